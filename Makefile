@@ -1,0 +1,47 @@
+EXTENSION = cfare
+EXTVERSION = 1.0
+MODULE_big = cfare
+
+# In order of dependence, which is also the order of their SQL in the install script.
+FOLDERS = store gtfs timetable fare fare/graph fare/gtfs fare/offers route journey \
+	warehouse paths tariff sample release
+SCRIPTS_SQL = $(foreach folder,$(FOLDERS),$(sort $(wildcard src/$(folder)/*.sql)))
+OBJS = $(patsubst %.c,%.o,src/cfare.c $(foreach folder,$(FOLDERS),$(wildcard src/$(folder)/*.c)))
+DATA_built = cfare--$(EXTVERSION).sql
+REGRESS = $(basename $(notdir $(sort $(wildcard sql/*.sql))))
+REGRESS_OPTS = --load-extension=postgis --load-extension=cfare --encoding=UTF8 --no-locale
+EXTRA_CLEAN = $(OBJS:.o=.d)
+
+PG_CPPFLAGS = -Isrc
+# No fused multiply-add, so that distances round alike on every processor.
+PG_CFLAGS = -std=gnu11 -MMD -MP -ffp-contract=off -fno-semantic-interposition $(if $(WERROR),-Werror)
+SHLIB_LINK = -lzip -lcsv -lglpk -lm -Wl,-Bsymbolic
+PG_CONFIG ?= pg_config
+export PG_CONFIG
+
+# These goals set the machine up themselves, so they must work before PGXS exists.
+SELF_SERVING = test demo psql bench lint format
+
+ifneq ($(filter $(SELF_SERVING),$(MAKECMDGOALS)),)
+
+export FEED FROM TO AT ONLY
+.PHONY: $(SELF_SERVING)
+test demo psql bench:
+	@scripts/install-packages $@
+	@scripts/with-server scripts/$@
+lint format:
+	@scripts/install-packages lint
+	@scripts/$@
+
+else
+
+override with_llvm = no
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+include $(PGXS)
+override CFLAGS += -Wno-declaration-after-statement
+-include $(OBJS:.o=.d)
+
+cfare--$(EXTVERSION).sql: $(SCRIPTS_SQL)
+	cat $^ > $@
+
+endif

@@ -1,0 +1,25 @@
+/*
+ * cfare.c
+ *		The module's entry point.
+ */
+#include "postgres.h"
+
+#include "fmgr.h"
+#include "utils/guc.h"
+
+#include "store/cache.h"
+#include "store/settings.h"
+#include "store/stamps.h"
+
+PG_MODULE_MAGIC;
+
+PGDLLEXPORT void _PG_init(void);
+
+void
+_PG_init(void)
+{
+	settings_init();
+	stamps_init();
+	cache_init();
+	MarkGUCPrefixReserved("cfare");
+}

@@ -1,0 +1,205 @@
+/*
+ * fare.h
+ *		The one interface through which the router and cfare.price know a tariff.
+ *
+ * A journey is fed to a fare as steps. For each ride: board, then ride for each hop, then alight.
+ * Walks are no steps. A step may have several outcomes, of which the rider gets the cheapest,
+ * or none, when the price can no longer be known.
+ */
+#ifndef CFARE_FARE_H
+#define CFARE_FARE_H
+
+#include "nodes/pg_list.h"
+
+#include "fare/money.h"
+#include "timetable/timetable.h"
+
+/*
+ * All that a fare remembers of a journey so far. A fare gives the fields its own meaning,
+ * under two rules that let the router compare most states without asking:
+ * equal states dominate each other, and `a` never dominates `b` if it has a bit that `b` lacks.
+ * States are valid until the next call of `begin`.
+ */
+typedef struct FareState
+{
+	int64 amount;
+	uint64 bits;
+	int32 id;
+	int32 time;
+} FareState;
+
+typedef struct Fare Fare;
+
+/* Where a state is when its price is bounded. */
+typedef enum FarePlace
+{
+	FARE_ABOARD,   /* after a board or ride step; may ride on, or alight here */
+	FARE_ALIGHTED, /* after alight; may end here, board here, or take one footpath first */
+	FARE_WAITING   /* at the start or after a change; its next step is to board at this stop */
+} FarePlace;
+
+/* How the price can depend on which run of a pattern is taken. */
+typedef enum FareTiming
+{
+	FARE_ANY_RUN,     /* of two runs, the earlier leads to states that are as good */
+	FARE_BY_BOARDING, /* a later run can board into a better state; after that, as above */
+	FARE_BY_RUN       /* later steps can favour a later run too */
+} FareTiming;
+
+/* A line of cfare.explain_fare. */
+typedef struct FareItem
+{
+	const char *ticket;          /* NULL for rides that no known fare covers */
+	int32 first_ride, last_ride; /* counted from 0 */
+	int32 stop;                  /* where it starts to apply */
+	Seconds time;                /* and when */
+	const char *reason;          /* the condition or rule; may be NULL */
+	Money price;                 /* of the ticket itself, or MONEY_UNKNOWN */
+	Money amount;                /* what it adds to the total, or MONEY_UNKNOWN */
+	const char *currency;
+	bool held; /* belongs in the `tickets` of the journey; false if it was replaced */
+} FareItem;
+
+/*
+ * Steps write their outcomes to `out`, which has room for Fare.most_outcomes and is not `from`,
+ * and return their number. Members that are marked optional may be NULL.
+ */
+typedef struct FareOps
+{
+	/* Starts a search or a pricing. Times count from `epoch`. Sets Fare.start. */
+	void (*begin)(Fare *fare, int64 epoch);
+
+	int (*board)(Fare *fare, const FareState *from, const Run *run, int32 call, bool seated,
+	             FareState *out);
+
+	/* Optional. The hop that ends at `call`. */
+	int (*ride)(Fare *fare, const FareState *from, const Run *run, int32 call, FareState *out);
+
+	/*
+	 * Optional. The last call, from `call` on, up to which riding leaves this state as it is.
+	 * The router skips those steps and keeps the bound it has. It may answer too early.
+	 */
+	int32 (*quiet_until)(Fare *fare, const FareState *state, const Run *run, int32 call);
+
+	/* Optional. Also before staying seated. */
+	int (*alight)(Fare *fare, const FareState *from, const Run *run, int32 call, FareState *out);
+
+	/* The price if the journey's last ride ended at this stop, or MONEY_UNKNOWN. */
+	Money (*price)(Fare *fare, const FareState *state, int32 stop);
+
+	/*
+	 * For two states at the same place: whatever steps follow, at whatever time, is a's price
+	 * at most b's, and known if b's is? False is always safe.
+	 */
+	bool (*dominates)(Fare *fare, const FareState *a, const FareState *b);
+
+	/*
+	 * Optional. After `begin`: the first ride will start at one of `origins`, and the last end
+	 * at one of `targets`. Not called if it may end anywhere or cfare.prune_by_bound is off.
+	 */
+	void (*aim)(Fare *fare, const IntVector *origins, const IntVector *targets);
+
+	/*
+	 * At most the price of any journey that goes on from here with at least `boardings` more
+	 * boardings, and ends at a target if `aim` was called. MONEY_UNKNOWN if none has a price.
+	 * `call` is the index in Timetable.calls for FARE_ABOARD, and else NONE.
+	 */
+	Money (*bound)(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
+	               int boardings);
+
+	/* Optional; without it every pattern is FARE_ANY_RUN. */
+	FareTiming (*timing)(Fare *fare, int32 pattern);
+
+	/*
+	 * Optional, where timing is not FARE_ANY_RUN. `state` has tried boarding `tried` at `call`.
+	 * Could `later`, a later run of that pattern, lead to a better state at any call?
+	 */
+	bool (*worth_waiting)(Fare *fare, const FareState *state, const Run *tried, const Run *later,
+	                      int32 call);
+
+	/* The FareItems of a whole journey, in the order of travel. `begin` has been called. */
+	List *(*explain)(Fare *fare, const Ride *rides, int nrides);
+} FareOps;
+
+/* A tariff on one timetable for one kind of rider. Each kind of tariff embeds this struct. */
+struct Fare
+{
+	const FareOps *ops;
+	const Timetable *timetable;
+	const char *currency;
+	int scale; /* Money counts 10^-scale of the currency */
+	int most_outcomes;
+	FareState start; /* before the first boarding */
+
+	/*
+	 * Optional, for a fare with `timing`: one without, whose price for a journey is at most
+	 * this one's for the same calls on any runs. The router searches with it first, and tries
+	 * later runs only for the results whose true price turns out higher. It needs no `explain`.
+	 */
+	Fare *relaxed;
+
+	/*
+	 * Optional: a fare that takes a journey backwards, and whose price is at most this one's.
+	 * It gets the rides from last to first: `board` at the call where the rider alights (`seated`
+	 * if the rider stays on into the next ride), `ride` for each hop from last to first (still
+	 * named by the call that the hop ends at), `alight` at the call where the rider boards, and
+	 * `price` at that stop. For `timing` and `worth_waiting`, later means earlier. It is never
+	 * aimed, and needs no `explain` or `quiet_until`. Where its price is too low, the arriving
+	 * matrix falls back to one search for that origin.
+	 */
+	Fare *backward;
+
+	/* The same tariff with only the fares of another currency, or NULL. Scales are equal. */
+	Fare *next_currency;
+};
+
+/* The arguments that every function that prices takes. */
+typedef struct FareOptions
+{
+	const char *rider_category; /* or NULL */
+	const char *fare_media;     /* or NULL */
+	Datum party;                /* a cfare.party, or 0 */
+} FareOptions;
+
+/*
+ * The fare for a `model` argument, or NULL if it gives no prices. It lives in the current memory
+ * context, and must leave that no larger after a million pricings than after one.
+ */
+extern Fare *fare_open(const Timetable *timetable, const char *model, const FareOptions *options);
+
+typedef enum FareStepKind
+{
+	STEP_BOARD,
+	STEP_RIDE,
+	STEP_ALIGHT
+} FareStepKind;
+
+typedef struct FareStep
+{
+	FareStepKind kind;
+	int32 ride, call;
+	FareState before, after;
+} FareStep;
+
+typedef VECTOR(FareStep) FareSteps;
+
+/*
+ * The price of a journey of at least one ride, after `begin`. With `steps`, also the steps of
+ * its cheapest outcome, less the hops that `quiet_until` skips.
+ */
+extern Money fare_price_rides(Fare *fare, const Ride *rides, int nrides, FareSteps *steps);
+
+static inline bool
+fare_states_equal(const FareState *a, const FareState *b)
+{
+	return a->id == b->id && a->bits == b->bits && a->amount == b->amount && a->time == b->time;
+}
+
+static inline bool
+fare_dominates(Fare *fare, const FareState *a, const FareState *b)
+{
+	return (a->bits & ~b->bits) == 0 &&
+	       (fare_states_equal(a, b) || fare->ops->dominates(fare, a, b));
+}
+
+#endif

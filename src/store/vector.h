@@ -1,0 +1,55 @@
+/*
+ * vector.h
+ *		Typed arrays that grow, in the memory context of their first element.
+ *
+ *		VECTOR(Stop) stops = {0};
+ *		*vector_add(stops) = stop;
+ */
+#ifndef CFARE_VECTOR_H
+#define CFARE_VECTOR_H
+
+#define VECTOR(type)                                                                               \
+	struct                                                                                         \
+	{                                                                                              \
+		type *items;                                                                               \
+		int32 count;                                                                               \
+		int32 capacity;                                                                            \
+	}
+
+typedef VECTOR(int32) IntVector;
+
+extern void *vector_grow(void *items, int32 *capacity, int64 needed, Size item_size);
+
+/* Make room for `more` items. This and vector_add may move the items. */
+#define vector_reserve(vector, more)                                                               \
+	(likely((int64) (vector).count + (more) <= (vector).capacity)                                  \
+	     ? (void) 0                                                                                \
+	     : (void) ((vector).items =                                                                \
+	                   vector_grow((vector).items, &(vector).capacity,                             \
+	                               (int64) (vector).count + (more), sizeof(*(vector).items))))
+
+/* The address of a new last item, which is not initialised. */
+#define vector_add(vector) (vector_reserve(vector, 1), &(vector).items[(vector).count++])
+
+/* Zeroed arrays of any size. */
+#define new_array(type, count)                                                                     \
+	((type *) palloc_extended(sizeof(type) * (Size) (count), MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO))
+
+extern int32 *filled_array(Size count, int32 value);
+
+/* A sort that can be cancelled. */
+extern void sort_items(void *items, Size count, Size item_size,
+                       int (*compare)(const void *, const void *));
+
+#define vector_sort(vector, compare)                                                               \
+	sort_items((vector).items, (vector).count, sizeof(*(vector).items), compare)
+
+/* For comparators: returns from the function if the two differ. */
+#define ORDER_BY(a, b)                                                                             \
+	do                                                                                             \
+	{                                                                                              \
+		if ((a) != (b))                                                                            \
+			return (a) < (b) ? -1 : 1;                                                             \
+	} while (0)
+
+#endif

@@ -1,0 +1,205 @@
+/*
+ * timetable.h
+ *		A feed compiled to flat, immutable arrays.
+ *
+ * stop     a row of cfare.stops, numbered in the byte order of its id; likewise route and trip
+ * pattern  trips of one route that call at the same stops under the same rules
+ * call     a position of a pattern, counted from 0; the hop of a call is the ride that ends there
+ * run      a trip on one service day, and for a trip with frequencies one departure of it
+ * node     a stop as the rules for changing see it: node n < nstops is stop n, and the others
+ *          are stops as seen by the routes and trips that have transfer rules of their own
+ */
+#ifndef CFARE_TIMETABLE_H
+#define CFARE_TIMETABLE_H
+
+#include "datatype/timestamp.h"
+#include "pgtime.h"
+#include "utils/date.h"
+
+#include "store/names.h"
+#include "store/vector.h"
+
+/* A duration, or an instant counted from an epoch that the context names. */
+typedef int32 Seconds;
+
+/* Later than any instant, and still safe to add a duration to. */
+#define NEVER (1 << 29)
+
+typedef struct Stop
+{
+	double lat, lon; /* degrees; NaN if unknown */
+	int32 parent;    /* or NONE */
+	int32 zone;      /* in zone_ids, or NONE */
+	int32 timezone;  /* in timezone_names: its station's, else its own, else the agency's */
+	int32 location_type;
+} Stop;
+
+typedef struct Route
+{
+	int32 agency; /* in agency_ids, where a missing id is ""; NONE if that is ambiguous */
+	int32 type;
+} Route;
+
+typedef struct Pattern
+{
+	int32 route;
+	int32 first_call, ncalls;
+	int32 first_trip, ntrips; /* in pattern_trips */
+} Pattern;
+
+typedef struct Call
+{
+	int32 stop;
+	int32 metres;         /* of the hop that ends here, rounded */
+	int32 arrival_node;   /* NONE where nobody may alight */
+	int32 departure_node; /* NONE where nobody may board */
+} Call;
+
+/* Counted from the first departure of the trip. Trips with equal times share them. */
+typedef struct CallTime
+{
+	Seconds arrival, departure;
+} CallTime;
+
+typedef struct Trip
+{
+	int32 pattern; /* NONE if it has fewer than two calls */
+	int32 service;
+	int32 times;                /* of its first call, in Timetable.times */
+	int32 sequences;            /* of its first call, in Timetable.sequences */
+	int32 first_start, nstarts; /* in Timetable.starts; several if it has frequencies */
+	int32 block;                /* NONE if it has none, or blocks are not linked */
+	int16 wheelchair, bikes;    /* as in trips.txt */
+} Trip;
+
+typedef struct Service
+{
+	DateADT first_day, last_day;
+	int32 weekdays; /* bit 0 is Monday */
+	int32 first_exception, nexceptions;
+} Service;
+
+typedef struct ServiceException
+{
+	DateADT day;
+	int32 runs;
+} ServiceException;
+
+/* A walk to a stop, or a change to a node. */
+typedef struct Edge
+{
+	int32 to;
+	Seconds duration;
+} Edge;
+
+/* A row of transfers.txt that lets riders stay seated (type 4) or forbids it (type 5). */
+typedef struct SeatRule
+{
+	int32 from_trip, to_trip;
+	int32 allowed;
+} SeatRule;
+
+typedef VECTOR(Edge) EdgeVector;
+
+/*
+ * An array named x_index has one more item than there are owners: the items of owner i are
+ * those from x_index[i] up to x_index[i + 1].
+ */
+typedef struct Timetable
+{
+	Names stop_ids, route_ids, trip_ids, service_ids, agency_ids, zone_ids;
+	Names timezone_names; /* the first is the agency's */
+
+	VECTOR(Stop) stops;
+	VECTOR(Route) routes;
+	VECTOR(Trip) trips;
+	VECTOR(Pattern) patterns;
+	VECTOR(Call) calls;
+	VECTOR(CallTime) times;
+	IntVector sequences;     /* stop_sequence of each call of a trip */
+	IntVector starts;        /* first departures, from the start of the service day */
+	IntVector pattern_trips; /* ordered by first departure */
+	VECTOR(Service) services;
+	VECTOR(ServiceException) exceptions; /* ordered by day */
+	VECTOR(SeatRule) seat_rules;         /* ordered by from_trip */
+
+	IntVector member_index, members; /* by stop: itself and, for a station, its platforms */
+	IntVector walk_index;            /* by stop: the footpaths from it */
+	EdgeVector walks;
+	IntVector back_walk_index; /* by stop: the footpaths to it, reversed */
+	EdgeVector back_walks;
+	IntVector node_stops;        /* by node */
+	IntVector node_index, nodes; /* by stop */
+	IntVector change_index;      /* by arrival node: where to board next, the same stop included */
+	EdgeVector changes;
+
+	DateADT first_day, last_day; /* of the calendar; first_day > last_day if it is empty */
+	Seconds latest_arrival;      /* of any trip, from the start of its service day */
+	double walk_radius, walk_speed;
+
+	/* Not part of the stored image. */
+	const char *feed;
+	pg_tz **timezones;
+} Timetable;
+
+typedef struct Run
+{
+	Seconds start; /* of its first departure, from the epoch */
+	int32 times;   /* as in its Trip */
+	int32 trip;
+	int32 pattern;
+	DateADT day; /* its service day */
+} Run;
+
+/* The part of a run that somebody travels on. */
+typedef struct Ride
+{
+	Run run;
+	int32 from, to; /* calls of the pattern; from < to */
+	bool seated;    /* reached by staying in the vehicle of the ride before */
+} Ride;
+
+/* The cached timetable, valid until the current memory context is reset. */
+extern const Timetable *timetable_get(const char *feed);
+
+/* The number of a stop; an unknown id is an error that names similar stops. */
+extern int32 timetable_stop(const Timetable *timetable, const char *stop_id);
+
+extern bool service_runs_on(const Timetable *timetable, int32 service, DateADT day);
+
+/* Instants below are whole seconds since PostgreSQL's epoch: a timestamptz / USECS_PER_SEC. */
+
+/* Noon less twelve hours, in the agency's time zone. */
+extern int64 service_day_start(const Timetable *timetable, DateADT day);
+
+typedef struct LocalTime
+{
+	DateADT day;
+	Seconds clock; /* on the wall */
+	int weekday;   /* ISO: Monday is 1 */
+} LocalTime;
+
+extern LocalTime local_time(const pg_tz *timezone, int64 instant);
+
+/* Metres on PostGIS's sphere; 0 if a position is unknown. */
+extern double great_circle(double lat1, double lon1, double lat2, double lon2);
+
+static inline const Call *
+pattern_calls(const Timetable *timetable, int32 pattern)
+{
+	return timetable->calls.items + timetable->patterns.items[pattern].first_call;
+}
+
+static inline Seconds
+run_arrival(const Timetable *timetable, const Run *run, int32 call)
+{
+	return run->start + timetable->times.items[run->times + call].arrival;
+}
+
+static inline Seconds
+run_departure(const Timetable *timetable, const Run *run, int32 call)
+{
+	return run->start + timetable->times.items[run->times + call].departure;
+}
+
+#endif
