@@ -1,0 +1,81 @@
+"""A feed as GTFS rows, and two ways into the database."""
+import collections
+import csv
+import dataclasses
+import io
+import zipfile
+
+
+@dataclasses.dataclass
+class Feed:
+    """`tables` maps a file's name without .txt to rows: dicts of GTFS values, None for blank.
+
+    An imported feed gets its walks from `walk_radius`; any other lists them in `footpaths`.
+    """
+    name: str
+    imported: bool = False
+    walk_radius: float = 300
+    walk_speed: float = 1.2
+    link_blocks: bool = True
+    tables: dict = dataclasses.field(default_factory=lambda: collections.defaultdict(list))
+    footpaths: dict = dataclasses.field(default_factory=dict)  # (from, to): seconds
+    busy_from: int = 0  # the instant around which the trips start
+
+    def add(self, table, **row):
+        self.tables[table].append(row)
+        return row
+
+    def column(self, table, name):
+        """The distinct values of a column, sorted, without blanks."""
+        return sorted({row.get(name) for row in self.tables[table]} - {None})
+
+
+def time_text(seconds):
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+
+
+def time_seconds(text):
+    if text is None:
+        return None
+    hours, minutes, seconds = map(int, text.split(":"))
+    return hours * 3600 + minutes * 60 + seconds
+
+
+def columns_of(rows):
+    return list(dict.fromkeys(column for row in rows for column in row))
+
+
+def as_zip(feed):
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as files:
+        for table, rows in feed.tables.items():
+            if rows:
+                text = io.StringIO()
+                writer = csv.DictWriter(text, columns_of(rows))
+                writer.writeheader()
+                writer.writerows(rows)
+                files.writestr(table + ".txt", text.getvalue())
+    return archive.getvalue()
+
+
+def insert_rows(db, table, owner_column, owner, rows):
+    """Insert dicts into a table of cfare under one feed or model."""
+    if rows:
+        columns = columns_of(rows)
+        db.insert(f"cfare.{table} ({owner_column}, {', '.join(columns)})",
+                  ([owner, *map(row.get, columns)] for row in rows))
+
+
+def load(db, feed):
+    """Put the feed into the database, by import_gtfs or by plain INSERTs."""
+    options = (feed.walk_radius, feed.walk_speed, feed.link_blocks)
+    if feed.imported:
+        db.run("""SELECT cfare.import_gtfs(%s, archive => %s, walk_radius => %s,
+                                           walk_speed => %s, link_blocks => %s)""",
+               feed.name, as_zip(feed), *options)
+        return
+    db.insert("cfare.feeds (feed, walk_radius, walk_speed, link_blocks)", [(feed.name, *options)])
+    for table, rows in feed.tables.items():
+        insert_rows(db, table, "feed", feed.name, rows)
+    db.insert("cfare.footpaths (feed, from_stop_id, to_stop_id, duration)",
+              ((feed.name, *pair, time_text(seconds)) for pair, seconds in feed.footpaths.items()))
