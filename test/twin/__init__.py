@@ -6,6 +6,8 @@ timetable     what the rows mean: runs, walks, changes, staying seated
 journeys      every feasible journey of a query
 pareto        the points that a query must return
 legs          whether returned legs are a feasible journey
+tickets       prices by a ticket graph
+random_models seeded ticket graphs
 compare       all of it against the database
 
     feed = random_feed(seed)

@@ -1,8 +1,11 @@
 """Runs a query in the database and holds the result against the twin's."""
+import contextlib
 import datetime
 import decimal
 import os
 import typing
+
+import psycopg2
 
 from twin.journeys import all_journeys
 from twin.legs import journey_of, leg_of, parse_legs
@@ -76,29 +79,51 @@ def price_in_database(db, feed_name, rides, **pricing):
                         {named(db, feed=feed_name, **pricing).replace('%', '%%')})""", legs)
 
 
-def compare(db, timetable, query, price, **pricing):
+def compare(db, timetable, query, price, settings_off=(), **pricing):
     """Assert that the database returns exactly the optimal points, each with feasible legs.
 
-    `price` prices a tuple of rides, or is None for no fares. Returns (Row, Journey) pairs.
+    `price` prices a tuple of rides, or is None for no fares. The query runs once more for each
+    list in `settings_off`. Returns (Row, Journey) pairs.
     """
-    name = timetable.feed.name
     journeys = all_journeys(timetable, query)
     expected = optimal_points(query, journeys, price)
-    try:
-        rows = search(db, name, query, **pricing)
-        found = [(row, journey_of(timetable, query, row.legs)) for row in rows]
-        for row, journey in found:
-            assert row[:3] == journey[:3], f"{row} disagrees with its legs"
-            due = price_of(journey, price)
-            assert row.price == row.price_of_legs == due, f"{row} should cost {due}"
-        points = [point_of(query, journey, row.price) for row, journey in found]
-        if sorted(points) != expected:
-            missing = {point: journey.rides for journey in journeys
-                       for point in [point_of(query, journey, price_of(journey, price))]
-                       if point in expected and point not in points}
-            raise AssertionError(f"expected {expected}\nreturned {points}\nmissing {missing}")
-        if query.within is None and not query.arriving:
-            assert points == expected, "not ordered by arrival and trips"
-    except Exception as error:
-        raise AssertionError(f"{error}\nin {call_of(db, name, query, **pricing)}") from error
+    for settings in (*settings_off, ()):
+        try:
+            with switched_off(db, settings):
+                rows = search(db, timetable.feed.name, query, **pricing)
+            found = [(row, journey_of(timetable, query, row.legs)) for row in rows]
+            check_result(query, found, price, journeys, expected)
+        except (AssertionError, psycopg2.Error) as error:
+            call = call_of(db, timetable.feed.name, query, **pricing)
+            raise AssertionError(f"{error}\nin {call}\nsettings off: {settings}") from error
     return found
+
+
+def check_result(query, found, price, journeys, expected):
+    for row, journey in found:
+        assert row[:3] == journey[:3], f"{row} disagrees with its legs"
+        due = price_of(journey, price)
+        assert row.price == row.price_of_legs == due, f"{row} should cost {due}"
+    points = [point_of(query, journey, row.price) for row, journey in found]
+    if sorted(points) != expected:
+        missing = {point: journey.rides for journey in journeys
+                   for point in [point_of(query, journey, price_of(journey, price))]
+                   if point in expected and point not in points}
+        raise AssertionError(f"expected {expected}\nreturned {points}\nmissing {missing}")
+    if query.within is None and not query.arriving:
+        assert points == expected, "not ordered by arrival and trips"
+
+
+def pruning_settings(db):
+    db.run("SELECT FROM cfare.cache_contents()")  # loads the library, which defines them
+    return [name for name, in db.run(r"""SELECT name FROM pg_settings
+        WHERE name ~ '^cfare\.(prune|relax)_' AND vartype = 'bool' ORDER BY name""")]
+
+
+@contextlib.contextmanager
+def switched_off(db, settings):
+    db.run("BEGIN" + "".join(f"; SET LOCAL {name} = off" for name in settings))
+    try:
+        yield
+    finally:
+        db.run("ROLLBACK")

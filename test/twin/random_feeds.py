@@ -5,8 +5,8 @@ import random
 import zoneinfo
 
 from twin.feeds import Feed, time_text
-from twin.journeys import Query
-from twin.timetable import DAY, WEEKDAYS, day_start
+from twin.journeys import Query, all_journeys, ride_series
+from twin.timetable import DAY, WEEKDAYS, Timetable, day_start
 
 FEATURES = frozenset("""loops overtaking night calendars clock_change restrictions footpaths
     stations frequencies blank_times stop_rules route_rules seated_rules blocks""".split())
@@ -19,6 +19,7 @@ CLOCK_CHANGES = (("Europe/Berlin", "2026-03-29"), ("Europe/Berlin", "2026-10-25"
                  ("Australia/Lord_Howe", "2026-10-04"))
 MINUTE = 60
 BUSY_MINUTES = 80
+MOST_SERIES = 8000
 
 
 class FeedMaker:
@@ -217,15 +218,33 @@ def random_feed(seed, name=None, imported=False, features=None):
     return feed
 
 
+def affordable(timetable, query):
+    """The query with fewer trips, if it would have too many journeys to price."""
+    counts = [1]
+    for trips in range(1, query.max_trips):
+        series = ride_series(timetable, query.origin, query.earliest, query.latest, trips,
+                             query.modes, query.min_change)
+        counts.append(sum(map(len, series.values())) or 1)
+        if trips > 1 and counts[-1] ** 2 / counts[-2] > 2 * MOST_SERIES:
+            return query.but(max_trips=trips)
+    return query
+
+
 def random_queries(feed, seed, origins=2, destinations=3):
     """Departure queries; those from one origin share an enumeration, so they come together."""
     rng = random.Random(f"queries {seed}")
     stops = feed.column("stops", "stop_id")
+    timetable = Timetable(feed)
     for origin in rng.sample(stops, min(origins, len(stops))):
         query = Query(origin, origin, feed.busy_from + rng.randint(-10, 20) * MINUTE,
-                      max_trips=rng.choice((1, 2, 3, 3, 3, 3, 4, 4)),
+                      max_trips=rng.choice((1, 2, 3, 3, 3, 4, 4, 5)),
                       max_duration=rng.choice((45, 90, 120, 180, 180)) * MINUTE)
         if rng.random() < 0.1:
             query = query.but(max_trips=2, max_duration=26 * 3600)
-        for destination in rng.sample(stops, min(destinations, len(stops))):
-            yield query.but(destination=destination)
+        query = affordable(timetable, query)
+        queries = [query.but(destination=stop) for stop in rng.sample(stops, len(stops))]
+        # Most pairs have an obvious answer, so all but one are those with the most changes.
+        queries[1:] = sorted(queries[1:], key=lambda query: -min(
+            [(journey.arrival, journey.trips) for journey in all_journeys(timetable, query)],
+            default=(0, 0))[1])
+        yield from queries[:destinations]

@@ -1,0 +1,157 @@
+"""Prices rides by a ticket graph, step by step, with every variable and every choice of zone."""
+import dataclasses
+import decimal
+import functools
+import re
+import typing
+
+from twin.feeds import insert_rows
+
+# Rewrites a condition into Python, whose operators bind as SQL's do.
+SQL_TO_PYTHON = (
+    (r"'(\d\d:\d\d)'", r"'\1:00'"),
+    (r"cardinality\(", "len("),
+    (r"(len\(\w+\)|\w+) (NOT |)BETWEEN (\S+) AND ", r"\2\3 <= \1 <= "),
+    (r" IN \((.*?)\)", r" in [\1]"),
+    (r"\b(\d+\.\d+)\b", r"Decimal('\1')"),
+    (r" = ANY\((\w+)\)", r" in \1"),
+    (r"'\{(.*?)\}'", lambda match: f"set({re.findall('[^,]+', match[1])})"),
+    (r" <@ ", " <= "), (r" @> ", " >= "), (r" && ", " & "), (r" <> ", " != "), (r" = ", " == "),
+    (r"\b(AND|OR|NOT)\b", lambda match: match[1].lower()),
+    (r"\b(true|false)\b", lambda match: match[1].title()),
+)
+EMPTY = {"event": False, "sum": 0, "max": 0, "set": frozenset()}
+
+
+@dataclasses.dataclass
+class Model:
+    name: str
+    start: str = "start"
+    tickets: dict = dataclasses.field(default_factory=dict)  # ticket: price
+    transitions: list = dataclasses.field(default_factory=list)  # (from, to, condition), in order
+    stop_zones: list = dataclasses.field(default_factory=list)  # (stop_id, zone)
+    variables: dict = dataclasses.field(default_factory=dict)  # variable: kind
+    marks: list = dataclasses.field(default_factory=list)  # dicts of the columns of cfare.marks
+
+
+def load_model(db, model):
+    def insert(table, columns, rows):
+        db.insert(f"cfare.{table} (model, {columns})", ((model.name, *row) for row in rows))
+
+    insert("models", "currency, start_ticket", [("EUR", model.start)])
+    insert("tickets", "ticket, price", model.tickets.items())
+    # Backwards, so that only seq can tell the order.
+    insert("transitions", "seq, from_ticket, to_ticket, condition",
+           [(seq, *row) for seq, row in enumerate(model.transitions, 1)][::-1])
+    insert("stop_zones", "stop_id, zone", model.stop_zones)
+    insert("variables", "variable, kind", model.variables.items())
+    insert_rows(db, "marks", "model", model.name, model.marks)
+
+
+def compile_condition(condition):
+    for pattern, replacement in SQL_TO_PYTHON:
+        condition = re.sub(pattern, replacement, condition)
+    return compile(condition, "condition", "eval")
+
+
+class Step(typing.NamedTuple):
+    step: str
+    route_id: str
+    trip_id: str
+    from_stop_id: str | None
+    stop_id: str
+    time: int
+
+
+class State(typing.NamedTuple):
+    ticket: str
+    marked: tuple  # the model's own variables
+    zones: frozenset = frozenset()
+    last_zone: str = ""
+    borders: int = 0
+    stops: int = 0
+    distance: int = 0
+    boardings: int = 0
+    started: int | None = None
+
+
+def steps_of(ride):
+    calls = ride.calls
+    if not ride.seated:
+        yield Step("board", ride.route_id, ride.trip_id, None, ride.from_stop_id, ride.departure)
+    for before, call in zip(calls, calls[1:]):
+        yield Step("ride", ride.route_id, ride.trip_id, before.stop_id, call.stop_id, call.arrival)
+
+
+class TicketPricer:
+    """Call it with a tuple of rides."""
+
+    def __init__(self, model, timetable):
+        self.model, self.timetable = model, timetable
+        self.transitions = {ticket: [] for ticket in model.tickets}
+        for ticket, to_ticket, condition in model.transitions:
+            self.transitions[ticket].append((to_ticket, compile_condition(condition)))
+        self.states_after = functools.cache(self._states_after)
+        self.take_step = functools.cache(self._take_step)
+        self.marks_on = functools.cache(self._marks_on)
+
+    def __call__(self, rides):
+        return min(self.model.tickets[state.ticket] for state in self.states_after(rides))
+
+    def _zones_at(self, stop_id):
+        if not self.model.stop_zones:
+            return [self.timetable.stops[stop_id].get("zone_id") or ""]
+        names = (stop_id, self.timetable.station(stop_id))
+        return [zone for stop, zone in self.model.stop_zones if stop in names] or [""]
+
+    def _marks_on(self, step):
+        def selects(selector, wanted):
+            value = getattr(step, selector)
+            is_stop = selector.endswith("stop_id") and value is not None
+            return wanted in (None, value) or (is_stop and wanted == self.timetable.station(value))
+
+        return [mark for mark in self.model.marks
+                if all(selects(selector, mark.get(selector)) for selector in Step._fields[:-1])]
+
+    def _updated(self, variable, value, step):
+        marks = [mark for mark in self.marks_on(step) if mark["variable"] == variable]
+        kind = self.model.variables[variable]
+        if kind == "event":
+            return bool(marks)
+        if kind == "set":
+            return value | {mark["member"] for mark in marks}
+        return (sum if kind == "sum" else max)([value, *(mark["amount"] for mark in marks)])
+
+    def _take_step(self, state, step):
+        """The states that a step can lead to, one for each zone of its stop."""
+        board = step.step == "board"
+        hop = 0 if board else self.timetable.distance(step.from_stop_id, step.stop_id)
+        state = state._replace(
+            marked=tuple(self._updated(variable, value, step)
+                         for variable, value in zip(self.model.variables, state.marked)),
+            stops=state.stops + (not board), distance=state.distance + round(hop),
+            boardings=state.boardings + board, started=state.started or step.time)
+        local = self.timetable.local(step.time)
+        values = dict(zip(self.model.variables, state.marked), Decimal=decimal.Decimal,
+                      stops=state.stops, distance=state.distance, transfers=state.boardings - 1,
+                      elapsed=step.time - state.started, board=board,
+                      transfer=board and state.boardings > 1,
+                      clock=local.time().isoformat(), weekday=local.isoweekday())
+        outcomes = []
+        for zone in self._zones_at(step.stop_id):
+            outcome = state if not zone else state._replace(
+                zones=state.zones | {zone}, last_zone=zone,
+                borders=state.borders + (state.last_zone not in ("", zone)))
+            values.update(zone=zone, zones=outcome.zones, borders=outcome.borders)
+            ticket = next((ticket for ticket, condition in self.transitions[state.ticket]
+                           if eval(condition, values)), state.ticket)
+            outcomes.append(outcome._replace(ticket=ticket))
+        return outcomes
+
+    def _states_after(self, rides):
+        if not rides:
+            return {State(self.model.start, tuple(map(EMPTY.get, self.model.variables.values())))}
+        states = self.states_after(rides[:-1])
+        for step in steps_of(rides[-1]):
+            states = {outcome for state in states for outcome in self.take_step(state, step)}
+        return states
