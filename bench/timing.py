@@ -1,0 +1,108 @@
+"""Times SQL inside the server, and reads the memory of a backend."""
+from __future__ import annotations
+
+import dataclasses
+import math
+import re
+import statistics
+from typing import Any, Mapping, Sequence
+
+from database import Database
+from networks import Network, Pair
+
+BLOCK = 10  # pairs that one variant runs before the next takes its turn
+
+
+@dataclasses.dataclass(frozen=True)
+class Variant:
+    """A set-returning call that may name `origin` and `destination`, and its settings."""
+    call: str
+    settings: Mapping[str, str] = dataclasses.field(default_factory=dict)
+
+
+@dataclasses.dataclass(frozen=True)
+class Timing:
+    milliseconds: list[float]  # for each pair
+    rows: list[int]
+
+    @property
+    def mean(self) -> float:
+        return statistics.fmean(self.milliseconds)
+
+    @property
+    def p99(self) -> float:
+        return sorted(self.milliseconds)[math.ceil(0.99 * len(self.milliseconds)) - 1]
+
+
+def literal(value: Any) -> str:
+    return "NULL" if value is None else "'" + str(value).replace("'", "''") + "'"
+
+
+def journeys_call(network: Network, function: str = "journeys", **arguments: Any) -> str:
+    """A search from `origin` to `destination`, by default under the network's tariff."""
+    named = "".join(f", {name} => {literal(value)}"
+                    for name, value in {"model": network.model, **arguments}.items())
+    return (f"cfare.{function}({literal(network.feed)}, origin, destination, "
+            f"{literal(network.depart)}{named})")
+
+
+def create_timer(db: Database, name: str, variant: Variant) -> None:
+    settings = "".join(f" SET {key} = {value}" for key, value in variant.settings.items())
+    db.run(f"""
+        CREATE OR REPLACE FUNCTION pg_temp.{name}(origins text[], destinations text[])
+        RETURNS TABLE (milliseconds float8, found_rows bigint) LANGUAGE plpgsql{settings} AS $timer$
+        #variable_conflict use_variable
+        DECLARE
+            origin text;
+            destination text;
+            started timestamptz;
+        BEGIN
+            FOR i IN 1..cardinality(origins) LOOP
+                origin := origins[i];
+                destination := destinations[i];
+                started := clock_timestamp();
+                SELECT count(*) INTO found_rows FROM {variant.call} AS result;
+                milliseconds := 1000 * date_part('epoch', clock_timestamp() - started);
+                RETURN NEXT;
+            END LOOP;
+        END $timer$""")
+
+
+def run_timer(db: Database, name: str, pairs: Sequence[Pair]) -> list[tuple[Any, ...]]:
+    """Milliseconds and rows for each pair."""
+    return db.run(f"SELECT * FROM pg_temp.{name}(%s, %s)", *map(list, zip(*pairs)))
+
+
+def time_variants(db: Database, variants: Mapping[str, Variant], pairs: Sequence[Pair],
+                  passes: int = 3) -> dict[str, Timing]:
+    """Time each variant on each pair, with warm caches.
+
+    The variants take turns, so that a drift of the machine hits all alike. A pair's time is
+    the least of its passes, since other processes can only add to it.
+    """
+    timings = {name: Timing([math.inf] * len(pairs), [0] * len(pairs)) for name in variants}
+    for number, variant in enumerate(variants.values()):
+        create_timer(db, f"timer{number}", variant)
+        run_timer(db, f"timer{number}", pairs[:1])
+    turns = list(enumerate(timings.values()))
+    for first in list(range(0, len(pairs), BLOCK)) * passes:
+        turns = turns[1:] + turns[:1]
+        for number, timing in turns:
+            block = run_timer(db, f"timer{number}", pairs[first:first + BLOCK])
+            for i, (milliseconds, rows) in enumerate(block, first):
+                timing.milliseconds[i] = min(timing.milliseconds[i], milliseconds)
+                timing.rows[i] = rows
+    return timings
+
+
+def private_megabytes(db: Database, peak: bool = False) -> float:
+    """The backend's resident memory without shared buffers and program files; Linux only."""
+    status = db.value("SELECT pg_read_file('/proc/self/status')")
+    kilobytes = {name: int(size) for name, size in re.findall(r"(\w+):\s+(\d+) kB", status)}
+    if peak:
+        return (kilobytes["VmHWM"] - kilobytes["RssShmem"] - kilobytes["RssFile"]) / 1024
+    return kilobytes["RssAnon"] / 1024
+
+
+def cache_megabytes(db: Database) -> float:
+    return float(db.value("SELECT coalesce(sum(bytes), 0) FROM cfare.cache_contents()")) / 2 ** 20
