@@ -161,8 +161,8 @@ tidy(void)
 }
 
 /* A shared entry holds every row, so it is only for roles that may read every row. */
-static bool
-is_restricted(const CacheKind *kind)
+bool
+cache_is_restricted(const CacheKind *kind)
 {
 	for (const char *const *name = kind->tables; name != NULL && *name != NULL; name++)
 	{
@@ -254,7 +254,7 @@ cache_get(const CacheKind *kind, const void *parent, const char *name, const voi
 	MemoryContextCallback *release = palloc(sizeof(MemoryContextCallback));
 	Entry *parent_entry = parent != NULL ? entry_of(parent) : NULL;
 
-	request.restricted = is_restricted(kind);
+	request.restricted = cache_is_restricted(kind);
 	if (kind->scope != NULL)
 		request.version = stamp_read(kind->scope, name);
 
@@ -312,7 +312,7 @@ cfare_cache_contents(PG_FUNCTION_ARGS)
 		while (root->parent != NULL)
 			root = root->parent;
 		/* Names are data too, and the role may have changed since they were read. */
-		if (entry->retired || is_restricted(entry->kind) || is_restricted(root->kind))
+		if (entry->retired || cache_is_restricted(entry->kind) || cache_is_restricted(root->kind))
 			continue;
 
 		Datum values[] = {CStringGetTextDatum(entry->kind->label), CStringGetTextDatum(entry->name),

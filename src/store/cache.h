@@ -39,6 +39,9 @@ extern void cache_init(void);
 extern void *cache_get(const CacheKind *kind, const void *parent, const char *name,
                        const void *argument);
 
+/* Does row security, or a missing grant, keep the current role from any of its rows? */
+extern bool cache_is_restricted(const CacheKind *kind);
+
 /* All that an answer of cache_get depends on, cheap enough to compare on every row. */
 typedef struct CacheView
 {

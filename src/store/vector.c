@@ -47,3 +47,21 @@ sort_items(void *items, Size count, Size item_size, int (*compare)(const void *,
 	if (count > 1)
 		sort_cancellable(items, count, item_size, compare);
 }
+
+void *
+group_items(const void *items, const int32 *owners, int32 count, Size item_size, int32 nowners,
+            IntVector *index)
+{
+	char *grouped = palloc_extended(count * item_size, MCXT_ALLOC_HUGE);
+	int32 *starts = new_array(int32, nowners + 2);
+
+	for (int32 i = 0; i < count; i++)
+		starts[owners[i] + 2]++;
+	for (int32 owner = 0; owner < nowners; owner++)
+		starts[owner + 2] += starts[owner + 1];
+	for (int32 i = 0; i < count; i++)
+		memcpy(grouped + item_size * starts[owners[i] + 1]++, (const char *) items + item_size * i,
+		       item_size);
+	*index = (IntVector){starts, nowners + 1, nowners + 2};
+	return grouped;
+}

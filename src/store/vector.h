@@ -37,6 +37,18 @@ extern void *vector_grow(void *items, int32 *capacity, int64 needed, Size item_s
 
 extern int32 *filled_array(Size count, int32 value);
 
+/*
+ * Orders items by their owner, a number below `nowners`, and keeps the order within an owner.
+ * Returns the new array, and in `index` where each owner's items start, with one past the last.
+ */
+extern void *group_items(const void *items, const int32 *owners, int32 count, Size item_size,
+                         int32 nowners, IntVector *index);
+
+#define vector_group(grouped, index, source, owners, nowners)                                      \
+	((grouped).items = group_items((source).items, (owners).items, (source).count,                 \
+	                               sizeof(*(source).items), nowners, &(index)),                    \
+	 (grouped).count = (grouped).capacity = (source).count)
+
 /* A sort that can be cancelled. */
 extern void sort_items(void *items, Size count, Size item_size,
                        int (*compare)(const void *, const void *));

@@ -183,6 +183,10 @@ extern LocalTime local_time(const pg_tz *timezone, int64 instant);
 
 /* Metres on PostGIS's sphere; 0 if a position is unknown. */
 extern double great_circle(double lat1, double lon1, double lat2, double lon2);
+extern double stop_distance(const Timetable *timetable, int32 from, int32 to);
+
+/* The time to walk that far at the feed's speed, rounded up. */
+extern Seconds walking_time(const Timetable *timetable, double metres);
 
 static inline const Call *
 pattern_calls(const Timetable *timetable, int32 pattern)

@@ -1,0 +1,133 @@
+/*
+ * calendar.c
+ *		Service days: which services run on them, and when they start.
+ */
+#include "postgres.h"
+
+#include "utils/datetime.h"
+
+#include "store/rows.h"
+#include "timetable/compile.h"
+
+#define UNIX_SECONDS_AT_EPOCH ((int64) (POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE) * SECS_PER_DAY)
+#define ADDED 1
+
+static int
+iso_weekday(DateADT day)
+{
+	return (j2day(day + POSTGRES_EPOCH_JDATE) + 6) % 7 + 1;
+}
+
+bool
+service_runs_on(const Timetable *timetable, int32 service, DateADT day)
+{
+	if (service == NONE)
+		return false;
+
+	const Service *rule = &timetable->services.items[service];
+	int32 low = rule->first_exception, high = low + rule->nexceptions;
+
+	while (low < high)
+	{
+		int32 middle = low + (high - low) / 2;
+		const ServiceException *exception = &timetable->exceptions.items[middle];
+
+		if (exception->day == day)
+			return exception->runs;
+		if (exception->day < day)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return day >= rule->first_day && day <= rule->last_day &&
+	       (rule->weekdays >> (iso_weekday(day) - 1) & 1);
+}
+
+int64
+service_day_start(const Timetable *timetable, DateADT day)
+{
+	struct pg_tm noon = {.tm_hour = 12};
+
+	j2date(day + POSTGRES_EPOCH_JDATE, &noon.tm_year, &noon.tm_mon, &noon.tm_mday);
+	return (int64) day * SECS_PER_DAY + DetermineTimeZoneOffset(&noon, timetable->timezones[0]);
+}
+
+LocalTime
+local_time(const pg_tz *timezone, int64 instant)
+{
+	pg_time_t unix_time = instant + UNIX_SECONDS_AT_EPOCH;
+	const struct pg_tm *fields = pg_localtime(&unix_time, timezone);
+
+	if (fields == NULL)
+		ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
+		        errmsg("timestamp out of range"));
+	return (LocalTime){
+	    date2j(fields->tm_year + 1900, fields->tm_mon + 1, fields->tm_mday) - POSTGRES_EPOCH_JDATE,
+	    fields->tm_hour * SECS_PER_HOUR + fields->tm_min * SECS_PER_MINUTE + fields->tm_sec,
+	    (fields->tm_wday + 6) % 7 + 1};
+}
+
+/* An open-ended service gets the first or last day that GTFS can write. */
+static DateADT
+writable_day(DateADT day)
+{
+	DateADT first = date2j(1, 1, 1) - POSTGRES_EPOCH_JDATE;
+	DateADT last = date2j(9999, 12, 31) - POSTGRES_EPOCH_JDATE;
+
+	return Min(Max(day, first), last);
+}
+
+static void
+cover_days(Timetable *timetable, DateADT first, DateADT last)
+{
+	timetable->first_day = Min(timetable->first_day, writable_day(first));
+	timetable->last_day = Max(timetable->last_day, writable_day(last));
+}
+
+static Service *
+service_named(Timetable *timetable, const char *service_id)
+{
+	int32 service = names_add(&timetable->service_ids, service_id);
+
+	if (service == timetable->services.count)
+		*vector_add(timetable->services) = (Service){0};
+	return &timetable->services.items[service];
+}
+
+void
+load_services(Compiler *compiler)
+{
+	Timetable *timetable = compiler->timetable;
+	Rows *rows = rows_open("SELECT service_id, start_date, end_date, monday, tuesday, wednesday, "
+	                       "thursday, friday, saturday, sunday FROM cfare.calendar WHERE feed = $1 "
+	                       "ORDER BY service_id COLLATE \"C\"",
+	                       compiler->feed);
+
+	timetable->first_day = PG_INT32_MAX;
+	timetable->last_day = PG_INT32_MIN;
+	while (rows_next(rows))
+	{
+		Service *service = service_named(timetable, rows_text(rows, 0));
+
+		service->first_day = rows_int(rows, 1, 0);
+		service->last_day = rows_int(rows, 2, 0);
+		for (int weekday = 0; weekday < 7; weekday++)
+			service->weekdays |= (rows_int(rows, 3 + weekday, 0) == 1) << weekday;
+		cover_days(timetable, service->first_day, service->last_day);
+	}
+
+	rows = rows_open("SELECT service_id, date, exception_type FROM cfare.calendar_dates "
+	                 "WHERE feed = $1 ORDER BY service_id COLLATE \"C\", date",
+	                 compiler->feed);
+	while (rows_next(rows))
+	{
+		Service *service = service_named(timetable, rows_text(rows, 0));
+		ServiceException exception = {rows_int(rows, 1, 0), rows_int(rows, 2, 0) == ADDED};
+
+		if (service->nexceptions++ == 0)
+			service->first_exception = timetable->exceptions.count;
+		*vector_add(timetable->exceptions) = exception;
+		if (exception.runs)
+			cover_days(timetable, exception.day, exception.day);
+	}
+}

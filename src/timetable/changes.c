@@ -1,0 +1,411 @@
+/*
+ * changes.c
+ *		Compiles footpaths and transfer rules to edges between nodes.
+ *
+ * A route or trip with a rule of its own at a stop gets a node of its own there. The search
+ * then needs no rules: each edge from an arrival node to a departure node is one way to change.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "miscadmin.h"
+#include "utils/hsearch.h"
+
+#include "store/rows.h"
+#include "timetable/compile.h"
+
+#define FORBIDDEN NEVER
+#define MOST_CHANGES 100000000
+
+enum
+{
+	TRANSFER_TIMED = 2,
+	TRANSFER_FORBIDDEN,
+	TRANSFER_SEATED,
+	TRANSFER_NOT_SEATED
+};
+
+/* Whom one side of a rule is for: a trip, else a route, else anyone. */
+typedef struct Vehicles
+{
+	int32 route, trip;
+} Vehicles;
+
+/* A footpath, or a row of transfers.txt for one pair of platforms. */
+typedef struct Rule
+{
+	int32 from, to;
+	Vehicles arriving, leaving;
+	int32 rank; /* the highest wins */
+	Seconds duration;
+	bool in_footpaths;
+} Rule;
+
+#define RANK_OF_FOOTPATH (-1)
+#define RANKS_BY_STOPS 4
+
+typedef struct StopNode
+{
+	int32 stop;
+	int32 arriving;
+	Vehicles vehicles;
+	int32 number;
+} StopNode;
+
+/* The rules between two stops: those for certain vehicles, and what holds for the rest. */
+typedef struct Link
+{
+	int32 to;
+	Seconds duration;
+	int32 first_rule, nrules;
+} Link;
+
+struct Changes
+{
+	VECTOR(Rule) rules;
+	VECTOR(Link) links;
+	IntVector link_index;
+	VECTOR(StopNode) nodes;
+	HTAB *own_nodes;
+};
+
+static const Vehicles anyone = {NONE, NONE};
+
+Seconds
+walking_time(const Timetable *timetable, double metres)
+{
+	double seconds = ceil(metres / timetable->walk_speed);
+
+	return seconds < LONGEST_TIME ? (Seconds) seconds : LONGEST_TIME;
+}
+
+static void
+load_footpaths(Compiler *compiler)
+{
+	const Names *stop_ids = &compiler->timetable->stop_ids;
+	Rows *rows = rows_open("SELECT from_stop_id, to_stop_id, duration FROM cfare.footpaths "
+	                       "WHERE feed = $1",
+	                       compiler->feed);
+
+	while (rows_next(rows))
+	{
+		int32 from = names_find(stop_ids, rows_text(rows, 0));
+		int32 to = names_find(stop_ids, rows_text(rows, 1));
+		int64 duration = Max(rows_seconds(rows, 2, 0), 0);
+
+		if (from != NONE && to != NONE && from != to)
+			*vector_add(compiler->changes->rules) =
+			    (Rule){from, to, anyone, anyone, RANK_OF_FOOTPATH, Min(duration, LONGEST_TIME)};
+	}
+}
+
+/* False if the row names a route or trip that the feed lacks. */
+static bool
+read_vehicles(const Timetable *timetable, Rows *rows, int column, Vehicles *vehicles)
+{
+	*vehicles = anyone;
+	if (!rows->nulls[column + 1])
+		return (vehicles->trip = names_find(&timetable->trip_ids, rows_text(rows, column + 1))) !=
+		       NONE;
+	return rows->nulls[column] ||
+	       (vehicles->route = names_find(&timetable->route_ids, rows_text(rows, column))) != NONE;
+}
+
+/* Summed over both sides, this is the ranking of the GTFS reference. */
+static int32
+specificity(Vehicles vehicles)
+{
+	return vehicles.trip != NONE ? 3 : vehicles.route != NONE;
+}
+
+static Seconds
+transfer_time(const Timetable *timetable, int32 from, int32 to, int32 type, int32 least)
+{
+	if (type == TRANSFER_FORBIDDEN)
+		return FORBIDDEN;
+	if (type == TRANSFER_TIMED && least >= 0)
+		return Min(least, LONGEST_TIME);
+	return walking_time(timetable, stop_distance(timetable, from, to));
+}
+
+static void
+add_for_platforms(Compiler *compiler, Rule row, int32 type, int32 least)
+{
+	const Timetable *timetable = compiler->timetable;
+	const int32 *index = timetable->member_index.items;
+
+	for (int32 i = index[row.from]; i < index[row.from + 1]; i++)
+		for (int32 j = index[row.to]; j < index[row.to + 1]; j++)
+		{
+			Rule rule = row;
+
+			CHECK_FOR_INTERRUPTS();
+			rule.from = timetable->members.items[i];
+			rule.to = timetable->members.items[j];
+			rule.rank = (specificity(row.arriving) + specificity(row.leaving)) * RANKS_BY_STOPS +
+			            (rule.from == row.from) * 2 + (rule.to == row.to);
+			rule.duration = transfer_time(timetable, rule.from, rule.to, type, least);
+			*vector_add(compiler->changes->rules) = rule;
+		}
+}
+
+static void
+load_transfers(Compiler *compiler)
+{
+	Timetable *timetable = compiler->timetable;
+	Rows *rows =
+	    rows_open("SELECT from_stop_id, to_stop_id, from_route_id, from_trip_id, "
+	              "to_route_id, to_trip_id, transfer_type, min_transfer_time, in_footpaths "
+	              "FROM cfare.transfers WHERE feed = $1",
+	              compiler->feed);
+
+	while (rows_next(rows))
+	{
+		int32 type = rows_int(rows, 6, 0);
+		Rule row = {.from = names_find(&timetable->stop_ids, rows_text(rows, 0)),
+		            .to = names_find(&timetable->stop_ids, rows_text(rows, 1)),
+		            .in_footpaths = rows_bool(rows, 8, false)};
+
+		if (!read_vehicles(timetable, rows, 2, &row.arriving) ||
+		    !read_vehicles(timetable, rows, 4, &row.leaving))
+			continue;
+		if (type < TRANSFER_SEATED && row.from != NONE && row.to != NONE)
+			add_for_platforms(compiler, row, type, rows_int(rows, 7, NONE));
+		else if ((type == TRANSFER_SEATED || type == TRANSFER_NOT_SEATED) &&
+		         row.arriving.trip != NONE && row.leaving.trip != NONE)
+			*vector_add(timetable->seat_rules) =
+			    (SeatRule){row.arriving.trip, row.leaving.trip, type == TRANSFER_SEATED};
+	}
+}
+
+static int
+by_trips(const void *first, const void *second)
+{
+	const SeatRule *a = first, *b = second;
+
+	ORDER_BY(a->from_trip, b->from_trip);
+	ORDER_BY(a->to_trip, b->to_trip);
+	ORDER_BY(a->allowed, b->allowed);
+	return 0;
+}
+
+/* Within a pair of stops, the first rule that matches is the one that applies. */
+static int
+by_stops_and_precedence(const void *first, const void *second)
+{
+	const Rule *a = first, *b = second;
+
+	ORDER_BY(a->from, b->from);
+	ORDER_BY(a->to, b->to);
+	ORDER_BY(b->rank, a->rank);
+	ORDER_BY(b->duration, a->duration);
+	ORDER_BY(a->in_footpaths, b->in_footpaths);
+	ORDER_BY(a->arriving.route, b->arriving.route);
+	ORDER_BY(a->arriving.trip, b->arriving.trip);
+	ORDER_BY(a->leaving.route, b->leaving.route);
+	ORDER_BY(a->leaving.trip, b->leaving.trip);
+	return 0;
+}
+
+static Link
+link_from_rules(const Rule *rules, int32 first, int32 end)
+{
+	int32 general = first;
+	Link link = {rules[first].to, FORBIDDEN, first};
+
+	while (rules[general].rank >= RANKS_BY_STOPS && ++general < end)
+		;
+	if (general < end && (!rules[general].in_footpaths || rules[first].from == link.to))
+		link.duration = rules[general].duration;
+	else if (rules[end - 1].rank == RANK_OF_FOOTPATH)
+		link.duration = rules[end - 1].duration;
+
+	/* Feeds list timed transfers by the thousand; those that change nothing need no nodes. */
+	while (general > first && rules[general - 1].duration == link.duration)
+		general--;
+	link.nrules = general - first;
+	return link;
+}
+
+static void
+gather_links(Changes *changes, int32 nstops)
+{
+	int32 first = 0;
+
+	for (int32 stop = 0; stop < nstops; stop++)
+		*vector_add(changes->rules) = (Rule){stop, stop, anyone, anyone, RANK_OF_FOOTPATH, 0};
+	vector_sort(changes->rules, by_stops_and_precedence);
+
+	const Rule *rules = changes->rules.items;
+
+	for (int32 stop = 0; stop < nstops; stop++)
+	{
+		*vector_add(changes->link_index) = changes->links.count;
+		for (int32 end = first; first < changes->rules.count && rules[first].from == stop;
+		     first = end)
+		{
+			while (end < changes->rules.count && rules[end].from == stop &&
+			       rules[end].to == rules[first].to)
+				end++;
+			*vector_add(changes->links) = link_from_rules(rules, first, end);
+		}
+	}
+	*vector_add(changes->link_index) = changes->links.count;
+}
+
+static void
+list_walks(const Changes *changes, Timetable *timetable)
+{
+	EdgeVector out = {0}, back = {0};
+	IntVector starts = {0}, ends = {0};
+
+	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+		for (int32 i = changes->link_index.items[stop]; i < changes->link_index.items[stop + 1];
+		     i++)
+		{
+			const Link *link = &changes->links.items[i];
+
+			if (link->to == stop || link->duration == FORBIDDEN)
+				continue;
+			*vector_add(starts) = stop;
+			*vector_add(out) = (Edge){link->to, link->duration};
+			*vector_add(ends) = link->to;
+			*vector_add(back) = (Edge){stop, link->duration};
+		}
+	vector_group(timetable->walks, timetable->walk_index, out, starts, timetable->stops.count);
+	vector_group(timetable->back_walks, timetable->back_walk_index, back, ends,
+	             timetable->stops.count);
+}
+
+static void
+add_node(Changes *changes, int32 stop, bool arriving, Vehicles vehicles)
+{
+	StopNode node = {stop, arriving, vehicles, changes->nodes.count};
+	bool found;
+
+	if (specificity(vehicles) == 0)
+		return;
+
+	StopNode *entry = hash_search(changes->own_nodes, &node, HASH_ENTER, &found);
+
+	if (!found)
+		*vector_add(changes->nodes) = *entry = node;
+}
+
+static void
+make_nodes(Changes *changes, Timetable *timetable)
+{
+	HASHCTL layout = {.keysize = offsetof(StopNode, number),
+	                  .entrysize = sizeof(StopNode),
+	                  .hcxt = CurrentMemoryContext};
+	IntVector numbers = {0};
+
+	changes->own_nodes =
+	    hash_create("cfare nodes", 64, &layout, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
+	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+		*vector_add(changes->nodes) = (StopNode){stop, false, anyone, stop};
+	for (int32 i = 0; i < changes->links.count; i++)
+		for (int32 j = 0; j < changes->links.items[i].nrules; j++)
+		{
+			const Rule *rule = &changes->rules.items[changes->links.items[i].first_rule + j];
+
+			add_node(changes, rule->from, true, rule->arriving);
+			add_node(changes, rule->to, false, rule->leaving);
+		}
+	for (int32 node = 0; node < changes->nodes.count; node++)
+	{
+		*vector_add(timetable->node_stops) = changes->nodes.items[node].stop;
+		*vector_add(numbers) = node;
+	}
+	vector_group(timetable->nodes, timetable->node_index, numbers, timetable->node_stops,
+	             timetable->stops.count);
+}
+
+int32
+node_for_trip(const Compiler *compiler, int32 stop, int32 trip, bool arriving)
+{
+	const int32 *index = compiler->timetable->node_index.items;
+	StopNode for_trip = {stop, arriving, {NONE, trip}};
+	StopNode for_route = {stop, arriving, {compiler->trip_routes.items[trip], NONE}};
+	const StopNode *node;
+
+	if (index[stop + 1] - index[stop] > 1 &&
+	    ((node = hash_search(compiler->changes->own_nodes, &for_trip, HASH_FIND, NULL)) != NULL ||
+	     (node = hash_search(compiler->changes->own_nodes, &for_route, HASH_FIND, NULL)) != NULL))
+		return node->number;
+	return stop;
+}
+
+static bool
+applies_to(const Compiler *compiler, Vehicles side, const StopNode *node)
+{
+	int32 trip = node->vehicles.trip;
+
+	if (side.trip != NONE)
+		return side.trip == trip;
+	return side.route == NONE ||
+	       side.route == (trip != NONE ? compiler->trip_routes.items[trip] : node->vehicles.route);
+}
+
+static void
+add_edges(Compiler *compiler, const StopNode *from, const Link *link, IntVector *matching)
+{
+	const Changes *changes = compiler->changes;
+	Timetable *timetable = compiler->timetable;
+	const Rule *rules = changes->rules.items;
+
+	matching->count = 0;
+	for (int32 i = link->first_rule; i < link->first_rule + link->nrules; i++)
+		if (applies_to(compiler, rules[i].arriving, from))
+			*vector_add(*matching) = i;
+	for (int32 i = timetable->node_index.items[link->to];
+	     i < timetable->node_index.items[link->to + 1]; i++)
+	{
+		const StopNode *to = &changes->nodes.items[timetable->nodes.items[i]];
+		int32 j = 0;
+
+		CHECK_FOR_INTERRUPTS();
+		if (to->arriving)
+			continue;
+		while (j < matching->count && !applies_to(compiler, rules[matching->items[j]].leaving, to))
+			j++;
+
+		Seconds duration =
+		    j < matching->count ? rules[matching->items[j]].duration : link->duration;
+
+		if (duration != FORBIDDEN)
+			*vector_add(timetable->changes) = (Edge){to->number, duration};
+	}
+	if (timetable->changes.count > MOST_CHANGES)
+		ereport(
+		    ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		    errmsg("the footpaths and transfers of feed \"%s\" make more than %d ways to change",
+		           compiler->feed, MOST_CHANGES));
+}
+
+void
+load_changes(Compiler *compiler)
+{
+	Timetable *timetable = compiler->timetable;
+	Changes *changes = compiler->changes = palloc0(sizeof(Changes));
+	IntVector matching = {0};
+
+	load_footpaths(compiler);
+	load_transfers(compiler);
+	vector_sort(timetable->seat_rules, by_trips);
+	gather_links(changes, timetable->stops.count);
+	list_walks(changes, timetable);
+	make_nodes(changes, timetable);
+	for (int32 number = 0; number < changes->nodes.count; number++)
+	{
+		const StopNode *node = &changes->nodes.items[number];
+
+		*vector_add(timetable->change_index) = timetable->changes.count;
+		if (node->arriving || number == node->stop)
+			for (int32 i = changes->link_index.items[node->stop];
+			     i < changes->link_index.items[node->stop + 1]; i++)
+				add_edges(compiler, node, &changes->links.items[i], &matching);
+	}
+	*vector_add(timetable->change_index) = timetable->changes.count;
+}

@@ -1,0 +1,38 @@
+/*
+ * compile.h
+ *		The stages that turn a feed's rows into a Timetable. For this folder only.
+ */
+#ifndef CFARE_COMPILE_H
+#define CFARE_COMPILE_H
+
+#include "timetable/timetable.h"
+
+/* No time of a trip, and no walk or change, is longer. */
+#define LONGEST_TIME (60 * SECS_PER_DAY)
+
+typedef struct Changes Changes;
+
+typedef struct Compiler
+{
+	Timetable *timetable;
+	const char *feed;
+	bool link_blocks;
+	IntVector trip_routes;
+	Changes *changes;
+} Compiler;
+
+/* In the order in which they run. */
+extern void load_places(Compiler *compiler);
+extern void load_services(Compiler *compiler);
+extern void load_trips(Compiler *compiler);
+extern void load_changes(Compiler *compiler);
+extern void load_stop_times(Compiler *compiler);
+
+/* The node at which a trip arrives at a stop, or leaves it. */
+extern int32 node_for_trip(const Compiler *compiler, int32 stop, int32 trip, bool arriving);
+
+/* A timetable as one block without pointers, and back. Unpacking gives NULL for another format. */
+extern bytea *timetable_pack(const Timetable *timetable);
+extern Timetable *timetable_unpack(bytea *image);
+
+#endif

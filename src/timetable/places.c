@@ -1,0 +1,185 @@
+/*
+ * places.c
+ *		Loads a feed's settings, agencies, stops and routes.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/float.h"
+
+#include "store/rows.h"
+#include "timetable/compile.h"
+
+#define EARTH_RADIUS 6371008.7714
+#define STATION 1
+
+double
+great_circle(double lat1, double lon1, double lat2, double lon2)
+{
+	double north = sin((lat2 - lat1) * RADIANS_PER_DEGREE / 2);
+	double east = sin((lon2 - lon1) * RADIANS_PER_DEGREE / 2);
+	double haversine = north * north + cos(lat1 * RADIANS_PER_DEGREE) *
+	                                       cos(lat2 * RADIANS_PER_DEGREE) * east * east;
+
+	if (isnan(haversine))
+		return 0;
+	return 2 * EARTH_RADIUS * asin(sqrt(Min(Max(haversine, 0), 1)));
+}
+
+double
+stop_distance(const Timetable *timetable, int32 from, int32 to)
+{
+	const Stop *a = &timetable->stops.items[from], *b = &timetable->stops.items[to];
+
+	return great_circle(a->lat, a->lon, b->lat, b->lon);
+}
+
+static void
+report_unknown_feed(const char *feed)
+{
+	Rows *rows = rows_open("SELECT string_agg(feed, ', ') FROM "
+	                       "(SELECT feed FROM cfare.feeds ORDER BY feed LIMIT 10) known",
+	                       NULL);
+	const char *known = rows_next(rows) ? rows_text(rows, 0) : NULL;
+
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("feed \"%s\" does not exist", feed),
+	        known != NULL ? errhint("The feeds are: %s.", known)
+	                      : errhint("Load one with cfare.import_gtfs."));
+}
+
+static void
+load_settings(Compiler *compiler)
+{
+	Rows *rows = rows_open("SELECT walk_radius, walk_speed, link_blocks FROM cfare.feeds "
+	                       "WHERE feed = $1",
+	                       compiler->feed);
+
+	if (!rows_next(rows))
+		report_unknown_feed(compiler->feed);
+	compiler->timetable->walk_radius = rows_float(rows, 0, 0);
+	compiler->timetable->walk_speed = rows_float(rows, 1, 1);
+	compiler->link_blocks = rows_bool(rows, 2, true);
+	rows_close(rows);
+}
+
+static void
+load_agencies(Compiler *compiler)
+{
+	Timetable *timetable = compiler->timetable;
+	Rows *rows = rows_open("SELECT coalesce(agency_id, '') COLLATE \"C\", agency_timezone "
+	                       "FROM cfare.agency WHERE feed = $1 ORDER BY 1, 2",
+	                       compiler->feed);
+
+	while (rows_next(rows))
+	{
+		const char *timezone = rows_text(rows, 1);
+
+		names_add(&timetable->agency_ids, rows_text(rows, 0));
+		if (names_count(&timetable->timezone_names) > 0)
+			continue;
+		if (pg_tzset(timezone) == NULL)
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			        errmsg("feed \"%s\" has the unknown agency_timezone \"%s\"", compiler->feed,
+			               timezone));
+		names_add(&timetable->timezone_names, timezone);
+	}
+	if (names_count(&timetable->timezone_names) == 0)
+		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
+		        errmsg("feed \"%s\" has no agency", compiler->feed),
+		        errhint("Add a row with its time zone to cfare.agency."));
+}
+
+static double
+coordinate(const Rows *rows, int column)
+{
+	double degrees = rows_float(rows, column, get_float8_nan());
+
+	return isinf(degrees) ? get_float8_nan() : degrees;
+}
+
+static void
+group_platforms(Timetable *timetable)
+{
+	IntVector owners = {0}, members = {0};
+
+	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+	{
+		Stop *platform = &timetable->stops.items[stop];
+
+		*vector_add(owners) = stop;
+		*vector_add(members) = stop;
+		if (platform->parent == NONE || platform->location_type != 0 ||
+		    timetable->stops.items[platform->parent].location_type != STATION)
+			continue;
+		platform->timezone = timetable->stops.items[platform->parent].timezone;
+		*vector_add(owners) = platform->parent;
+		*vector_add(members) = stop;
+	}
+	vector_group(timetable->members, timetable->member_index, members, owners,
+	             timetable->stops.count);
+}
+
+static void
+load_stops(Compiler *compiler)
+{
+	Timetable *timetable = compiler->timetable;
+	Names parents = {0};
+	Rows *rows =
+	    rows_open("SELECT stop_id, stop_lat, stop_lon, parent_station, nullif(zone_id, ''), "
+	              "stop_timezone, location_type FROM cfare.stops WHERE feed = $1 "
+	              "ORDER BY stop_id COLLATE \"C\"",
+	              compiler->feed);
+
+	while (rows_next(rows))
+	{
+		const char *timezone = rows_text(rows, 5);
+		bool own_timezone = timezone != NULL && pg_tzset(timezone) != NULL;
+
+		names_add(&timetable->stop_ids, rows_text(rows, 0));
+		*vector_add(timetable->stops) =
+		    (Stop){.lat = coordinate(rows, 1),
+		           .lon = coordinate(rows, 2),
+		           .parent = names_add(&parents, rows_text(rows, 3)),
+		           .zone = names_add(&timetable->zone_ids, rows_text(rows, 4)),
+		           .timezone = own_timezone ? names_add(&timetable->timezone_names, timezone) : 0,
+		           .location_type = rows_int(rows, 6, 0)};
+	}
+	for (int32 i = 0; i < timetable->stops.count; i++)
+	{
+		Stop *stop = &timetable->stops.items[i];
+
+		if (stop->parent != NONE)
+			stop->parent = names_find(&timetable->stop_ids, name_of(&parents, stop->parent));
+		if (stop->parent == i)
+			stop->parent = NONE;
+	}
+	group_platforms(timetable);
+}
+
+static void
+load_routes(Compiler *compiler)
+{
+	Timetable *timetable = compiler->timetable;
+	bool one_agency = names_count(&timetable->agency_ids) == 1;
+	Rows *rows = rows_open("SELECT route_id, coalesce(agency_id, ''), route_type FROM cfare.routes "
+	                       "WHERE feed = $1 ORDER BY route_id COLLATE \"C\"",
+	                       compiler->feed);
+
+	while (rows_next(rows))
+	{
+		names_add(&timetable->route_ids, rows_text(rows, 0));
+		*vector_add(timetable->routes) =
+		    (Route){one_agency ? 0 : names_find(&timetable->agency_ids, rows_text(rows, 1)),
+		            rows_int(rows, 2, NONE)};
+	}
+}
+
+void
+load_places(Compiler *compiler)
+{
+	load_settings(compiler);
+	load_agencies(compiler);
+	load_stops(compiler);
+	load_routes(compiler);
+}
