@@ -7,6 +7,7 @@
 #include "fmgr.h"
 #include "utils/guc.h"
 
+#include "gtfs/import_limits.h"
 #include "store/cache.h"
 #include "store/settings.h"
 #include "store/stamps.h"
@@ -21,5 +22,6 @@ _PG_init(void)
 	settings_init();
 	stamps_init();
 	cache_init();
+	import_limits_init();
 	MarkGUCPrefixReserved("cfare");
 }

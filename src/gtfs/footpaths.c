@@ -1,0 +1,395 @@
+/*
+ * footpaths.c
+ *		Makes the rows of cfare.footpaths from stops and transfers.
+ *
+ * Near stops are found in a grid of cubes around the globe, which needs no care for the poles
+ * or the date line.
+ */
+#include "postgres.h"
+
+#include <float.h>
+
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "gtfs/footpaths.h"
+#include "gtfs/import_limits.h"
+#include "gtfs/sphere.h"
+#include "gtfs/writer.h"
+#include "store/names.h"
+#include "store/rows.h"
+
+#define STATION 1
+#define TRANSFER_TIMED 2
+#define TRANSFER_FORBIDDEN 3
+
+#define CELL_BITS 21
+#define SMALLEST_CELL 16.0 /* metres; keeps a cell's number within its bits */
+#define FORBIDDEN DBL_MAX
+#define BY_DISTANCE (-1)
+
+#define STOP_TO_STOP_RULE                                                                          \
+	"feed = $1 AND coalesce(transfer_type, 0) BETWEEN 0 AND 3 "                                    \
+	"AND num_nonnulls(from_route_id, to_route_id, from_trip_id, to_trip_id) = 0"
+
+typedef struct Place
+{
+	double lat, lon;
+	double xyz[3]; /* metres */
+	int32 type;
+	int32 station; /* of a platform, else NONE */
+	int32 first_platform, next_platform;
+	int32 first_rule;
+	bool in_grid; /* served, and its position is known */
+
+	/* The best way so far from the stop at hand to this one. */
+	int32 reached_from, rank;
+	double seconds;
+} Place;
+
+typedef struct Rule
+{
+	int32 to, next;
+	double seconds;
+} Rule;
+
+typedef struct Cell
+{
+	int64 number;
+	int32 stop;
+} Cell;
+
+typedef struct Walking
+{
+	const char *feed;
+	double radius, speed, cell_size;
+	Names ids;
+	VECTOR(Place) places;
+	VECTOR(Rule) rules;
+	VECTOR(Cell) grid;
+	IntVector reached;
+} Walking;
+
+void
+check_walking(double radius, double speed)
+{
+	if (!isfinite(radius) || radius < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("walk_radius must be 0 or more metres, not %g", radius));
+	if (!isfinite(speed) || speed <= 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("walk_speed must be more than 0 metres a second, not %g", speed));
+}
+
+static void
+load_places(Walking *walking)
+{
+	Names parents = {0};
+	Rows *rows = rows_open("SELECT stop_id, stop_lat, stop_lon, location_type, parent_station "
+	                       "FROM cfare.stops WHERE feed = $1 ORDER BY stop_id",
+	                       walking->feed);
+
+	while (rows_next(rows))
+	{
+		names_add(&walking->ids, rows_text(rows, 0));
+		*vector_add(walking->places) = (Place){.lat = rows_float(rows, 1, NAN),
+		                                       .lon = rows_float(rows, 2, NAN),
+		                                       .type = rows_int(rows, 3, 0),
+		                                       .station = names_add(&parents, rows_text(rows, 4)),
+		                                       .first_platform = NONE,
+		                                       .next_platform = NONE,
+		                                       .first_rule = NONE};
+	}
+	for (int32 stop = 0; stop < walking->places.count; stop++)
+	{
+		Place *places = walking->places.items, *place = &places[stop];
+		int32 parent = place->station == NONE || place->type != 0
+		                   ? NONE
+		                   : names_find(&walking->ids, name_of(&parents, place->station));
+
+		place->station = parent != NONE && places[parent].type == STATION ? parent : NONE;
+		if (place->station == NONE)
+			continue;
+		place->next_platform = places[parent].first_platform;
+		places[parent].first_platform = stop;
+	}
+}
+
+static void
+load_rules(Walking *walking)
+{
+	Rows *rows = rows_open("SELECT from_stop_id, to_stop_id, transfer_type, min_transfer_time "
+	                       "FROM cfare.transfers WHERE " STOP_TO_STOP_RULE,
+	                       walking->feed);
+
+	while (rows_next(rows))
+	{
+		int32 from = names_find(&walking->ids, rows_text(rows, 0));
+		int32 to = names_find(&walking->ids, rows_text(rows, 1));
+		int32 type = rows_int(rows, 2, 0), least = rows_int(rows, 3, BY_DISTANCE);
+
+		if (from == NONE || to == NONE)
+			continue;
+		*vector_add(walking->rules) = (Rule){to, walking->places.items[from].first_rule,
+		                                     type == TRANSFER_FORBIDDEN ? FORBIDDEN
+		                                     : type == TRANSFER_TIMED   ? least
+		                                                                : BY_DISTANCE};
+		walking->places.items[from].first_rule = walking->rules.count - 1;
+	}
+}
+
+static int64
+cell_number(const Walking *walking, const Place *place, int dx, int dy, int dz)
+{
+	const int offsets[] = {dx, dy, dz};
+	int64 number = 0;
+
+	for (int i = 0; i < 3; i++)
+		number = (number << CELL_BITS) +
+		         (int64) floor((place->xyz[i] + EARTH_RADIUS) / walking->cell_size) + 2 +
+		         offsets[i];
+	return number;
+}
+
+static int
+by_cell(const void *a, const void *b)
+{
+	ORDER_BY(((const Cell *) a)->number, ((const Cell *) b)->number);
+	return 0;
+}
+
+static void
+build_grid(Walking *walking)
+{
+	Rows *rows =
+	    rows_open("SELECT DISTINCT stop_id FROM cfare.stop_times WHERE feed = $1", walking->feed);
+
+	/* The margin is for rounding: a chord is never longer than its arc. */
+	walking->cell_size = Max(walking->radius + 1, SMALLEST_CELL);
+	while (rows_next(rows))
+	{
+		int32 stop = names_find(&walking->ids, rows_text(rows, 0));
+		Place *place = stop != NONE ? &walking->places.items[stop] : NULL;
+
+		if (place == NULL || !isfinite(place->lat) || !isfinite(place->lon))
+			continue;
+
+		double lat = place->lat * RADIANS_PER_DEGREE, lon = place->lon * RADIANS_PER_DEGREE;
+
+		place->xyz[0] = EARTH_RADIUS * cos(lat) * cos(lon);
+		place->xyz[1] = EARTH_RADIUS * cos(lat) * sin(lon);
+		place->xyz[2] = EARTH_RADIUS * sin(lat);
+		place->in_grid = true;
+		*vector_add(walking->grid) = (Cell){cell_number(walking, place, 0, 0, 0), stop};
+	}
+	vector_sort(walking->grid, by_cell);
+}
+
+static double
+metres_between(const Walking *walking, int32 from, int32 to)
+{
+	const Place *a = &walking->places.items[from], *b = &walking->places.items[to];
+
+	return great_circle(a->lat, a->lon, b->lat, b->lon);
+}
+
+static double
+walking_seconds(const Walking *walking, double metres)
+{
+	return Min(ceil(metres / walking->speed), PG_INT32_MAX);
+}
+
+/* The highest rank wins, and among equals the slowest, as in the compiled timetable. */
+static void
+offer(Walking *walking, int32 from, int32 to, int32 rank, double seconds)
+{
+	Place *place = &walking->places.items[to];
+
+	CHECK_FOR_INTERRUPTS();
+	if (from == to)
+		return;
+	if (seconds < 0)
+		seconds = walking_seconds(walking, metres_between(walking, from, to));
+	if (place->reached_from != from)
+		*vector_add(walking->reached) = to;
+	else if (rank < place->rank || (rank == place->rank && seconds <= place->seconds))
+		return;
+	place->reached_from = from;
+	place->rank = rank;
+	place->seconds = seconds;
+}
+
+static int32
+first_in_cell(const Walking *walking, int64 number)
+{
+	int32 low = 0, high = walking->grid.count;
+
+	while (low < high)
+	{
+		int32 middle = low + (high - low) / 2;
+
+		if (walking->grid.items[middle].number < number)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+static void
+offer_near_stops(Walking *walking, int32 from)
+{
+	const Place *place = &walking->places.items[from];
+
+	for (int column = 0; column < 9; column++)
+	{
+		int64 lowest = cell_number(walking, place, column / 3 - 1, column % 3 - 1, -1);
+
+		for (int32 i = first_in_cell(walking, lowest);
+		     i < walking->grid.count && walking->grid.items[i].number <= lowest + 2; i++)
+		{
+			double metres = metres_between(walking, from, walking->grid.items[i].stop);
+
+			if (metres <= walking->radius)
+				offer(walking, from, walking->grid.items[i].stop, 0,
+				      walking_seconds(walking, metres));
+		}
+	}
+}
+
+static void
+offer_platforms(Walking *walking, int32 from, int32 station, int32 rank, double seconds)
+{
+	const Place *places = walking->places.items;
+
+	for (int32 to = places[station].first_platform; to != NONE; to = places[to].next_platform)
+		offer(walking, from, to, rank, seconds);
+}
+
+/* `named` is the stop itself or its station. A side that names a stop ranks higher. */
+static void
+offer_rules(Walking *walking, int32 from, int32 named)
+{
+	const Place *places = walking->places.items;
+	int32 rank = named == from ? 3 : 1;
+
+	for (int32 i = places[named].first_rule; i != NONE; i = walking->rules.items[i].next)
+	{
+		const Rule *rule = &walking->rules.items[i];
+
+		if (places[rule->to].first_platform == NONE)
+			offer(walking, from, rule->to, rank + 1, rule->seconds);
+		else
+			offer_platforms(walking, from, rule->to, rank, rule->seconds);
+	}
+}
+
+static void
+reach_from(Walking *walking, int32 from)
+{
+	const Place *place = &walking->places.items[from];
+
+	CHECK_FOR_INTERRUPTS();
+	walking->reached.count = 0;
+	if (place->in_grid)
+		offer_near_stops(walking, from);
+	if (place->first_platform == NONE)
+		offer_rules(walking, from, from);
+	if (place->station != NONE)
+	{
+		offer_platforms(walking, from, place->station, 0, BY_DISTANCE);
+		offer_rules(walking, from, place->station);
+	}
+}
+
+/* Without a writer this only counts, so that too many are refused before any is written. */
+static int64
+list_footpaths(Walking *walking, Writer *writer)
+{
+	int64 count = 0;
+
+	for (int32 stop = 0; stop < walking->places.count; stop++)
+		walking->places.items[stop].reached_from = NONE;
+	for (int32 from = 0; from < walking->places.count; from++)
+	{
+		reach_from(walking, from);
+		for (int32 i = 0; i < walking->reached.count; i++)
+		{
+			int32 to = walking->reached.items[i];
+			Value row[] = {{name_of(&walking->ids, from)},
+			               {name_of(&walking->ids, to)},
+			               {"", walking->places.items[to].seconds}};
+
+			if (row[2].number == FORBIDDEN)
+				continue;
+			if (++count > import_limits.footpaths)
+				ereport(
+				    ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
+				    errmsg("feed \"%s\" would have more footpaths than cfare.max_footpaths (%d)",
+				           walking->feed, import_limits.footpaths),
+				    errhint("Lower walk_radius, and check the positions of the stops."));
+			if (writer != NULL)
+				writer_add_row(writer, row);
+		}
+	}
+	return count;
+}
+
+static void
+load_walking(Walking *walking)
+{
+	push_fresh_snapshot();
+
+	Rows *rows =
+	    rows_open("SELECT walk_radius, walk_speed FROM cfare.feeds WHERE feed = $1", walking->feed);
+
+	while (rows_next(rows))
+	{
+		walking->radius = rows_float(rows, 0, 0);
+		walking->speed = rows_float(rows, 1, 0);
+	}
+	check_walking(walking->radius, walking->speed);
+	load_places(walking);
+	load_rules(walking);
+	if (walking->radius > 0)
+		build_grid(walking);
+	PopActiveSnapshot();
+}
+
+int64
+make_footpaths(const char *feed)
+{
+	MemoryContext memory =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare footpaths", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(memory);
+	Walking walking = {feed};
+
+	/* A station's row to itself is about its platforms, and so is applied too. */
+	run_for_feed("UPDATE cfare.transfers SET in_footpaths = true WHERE " STOP_TO_STOP_RULE
+	             " AND NOT in_footpaths AND (from_stop_id <> to_stop_id OR from_stop_id IN "
+	             "(SELECT stop_id FROM cfare.stops WHERE feed = $1 AND location_type = 1))",
+	             feed, 0, NULL, NULL);
+	load_walking(&walking);
+
+	int64 count = list_footpaths(&walking, NULL);
+	Writer *writer = writer_open("footpaths", feed);
+
+	writer_add_column(writer, "from_stop_id", TEXTOID);
+	writer_add_column(writer, "to_stop_id", TEXTOID);
+	writer_add_column(writer, "duration", INTERVALOID);
+	list_footpaths(&walking, writer);
+	writer_close(writer);
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(memory);
+	return count;
+}
+
+PG_FUNCTION_INFO_V1(cfare_make_footpaths);
+Datum
+cfare_make_footpaths(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_INT64(make_footpaths(text_to_cstring(PG_GETARG_TEXT_PP(0))));
+}

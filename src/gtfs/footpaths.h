@@ -1,0 +1,14 @@
+/*
+ * footpaths.h
+ *		Makes the rows of cfare.footpaths from stops and transfers.
+ */
+#ifndef CFARE_FOOTPATHS_H
+#define CFARE_FOOTPATHS_H
+
+/* Raises an error unless these are a valid walk_radius and walk_speed. */
+extern void check_walking(double radius, double speed);
+
+/* For a feed that has no footpaths, by its row of cfare.feeds. Returns how many it made. */
+extern int64 make_footpaths(const char *feed);
+
+#endif

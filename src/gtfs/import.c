@@ -1,0 +1,215 @@
+/*
+ * import.c
+ *		cfare.import_gtfs and cfare.drop_feed.
+ *
+ * Both begin by locking the feed's row of cfare.feeds, so two writers of one feed take turns.
+ * Readers wait for nobody, and see the old feed until the transaction commits.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/snapmgr.h"
+
+#include "gtfs/feed.h"
+#include "gtfs/footpaths.h"
+#include "gtfs/import_limits.h"
+#include "gtfs/writer.h"
+#include "store/rows.h"
+
+enum
+{
+	ARG_FEED,
+	ARG_SOURCE,
+	ARG_REPLACE,
+	ARG_WALK_RADIUS,
+	ARG_WALK_SPEED,
+	ARG_LINK_BLOCKS,
+	ARG_FARES_ONLY,
+	ARG_ENCODING
+};
+
+static void
+require_argument(FunctionCallInfo fcinfo, int number, const char *name)
+{
+	if (PG_ARGISNULL(number))
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+		        errmsg("%s must not be NULL", name));
+}
+
+static void
+check_arguments(FunctionCallInfo fcinfo, const char *source_name)
+{
+	const char *const names[] = {"feed",       source_name,   "replace",   "walk_radius",
+	                             "walk_speed", "link_blocks", "fares_only"};
+
+	for (int i = 0; i < lengthof(names); i++)
+		require_argument(fcinfo, i, names[i]);
+
+	Size length = VARSIZE_ANY_EXHDR(PG_GETARG_TEXT_PP(ARG_FEED));
+
+	if (length == 0 || length > LONGEST_ID)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("the name of a feed must have from 1 to %d bytes", LONGEST_ID));
+	check_walking(PG_GETARG_FLOAT8(ARG_WALK_RADIUS), PG_GETARG_FLOAT8(ARG_WALK_SPEED));
+}
+
+/* Returns how many rows there were, apart from that of cfare.feeds. */
+static uint64
+delete_rows(const char *feed)
+{
+	uint64 rows = 0;
+
+	for (int i = 0; i <= gtfs_file_count; i++)
+		rows += run_for_feed(psprintf("DELETE FROM cfare.%s WHERE feed = $1",
+		                              i < gtfs_file_count ? gtfs_files[i].table : "footpaths"),
+		                     feed, 0, NULL, NULL);
+	return rows;
+}
+
+static void
+claim_feed(FunctionCallInfo fcinfo, const char *feed)
+{
+	bool replace = PG_GETARG_BOOL(ARG_REPLACE);
+	Oid types[] = {FLOAT8OID, FLOAT8OID, BOOLOID};
+	Datum options[] = {PG_GETARG_DATUM(ARG_WALK_RADIUS), PG_GETARG_DATUM(ARG_WALK_SPEED),
+	                   PG_GETARG_DATUM(ARG_LINK_BLOCKS)};
+	const char *statement = psprintf(
+	    "INSERT INTO cfare.feeds (feed, walk_radius, walk_speed, link_blocks, imported_at) "
+	    "VALUES ($1, $2, $3, $4, now()) ON CONFLICT (feed) DO %s",
+	    replace ? "UPDATE SET walk_radius = $2, walk_speed = $3, link_blocks = $4, "
+	              "imported_at = now(), draft_fare_columns = NULL"
+	            : "NOTHING");
+
+	/* Rows that a user wrote without listing the feed are not ours to drop either. */
+	if (run_for_feed(statement, feed, lengthof(types), types, options) == 0 ||
+	    (delete_rows(feed) > 0 && !replace))
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+		        errmsg("feed \"%s\" already exists", feed),
+		        errhint("To swap in a new version, give replace => true."));
+}
+
+static Datum
+text_array(char *const *texts, int count)
+{
+	Datum *items = new_array(Datum, count);
+
+	for (int i = 0; i < count; i++)
+		items[i] = CStringGetTextDatum(texts[i]);
+	return PointerGetDatum(construct_array(items, count, TEXTOID, -1, false, TYPALIGN_INT));
+}
+
+static void
+finish_feed(Import *import)
+{
+	Oid type = TEXTARRAYOID;
+	Datum draft = text_array(import->draft_columns.items, import->draft_columns.count);
+
+	if (import->draft_columns.count > 0)
+		run_for_feed("UPDATE cfare.feeds SET draft_fare_columns = $2 WHERE feed = $1", import->feed,
+		             1, &type, &draft);
+	if (progress_is_due(import))
+		ereport(NOTICE, errmsg("importing: making footpaths"));
+	report_for(import, "footpaths")->rows = make_footpaths(import->feed);
+	if (progress_is_due(import))
+		ereport(NOTICE, errmsg("importing: compiling the timetable"));
+	run_for_feed("SELECT cfare.compile_feed($1)", import->feed, 0, NULL, NULL);
+}
+
+static void
+return_reports(const Import *import, const ReturnSetInfo *result)
+{
+	for (int i = 0; i < import->reports.count; i++)
+	{
+		const Report *report = import->reports.items[i];
+		char **texts = new_array(char *, report->warnings.count);
+
+		for (int j = 0; j < report->warnings.count; j++)
+			texts[j] = warning_text(report, &report->warnings.items[j]);
+
+		Datum values[] = {CStringGetTextDatum(report->file), Int64GetDatum(report->rows),
+		                  text_array(texts, report->warnings.count)};
+		bool nulls[lengthof(values)] = {false};
+
+		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+	}
+}
+
+static Source *
+open_source(FunctionCallInfo fcinfo, Oid type)
+{
+	if (type == NAMEOID)
+		return schema_source(NameStr(*PG_GETARG_NAME(ARG_SOURCE)));
+
+	const char *encoding =
+	    PG_ARGISNULL(ARG_ENCODING) ? NULL : text_to_cstring(PG_GETARG_TEXT_PP(ARG_ENCODING));
+	const struct varlena *given = PG_DETOAST_DATUM_PACKED(PG_GETARG_DATUM(ARG_SOURCE));
+
+	return csv_source(type == TEXTOID ? archive_open_path(text_to_cstring(given), FEED_MARKER)
+	                                  : archive_open_bytes(VARDATA_ANY(given),
+	                                                       VARSIZE_ANY_EXHDR(given), FEED_MARKER),
+	                  encoding);
+}
+
+static Datum
+import_from(FunctionCallInfo fcinfo, Oid source_type, const char *source_name)
+{
+	check_arguments(fcinfo, source_name);
+	InitMaterializedSRF(fcinfo, 0);
+
+	MemoryContext memory =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare import", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(memory);
+	Import import = {text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED)), PG_GETARG_BOOL(ARG_FARES_ONLY),
+	                 open_source(fcinfo, source_type)};
+
+	claim_feed(fcinfo, import.feed);
+	read_feed(&import);
+	if (import.source->archive != NULL)
+		archive_close(import.source->archive);
+	finish_feed(&import);
+	return_reports(&import, (ReturnSetInfo *) fcinfo->resultinfo);
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(memory);
+	return (Datum) 0;
+}
+
+PG_FUNCTION_INFO_V1(cfare_import_gtfs_path);
+Datum
+cfare_import_gtfs_path(PG_FUNCTION_ARGS)
+{
+	return import_from(fcinfo, TEXTOID, "path");
+}
+
+PG_FUNCTION_INFO_V1(cfare_import_gtfs_archive);
+Datum
+cfare_import_gtfs_archive(PG_FUNCTION_ARGS)
+{
+	return import_from(fcinfo, BYTEAOID, "archive");
+}
+
+PG_FUNCTION_INFO_V1(cfare_import_gtfs_schema);
+Datum
+cfare_import_gtfs_schema(PG_FUNCTION_ARGS)
+{
+	return import_from(fcinfo, NAMEOID, "schema");
+}
+
+PG_FUNCTION_INFO_V1(cfare_drop_feed);
+Datum
+cfare_drop_feed(PG_FUNCTION_ARGS)
+{
+	require_argument(fcinfo, ARG_FEED, "feed");
+
+	const char *feed = text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED));
+	uint64 rows = run_for_feed("DELETE FROM cfare.feeds WHERE feed = $1", feed, 0, NULL, NULL);
+
+	if (rows + delete_rows(feed) == 0)
+		run_for_feed("SELECT cfare._require_feed($1)", feed, 0, NULL, NULL);
+	run_for_feed("SELECT cfare._drop_image($1)", feed, 0, NULL, NULL);
+	PG_RETURN_VOID();
+}

@@ -1,0 +1,328 @@
+/*
+ * lines.c
+ *		A file of an archive as lines in the database's encoding.
+ *
+ * A file whose encoding is marked or given goes through iconv as a stream. Any other is taken
+ * as UTF-8, and judged line by line where it is not, since feeds are often pasted together.
+ */
+#include "postgres.h"
+
+#include <iconv.h>
+
+#include "lib/stringinfo.h"
+#include "mb/pg_wchar.h"
+
+#include "gtfs/import_limits.h"
+#include "gtfs/lines.h"
+
+#define CHUNK 32768
+#define NO_CONVERTER ((iconv_t) -1)
+#define UTF8_MARK "\xEF\xBB\xBF"
+#define REPLACEMENT "\xEF\xBF\xBD"
+#define DOS_END_OF_FILE '\x1A'
+
+static const char *const encoding_hint =
+    "Name the file's encoding, as in encoding => 'WIN1251', or save it as UTF-8.";
+
+struct Lines
+{
+	Archive *archive;
+	Report *report;
+	int64 number;
+	StringInfoData text; /* its cursor is where the next line starts */
+	bool after_return;
+
+	const char *encoding;
+	iconv_t converter, western;
+	char raw[CHUNK];
+	int raw_length;
+	bool undecodable; /* the bytes after `text` */
+	bool proven_utf8; /* some line had a well-formed character beyond ASCII */
+	MemoryContextCallback release;
+};
+
+static iconv_t
+open_converter(const char *encoding)
+{
+	int known = pg_char_to_encoding(encoding);
+	const char *name = known >= 0 ? pg_encoding_to_char(known) : encoding;
+
+	/* An empty name means the locale's encoding to iconv, and a slash starts its options. */
+	if (*name == '\0' || strchr(name, '/') != NULL)
+		return NO_CONVERTER;
+	if (known == PG_SJIS)
+		name = "CP932";
+	else if (known >= 0 && strncmp(name, "WIN", 3) == 0)
+		name = psprintf("CP%s", name + 3);
+	else if (known >= 0)
+	{
+		char *dashed = pstrdup(name);
+
+		for (char *at = dashed; (at = strchr(at, '_')) != NULL;)
+			*at = '-';
+		name = dashed;
+	}
+	return iconv_open("UTF-8", name);
+}
+
+static iconv_t
+require_converter(const char *encoding)
+{
+	iconv_t converter = open_converter(encoding);
+
+	if (converter == NO_CONVERTER)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("unknown encoding \"%s\"", excerpt(encoding)),
+		        errhint("Use a name that PostgreSQL or iconv knows, such as WIN1252 or CP850."));
+	return converter;
+}
+
+void
+check_encoding(const char *encoding)
+{
+	iconv_close(require_converter(encoding));
+}
+
+static void
+release_converters(void *argument)
+{
+	const Lines *lines = argument;
+
+	if (lines->converter != NO_CONVERTER)
+		iconv_close(lines->converter);
+	if (lines->western != NO_CONVERTER)
+		iconv_close(lines->western);
+}
+
+/* A header starts with ASCII, so its zero bytes give away a wide encoding without a mark. */
+static const char *
+marked_encoding(const unsigned char *start, int length, const char *otherwise)
+{
+	if (length < 4)
+		return length == 2 && start[0] >= 0xFE && start[1] >= 0xFE ? "UTF-16" : otherwise;
+	if (memcmp(start, UTF8_MARK, 3) == 0)
+		return NULL;
+	if (start[0] == 0 && start[1] == 0)
+		return "UTF-32BE";
+	if (start[2] == 0 && start[3] == 0)
+		return "UTF-32LE";
+	if (start[0] == 0 || (start[0] == 0xFE && start[1] == 0xFF))
+		return "UTF-16BE";
+	if (start[1] == 0 || (start[0] == 0xFF && start[1] == 0xFE))
+		return "UTF-16LE";
+	return otherwise;
+}
+
+Lines *
+lines_open(Archive *archive, int file, const char *encoding, Report *report)
+{
+	Lines *lines = palloc0(sizeof(Lines));
+
+	lines->archive = archive;
+	lines->report = report;
+	lines->converter = lines->western = NO_CONVERTER;
+	lines->release = (MemoryContextCallback){.func = release_converters, .arg = lines};
+	MemoryContextRegisterResetCallback(CurrentMemoryContext, &lines->release);
+	initStringInfo(&lines->text);
+
+	archive_start(archive, file);
+	lines->raw_length = archive_read(archive, lines->raw, CHUNK);
+	lines->encoding = marked_encoding((unsigned char *) lines->raw, lines->raw_length, encoding);
+	if (lines->encoding != NULL)
+		lines->converter = require_converter(lines->encoding);
+	return lines;
+}
+
+/* Appends what can be converted, and moves past it. False at bytes that never can be. */
+static bool
+convert(iconv_t converter, char **bytes, size_t *length, StringInfo text)
+{
+	size_t result;
+
+	do
+	{
+		enlargeStringInfo(text, *length * 3 + 16);
+
+		char *end = text->data + text->len;
+		size_t room = text->maxlen - text->len - 1;
+
+		result = iconv(converter, bytes, length, &end, &room);
+		text->len = end - text->data;
+		*end = '\0';
+	} while (result == (size_t) -1 && errno == E2BIG);
+	return result != (size_t) -1 || errno == EINVAL;
+}
+
+/* Drops the lines that were returned and adds more text. False if there is no more. */
+static bool
+read_on(Lines *lines)
+{
+	StringInfo text = &lines->text;
+
+	text->len -= text->cursor;
+	memmove(text->data, text->data + text->cursor, text->len + 1);
+	text->cursor = 0;
+	if (lines->undecodable)
+		return false;
+	lines->raw_length +=
+	    archive_read(lines->archive, lines->raw + lines->raw_length, CHUNK - lines->raw_length);
+	if (lines->raw_length == 0)
+		return false;
+
+	char *rest = lines->raw;
+	size_t left = lines->raw_length;
+
+	if (lines->converter == NO_CONVERTER)
+	{
+		appendBinaryStringInfo(text, rest, left);
+		left = 0;
+	}
+	else
+		lines->undecodable = !convert(lines->converter, &rest, &left, text) || rest == lines->raw;
+	memmove(lines->raw, rest, left);
+	lines->raw_length = left;
+	return true;
+}
+
+/* Western text has its accents among ASCII letters; other scripts come in long runs. */
+static bool
+looks_western(const char *line)
+{
+	int run = 0;
+
+	for (const char *at = line; *at != '\0'; at++)
+	{
+		run = IS_HIGHBIT_SET(*at) ? run + 1 : 0;
+		if (run > 3 || strchr("\x81\x8D\x8F\x90\x9D", *at) != NULL)
+			return false;
+	}
+	return true;
+}
+
+static char *
+read_as_western(Lines *lines, char *line, size_t length)
+{
+	StringInfoData text;
+
+	if (lines->western == NO_CONVERTER)
+		lines->western = require_converter("WIN1252");
+	initStringInfo(&text);
+	convert(lines->western, &line, &length, &text);
+	return text.data;
+}
+
+static char *
+replace_bad_bytes(const char *line, int length)
+{
+	StringInfoData text;
+
+	initStringInfo(&text);
+	while (length > 0)
+	{
+		int size = pg_encoding_verifymbchar(PG_UTF8, line, length);
+
+		if (size > 0)
+			appendBinaryStringInfo(&text, line, size);
+		else
+			appendStringInfoString(&text, REPLACEMENT);
+		line += Max(size, 1);
+		length -= Max(size, 1);
+	}
+	return text.data;
+}
+
+static char *
+in_database_encoding(char *line)
+{
+	return GetDatabaseEncoding() == PG_UTF8 ? line : pg_any_to_server(line, strlen(line), PG_UTF8);
+}
+
+static char *
+repair(Lines *lines, char *line, int length)
+{
+	Report *report = lines->report;
+
+	if (looks_western(line))
+	{
+		line = in_database_encoding(read_as_western(lines, line, length));
+		report_warning(report, NULL,
+		               "not UTF-8, so read as Windows-1252; if \"%s\" is wrong, give an encoding",
+		               excerpt(line));
+		return line;
+	}
+	if (!lines->proven_utf8 && !report->lenient)
+		report_error(report, ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, encoding_hint,
+		             "the text is not UTF-8, and its encoding cannot be told");
+	report_warning(report, NULL, "bytes that are not UTF-8 were replaced; give an encoding");
+	return in_database_encoding(replace_bad_bytes(line, length));
+}
+
+static char *
+decode(Lines *lines, char *line, int length)
+{
+	while (strncmp(line, UTF8_MARK, 3) == 0)
+	{
+		line += 3;
+		length -= 3;
+	}
+	if (length > 0 && line[length - 1] == DOS_END_OF_FILE)
+		line[--length] = '\0';
+
+	char bits = 0;
+
+	for (int i = 0; i < length; i++)
+		bits |= line[i];
+	if (!IS_HIGHBIT_SET(bits))
+		return line;
+	if (pg_encoding_verifymbstr(PG_UTF8, line, length) < length)
+		return repair(lines, line, length);
+	lines->proven_utf8 = true;
+	return in_database_encoding(line);
+}
+
+static char *
+give_up(Lines *lines, int code, const char *hint, const char *problem)
+{
+	report_dead_end(lines->report, code, hint, problem);
+	return NULL;
+}
+
+char *
+lines_next(Lines *lines)
+{
+	StringInfo text = &lines->text;
+	bool more = true;
+
+	lines->report->line = ++lines->number;
+	for (;; more = read_on(lines))
+	{
+		if (lines->after_return && text->cursor < text->len)
+		{
+			text->cursor += text->data[text->cursor] == '\n';
+			lines->after_return = false;
+		}
+
+		char *line = text->data + text->cursor;
+		int length = strcspn(line, "\r\n");
+		bool ended = text->cursor + length < text->len;
+
+		if (length > LONGEST_ROW)
+			return give_up(lines, ERRCODE_PROGRAM_LIMIT_EXCEEDED, NULL,
+			               "the row is longer than 1 MB");
+		if (ended && line[length] == '\0')
+			return give_up(lines, ERRCODE_CHARACTER_NOT_IN_REPERTOIRE,
+			               "Save the file as comma-separated text.",
+			               "text cannot hold a zero byte");
+		if (!ended && more)
+			continue;
+		if (!ended && lines->undecodable)
+			return give_up(lines, ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, encoding_hint,
+			               psprintf("the text is not valid %s", lines->encoding));
+		if (!ended && length == 0)
+			return NULL;
+		lines->after_return = line[length] == '\r';
+		line[length] = '\0';
+		text->cursor += length + ended;
+		return decode(lines, line, length);
+	}
+}

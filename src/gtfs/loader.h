@@ -1,0 +1,76 @@
+/*
+ * loader.h
+ *		The state of one file while it is loaded; private to the reader of feeds.
+ */
+#ifndef CFARE_LOADER_H
+#define CFARE_LOADER_H
+
+#include "gtfs/feed.h"
+#include "gtfs/writer.h"
+
+/* A column that both the file and its table have. */
+typedef struct Column
+{
+	const char *name;
+	Oid type;
+	int position; /* in the record */
+	bool required, is_id;
+	ColumnRule rule;
+	int32 id; /* the number of the current row's value among the ids that it names */
+} Column;
+
+/* A column of the file that the reference lacks. */
+typedef struct ExtraColumn
+{
+	const char *name;
+	int position;
+	bool has_values;
+} ExtraColumn;
+
+typedef struct Loader
+{
+	Import *import;
+	const FileSpec *spec;
+	Records *records;
+	Report *report;
+	MemoryContext memory; /* lasts for the file; the current context lasts for a row */
+
+	int width; /* of the header */
+	VECTOR(Column) columns;
+	VECTOR(ExtraColumn) extras;
+	const char *missing_column; /* a required one, in a lenient file */
+
+	Value *values; /* of the current row, one for each column */
+	void *checks;  /* what the file's own checks keep */
+} Loader;
+
+/* loader.c */
+extern void load_records(Import *import, const FileSpec *spec, Records *records, int file,
+                         Report *report);
+
+/* header.c: sets the columns. False if the file has no header. */
+extern bool read_header(Loader *loader);
+extern bool repeats_header(const Loader *loader);
+extern void report_extra_columns(Loader *loader);
+
+/* An index into the columns and values, or NONE. */
+extern int column_named(const Loader *loader, const char *name);
+
+/* keys.c: false for a row whose key was there before, which is reported. */
+typedef struct Keys Keys;
+extern Keys *keys_create(const Loader *loader);
+extern bool keys_add(Keys *keys, Loader *loader);
+
+/* checks.c: what holds between the columns or rows of one file. Each may be NULL. */
+typedef struct FileChecks
+{
+	const char *table;
+	void (*start)(Loader *loader);
+	bool (*admit)(Loader *loader); /* before required values and ids are looked at */
+	void (*note)(Loader *loader);  /* for a row that will be stored */
+	void (*finish)(Loader *loader);
+} FileChecks;
+
+extern const FileChecks *checks_for(const char *table);
+
+#endif
