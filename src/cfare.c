@@ -8,6 +8,7 @@
 #include "utils/guc.h"
 
 #include "gtfs/import_limits.h"
+#include "paths/budget.h"
 #include "store/cache.h"
 #include "store/settings.h"
 #include "store/stamps.h"
@@ -23,5 +24,6 @@ _PG_init(void)
 	stamps_init();
 	cache_init();
 	import_limits_init();
+	paths_init();
 	MarkGUCPrefixReserved("cfare");
 }

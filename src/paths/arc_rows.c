@@ -1,0 +1,230 @@
+/*
+ * arc_rows.c
+ *		Reads a graph from rows, and checks it.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+
+#include "paths/arc_rows.h"
+
+typedef struct Column
+{
+	const char *name;
+	int number;
+	Oid type;
+} Column;
+
+typedef struct ArcRow
+{
+	int64 id, source, target;
+	Decimal lower, upper;
+} ArcRow;
+
+typedef VECTOR(ArcRow) ArcRowVector;
+
+static bool
+is_integer(Oid type)
+{
+	return type == INT2OID || type == INT4OID || type == INT8OID;
+}
+
+static Column
+find_column(const Rows *rows, const char *name, bool whole)
+{
+	for (int number = 0; number < rows->columns->natts; number++)
+	{
+		Form_pg_attribute attribute = TupleDescAttr(rows->columns, number);
+
+		if (strcmp(NameStr(attribute->attname), name) != 0)
+			continue;
+
+		Oid type = getBaseType(attribute->atttypid);
+
+		if (!is_integer(type) &&
+		    (whole || (type != NUMERICOID && type != FLOAT4OID && type != FLOAT8OID)))
+			ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			        errmsg("column \"%s\" of the arcs has type %s, but must be %s", name,
+			               format_type_be(attribute->atttypid), whole ? "an integer" : "a number"));
+		return (Column){name, number, type};
+	}
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+	        errmsg("the query of arcs has no column \"%s\"", name),
+	        errhint("It needs the columns id, source, target, lower and upper."));
+}
+
+static int64
+integer_value(const Rows *rows, Column column)
+{
+	return column.type == INT8OID   ? DatumGetInt64(rows->values[column.number])
+	       : column.type == INT4OID ? DatumGetInt32(rows->values[column.number])
+	                                : DatumGetInt16(rows->values[column.number]);
+}
+
+static void
+require_value(const Rows *rows, Column column, int64 id)
+{
+	if (rows->nulls[column.number])
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+		        errmsg("\"%s\" of arc %lld is null", column.name, (long long) id));
+}
+
+static int64
+read_node(const Rows *rows, Column column, int64 id)
+{
+	require_value(rows, column, id);
+	return integer_value(rows, column);
+}
+
+static void
+refuse_digits(int64 id, int digits)
+{
+	ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+	        errmsg("a bound of arc %lld has too many digits", (long long) id),
+	        errdetail("A bound has at most %d digits when it is written with as many decimal "
+	                  "places as any other.",
+	                  digits),
+	        errhint("Round the bounds."));
+}
+
+static Decimal
+read_bound(const Rows *rows, Column column, int64 id, int digits)
+{
+	Datum value = rows->values[column.number];
+	Decimal decimal;
+
+	require_value(rows, column, id);
+	if (is_integer(column.type))
+		value = NumericGetDatum(int64_to_numeric(integer_value(rows, column)));
+	else if (column.type != NUMERICOID)
+		value =
+		    DirectFunctionCall1(column.type == FLOAT4OID ? float4_numeric : float8_numeric, value);
+
+	Numeric bound = DatumGetNumeric(value);
+
+	if (!numeric_is_length(bound))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("the %s bound of arc %lld is %.40s", column.name, (long long) id,
+		               numeric_normalize(bound)),
+		        errdetail("Bounds are finite and not negative."));
+	if (!decimal_from_numeric(bound, &decimal))
+		refuse_digits(id, digits);
+	return decimal;
+}
+
+static int
+compare_rows(const void *left, const void *right)
+{
+	ORDER_BY(((const ArcRow *) left)->id, ((const ArcRow *) right)->id);
+	return 0;
+}
+
+static ArcRowVector
+read_rows(Rows *rows, int digits)
+{
+	Column id = find_column(rows, "id", true);
+	Column source = find_column(rows, "source", true), target = find_column(rows, "target", true);
+	Column lower = find_column(rows, "lower", false), upper = find_column(rows, "upper", false);
+	ArcRowVector arcs = {0};
+
+	while (rows_next(rows))
+	{
+		if (rows->nulls[id.number])
+			ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+			        errmsg("the arc in row %d has no id", arcs.count + 1));
+		if (arcs.count == DIGRAPH_MAX_ARCS)
+			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			        errmsg("a graph has at most %d arcs", DIGRAPH_MAX_ARCS));
+
+		ArcRow *arc = vector_add(arcs);
+		MemoryContext caller = MemoryContextSwitchTo(rows->scratch);
+
+		arc->id = integer_value(rows, id);
+		arc->source = read_node(rows, source, arc->id);
+		arc->target = read_node(rows, target, arc->id);
+		arc->lower = read_bound(rows, lower, arc->id, digits);
+		arc->upper = read_bound(rows, upper, arc->id, digits);
+		MemoryContextSwitchTo(caller);
+	}
+	vector_sort(arcs, compare_rows);
+	return arcs;
+}
+
+static int
+compare_node_ids(const void *left, const void *right)
+{
+	ORDER_BY(*(const int64 *) left, *(const int64 *) right);
+	return 0;
+}
+
+static void
+collect_nodes(Digraph *graph, const ArcRowVector *arcs)
+{
+	int64 *ids = new_array(int64, 2 * arcs->count);
+
+	for (int32 i = 0; i < arcs->count; i++)
+	{
+		ids[2 * i] = arcs->items[i].source;
+		ids[2 * i + 1] = arcs->items[i].target;
+	}
+	sort_items(ids, 2 * arcs->count, sizeof(int64), compare_node_ids);
+	for (int32 i = 0; i < 2 * arcs->count; i++)
+		if (graph->nnodes == 0 || ids[graph->nnodes - 1] != ids[i])
+			ids[graph->nnodes++] = ids[i];
+	graph->node_ids = ids;
+}
+
+static int32
+known_node(const Digraph *graph, int64 node_id, int64 arc_id)
+{
+	int32 node = digraph_node(graph, node_id);
+
+	if (node == NONE)
+		ereport(ERROR, errcode(ERRCODE_FOREIGN_KEY_VIOLATION),
+		        errmsg("arc %lld names the unknown node %lld", (long long) arc_id,
+		               (long long) node_id));
+	return node;
+}
+
+void
+digraph_read(Digraph *graph, Rows *rows, int digits)
+{
+	ArcRowVector arcs = read_rows(rows, digits);
+
+	if (graph->node_ids == NULL)
+		collect_nodes(graph, &arcs);
+	for (int32 i = 0; i < arcs.count; i++)
+		graph->scale = Max(graph->scale, Max(arcs.items[i].lower.scale, arcs.items[i].upper.scale));
+	graph->narcs = arcs.count;
+	graph->arcs = new_array(Arc, arcs.count);
+	for (int32 i = 0; i < arcs.count; i++)
+	{
+		const ArcRow *row = &arcs.items[i];
+		Arc *arc = &graph->arcs[i];
+
+		CHECK_FOR_INTERRUPTS();
+		if (i > 0 && row->id == row[-1].id)
+			ereport(ERROR, errcode(ERRCODE_UNIQUE_VIOLATION),
+			        errmsg("arc %lld is given twice", (long long) row->id));
+		arc->id = row->id;
+		arc->from = known_node(graph, row->source, row->id);
+		arc->to = known_node(graph, row->target, row->id);
+		if (!decimal_to_length(row->lower, graph->scale, digits, &arc->lower) ||
+		    !decimal_to_length(row->upper, graph->scale, digits, &arc->upper))
+			refuse_digits(row->id, digits);
+		if (arc->lower > arc->upper)
+			ereport(
+			    ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			    errmsg("the lower bound of arc %lld is above its upper bound", (long long) row->id),
+			    errdetail("The bounds are %s and %s.",
+			              numeric_normalize(length_to_numeric(arc->lower, graph->scale)),
+			              numeric_normalize(length_to_numeric(arc->upper, graph->scale))));
+	}
+	if (arcs.items != NULL)
+		pfree(arcs.items);
+	digraph_index(graph);
+}

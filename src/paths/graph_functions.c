@@ -1,0 +1,207 @@
+/*
+ * graph_functions.c
+ *		The SQL functions on a graph that is given as a query of arcs.
+ */
+#include "postgres.h"
+
+#include "funcapi.h"
+#include "miscadmin.h"
+
+#include "paths/arc_rows.h"
+#include "paths/arguments.h"
+#include "paths/budget.h"
+#include "paths/output.h"
+#include "paths/path_set.h"
+
+typedef struct PathRow
+{
+	Length lower, upper;
+	int32 node;
+	int32 path;
+} PathRow;
+
+static Digraph
+graph_argument(FunctionCallInfo fcinfo)
+{
+	Digraph graph = {0};
+
+	digraph_read(&graph, rows_open_user_query(paths_text_argument(fcinfo, 0, "arcs")),
+	             LENGTH_DIGITS);
+	return graph;
+}
+
+static int32
+node_argument(FunctionCallInfo fcinfo, int number, const char *name, const Digraph *graph)
+{
+	paths_require_argument(fcinfo, number, name);
+
+	int32 node = digraph_node(graph, PG_GETARG_INT64(number));
+
+	if (node == NONE)
+		ereport(
+		    ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+		    errmsg("%s %lld is not a node of any arc", name, (long long) PG_GETARG_INT64(number)));
+	return node;
+}
+
+static int
+compare_rows(const void *left, const void *right)
+{
+	const PathRow *a = left, *b = right;
+
+	ORDER_BY(a->node, b->node);
+	ORDER_BY(a->lower, b->lower);
+	ORDER_BY(a->upper, b->upper);
+	ORDER_BY(a->path, b->path);
+	return 0;
+}
+
+static PathRow *
+ordered_rows(const Digraph *graph, const PathSet *set, int32 source)
+{
+	PathRow *rows = budget_array(PathRow, set->paths.count);
+
+	for (int32 i = 0; i < set->paths.count; i++)
+	{
+		PathRow *row = &rows[i];
+
+		CHECK_FOR_INTERRUPTS();
+		row->path = set->paths.items[i];
+		row->node = row->path == NONE ? source : graph->arcs[set->tree.items[row->path].arc].to;
+		for (int32 step = row->path; step != NONE; step = set->tree.items[step].before)
+		{
+			row->lower += graph->arcs[set->tree.items[step].arc].lower;
+			row->upper += graph->arcs[set->tree.items[step].arc].upper;
+		}
+	}
+	sort_items(rows, set->paths.count, sizeof(PathRow), compare_rows);
+	return rows;
+}
+
+static Datum
+return_path_set(FunctionCallInfo fcinfo, SetKind kind)
+{
+	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
+
+	InitMaterializedSRF(fcinfo, 0);
+
+	Digraph graph = graph_argument(fcinfo);
+	int32 source = node_argument(fcinfo, 1, "source", &graph);
+	int32 target = PG_ARGISNULL(2) ? NONE : node_argument(fcinfo, 2, "target", &graph);
+	MemoryContext caller =
+	    path_budget_begin(target == NONE ? "Give a target, use fewer arcs or narrower bounds"
+	                                     : "Use fewer arcs or narrower bounds");
+	PathSet set = path_set_search(&graph, source, target, kind);
+	PathRow *rows = ordered_rows(&graph, &set, source);
+	NumericCache *numerics = new_array(NumericCache, 2);
+	ArrayBuffer buffer = {0};
+	IntVector arcs = {0};
+
+	for (int32 i = 0; i < set.paths.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		path_arcs_backward(&set.tree, rows[i].path, &arcs);
+
+		Datum values[] = {Int64GetDatum(graph.node_ids[rows[i].node]),
+		                  output_arc_ids_reversed(&buffer, &graph, &arcs),
+		                  output_cached_numeric(&numerics[0], rows[i].lower, graph.scale),
+		                  output_cached_numeric(&numerics[1], rows[i].upper, graph.scale)};
+		bool nulls[lengthof(values)] = {false};
+
+		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+	}
+	path_budget_end(caller);
+	return (Datum) 0;
+}
+
+PG_FUNCTION_INFO_V1(cfare_complete_paths);
+Datum
+cfare_complete_paths(PG_FUNCTION_ARGS)
+{
+	return return_path_set(fcinfo, SET_COMPLETE);
+}
+
+PG_FUNCTION_INFO_V1(cfare_essential_paths);
+Datum
+cfare_essential_paths(PG_FUNCTION_ARGS)
+{
+	return return_path_set(fcinfo, SET_ESSENTIAL);
+}
+
+/* The arcs of the second argument, which must follow each other and repeat no node. */
+static IntVector
+checked_path(FunctionCallInfo fcinfo, const Digraph *graph)
+{
+	IntVector path = {0};
+	bool *visited = new_array(bool, graph->nnodes);
+
+	paths_require_argument(fcinfo, 1, "path");
+	path_arcs(graph, digraph_arc_ids(graph), PG_GETARG_ARRAYTYPE_P(1), &path);
+	for (int32 i = 0; i < path.count; i++)
+	{
+		const Arc *arc = &graph->arcs[path.items[i]];
+
+		visited[arc->from] = true;
+		if (visited[arc->to])
+			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			        errmsg("arc %lld leads the path back to node %lld", (long long) arc->id,
+			               (long long) graph->node_ids[arc->to]));
+	}
+	return path;
+}
+
+static Length *
+best_scenario(const Digraph *graph, const IntVector *path)
+{
+	Length *scenario = new_array(Length, graph->narcs);
+
+	for (int32 arc = 0; arc < graph->narcs; arc++)
+		scenario[arc] = graph->arcs[arc].upper;
+	for (int32 i = 0; i < path->count; i++)
+		scenario[path->items[i]] = graph->arcs[path->items[i]].lower;
+	return scenario;
+}
+
+PG_FUNCTION_INFO_V1(cfare_best_scenario);
+Datum
+cfare_best_scenario(PG_FUNCTION_ARGS)
+{
+	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
+
+	InitMaterializedSRF(fcinfo, 0);
+
+	Digraph graph = graph_argument(fcinfo);
+	IntVector path = checked_path(fcinfo, &graph);
+	Length *scenario = best_scenario(&graph, &path);
+	NumericCache *numerics = new_array(NumericCache, 1);
+
+	for (int32 arc = 0; arc < graph.narcs; arc++)
+	{
+		Datum values[] = {Int64GetDatum(graph.arcs[arc].id),
+		                  output_cached_numeric(numerics, scenario[arc], graph.scale)};
+		bool nulls[lengthof(values)] = {false};
+
+		CHECK_FOR_INTERRUPTS();
+		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+	}
+	return (Datum) 0;
+}
+
+PG_FUNCTION_INFO_V1(cfare_can_be_shortest);
+Datum
+cfare_can_be_shortest(PG_FUNCTION_ARGS)
+{
+	Digraph graph = graph_argument(fcinfo);
+	IntVector path = checked_path(fcinfo, &graph);
+	Length cost = 0;
+
+	if (path.count == 0)
+		PG_RETURN_BOOL(true);
+	for (int32 i = 0; i < path.count; i++)
+		cost += graph.arcs[path.items[i]].lower;
+
+	Length *distances = digraph_distances(&graph, best_scenario(&graph, &path),
+	                                      graph.arcs[path.items[0]].from, false);
+
+	PG_RETURN_BOOL(distances[graph.arcs[path.items[path.count - 1]].to] == cost);
+}

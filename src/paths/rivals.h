@@ -1,0 +1,100 @@
+/*
+ * rivals.h
+ *		For each node and number of transfers, a cheap way there in the best scenario of the
+ *		route that is being extended.
+ *
+ * A rival follows that route for a while, and then makes a detour at the upper bounds. It need
+ * not be the cheapest way: a poor rival only prunes less.
+ */
+#ifndef CFARE_PATHS_RIVALS_H
+#define CFARE_PATHS_RIVALS_H
+
+#include "paths/routes.h"
+
+typedef struct Rival
+{
+	Span cost, weight;
+	int32 before; /* NONE where it is still the route itself */
+	int32 arc;    /* from there */
+	int32 node;
+	int32 layer;
+	int8 simple; /* whether its detour repeats no station; NONE until that is asked */
+} Rival;
+
+typedef struct RivalSlot
+{
+	Span cost;
+	int32 rival;
+} RivalSlot;
+
+typedef struct RivalChange
+{
+	RivalSlot *slot;
+	RivalSlot before;
+} RivalChange;
+
+/* A state to go back to. */
+typedef struct RivalMark
+{
+	int32 nrivals, nchanges;
+} RivalMark;
+
+typedef struct Rivals
+{
+	const Network *network;
+	int32 nlayers;       /* a layer is a number of transfers; without a limit there is only 0 */
+	int32 change_layers; /* what a change adds to the layer */
+	bool *visited;       /* by station: it is on the route, so detours avoid it */
+	RivalSlot *slots;    /* by node and layer; the best rival in that layer or a lower one */
+	VECTOR(Rival) all;
+	VECTOR(RivalChange) changes;
+	uint64 *seen; /* by station, for the test of simplicity */
+	uint64 test;
+
+	/* With a destination: */
+	int32 goal;           /* its node, else NONE */
+	Length *time_to_goal; /* by node, at least */
+	Length *layers_to_goal;
+} Rivals;
+
+extern Rivals rivals_create(const RouteQuery *query);
+
+/* Records the route, which is cheaper than the rival at its last node, and its detours. */
+extern void rivals_spread(Rivals *rivals, int32 node, int32 layer, Span cost, Span weight);
+
+extern bool rival_is_simple(Rivals *rivals, int32 rival);
+
+/* True only if no continuation can reach the destination as cheaply as a route that is known. */
+extern bool rivals_bar_goal(Rivals *rivals, int32 node, int32 layer, Span cost);
+
+static inline RivalSlot *
+rival_slot(const Rivals *rivals, int32 node, int32 layer)
+{
+	return &rivals->slots[(Size) node * rivals->nlayers + layer];
+}
+
+static inline int32
+layer_after(const Rivals *rivals, int32 layer, const Activity *activity)
+{
+	return activity->kind == ACTIVITY_CHANGE ? layer + rivals->change_layers : layer;
+}
+
+static inline RivalMark
+rivals_mark(const Rivals *rivals)
+{
+	return (RivalMark){rivals->all.count, rivals->changes.count};
+}
+
+static inline void
+rivals_restore(Rivals *rivals, RivalMark mark)
+{
+	while (rivals->changes.count > mark.nchanges)
+	{
+		const RivalChange *change = &rivals->changes.items[--rivals->changes.count];
+
+		*change->slot = change->before;
+	}
+	rivals->all.count = mark.nrivals;
+}
+
+#endif

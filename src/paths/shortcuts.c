@@ -1,0 +1,278 @@
+/*
+ * shortcuts.c
+ *		What it costs to cut the loop out of a route that would enter a station twice.
+ *
+ * Let q beat p on the way to some node, and let r continue p. Then q and r make a better route,
+ * unless r enters a station of q. In that case take the first such station along q, where q
+ * arrives by the event x, and go from x straight to r's way out of the station: a departure, an
+ * exit, or a change to another station. That is a route again, and has no more transfers.
+ *
+ * shortcut[x] is the most that this one arc can cost, or SPAN_INFINITE if it may be missing.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "paths/budget.h"
+#include "paths/shortcuts.h"
+
+/* Rows past this size are left at zero, which only prunes less. */
+#define STATION_BOUNDS_BYTES (64 * 1024 * 1024)
+
+typedef struct StationNode
+{
+	int32 station;
+	int32 ride;
+	int32 node;
+} StationNode;
+
+typedef VECTOR(StationNode) StationNodeVector;
+
+static int
+compare_station_nodes(const void *left, const void *right)
+{
+	const StationNode *a = left, *b = right;
+
+	ORDER_BY(a->station, b->station);
+	ORDER_BY(a->ride, b->ride);
+	ORDER_BY(a->node, b->node);
+	return 0;
+}
+
+static int32
+find_ride(int32 *rides, int32 node)
+{
+	while (rides[node] != node)
+		node = rides[node] = rides[rides[node]];
+	return node;
+}
+
+/* The events by station and then by ride: the nodes that driving and waiting connect. */
+static StationNodeVector
+events_by_station(const Network *network)
+{
+	const Digraph *graph = &network->graph;
+	int32 *rides = new_array(int32, graph->nnodes);
+	StationNodeVector events = {0};
+
+	for (int32 node = 0; node < graph->nnodes; node++)
+		rides[node] = node;
+	for (int32 arc = 0; arc < graph->narcs; arc++)
+		if (network->activities[arc].kind == ACTIVITY_DRIVE ||
+		    network->activities[arc].kind == ACTIVITY_WAIT)
+		{
+			int32 ride = find_ride(rides, graph->arcs[arc].from);
+
+			rides[find_ride(rides, graph->arcs[arc].to)] = ride;
+		}
+	for (int32 node = 0; node < graph->nnodes; node++)
+		if (network->nodes[node].station != NONE)
+			*vector_add(events) =
+			    (StationNode){network->nodes[node].station, find_ride(rides, node), node};
+	vector_sort(events, compare_station_nodes);
+	return events;
+}
+
+/* The station from which every drive to the arrival comes, or NONE. */
+static int32
+previous_station(const Network *network, int32 arrival)
+{
+	const Digraph *graph = &network->graph;
+
+	if (graph->in_index[arrival + 1] - graph->in_index[arrival] != 1)
+		return NONE;
+	return network->nodes[graph->arcs[graph->in_arcs[graph->in_index[arrival]]].from].station;
+}
+
+/* r cannot go on to the station that q came from, or this one would not be the first they share. */
+static bool
+leads_back(const Network *network, int32 way_out, int32 previous)
+{
+	const Digraph *graph = &network->graph;
+
+	if (previous == NONE || network->nodes[way_out].kind != NODE_DEPARTURE)
+		return false;
+	if (network->nodes[way_out].station == previous)
+		return true;
+	for (int32 arc = graph->out_index[way_out]; arc < graph->out_index[way_out + 1]; arc++)
+		if (network->activities[arc].enters != previous)
+			return false;
+	return true;
+}
+
+/* `direct` is by node, and holds SPAN_INFINITE before and after. */
+static Span
+dearest_way_out(const Network *network, int32 arrival, const IntVector *ways_out, Span *direct)
+{
+	const Activity *first = network->activities + network->graph.out_index[arrival];
+	const Activity *end = network->activities + network->graph.out_index[arrival + 1];
+	int32 previous = previous_station(network, arrival);
+	Span dearest = 0;
+
+	for (const Activity *activity = first; activity < end; activity++)
+		direct[activity->to] = Min(direct[activity->to], activity->upper);
+	for (int32 i = 0; i < ways_out->count; i++)
+		if (!leads_back(network, ways_out->items[i], previous))
+			dearest = Max(dearest, direct[ways_out->items[i]]);
+	for (const Activity *activity = first; activity < end; activity++)
+		direct[activity->to] = SPAN_INFINITE;
+	return dearest;
+}
+
+/* `listed` tells for each node the last station that it was a way out of. */
+static void
+list_ways_out(Network *network, const StationNode *events, int32 count, IntVector *ways_out,
+              int32 *listed)
+{
+	const Digraph *graph = &network->graph;
+	int32 station = events->station;
+	bool walks = false;
+
+	ways_out->count = 0;
+	for (int32 i = 0; i < count; i++)
+	{
+		int32 node = events[i].node;
+
+		if (network->nodes[node].kind == NODE_DEPARTURE)
+		{
+			*vector_add(*ways_out) = node;
+			network->ndepartures[station]++;
+			continue;
+		}
+		for (int32 arc = graph->out_index[node]; arc < graph->out_index[node + 1]; arc++)
+		{
+			int32 next = network->activities[arc].to;
+
+			if (network->nodes[next].station == station || listed[next] == station)
+				continue;
+			listed[next] = station;
+			walks |= network->activities[arc].kind == ACTIVITY_CHANGE;
+			*vector_add(*ways_out) = next;
+		}
+	}
+	if (walks)
+		network->ndepartures[station] = NONE;
+}
+
+/* If a ride arrives twice, r may come back without a transfer, and the shortcut would add one. */
+static bool
+ride_arrives_again(const Network *network, const StationNode *events, int32 count, int32 which)
+{
+	for (int32 i = 0; i < count; i++)
+		if (i != which && events[i].ride == events[which].ride &&
+		    network->nodes[events[i].node].kind == NODE_ARRIVAL)
+			return true;
+	return false;
+}
+
+static void
+compute_shortcuts(Network *network)
+{
+	StationNodeVector events = events_by_station(network);
+	int32 *listed = filled_array(network->graph.nnodes, NONE);
+	Span *direct = new_array(Span, network->graph.nnodes);
+	IntVector ways_out = {0};
+
+	for (int32 node = 0; node < network->graph.nnodes; node++)
+		direct[node] = network->shortcut[node] = SPAN_INFINITE;
+	for (int32 start = 0, count; start < events.count; start += count)
+	{
+		const StationNode *here = events.items + start;
+
+		for (count = 1; start + count < events.count && here[count].station == here->station;)
+			count++;
+		list_ways_out(network, here, count, &ways_out, listed);
+		for (int32 i = 0; i < count; i++)
+		{
+			CHECK_FOR_INTERRUPTS();
+			if (network->nodes[here[i].node].kind == NODE_ARRIVAL &&
+			    !ride_arrives_again(network, here, count, i))
+				network->shortcut[here[i].node] =
+				    dearest_way_out(network, here[i].node, &ways_out, direct);
+		}
+	}
+}
+
+static void
+build_station_graph(Network *network)
+{
+	ArcVector hops = {0};
+
+	for (int32 i = 0; i < network->graph.narcs; i++)
+	{
+		Arc hop = network->graph.arcs[i];
+
+		hop.from = network->nodes[hop.from].station;
+		hop.to = network->nodes[hop.to].station;
+		if (hop.from != NONE && hop.to != NONE && hop.from != hop.to)
+			*vector_add(hops) = hop;
+	}
+	network->station_graph =
+	    (Digraph){.nnodes = network->nstations, .narcs = hops.count, .arcs = hops.items};
+	digraph_index(&network->station_graph);
+}
+
+void
+shortcuts_prepare(Network *network, MemoryContext scratch)
+{
+	build_station_graph(network);
+	network->shortcut = new_array(Span, network->graph.nnodes);
+	network->ndepartures = new_array(int32, network->nstations);
+
+	MemoryContext keep = MemoryContextSwitchTo(scratch);
+
+	compute_shortcuts(network);
+	MemoryContextSwitchTo(keep);
+}
+
+/* An exit is no way out here, since a cell that shares a station with the origin has no routes. */
+Span *
+shortcuts_from_origin(const Network *network, int32 origin)
+{
+	const Digraph *graph = &network->graph;
+	Span *dearest = budget_array(Span, network->nstations);
+	int32 *nreached = budget_array(int32, network->nstations);
+	bool *reached = budget_array(bool, graph->nnodes);
+
+	for (int32 arc = graph->out_index[origin]; arc < graph->out_index[origin + 1]; arc++)
+	{
+		const Activity *access = &network->activities[arc];
+
+		dearest[access->enters] = Max(dearest[access->enters], access->upper);
+		nreached[access->enters] += !reached[access->to];
+		reached[access->to] = true;
+	}
+	for (int32 station = 0; station < network->nstations; station++)
+		if (nreached[station] != network->ndepartures[station])
+			dearest[station] = SPAN_INFINITE;
+	return dearest;
+}
+
+StationBounds
+station_bounds(const Network *network)
+{
+	return (StationBounds){.graph = &network->station_graph,
+	                       .scenario = digraph_lower_bounds(&network->station_graph),
+	                       .rows = budget_array(int32 *, network->nstations),
+	                       .zeros = budget_array(int32, network->nstations)};
+}
+
+const int32 *
+station_bounds_to(StationBounds *bounds, int32 station)
+{
+	int32 nstations = bounds->graph->nnodes;
+
+	if (likely(bounds->rows[station] != NULL))
+		return bounds->rows[station];
+	if (bounds->bytes > STATION_BOUNDS_BYTES)
+		return bounds->zeros;
+
+	Length *distances = digraph_distances(bounds->graph, bounds->scenario, station, true);
+	int32 *row = budget_array(int32, nstations);
+
+	for (int32 from = 0; from < nstations; from++)
+		row[from] = (int32) Min(distances[from], PG_INT32_MAX);
+	pfree(distances);
+	bounds->bytes += sizeof(int32) * nstations;
+	return bounds->rows[station] = row;
+}

@@ -1,0 +1,31 @@
+/*
+ * shortcuts.h
+ *		What it costs to cut the loop out of a route that would enter a station twice.
+ */
+#ifndef CFARE_PATHS_SHORTCUTS_H
+#define CFARE_PATHS_SHORTCUTS_H
+
+#include "paths/network.h"
+
+/* Fills the last part of the network, in the current memory context. */
+extern void shortcuts_prepare(Network *network, MemoryContext scratch);
+
+/* By station: the most that it takes from the origin to any way out, or SPAN_INFINITE. */
+extern Span *shortcuts_from_origin(const Network *network, int32 origin);
+
+/* Lower bounds on the time between stations, computed when first asked for. */
+typedef struct StationBounds
+{
+	const Digraph *graph;
+	Length *scenario;
+	int32 **rows;
+	int32 *zeros;
+	Size bytes;
+} StationBounds;
+
+extern StationBounds station_bounds(const Network *network);
+
+/* By station: a lower bound on the time from there to `station`. */
+extern const int32 *station_bounds_to(StationBounds *bounds, int32 station);
+
+#endif

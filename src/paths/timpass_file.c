@@ -1,0 +1,190 @@
+/*
+ * timpass_file.c
+ *		The rows of one TimPassLib file, with checked values.
+ *
+ * A line that starts with # is a comment. The header is usually one and may be absent; if it
+ * names all the columns that are read, they may stand in any order.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/formatting.h"
+#include "utils/memutils.h"
+
+#include "gtfs/import_limits.h"
+#include "gtfs/values.h"
+#include "paths/network.h"
+#include "paths/timpass_file.h"
+
+#define MOST_TITLE_LINES 10
+
+static int
+find_file(const Source *source, const char *stem)
+{
+	int found = NONE;
+
+	for (int file = 0; file < source->files.count; file++)
+	{
+		const char *name = source->files.items[file];
+
+		if (!has_stem(name, stem))
+			continue;
+		if (found != NONE)
+			ereport(ERROR, errcode(ERRCODE_DUPLICATE_FILE),
+			        errmsg("both \"%s\" and \"%s\" could be %s.csv", source->files.items[found],
+			               name, stem));
+		found = file;
+	}
+	if (found == NONE)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FILE), errmsg("%s.csv is missing", stem),
+		        errhint("A TimPassLib instance has Config.csv, Events.csv, Activities.csv and "
+		                "OD.csv."));
+	return found;
+}
+
+TimpassFile *
+timpass_open(Source *source, const char *stem, const char *const *columns)
+{
+	TimpassFile *file = palloc0(sizeof(TimpassFile));
+	int number = find_file(source, stem);
+
+	file->report = report_create(source->files.items[number]);
+	file->records = source->open(source, number, file->report);
+	file->columns = columns;
+	for (; columns[file->ncolumns] != NULL; file->ncolumns++)
+		file->positions[file->ncolumns] = file->ncolumns;
+	file->caller = CurrentMemoryContext;
+	file->row = AllocSetContextCreate(CurrentMemoryContext, "cfare row", ALLOCSET_DEFAULT_SIZES);
+	return file;
+}
+
+static bool
+names_column(const char *written, const char *column)
+{
+	written += strspn(written, "# ");
+	for (; *column != '\0'; written++, column++)
+		if ((*written == ' ' || *written == '-' ? '_' : pg_ascii_tolower(*written)) != *column)
+			return false;
+	return *written == '\0';
+}
+
+/* How many of the columns the record names. If all, they are taken from there. */
+static int
+try_header(TimpassFile *file)
+{
+	const Records *records = file->records;
+	int positions[TIMPASS_MOST_COLUMNS], named = 0;
+
+	for (int column = 0; column < file->ncolumns; column++)
+		for (int i = 0; i < records->values.count; i++)
+			if (names_column(records->values.items[i], file->columns[column]))
+			{
+				positions[named++] = i;
+				break;
+			}
+	if (named == file->ncolumns)
+		memcpy(file->positions, positions, sizeof(int) * named);
+	return named;
+}
+
+static bool
+is_data(TimpassFile *file)
+{
+	Records *records = file->records;
+	int filled = 0;
+
+	for (int i = 0; i < records->values.count; i++)
+	{
+		records->values.items[i] = trim(records->values.items[i]);
+		filled += *records->values.items[i] != '\0';
+	}
+	if (filled == 0 || try_header(file) > 0 || *records->values.items[0] == '#')
+		return false;
+	/* A title, or a spreadsheet's "sep=;". */
+	if (!records->in_body && filled == 1 && file->ntitles++ < MOST_TITLE_LINES &&
+	    !isdigit((unsigned char) *records->values.items[0]))
+		return false;
+	records->in_body = true;
+	return true;
+}
+
+bool
+timpass_next(TimpassFile *file)
+{
+	for (;;)
+	{
+		CHECK_FOR_INTERRUPTS();
+		MemoryContextSwitchTo(file->row);
+		MemoryContextReset(file->row);
+		if (!file->records->next(file->records))
+			break;
+		if (file->report->line > import_limits.rows)
+			report_error(file->report, ERRCODE_CONFIGURATION_LIMIT_EXCEEDED, NULL,
+			             "there are more rows than cfare.max_import_rows (%d)", import_limits.rows);
+		if (is_data(file))
+			return true;
+	}
+	MemoryContextSwitchTo(file->caller);
+	file->report->line = 0;
+	for (int i = 0; i < file->report->warnings.count; i++)
+		ereport(WARNING, errmsg("%s, %s", file->report->place,
+		                        warning_text(file->report, &file->report->warnings.items[i])));
+	return false;
+}
+
+const char *
+timpass_text(const TimpassFile *file, int column)
+{
+	const Records *records = file->records;
+	int position = file->positions[column];
+
+	if (position >= records->values.count || *records->values.items[position] == '\0')
+		report_error(file->report, ERRCODE_BAD_COPY_FILE_FORMAT, NULL, "%s is missing",
+		             file->columns[column]);
+	if (strlen(records->values.items[position]) > LONGEST_ID)
+		report_error(file->report, ERRCODE_PROGRAM_LIMIT_EXCEEDED, NULL,
+		             "%s is longer than %d bytes", file->columns[column], LONGEST_ID);
+	return records->values.items[position];
+}
+
+const char *
+timpass_word(const TimpassFile *file, int column)
+{
+	const char *text = timpass_text(file, column);
+
+	return asc_tolower(text, strlen(text));
+}
+
+static void
+check_value(const TimpassFile *file, int column, const char *problem)
+{
+	if (problem != NULL)
+		report_error(file->report, ERRCODE_INVALID_TEXT_REPRESENTATION, NULL, "%s \"%s\" %s",
+		             file->columns[column], excerpt(timpass_text(file, column)), problem);
+}
+
+int32
+timpass_integer(const TimpassFile *file, int column, int32 least)
+{
+	int32 number = 0;
+
+	check_value(file, column, parse_integer(timpass_text(file, column), &number));
+	check_value(file, column, number < least ? psprintf("is less than %d", least) : NULL);
+	return number;
+}
+
+Numeric
+timpass_duration(const TimpassFile *file, int column)
+{
+	const char *digits = NULL;
+
+	check_value(file, column,
+	            parse_amount(timpass_text(file, column), file->records->delimiter, &digits));
+
+	Numeric duration = DatumGetNumeric(DirectFunctionCall3(
+	    numeric_in, CStringGetDatum(digits), ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)));
+
+	check_value(file, column, numeric_is_length(duration) ? NULL : "is negative");
+	return duration;
+}

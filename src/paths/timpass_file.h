@@ -1,0 +1,37 @@
+/*
+ * timpass_file.h
+ *		The rows of one TimPassLib file, with checked values.
+ */
+#ifndef CFARE_PATHS_TIMPASS_FILE_H
+#define CFARE_PATHS_TIMPASS_FILE_H
+
+#include "utils/numeric.h"
+
+#include "gtfs/source.h"
+
+#define TIMPASS_MOST_COLUMNS 6
+
+typedef struct TimpassFile
+{
+	Report *report;
+	Records *records;
+	const char *const *columns;
+	int ncolumns;
+	int positions[TIMPASS_MOST_COLUMNS]; /* by column */
+	int ntitles;
+	MemoryContext caller, row; /* `row` is current from the first row to the last */
+} TimpassFile;
+
+/* `columns` are the names of those that are read, in their usual order, ending in NULL. */
+extern TimpassFile *timpass_open(Source *source, const char *stem, const char *const *columns);
+
+/* What was allocated for the row before is freed. False at the end, which closes the file. */
+extern bool timpass_next(TimpassFile *file);
+
+/* The value of a column, which is never empty. A word is in lower case. */
+extern const char *timpass_text(const TimpassFile *file, int column);
+extern const char *timpass_word(const TimpassFile *file, int column);
+extern int32 timpass_integer(const TimpassFile *file, int column, int32 least);
+extern Numeric timpass_duration(const TimpassFile *file, int column);
+
+#endif
