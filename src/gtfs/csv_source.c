@@ -65,10 +65,12 @@ commonest_delimiter(const char *line)
 
 	for (const char *at = line; *at != '\0'; at++)
 		counts[(unsigned char) *at]++;
-	for (const char *other = ";|\t"; *other != '\0'; other++)
+	for (const char *other = ";|"; *other != '\0'; other++)
 		if (counts[(unsigned char) *other] > counts[best])
 			best = *other;
-	return best;
+
+	/* Beside another delimiter, tabs are padding. */
+	return counts[best] == 0 && counts['\t'] > 0 ? '\t' : best;
 }
 
 static bool

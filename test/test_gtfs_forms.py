@@ -1,0 +1,198 @@
+"""Files as people really save them give the clean file's rows."""
+import csv
+import io
+import re
+import zipfile
+
+import pytest
+
+from small_feed import (FILES, as_bytes, changed, extended, load, refusal, stored, warnings_of,
+                        zipped)
+
+
+@pytest.fixture(scope="module")
+def clean(db):
+    assert warnings_of(load(db, FILES, "clean")) == []
+    return stored(db, "clean")
+
+
+def each_file(change):
+    return {name: change(text) for name, text in FILES.items()}
+
+
+def each_row(change=lambda row: row, **dialect):
+    def rewrite(text):
+        out = io.StringIO()
+        csv.writer(out, **dialect).writerows(map(change, csv.reader(io.StringIO(text))))
+        return out.getvalue()
+    return each_file(rewrite)
+
+
+def each_header(change):
+    return each_file(lambda text: re.sub("^.*", lambda header: change(header[0]), text))
+
+
+def decimal_commas(row):
+    return [re.sub(r"^(\d+)\.(\d+)$", r"\1,\2", value) for value in row]
+
+
+SILENT = {
+    **{encoding: each_file(lambda text: text.encode(encoding))
+       for encoding in ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "utf-32-be"]},
+    "utf-16-be with a mark": each_file(lambda text: ("\ufeff" + text).encode("utf-16-be")),
+    "two marks before a quote": {
+        name: "\ufeff\ufeff" + text for name, text in each_row(quoting=csv.QUOTE_ALL).items()},
+    "crlf": each_file(lambda text: text.replace("\n", "\r\n")),
+    "cr": each_file(lambda text: text.replace("\n", "\r")),
+    "crcrlf": each_file(lambda text: text.replace("\n", "\r\r\n")),
+    "no last line end": each_file(str.rstrip),
+    "dos end of file": each_file(lambda text: text + "\x1a"),
+    "empty rows": each_file(lambda text: "\n" + text.replace("\n", "\n\n  \n,,,\n")),
+    "short rows": each_file(lambda text: re.sub(",+\n", "\n", text)),
+    "trailing commas": each_row(lambda row: row + ["", ""]),
+    "padded": each_row(lambda row: [f" {value}\t\xa0" for value in row]),
+    "padded in quotes": each_row(lambda row: [f" {v} " for v in row], quoting=csv.QUOTE_ALL),
+    "columns reversed": each_row(lambda row: row[::-1]),
+    "tabs": each_row(delimiter="\t"),
+    "bars": each_row(delimiter="|"),
+    "semicolons and decimal commas": each_row(decimal_commas, delimiter=";"),
+    "quoted decimal commas": each_row(decimal_commas),
+    "sep line": {name: "sep=;\n" + text for name, text in each_row(delimiter=";").items()},
+    "upper-case headers": each_header(str.upper),
+    "headers in words": each_header(lambda header: header.replace("_", " ").title()),
+    "upper-case names": {name.upper(): text for name, text in FILES.items()},
+    "csv extension": {name.replace(".txt", ".csv"): text for name, text in FILES.items()},
+    "in a folder": {**{"a/b/" + name: text for name, text in FILES.items()}, "readme.txt": "hi"},
+    "backslashes": {"feed\\" + name: text for name, text in FILES.items()},
+    "from a mac": {**FILES, "__MACOSX/._stops.txt": b"\0\5", ".DS_Store": b"\0"},
+    "old copy below": {**FILES, "old/stops.txt": "stop_id\nx\n"},
+    "H:MM:SS": changed("stop_times.txt", "08:00:00", "8:00:00"),
+    "H:MM": changed("stop_times.txt", "25:10:00", "25:10"),
+    "am and pm": changed("stop_times.txt", "13:30:00", "1:30:00 PM"),
+    "iso date": changed("calendar.txt", "20250102", "2025-01-02"),
+    "iso midnight": changed("calendar.txt", "20250102", "2025-01-02 00:00:00"),
+    "dotted date": changed("calendar.txt", "20250102", "2.1.2025"),
+    "integer as float": changed("stop_times.txt", "C,10,1", "C,10.0,1.0"),
+    "exponent": changed("stops.txt", "50.101", "+5.0101E1"),
+    "lower-case currency": changed("fare_attributes.txt", "EUR", "eur"),
+    "lower-case zone": changed("agency.txt", "Europe/Berlin", "europe/berlin"),
+    "hash colour": changed("routes.txt", "00AA55", "#00AA55"),
+}
+
+
+@pytest.mark.parametrize("form", SILENT)
+def test_form_gives_the_clean_rows(db, clean, form):
+    assert warnings_of(load(db, SILENT[form])) == []
+    assert stored(db) == clean
+
+
+WARNED = [
+    ({**FILES, "stops.txt": FILES["stops.txt"].encode("cp1252")},
+     'stops.txt: line 2 and 4 more: not UTF-8, so read as Windows-1252; if '
+     '"S,Mühlberg,50.0,8.0,,1," is wrong, give an encoding'),
+    ({**FILES, "stops.txt": "Our stops\n\n" + FILES["stops.txt"]},
+     "stops.txt: skipped 1 row, at line 1: it stands above the header"),
+    (extended("stops.txt", "# the end\n"), "stops.txt: skipped 1 row, at line 7: it is a comment"),
+    (extended("trips.txt", "\ufeffroute_id,service_id,trip_id,block_id\n"),
+     "trips.txt: skipped 1 row, at line 4: it repeats the header"),
+    (extended("trips.txt", "r,week,day,\nr,week,night\n"),
+     'trips.txt: skipped 2 rows, the first at line 4: trip_id "day" repeats line 2'),
+    (changed("routes.txt", "color\nr,a,1,3,00AA55", "color,depot,unused\nr,a,1,3,00AA55,north,"),
+     "routes.txt: ignored columns that the GTFS reference lacks: depot"),
+    ({**FILES, "notes.pdf": b"\0"}, "notes.pdf: not a file that cfare reads; ignored"),
+    (extended("stop_times.txt", "gone,9:00:00,9:00:00,C,1\ngone,9:10:00,9:10:00,S1,2\n"),
+     'stop_times.txt: skipped 2 rows, the first at line 7: trip_id "gone" is not in trips.txt'),
+    ({**FILES, "transfers.txt": "from_stop_id,to_stop_id,transfer_type\nC,gone,1\n"},
+     'transfers.txt: skipped 1 row, at line 2: to_stop_id "gone" is not in stops.txt'),
+    ({**FILES, "transfers.txt": "from_stop_id,to_stop_id,transfer_type\nC,C,4\n"},
+     "transfers.txt: skipped 1 row, at line 2: transfer_type 4 needs from_trip_id and to_trip_id"),
+    ({**FILES, "shapes.txt": "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\ns,91,8,1\n"},
+     'shapes.txt: skipped 1 row, at line 2: shape_pt_lat "91" is not from -90 to 90'),
+    ({**FILES, "translations.txt": "trans_id,language,translation\na,en,b\n"},
+     "translations.txt: skipped 1 row, at line 2: table_name has no value"),
+    ({**FILES, "levels.txt": 'level_id,level_name\n1,"open\n'},
+     "levels.txt: line 2: a quote is not closed; the rest of the file was skipped"),
+    (changed("stop_times.txt", "pickup_type\n", "pickup_type,location_id\nday,,,,5,2,moor\n"),
+     "stop_times.txt: skipped 1 row, at line 2: service on demand is not routed"),
+    (changed("trips.txt", "block_id\nr,week,day,", "bikes_allowed\nr,week,day,yes"),
+     'trips.txt: line 2: bikes_allowed "yes" is not a whole number; left empty'),
+]
+
+
+@pytest.mark.parametrize("files, warning", WARNED, ids=[warning[:50] for _, warning in WARNED])
+def test_harmless_flaw_is_a_warning(db, clean, files, warning):
+    assert warnings_of(load(db, files))[0] == warning
+    assert stored(db) == clean
+
+
+def name_of_c(db):
+    return db.value("SELECT stop_name FROM cfare.stops WHERE feed = 'f' AND stop_id = 'C'")
+
+
+def with_name(name, encoding):
+    text = changed("stops.txt", "Große Straße", name)["stops.txt"]
+    return {**FILES, "stops.txt": re.sub("[üéö]", "u", text).encode(encoding)}
+
+
+@pytest.mark.parametrize("name, codec, encoding", [
+    ("Площадь", "cp1251", "WIN1251"), ("甲府駅", "cp932", "SJIS"), ("Πλατεία", "iso8859-7", "ISO_8859_7")])
+def test_other_scripts_need_an_encoding(db, name, codec, encoding):
+    assert refusal(db, with_name(name, codec)) == (
+        "22021", "stops.txt, line 6: the text is not UTF-8, and its encoding cannot be told")
+    assert warnings_of(load(db, with_name(name, codec), encoding=encoding)) == []
+    assert name_of_c(db) == name
+
+
+def test_given_encoding_is_obeyed_and_checked(db, clean):
+    load(db, each_file(lambda text: text.encode("cp850")), encoding="cp850")
+    assert stored(db) == clean
+    load(db, each_file(lambda text: text.encode("utf-8-sig")), encoding="cp850")
+    assert stored(db) == clean
+    assert refusal(db, with_name("ß", "cp1252"), encoding="UTF8") == (
+        "22021", "stops.txt, line 6: the text is not valid UTF8")
+    for unknown in ["klingon", "", "UTF-8//IGNORE"]:
+        assert refusal(db, FILES, encoding=unknown) == ("22023", f'unknown encoding "{unknown}"')
+
+
+def test_damaged_utf8_is_replaced_with_a_warning(db):
+    text = FILES["stops.txt"].encode().replace("Große Straße".encode(), "甲府".encode()[:-1])
+    assert warnings_of(load(db, {**FILES, "stops.txt": text})) == [
+        "stops.txt: line 6: bytes that are not UTF-8 were replaced; give an encoding"]
+    assert name_of_c(db) == "甲\ufffd\ufffd"
+
+
+@pytest.mark.parametrize("written, name", [
+    ('5" Gun', '5" Gun'), ('"two\r\nlines"', "two\nlines"), ("'); DROP %s \\", "'); DROP %s \\")])
+def test_text_stays_text(db, written, name):
+    load(db, changed("stops.txt", "Große Straße", written))
+    assert name_of_c(db) == name
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_characters_and_line_ends_across_buffers(db, encoding):
+    names = ["ü🚏" * (i % 7) + "x" * (i % 3 + 1) for i in range(6000)]
+    text = "level_id,level_name,level_index\r\n" + "".join(
+        f"{i},{name}\r\n" for i, name in enumerate(names)) + "last,,high"
+    report = load(db, {**FILES, "levels.txt": text.encode(encoding)})
+    assert report["levels.txt"] == (
+        6001, ['line 6002: level_index "high" is not a number; left empty'])
+    assert db.value("SELECT array_agg(level_name ORDER BY level_id::int) FROM cfare.levels "
+                    "WHERE feed = 'f' AND level_id <> 'last'") == names
+
+
+@pytest.mark.parametrize("written, price", [
+    ("2", "2"), (".5", "0.5"), ("1.250", "1.250"), ('"0,250"', "0.250"), ('"1,234.50"', "1234.50"),
+    ('"1.234,5"', "1234.5"), ("1 234", "1234"), ("1.234.567", "1234567"), ("1'200.00", "1200.00")])
+def test_amounts_keep_their_digits(db, written, price):
+    load(db, changed("fare_attributes.txt", "2.50", written))
+    assert db.value("SELECT price::text FROM cfare.fare_attributes WHERE feed = 'f'") == price
+
+
+def test_folders_and_zips_on_the_server(db, clean, scratch):
+    (scratch / "outer" / "inner").mkdir(parents=True)
+    for name, text in FILES.items():
+        (scratch / "outer" / "inner" / name).write_bytes(as_bytes(text))
+    (scratch / "feed.zip").write_bytes(zipped(FILES, zipfile.ZIP_STORED))
+    for path in ["outer/inner", "outer", "feed.zip"]:
+        assert warnings_of(load(db, path=str(scratch / path))) == []
+        assert stored(db) == clean
