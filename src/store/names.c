@@ -8,15 +8,6 @@
 
 #include "store/names.h"
 
-static int
-length_of(const Names *names, int32 number)
-{
-	int32 end =
-	    number + 1 < names->starts.count ? names->starts.items[number + 1] : names->text.count;
-
-	return end - names->starts.items[number] - 1;
-}
-
 /* The slot that holds the name, or the empty one where it belongs. */
 static int32 *
 slot_for(const Names *names, const char *name, int length)
@@ -27,8 +18,7 @@ slot_for(const Names *names, const char *name, int length)
 	{
 		int32 *slot = &names->slots.items[at & mask];
 
-		if (*slot == NONE ||
-		    (length_of(names, *slot) == length && memcmp(name_of(names, *slot), name, length) == 0))
+		if (*slot == NONE || name_equals(names, *slot, name, length))
 			return slot;
 	}
 }
@@ -42,7 +32,7 @@ double_slots(Names *names)
 	names->slots.count += more;
 	memset(names->slots.items, 0xFF, sizeof(int32) * names->slots.count);
 	for (int32 number = 0; number < names_count(names); number++)
-		*slot_for(names, name_of(names, number), length_of(names, number)) = number;
+		*slot_for(names, name_of(names, number), name_length(names, number)) = number;
 }
 
 int32

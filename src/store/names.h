@@ -38,4 +38,20 @@ name_of(const Names *names, int32 number)
 	return names->text.items + names->starts.items[number];
 }
 
+static inline int
+name_length(const Names *names, int32 number)
+{
+	int32 end =
+	    number + 1 < names->starts.count ? names->starts.items[number + 1] : names->text.count;
+
+	return end - names->starts.items[number] - 1;
+}
+
+static inline bool
+name_equals(const Names *names, int32 number, const char *name, int length)
+{
+	return name_length(names, number) == length &&
+	       memcmp(name_of(names, number), name, length) == 0;
+}
+
 #endif

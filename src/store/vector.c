@@ -34,10 +34,12 @@ vector_grow(void *items, int32 *capacity, int64 needed, Size item_size)
 int32 *
 filled_array(Size count, int32 value)
 {
-	int32 *array = palloc_extended(count * sizeof(int32), MCXT_ALLOC_HUGE);
+	int32 *array = raw_array(int32, count + 1);
 
-	for (Size i = 0; i < count; i++)
-		array[i] = value;
+	/* Doubling lets memcpy use the widest stores that the processor has. */
+	array[0] = value;
+	for (Size done = 1; done < count; done *= 2)
+		memcpy(array + done, array, sizeof(int32) * Min(done, count - done));
 	return array;
 }
 

@@ -31,9 +31,12 @@ extern void *vector_grow(void *items, int32 *capacity, int64 needed, Size item_s
 /* The address of a new last item, which is not initialised. */
 #define vector_add(vector) (vector_reserve(vector, 1), &(vector).items[(vector).count++])
 
-/* Zeroed arrays of any size. */
+/* Arrays of any size: zeroed, not initialised, or filled. */
 #define new_array(type, count)                                                                     \
 	((type *) palloc_extended(sizeof(type) * (Size) (count), MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO))
+
+#define raw_array(type, count)                                                                     \
+	((type *) palloc_extended(sizeof(type) * (Size) (count), MCXT_ALLOC_HUGE))
 
 extern int32 *filled_array(Size count, int32 value);
 

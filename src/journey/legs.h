@@ -1,0 +1,52 @@
+/*
+ * legs.h
+ *		Between arrays of cfare.leg and rides.
+ */
+#ifndef CFARE_LEGS_H
+#define CFARE_LEGS_H
+
+#include "journey/call_site.h"
+#include "route/planner.h"
+
+enum
+{
+	LEG_TRIP_ID,
+	LEG_ROUTE_ID,
+	LEG_FROM_STOP_ID,
+	LEG_TO_STOP_ID,
+	LEG_DEPARTURE,
+	LEG_ARRIVAL,
+	LEG_SERVICE_DATE,
+	LEG_FROM_SEQUENCE,
+	LEG_TO_SEQUENCE,
+	LEG_SEATED,
+	LEG_COLUMNS
+};
+
+/* A ride as a cfare.leg. */
+extern Datum ride_to_leg(const CallSite *site, int64 epoch, const Ride *ride);
+
+/* A journey with its walks. `origin` and `destination` are stops, or NONE for positions. */
+extern Datum journey_to_legs(const CallSite *site, int64 epoch, const Journey *journey,
+                             int32 origin, int32 destination);
+
+#define RIDES_IN_PLACE 8
+
+typedef struct ReadLegs
+{
+	int64 epoch;
+	int32 nrides;
+	Ride *rides;
+	int32 *positions; /* of each ride in the array, from 1 */
+
+	Ride few_rides[RIDES_IN_PLACE];
+	int32 few_positions[RIDES_IN_PLACE];
+} ReadLegs;
+
+/* Reads the argument `legs` of an open call site. Gives NULL, or what is wrong with them. */
+extern const char *try_read_legs(const CallSite *site, ReadLegs *legs);
+
+/* The same, with an error for what is wrong. */
+extern void read_legs(const CallSite *site, ReadLegs *legs);
+
+#endif

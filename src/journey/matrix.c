@@ -1,0 +1,190 @@
+/*
+ * matrix.c
+ *		cfare.fare_matrix and fare_matrix_arriving, one row of the matrix in memory at a time.
+ *
+ * The sources are the ends that searches start from: origins, or for an arriving matrix
+ * destinations. The targets are the other ends.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+
+#include "journey/query.h"
+
+typedef struct Matrix
+{
+	MemoryContext memory, row_memory;
+	TupleDesc columns;
+	Request query;
+	IntVector sources, targets;
+	Place *target_places;
+	Exits exits;
+
+	/* The next journey to return. */
+	int32 source, target, journey;
+	Journeys *row;
+} Matrix;
+
+static bool
+is_stop_or_station(const Stop *stop)
+{
+	return stop->location_type == 0 || stop->location_type == 1;
+}
+
+static IntVector
+read_stops(const CallSite *site, Argument argument)
+{
+	const Timetable *timetable = site->timetable;
+	IntVector stops = {0};
+	Datum *ids = NULL;
+	int count = argument_elements(site, argument, &ids);
+
+	for (int i = 0; i < count; i++)
+	{
+		int32 stop = timetable_stop(timetable, TextDatumGetCString(ids[i]));
+
+		CHECK_FOR_INTERRUPTS();
+		*vector_add(stops) = stop;
+	}
+	for (int32 stop = 0; !given(site, argument) && stop < timetable->stops.count; stop++)
+		if (is_stop_or_station(&timetable->stops.items[stop]))
+			*vector_add(stops) = stop;
+	return stops;
+}
+
+static Matrix *
+start_matrix(CallSite *site)
+{
+	Matrix *matrix = palloc0(sizeof(Matrix));
+	const Request *query = &matrix->query;
+
+	matrix->memory = CurrentMemoryContext;
+	matrix->row_memory =
+	    AllocSetContextCreate(matrix->memory, "cfare search", ALLOCSET_DEFAULT_SIZES);
+	get_call_result_type(site->call, NULL, &matrix->columns);
+	BlessTupleDesc(matrix->columns);
+	matrix->query = query_from_arguments(site);
+	matrix->sources = read_stops(site, query->arriving ? ARG_DESTINATIONS : ARG_ORIGINS);
+	matrix->targets = read_stops(site, query->arriving ? ARG_ORIGINS : ARG_DESTINATIONS);
+	matrix->target_places = raw_array(Place, matrix->targets.count);
+	for (int32 i = 0; i < matrix->targets.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		matrix->target_places[i] =
+		    place_of_stop(site->timetable, matrix->targets.items[i], query->arriving);
+	}
+	matrix->exits = exits_of(query->arriving ? network_backward(query->network) : query->network,
+	                         matrix->target_places, matrix->targets.count);
+	matrix->source = NONE;
+	matrix->target = matrix->targets.count;
+	return matrix;
+}
+
+static void
+search_row(Matrix *matrix)
+{
+	const Request *query = &matrix->query;
+
+	MemoryContextReset(matrix->row_memory);
+
+	MemoryContext caller = MemoryContextSwitchTo(matrix->row_memory);
+	Place source = place_of_stop(query->network->timetable, matrix->sources.items[matrix->source],
+	                             !query->arriving);
+	Pair *pairs = raw_array(Pair, matrix->targets.count);
+
+	for (int32 i = 0; i < matrix->targets.count; i++)
+	{
+		const Place *target = &matrix->target_places[i];
+		Seconds walk = query_walk(query, &source, matrix->targets.items[i]);
+
+		pairs[i] = query->arriving ? (Pair){target, &source, walk} : (Pair){&source, target, walk};
+	}
+	matrix->row = plan_row(query, pairs, &matrix->exits);
+	matrix->target = matrix->journey = 0;
+	MemoryContextSwitchTo(caller);
+}
+
+static const Journey *
+next_journey(Matrix *matrix)
+{
+	while (matrix->targets.count > 0)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (matrix->target == matrix->targets.count)
+		{
+			if (++matrix->source == matrix->sources.count)
+				break;
+			search_row(matrix);
+		}
+		if (matrix->journey < matrix->row[matrix->target].count)
+			return &matrix->row[matrix->target].items[matrix->journey++];
+		matrix->target++;
+		matrix->journey = 0;
+	}
+	return NULL;
+}
+
+static Datum
+form_cell(const Matrix *matrix, const Journey *journey)
+{
+	const Names *stop_ids = &matrix->query.network->timetable->stop_ids;
+	bool arriving = matrix->query.arriving;
+	Datum values[2 + SUMMARY_COLUMNS];
+	bool nulls[2 + SUMMARY_COLUMNS] = {false};
+
+	values[arriving] =
+	    CStringGetTextDatum(name_of(stop_ids, matrix->sources.items[matrix->source]));
+	values[!arriving] =
+	    CStringGetTextDatum(name_of(stop_ids, matrix->targets.items[matrix->target]));
+	put_summary(&matrix->query, journey, values + 2, nulls + 2);
+	return HeapTupleGetDatum(heap_form_tuple(matrix->columns, values, nulls));
+}
+
+/* Also runs when the executor stops early, as for a LIMIT or a rescan. */
+static void
+end_matrix(Datum argument)
+{
+	CallSite *site = (CallSite *) DatumGetPointer(argument);
+
+	MemoryContextDelete(((Matrix *) site->own)->memory);
+	site->own = NULL;
+}
+
+PG_FUNCTION_INFO_V1(cfare_fare_matrix);
+Datum
+cfare_fare_matrix(PG_FUNCTION_ARGS)
+{
+	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
+	CallSite *site = call_site(fcinfo);
+
+	if (result == NULL || !IsA(result, ReturnSetInfo))
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		        errmsg("set-valued function called in context that cannot accept a set"));
+	if (site->own == NULL && query_is_given(site))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(
+		    AllocSetContextCreate(fcinfo->flinfo->fn_mcxt, "cfare matrix", ALLOCSET_DEFAULT_SIZES));
+
+		site->own = start_matrix(site);
+		MemoryContextSwitchTo(caller);
+		RegisterExprContextCallback(result->econtext, end_matrix, PointerGetDatum(site));
+	}
+	if (site->own != NULL)
+	{
+		const Journey *journey = next_journey(site->own);
+
+		if (journey != NULL)
+		{
+			result->isDone = ExprMultipleResult;
+			return form_cell(site->own, journey);
+		}
+		UnregisterExprContextCallback(result->econtext, end_matrix, PointerGetDatum(site));
+		end_matrix(PointerGetDatum(site));
+	}
+	result->isDone = ExprEndResult;
+	PG_RETURN_NULL();
+}
