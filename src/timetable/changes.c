@@ -129,6 +129,12 @@ transfer_time(const Timetable *timetable, int32 from, int32 to, int32 type, int3
 	return walking_time(timetable, stop_distance(timetable, from, to));
 }
 
+static bool
+has_platforms(const Timetable *timetable, int32 stop)
+{
+	return timetable->member_index.items[stop + 1] - timetable->member_index.items[stop] > 1;
+}
+
 static void
 add_for_platforms(Compiler *compiler, Rule row, int32 type, int32 least)
 {
@@ -143,6 +149,8 @@ add_for_platforms(Compiler *compiler, Rule row, int32 type, int32 least)
 			CHECK_FOR_INTERRUPTS();
 			rule.from = timetable->members.items[i];
 			rule.to = timetable->members.items[j];
+			if (has_platforms(timetable, rule.from) || has_platforms(timetable, rule.to))
+				continue;
 			rule.rank = (specificity(row.arriving) + specificity(row.leaving)) * RANKS_BY_STOPS +
 			            (rule.from == row.from) * 2 + (rule.to == row.to);
 			rule.duration = transfer_time(timetable, rule.from, rule.to, type, least);
