@@ -49,6 +49,15 @@ AS 'MODULE_PATHNAME', 'cfare_passenger_routes';
 COMMENT ON FUNCTION cfare.passenger_routes IS
     'The essential or complete set of routes from a cell, whatever timetable is chosen.';
 
+CREATE FUNCTION cfare.passenger_route_counts(
+    network text, origin text, destination text DEFAULT NULL,
+    kind text DEFAULT 'essential', max_transfers int DEFAULT 3)
+RETURNS TABLE (cell text, lower numeric, upper numeric, transfers int, routes bigint)
+LANGUAGE c STABLE PARALLEL SAFE COST 10000 ROWS 100
+AS 'MODULE_PATHNAME', 'cfare_passenger_route_counts';
+COMMENT ON FUNCTION cfare.passenger_route_counts IS
+    'The routes of passenger_routes, counted by cell without listing them.';
+
 CREATE FUNCTION cfare.station_routes(network text, origin text, destination text DEFAULT NULL,
                                      kind text DEFAULT 'essential', max_transfers int DEFAULT 3)
 RETURNS TABLE (cell text, lower numeric, upper numeric, transfers int, stops text[], routes bigint)

@@ -79,6 +79,12 @@ layer_after(const Rivals *rivals, int32 layer, const Activity *activity)
 	return activity->kind == ACTIVITY_CHANGE ? layer + rivals->change_layers : layer;
 }
 
+static inline bool
+may_change(const Rivals *rivals, int32 layer)
+{
+	return layer + rivals->change_layers < rivals->nlayers;
+}
+
 static inline RivalMark
 rivals_mark(const Rivals *rivals)
 {

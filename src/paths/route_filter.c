@@ -4,38 +4,26 @@
  *
  * In the best scenario of p, a route q costs its upper bound less the slack of the variable
  * arcs that it shares with p. Routes are taken in an order in which those that dominate come
- * first, and each asks an index of the essential routes so far for the least such cost.
+ * first, and each asks an index of the earlier routes for the least such cost.
  * Below its own lower bound it is in no set, and at that bound only in the complete one.
+ *
+ * Where no route has more than FEW_ARCS variable arcs, the index holds all their subsets.
+ * Otherwise it is a tree of the routes, which is searched by branch and bound.
  */
 #include "postgres.h"
 
-#include "common/hashfn.h"
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
 
 #include "paths/budget.h"
 #include "paths/routes.h"
 
-/* With no more variable arcs than this in any route, all their subsets are indexed. */
-#define MOST_FOR_SUBSETS 5
-
-/* A set of arcs, as a smaller set and its greatest arc. Set 0 is empty. */
-typedef struct SubsetEntry
+/* The least cost of the routes that have these arcs, with just these at their lower bound. */
+typedef struct Subset
 {
-	uint64 key;
-	int32 subset;
-	char status;
-} SubsetEntry;
-
-#define SH_PREFIX subsets
-#define SH_ELEMENT_TYPE SubsetEntry
-#define SH_KEY_TYPE uint64
-#define SH_KEY key
-#define SH_HASH_KEY(table, key) ((uint32) ((key) *UINT64CONST(0x9E3779B97F4A7C15) >> 32))
-#define SH_EQUAL(table, a, b) ((a) == (b))
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
+	FewArcs arcs; /* 0 if the slot is free */
+	Span cost;
+} Subset;
 
 /* A node of the tree of the essential routes' variable arcs, in the order of travel. */
 typedef struct Branch
@@ -52,32 +40,62 @@ typedef struct Filter
 	const Network *network;
 	const RouteSet *routes;
 	SetKind kind;
+	PassengerRoute *spare; /* room for the routes of any cell */
+
+	/* Open addressing without simplehash.h, whose reordering took most of a search's time. */
+	Subset *subsets;
+	int64 nsubsets, capacity;
+	int slot_bits;
+	Span least_upper;
+
 	IntVector arcs; /* the variable arcs of the current route, from last to first */
-
-	subsets_hash *subsets;
-	VECTOR(Span) least_cost; /* by subset: of the routes that have it, with just it cheap */
-
 	VECTOR(Branch) branches;
 	bool *cheap; /* by arc */
 } Filter;
 
-static int
-compare_routes(const PassengerRoute *a, const PassengerRoute *b)
+static inline Span
+sort_key(const PassengerRoute *route, int field)
 {
-	ORDER_BY(a->lower, b->lower);
-	ORDER_BY(a->upper, b->upper);
-	ORDER_BY(a->transfers, b->transfers);
-	ORDER_BY(a->path, b->path);
-	return 0;
+	return field == 0 ? route->transfers : field == 1 ? route->upper : route->lower;
 }
 
-#define ST_SORT sort_routes
-#define ST_ELEMENT_TYPE PassengerRoute
-#define ST_COMPARE(a, b) compare_routes(a, b)
-#define ST_CHECK_FOR_INTERRUPTS
-#define ST_SCOPE static
-#define ST_DEFINE
-#include "lib/sort_template.h"
+/* A stable radix sort, since the keys have few bits and comparing them took a sixth of the time. */
+static pg_attribute_always_inline void
+sort_by_field(PassengerRoute **from, PassengerRoute **to, int32 count, int field)
+{
+	Span least = SPAN_INFINITE, most = 0;
+
+	for (int32 i = 0; i < count; i++)
+	{
+		least = Min(least, sort_key(&(*from)[i], field));
+		most = Max(most, sort_key(&(*from)[i], field));
+	}
+	for (int shift = 0; shift < 64 && (most - least) >> shift > 0; shift += 8)
+	{
+		PassengerRoute *source = *from, *target = *to;
+		int32 starts[257] = {0};
+
+		CHECK_FOR_INTERRUPTS();
+		for (int32 i = 0; i < count; i++)
+			starts[(uint8) ((sort_key(&source[i], field) - least) >> shift) + 1]++;
+		for (int digit = 1; digit < 256; digit++)
+			starts[digit] += starts[digit - 1];
+		for (int32 i = 0; i < count; i++)
+			target[starts[(uint8) ((sort_key(&source[i], field) - least) >> shift)]++] = source[i];
+		*from = target;
+		*to = source;
+	}
+}
+
+/* Into `routes` or `spare`, whichever it returns. */
+static PassengerRoute *
+sort_routes(PassengerRoute *routes, PassengerRoute *spare, int32 count)
+{
+	sort_by_field(&routes, &spare, count, 0);
+	sort_by_field(&routes, &spare, count, 1);
+	sort_by_field(&routes, &spare, count, 2);
+	return routes;
+}
 
 static inline Span
 slack_of(const Filter *filter, int32 arc)
@@ -85,68 +103,92 @@ slack_of(const Filter *filter, int32 arc)
 	return filter->network->activities[arc].upper - filter->network->activities[arc].lower;
 }
 
-static inline void
-load_variable_arcs(Filter *filter, int32 path)
+static inline Subset *
+subset_slot(const Filter *filter, FewArcs arcs)
 {
-	const RouteSet *routes = filter->routes;
+	uint64 at = arcs * UINT64CONST(0x9E3779B97F4A7C15) >> (64 - filter->slot_bits);
 
-	filter->arcs.count = 0;
-	while (path != NONE && (path = routes->last_variable.items[path]) != NONE)
-	{
-		*vector_add(filter->arcs) = routes->tree.items[path].arc;
-		path = routes->tree.items[path].before;
-	}
+	while (filter->subsets[at].arcs != arcs && filter->subsets[at].arcs != 0)
+		at = (at + 1) & ((UINT64CONST(1) << filter->slot_bits) - 1);
+	return &filter->subsets[at];
 }
 
-static inline int32
-subset_with(Filter *filter, int32 subset, int32 arc)
+static void
+clear_subsets(Filter *filter, int slot_bits)
 {
-	bool found;
+	int64 nslots = INT64CONST(1) << slot_bits;
 
-	if (filter->subsets->members >= filter->subsets->grow_threshold)
-		path_budget_check_memory(2 * filter->subsets->size * sizeof(SubsetEntry));
-
-	SubsetEntry *entry = subsets_insert(filter->subsets, (uint64) subset << 32 | arc, &found);
-
-	if (!found)
+	if (nslots > filter->capacity)
 	{
-		entry->subset = filter->least_cost.count;
-		*budget_add(filter->least_cost) = SPAN_INFINITE;
+		if (filter->subsets != NULL)
+			pfree(filter->subsets);
+		filter->subsets = budget_array(Subset, nslots);
+		filter->capacity = nslots;
 	}
-	return entry->subset;
+	else
+		memset(filter->subsets, 0, sizeof(Subset) * nslots);
+	filter->slot_bits = slot_bits;
+}
+
+static void
+double_subsets(Filter *filter)
+{
+	Subset *old = filter->subsets;
+	int64 nslots = INT64CONST(1) << filter->slot_bits;
+
+	filter->subsets = NULL;
+	filter->capacity = 0;
+	clear_subsets(filter, filter->slot_bits + 1);
+	for (int64 at = 0; at < nslots; at++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (old[at].arcs != 0)
+			*subset_slot(filter, old[at].arcs) = old[at];
+	}
+	pfree(old);
 }
 
 /* The least cost of an earlier route in the best scenario of this one, which is then indexed. */
 static Span
 compete_by_subsets(Filter *filter, const PassengerRoute *route)
 {
-	int32 *arcs = filter->arcs.items;
-	int32 subsets[1 << MOST_FOR_SUBSETS] = {0};
-	Span costs[1 << MOST_FOR_SUBSETS] = {route->upper};
-	Span least = filter->least_cost.items[0];
+	Subset own[1 << FEW_ARCS];
+	Span least = filter->least_upper;
 	int count = 1;
 
-	/* Two routes can share arcs in different orders. */
-	for (int32 i = 1; i < filter->arcs.count; i++)
-		for (int32 j = i; j > 0 && arcs[j - 1] > arcs[j]; j--)
-		{
-			int32 arc = arcs[j];
+	own[0] = (Subset){0, route->upper};
+	if (filter->nsubsets * 2 > INT64CONST(1) << filter->slot_bits)
+		double_subsets(filter);
+	for (FewArcs rest = route->variable_arcs; rest != 0; rest >>= 16, count *= 2)
+	{
+		Span slack = slack_of(filter, (uint16) rest - 1);
 
-			arcs[j] = arcs[j - 1];
-			arcs[j - 1] = arc;
-		}
-	for (int32 i = 0; i < filter->arcs.count && least >= route->lower; i++, count *= 2)
-		for (int without = 0; without < count; without++)
-		{
-			int32 subset = subset_with(filter, subsets[without], arcs[i]);
+		for (int i = 0; i < count; i++)
+			own[count + i] = (Subset){own[i].arcs << 16 | (uint16) rest, own[i].cost - slack};
+	}
+	/* A route that is dominated is indexed too, which does no harm. */
+	for (int i = 1; i < count; i++)
+	{
+		Subset *slot = subset_slot(filter, own[i].arcs);
+		bool is_new = slot->arcs == 0;
+		Span known = is_new ? SPAN_INFINITE : slot->cost;
 
-			subsets[count + without] = subset;
-			costs[count + without] = costs[without] - slack_of(filter, arcs[i]);
-			least = Min(least, filter->least_cost.items[subset]);
-		}
-	for (int i = 0; i < count && least > route->lower; i++)
-		filter->least_cost.items[subsets[i]] = Min(filter->least_cost.items[subsets[i]], costs[i]);
+		filter->nsubsets += is_new;
+		least = Min(least, known);
+		*slot = (Subset){own[i].arcs, Min(known, own[i].cost)};
+	}
+	filter->least_upper = Min(filter->least_upper, route->upper);
 	return least;
+}
+
+static void
+load_variable_arcs(Filter *filter, int32 path)
+{
+	const PathStep *steps = filter->routes->tree.items;
+
+	for (filter->arcs.count = 0; path != NONE; path = steps[path].before)
+		if (slack_of(filter, steps[path].arc) > 0)
+			*vector_add(filter->arcs) = steps[path].arc;
 }
 
 /* Lowers *least to the cheapest route under the branch, or just to below `enough`. */
@@ -196,6 +238,7 @@ compete_by_branches(Filter *filter, const PassengerRoute *route)
 {
 	Span least = route->lower + 1;
 
+	load_variable_arcs(filter, route->path);
 	for (int32 i = 0; i < filter->arcs.count; i++)
 		filter->cheap[filter->arcs.items[i]] = true;
 	search_branch(filter, filter->branches.items, 0, route->lower + (filter->kind == SET_ESSENTIAL),
@@ -208,38 +251,32 @@ compete_by_branches(Filter *filter, const PassengerRoute *route)
 }
 
 static bool
-suits_subsets(Filter *filter, const RouteVector *routes)
+suits_subsets(const RouteVector *routes)
 {
 	for (int32 i = 0; i < routes->count; i++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		load_variable_arcs(filter, routes->items[i].path);
-		if (filter->arcs.count > MOST_FOR_SUBSETS)
+		if (routes->items[i].variable_arcs == TOO_MANY_ARCS)
 			return false;
-	}
 	return true;
 }
 
 static void
 filter_cell(Filter *filter, RouteVector *routes, int64 kept_before)
 {
-	bool by_subsets = suits_subsets(filter, routes);
+	bool by_subsets = suits_subsets(routes);
 	int32 kept = 0;
 
-	path_budget_check_memory(by_subsets ? 8 * sizeof(SubsetEntry) * routes->count : 0);
-	filter->subsets =
-	    subsets_create(CurrentMemoryContext, by_subsets ? 4 * routes->count : 0, NULL);
-	filter->least_cost.count = filter->branches.count = 0;
-	*vector_add(filter->least_cost) = SPAN_INFINITE;
+	clear_subsets(filter, by_subsets ? pg_ceil_log2_32(16 * Min(routes->count, 65536) + 32) : 0);
+	filter->nsubsets = filter->branches.count = 0;
+	filter->least_upper = SPAN_INFINITE;
 	*vector_add(filter->branches) = (Branch){0, 0, SPAN_INFINITE, NONE, NONE, NONE};
 
-	sort_routes(routes->items, routes->count);
+	const PassengerRoute *sorted = sort_routes(routes->items, filter->spare, routes->count);
+
 	for (int32 i = 0; i < routes->count; i++)
 	{
-		const PassengerRoute *route = &routes->items[i];
+		const PassengerRoute *route = &sorted[i];
 
 		CHECK_FOR_INTERRUPTS();
-		load_variable_arcs(filter, route->path);
 
 		Span least =
 		    by_subsets ? compete_by_subsets(filter, route) : compete_by_branches(filter, route);
@@ -251,7 +288,6 @@ filter_cell(Filter *filter, RouteVector *routes, int64 kept_before)
 		}
 	}
 	routes->count = kept;
-	subsets_destroy(filter->subsets);
 }
 
 void
@@ -263,7 +299,11 @@ passenger_filter(const RouteQuery *query, RouteSet *routes)
 	                 .kind = query->kind,
 	                 .cheap = budget_array(bool, network->graph.narcs)};
 	int64 kept = 0;
+	int32 most = 0;
 
+	for (int32 cell = 0; cell < names_count(&network->cell_ids); cell++)
+		most = Max(most, routes->by_cell[cell].count);
+	filter.spare = budget_array(PassengerRoute, most);
 	for (int32 cell = 0; cell < names_count(&network->cell_ids); cell++)
 	{
 		if (routes->by_cell[cell].count > 0)

@@ -91,9 +91,40 @@ write_route(RouteWriter *writer, text *cell, const PassengerRoute *route)
 	tuplestore_putvalues(writer->result->setResult, writer->result->setDesc, values, nulls);
 }
 
-PG_FUNCTION_INFO_V1(cfare_passenger_routes);
-Datum
-cfare_passenger_routes(PG_FUNCTION_ARGS)
+static void
+write_routes(RouteWriter *writer, text *cell, const RouteVector *routes)
+{
+	for (int32 i = 0; i < routes->count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		write_route(writer, cell, &routes->items[i]);
+	}
+}
+
+/* The routes are ordered by lower bound. */
+static void
+write_summary(RouteWriter *writer, text *cell, const RouteVector *routes)
+{
+	int32 scale = writer->network->graph.scale;
+	PassengerRoute least = routes->items[0];
+
+	for (int32 i = 1; i < routes->count; i++)
+	{
+		least.upper = Min(least.upper, routes->items[i].upper);
+		least.transfers = Min(least.transfers, routes->items[i].transfers);
+	}
+
+	Datum values[] = {PointerGetDatum(cell), NumericGetDatum(length_to_numeric(least.lower, scale)),
+	                  NumericGetDatum(length_to_numeric(least.upper, scale)),
+	                  Int32GetDatum(least.transfers), Int64GetDatum(routes->count)};
+	bool nulls[lengthof(values)] = {false};
+
+	tuplestore_putvalues(writer->result->setResult, writer->result->setDesc, values, nulls);
+}
+
+static Datum
+return_routes(FunctionCallInfo fcinfo,
+              void (*write_cell)(RouteWriter *, text *, const RouteVector *))
 {
 	InitMaterializedSRF(fcinfo, 0);
 
@@ -115,17 +146,25 @@ cfare_passenger_routes(PG_FUNCTION_ARGS)
 	writer->tree = &routes.tree;
 	writer->result = (ReturnSetInfo *) fcinfo->resultinfo;
 	for (int32 cell = 0; cell < names_count(&network->cell_ids); cell++)
-	{
-		text *name = cstring_to_text(name_of(&network->cell_ids, cell));
-
-		for (int32 i = 0; i < routes.by_cell[cell].count; i++)
-		{
-			CHECK_FOR_INTERRUPTS();
-			write_route(writer, name, &routes.by_cell[cell].items[i]);
-		}
-	}
+		if (routes.by_cell[cell].count > 0)
+			write_cell(writer, cstring_to_text(name_of(&network->cell_ids, cell)),
+			           &routes.by_cell[cell]);
 	path_budget_end(caller);
 	return (Datum) 0;
+}
+
+PG_FUNCTION_INFO_V1(cfare_passenger_routes);
+Datum
+cfare_passenger_routes(PG_FUNCTION_ARGS)
+{
+	return return_routes(fcinfo, write_routes);
+}
+
+PG_FUNCTION_INFO_V1(cfare_passenger_route_counts);
+Datum
+cfare_passenger_route_counts(PG_FUNCTION_ARGS)
+{
+	return return_routes(fcinfo, write_summary);
 }
 
 PG_FUNCTION_INFO_V1(cfare_check_network);

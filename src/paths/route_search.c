@@ -26,6 +26,7 @@ typedef struct Deadline
 typedef struct Frame
 {
 	Span lower, upper;
+	FewArcs variable_arcs;
 	int32 transfers;
 	int32 layer;
 	int32 arc;     /* that led here */
@@ -102,16 +103,15 @@ is_beaten(Search *search, const RivalSlot *slot, Span lower, Span upper)
 static inline int32
 add_step(Search *search, int32 before, int32 arc)
 {
-	RouteSet *result = &search->result;
-	const Activity *activity = &search->network->activities[arc];
-	int32 path = result->tree.count;
-	int32 last_variable = activity->lower != activity->upper ? path
-	                      : before == NONE                   ? NONE
-	                                                         : result->last_variable.items[before];
+	*budget_add(search->result.tree) = (PathStep){before, arc};
+	return search->result.tree.count - 1;
+}
 
-	*budget_add(result->tree) = (PathStep){before, arc};
-	*budget_add(result->last_variable) = last_variable;
-	return path;
+static inline FewArcs
+variable_arcs_after(const Frame *frame, const Activity *activity, int32 arc)
+{
+	return activity->lower == activity->upper ? frame->variable_arcs
+	                                          : few_arcs_with(frame->variable_arcs, arc);
 }
 
 static inline void
@@ -131,8 +131,8 @@ try_exit(Search *search, const Frame *frame, int32 arc)
 
 	int32 path = add_step(search, frame->path, arc);
 
-	*budget_add(search->result.by_cell[cell]) =
-	    (PassengerRoute){lower, upper, frame->transfers, path};
+	*budget_add(search->result.by_cell[cell]) = (PassengerRoute){
+	    lower, upper, variable_arcs_after(frame, exit, arc), frame->transfers, path};
 }
 
 /* Lists the deadlines that the route can still meet, and tells whether there is any. */
@@ -194,7 +194,7 @@ try_step(Search *search, const Frame *from, int32 arc)
 	Rivals *rivals = &search->rivals;
 	int32 node = activity->to, layer = layer_after(rivals, from->layer, activity);
 
-	if (layer == rivals->nlayers || (activity->enters != NONE && rivals->visited[activity->enters]))
+	if (activity->enters != NONE && rivals->visited[activity->enters])
 		return;
 
 	int32 station = network->nodes[node].station;
@@ -215,6 +215,7 @@ try_step(Search *search, const Frame *from, int32 arc)
 		return;
 
 	frame->transfers = from->transfers + (activity->kind == ACTIVITY_CHANGE);
+	frame->variable_arcs = variable_arcs_after(from, activity, arc);
 	frame->layer = layer;
 	frame->arc = arc;
 	frame->entered = activity->enters;
@@ -224,7 +225,7 @@ try_step(Search *search, const Frame *from, int32 arc)
 	rivals->visited[station] = true;
 	search->depth++;
 	/* After the last transfer that is allowed, there is no detour left to make. */
-	if (frame->lower < slot->cost && layer + rivals->change_layers < rivals->nlayers &&
+	if (frame->lower < slot->cost && may_change(rivals, layer) &&
 	    frame->first_deadline == frame->end_deadline && digraph_branches_at(&network->graph, node))
 		rivals_spread(rivals, node, layer, frame->lower, frame->lower + frame->upper);
 }
@@ -266,9 +267,13 @@ passenger_candidates(const RouteQuery *query)
 	while (search.depth > 0)
 	{
 		Frame *frame = &search.frames[search.depth - 1];
-		int32 arc = frame->next_arc++;
+		int32 arc = frame->next_arc;
 
 		CHECK_FOR_INTERRUPTS();
+		if (!may_change(&search.rivals, frame->layer))
+			while (arc < frame->end_arc && network->activities[arc].kind == ACTIVITY_CHANGE)
+				arc++;
+		frame->next_arc = arc + 1;
 		if (arc == frame->end_arc)
 			step_back(&search, frame);
 		else if (network->activities[arc].kind == ACTIVITY_EXIT)

@@ -17,9 +17,31 @@ typedef struct RouteQuery
 	SetKind kind;
 } RouteQuery;
 
+/* Up to four arcs, each as its number + 1 in 16 bits, the least in the lowest. */
+typedef uint64 FewArcs;
+
+#define FEW_ARCS 4
+#define TOO_MANY_ARCS PG_UINT64_MAX
+
+static inline FewArcs
+few_arcs_with(FewArcs arcs, int32 arc)
+{
+	int shift = 0;
+
+	if (arcs >> 48 != 0 || arc + 1 >= PG_UINT16_MAX)
+		return TOO_MANY_ARCS;
+	while (arcs >> shift != 0 && (uint16) (arcs >> shift) <= arc)
+		shift += 16;
+
+	FewArcs lesser = arcs & ((UINT64CONST(1) << shift) - 1);
+
+	return lesser | (FewArcs) (arc + 1) << shift | (arcs - lesser) << 16;
+}
+
 typedef struct PassengerRoute
 {
 	Span lower, upper;
+	FewArcs variable_arcs;
 	int32 transfers;
 	int32 path;
 } PassengerRoute;
@@ -29,7 +51,6 @@ typedef VECTOR(PassengerRoute) RouteVector;
 typedef struct RouteSet
 {
 	PathTree tree;
-	IntVector last_variable; /* by path: its longest beginning that ends in a variable arc */
 	RouteVector *by_cell;
 } RouteSet;
 

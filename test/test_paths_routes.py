@@ -1,0 +1,215 @@
+"""passenger_routes on seeded random networks, against enumeration and pairwise comparison."""
+import collections
+import json
+import random
+
+import pytest
+
+Node = collections.namedtuple("Node", "kind cell stop line")
+Arc = collections.namedtuple("Arc", "kind source target lower upper")
+Route = collections.namedtuple("Route", "cell lower upper transfers stops lines path")
+
+
+def query_of(rows, columns):
+    return f"SELECT * FROM json_to_recordset('{json.dumps(rows)}') AS given ({columns})"
+
+
+def build_line_plan(db, rng):
+    """Short drives and long headways, so that routes gain by passing a station twice."""
+    stations = [f"s{number}" for number in range(rng.randint(4, 8))]
+    spread = rng.choice([0, 0, 0, 2])
+    lines = [{"line_id": f"l{number}", "frequency": rng.choice([1, 1, 2, 3, 6, 12]),
+              "stops": rng.sample(stations, rng.randint(2, min(5, len(stations)))),
+              "one_way": rng.random() < 0.2} for number in range(rng.randint(3, 6))]
+    edges = [{"line_id": line["line_id"], "source": tail, "target": head, "lower": lower,
+              "upper": lower + rng.randint(0, spread)}
+             for line in lines for tail, head in zip(line["stops"], line["stops"][1:])
+             for lower in [rng.choice([0, 1, 1, 2, 5])]]
+    times = [{"stop_id": stop, "dwell_lower": dwell, "dwell_upper": dwell + rng.randint(0, spread),
+              "transfer_time": rng.randint(0, 2)}
+             for stop in stations for dwell in [rng.choice([0, 1, 3])]]
+    served = sorted({stop for line in lines for stop in line["stops"]})
+    cells = [{"cell": f"c{number}", "stop_id": stop, "access_time": rng.randint(0, 3)}
+             for number in range(4) for stop in rng.sample(served, rng.choice([1, 1, 2]))]
+    db.run("SELECT cfare.network_from_lines('n', %s, %s, %s, %s, period => 12, replace => true)",
+           query_of(lines, "line_id text, stops text[], frequency int, one_way boolean"),
+           query_of(edges, "line_id text, source text, target text, lower int, upper int"),
+           query_of(cells, "cell text, stop_id text, access_time int"),
+           query_of(times, "stop_id text, dwell_lower int, dwell_upper int, transfer_time int"))
+
+
+def edit_by_hand(db, rng):
+    """What a line plan never has: missing arcs, walks, lines that join up, odd bounds."""
+    nodes, arcs = read_network(db)
+    gone = [arc for arc in arcs if arcs[arc].kind != "drive" and rng.random() < 0.1]
+    db.run("DELETE FROM cfare.passenger_arcs WHERE id = ANY(%s::bigint[])", gone)
+    db.run("UPDATE cfare.passenger_arcs SET lower = lower + 2.5, upper = upper + 9 "
+           "WHERE id = ANY(%s)", rng.sample(list(arcs), 4))
+    db.run("UPDATE cfare.passenger_arcs SET kind = 'wait' WHERE kind = 'change' AND id = ANY(%s)",
+           rng.sample(list(arcs), len(arcs) // 6))
+    arrivals, departures = ([node for node in nodes if nodes[node].kind == kind]
+                            for kind in ("arrival", "departure"))
+    for number in range(rng.choice([0, 0, 6])):
+        db.run("INSERT INTO cfare.passenger_arcs VALUES ('n', %s, 'change', %s, %s, 1, %s)",
+               -number, rng.choice(arrivals), rng.choice(departures), rng.randint(1, 9))
+
+
+def read_network(db):
+    return ({node: Node(*rest) for node, *rest in db.run(
+                "SELECT id, kind, cell, stop_id, line_id FROM cfare.passenger_nodes ORDER BY id")},
+            {arc: Arc(*rest) for arc, *rest in db.run(
+                """SELECT id, kind, source, target, lower::float8, upper::float8
+                   FROM cfare.passenger_arcs ORDER BY id""")})
+
+
+def every_route(nodes, arcs, origin, limit):
+    leaving = collections.defaultdict(list)
+    stations = collections.defaultdict(set)
+    for number, arc in arcs.items():
+        tail, head = nodes[arc.source], nodes[arc.target]
+        leaving[arc.source].append(number)
+        if arc.kind in ("access", "exit"):
+            stations[tail.cell or head.cell].add(tail.stop or head.stop)
+
+    def extend(node, route):
+        for number in leaving[node]:
+            arc = arcs[number]
+            head = nodes[arc.target]
+            moves = arc.kind == "drive" or head.stop not in (None, nodes[node].stop)
+            longer = Route(head.cell, route.lower + arc.lower, route.upper + arc.upper,
+                           route.transfers + (arc.kind == "change"),
+                           route.stops + (head.stop,) * moves,
+                           route.lines + (head.line,) * (arc.kind in ("access", "change")),
+                           route.path + (number,))
+            if moves and head.stop in route.stops or limit is not None and longer.transfers > limit:
+                continue
+            if arc.kind == "exit" and not stations[origin] & stations[head.cell]:
+                yield longer
+            yield from extend(arc.target, longer)
+
+    start = next(node for node in nodes if nodes[node][:2] == ("origin", origin))
+    return list(extend(start, Route(None, 0, 0, 0, (), (), ())))
+
+
+def sets_by_definition(routes, arcs):
+    """The complete set, and the classes of equivalent routes of which an essential set has one."""
+    slacks = {route: {arc: arcs[arc].upper - arcs[arc].lower for arc in route.path
+                      if arcs[arc].upper > arcs[arc].lower} for route in routes}
+    routes = sorted(routes, key=lambda route: route.upper)
+
+    def at_best_of(route, other):
+        return other.upper - sum(slacks[route].get(arc, 0) for arc in slacks[other])
+
+    complete = [route for route in routes if not any(
+        other.cell == route.cell and at_best_of(route, other) < route.lower for other in routes)]
+    classes = set()
+    for route in complete:
+        tied = [other for other in complete
+                if other.cell == route.cell and at_best_of(route, other) == route.lower]
+        if all(at_best_of(other, route) == other.lower for other in tied):
+            classes.add(frozenset(tied))
+    return complete, classes
+
+
+def found(db, *arguments):
+    return [Route(*row[:4], *map(tuple, row[4:])) for row in db.run(
+        """SELECT cell, lower::float8, upper::float8, transfers, stops, lines, path
+           FROM cfare.passenger_routes('n', %s, %s, %s, %s)""", *arguments)]
+
+
+def check_network(db, rng, seed):
+    nodes, arcs = read_network(db)
+    dominated = 0
+    for origin in "c0", "c1", "c2":
+        limit = rng.choice([0, 1, 2, 3, 3, 4, None, None])
+        routes = every_route(nodes, arcs, origin, limit)
+        if len(routes) > 1500:
+            continue
+        complete, classes = sets_by_definition(routes, arcs)
+        dominated += len(routes) - len(complete)
+        for cell in None, rng.choice(["c1", "c2", "c3"]):
+            expected = [route for route in complete if cell in (None, route.cell)]
+            assert sorted(found(db, origin, cell, "complete", limit)) == sorted(expected), seed
+            essential = found(db, origin, cell, "essential", limit)
+            wanted = [tied for tied in classes if cell in (None, min(tied).cell)]
+            assert len(essential) == len(wanted), seed
+            assert essential == sorted(essential, key=lambda route: route[:4]), seed
+            for tied in wanted:
+                (chosen,) = tied.intersection(essential)
+                assert chosen.transfers == min(route.transfers for route in tied), seed
+    return dominated
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_routes_equal_enumeration(db, edited):
+    dominated = 0
+    for seed in range(120):
+        rng = random.Random(seed)
+        build_line_plan(db, rng)
+        if edited:
+            edit_by_hand(db, rng)
+        dominated += check_network(db, rng, seed)
+    assert dominated > 5000
+
+
+def test_counts_and_stations_sum_up_the_routes(db):
+    build_line_plan(db, random.Random(5))
+    for function, key in ("passenger_route_counts", "cell"), ("station_routes", "cell, stops"):
+        expected = db.run(f"""SELECT {key}, min(lower), min(upper), min(transfers), count(*)
+                              FROM cfare.passenger_routes('n', 'c0', kind => 'complete')
+                              GROUP BY {key} ORDER BY {key}""")
+        assert max(row[-1] for row in expected) > 1
+        assert expected == db.run(f"""SELECT {key}, lower, upper, transfers, routes
+                                      FROM cfare.{function}('n', 'c0', kind => 'complete')
+                                      ORDER BY {key}""")
+
+
+def random_timetable(rng, nodes, arcs):
+    """Event times that keep every drive and wait within its bounds."""
+    times = {}
+    for node in nodes:
+        leading = [arc for arc in arcs.values()
+                   if arc.target == node and arc.kind in ("drive", "wait")]
+        times[node] = rng.randrange(12) if not leading else (
+            times[leading[0].source] + rng.randint(int(leading[0].lower), int(leading[0].upper)))
+    return times
+
+
+def ride(route, arcs, times, headways, clock):
+    """The arrival, if the passenger waits minute by minute for the next departure."""
+    for arc in map(arcs.get, route.path):
+        if arc.kind in ("drive", "wait"):
+            clock += times[arc.target] - times[arc.source]
+        else:
+            clock += arc.lower
+        if arc.kind == "change":
+            clock += next(wait for wait in range(12) if (
+                times[arc.source] + arc.lower + wait - times[arc.target]) % headways[arc.target] == 0)
+        while arc.kind == "access" and (clock - times[arc.target]) % headways[arc.target]:
+            clock += 1
+    return clock
+
+
+def test_the_stored_essential_set_holds_a_shortest_route_for_any_timetable(db):
+    pairs = 0
+    for seed in range(25):
+        rng = random.Random(seed)
+        build_line_plan(db, rng)
+        nodes, arcs = read_network(db)
+        headways = dict(db.run("SELECT id, headway::int FROM cfare.passenger_nodes"))
+        times, depart = random_timetable(rng, nodes, arcs), rng.randrange(12)
+        durations = {route: ride(route, arcs, times, headways, depart) - depart
+                     for route in every_route(nodes, arcs, "c0", 3)}
+        chosen = db.run(
+            "SELECT * FROM cfare.shortest_routes('n', %s, %s, %s)",
+            "SELECT path FROM cfare.passenger_routes('n', 'c0')",
+            query_of([{"id": node, "time": time % 12} for node, time in times.items()],
+                     "id int, time int"), depart)
+        assert [row[1] for row in chosen] == sorted({route.cell for route in durations}), seed
+        for origin, cell, duration, transfers, path, within_bounds in chosen:
+            route = next(route for route in durations if route.path == tuple(path))
+            assert (origin, transfers, within_bounds) == ("c0", route.transfers, True), seed
+            assert duration == durations[route] == min(
+                length for other, length in durations.items() if other.cell == cell), seed
+            pairs += 1
+    assert pairs > 25
