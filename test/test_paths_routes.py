@@ -152,16 +152,20 @@ def test_routes_equal_enumeration(db, edited):
     assert dominated > 5000
 
 
-def test_counts_and_stations_sum_up_the_routes(db):
-    build_line_plan(db, random.Random(5))
-    for function, key in ("passenger_route_counts", "cell"), ("station_routes", "cell, stops"):
+@pytest.mark.parametrize("function, key", [("passenger_route_counts", "cell"),
+                                           ("station_routes", "cell, stops")])
+def test_counts_and_stations_sum_up_the_routes(db, function, key):
+    merged = 0
+    for seed in range(10):
+        build_line_plan(db, random.Random(seed))
         expected = db.run(f"""SELECT {key}, min(lower), min(upper), min(transfers), count(*)
                               FROM cfare.passenger_routes('n', 'c0', kind => 'complete')
                               GROUP BY {key} ORDER BY {key}""")
-        assert max(row[-1] for row in expected) > 1
         assert expected == db.run(f"""SELECT {key}, lower, upper, transfers, routes
                                       FROM cfare.{function}('n', 'c0', kind => 'complete')
-                                      ORDER BY {key}""")
+                                      ORDER BY {key}"""), seed
+        merged += sum(row[-1] > 1 for row in expected)
+    assert merged > 5
 
 
 def random_timetable(rng, nodes, arcs):

@@ -40,12 +40,29 @@ CALL cfare._register_table('cfare.passenger_networks', 'network');
 CALL cfare._register_table('cfare.passenger_nodes', 'network');
 CALL cfare._register_table('cfare.passenger_arcs', 'network');
 
+CREATE TYPE cfare._passenger_route AS (
+    cell text, lower numeric, upper numeric, transfers int, stops text[], lines text[],
+    path bigint[]);
+COMMENT ON TYPE cfare._passenger_route IS 'Private. A row of passenger_routes.';
+
+CREATE FUNCTION cfare._passenger_routes(network text, origin text, destination text, kind text,
+                                        max_transfers int)
+RETURNS SETOF cfare._passenger_route
+LANGUAGE c STABLE PARALLEL SAFE COST 10000 ROWS 1000
+AS 'MODULE_PATHNAME', 'cfare_passenger_routes';
+COMMENT ON FUNCTION cfare._passenger_routes IS 'Private. The work of passenger_routes.';
+
+-- The planner inlines this. A function in a select list streams its rows, while one in FROM
+-- would first write them all to a temporary file.
 CREATE FUNCTION cfare.passenger_routes(network text, origin text, destination text DEFAULT NULL,
                                        kind text DEFAULT 'essential', max_transfers int DEFAULT 3)
 RETURNS TABLE (cell text, lower numeric, upper numeric, transfers int, stops text[], lines text[],
                path bigint[])
-LANGUAGE c STABLE PARALLEL SAFE COST 10000 ROWS 1000
-AS 'MODULE_PATHNAME', 'cfare_passenger_routes';
+LANGUAGE sql STABLE PARALLEL SAFE COST 10000 ROWS 1000
+BEGIN ATOMIC
+    SELECT (route).*
+    FROM (SELECT cfare._passenger_routes(network, origin, destination, kind, max_transfers) AS route) r;
+END;
 COMMENT ON FUNCTION cfare.passenger_routes IS
     'The essential or complete set of routes from a cell, whatever timetable is chosen.';
 

@@ -192,7 +192,7 @@ build_network(const CacheRequest *request)
 }
 
 const Network *
-network_get(const char *name)
+passenger_network_get(const char *name)
 {
 	static const char *const tables[] = {"passenger_networks", "passenger_nodes", "passenger_arcs",
 	                                     NULL};

@@ -71,6 +71,6 @@ typedef struct Network
 } Network;
 
 /* The cached network, valid until the current memory context is reset. */
-extern const Network *network_get(const char *name);
+extern const Network *passenger_network_get(const char *name);
 
 #endif

@@ -4,8 +4,8 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "funcapi.h"
-#include "miscadmin.h"
 #include "utils/builtins.h"
 
 #include "paths/arguments.h"
@@ -43,7 +43,7 @@ query_arguments(FunctionCallInfo fcinfo)
 	if (!PG_ARGISNULL(4) && query.max_transfers < 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("max_transfers must not be negative"), errhint("NULL means no limit."));
-	query.network = network_get(name);
+	query.network = passenger_network_get(name);
 	query.origin = known_cell(query.network, name, origin);
 	if (!PG_ARGISNULL(2))
 		query.destination =
@@ -51,126 +51,161 @@ query_arguments(FunctionCallInfo fcinfo)
 	return query;
 }
 
-typedef struct RouteWriter
+/* Leaves a context of path_budget_begin current, which holds the set. */
+static RouteSet
+search_routes(const RouteQuery *query)
+{
+	const Network *network = query->network;
+
+	path_budget_begin(query->destination == NONE ? "Give a destination, lower max_transfers"
+	                                             : "Lower max_transfers");
+	if (network->cells[query->origin].origin == NONE ||
+	    (query->destination != NONE && network->cells[query->destination].destination == NONE))
+		return (RouteSet){.by_cell = new_array(RouteVector, names_count(&network->cell_ids))};
+
+	RouteSet routes = passenger_candidates(query);
+
+	passenger_filter(query, &routes);
+	return routes;
+}
+
+/* Routes are returned one a call, since their rows can be far larger than the set. */
+typedef struct RouteCursor
 {
 	const Network *network;
-	const PathTree *tree;
-	ReturnSetInfo *result;
+	RouteSet routes;
+	int32 cell, next;
+	text *cell_name;
+	MemoryContext memory;
 	IntVector arcs, stations, lines;
 	ArrayBuffer arc_buffer, station_buffer, line_buffer;
 	NumericCache lowers, uppers;
-} RouteWriter;
+} RouteCursor;
 
 static void
-write_route(RouteWriter *writer, text *cell, const PassengerRoute *route)
+open_cursor(FunctionCallInfo fcinfo)
 {
-	const Network *network = writer->network;
+	FuncCallContext *call = SRF_FIRSTCALL_INIT();
+	MemoryContext caller = MemoryContextSwitchTo(call->multi_call_memory_ctx);
+	RouteQuery query = query_arguments(fcinfo);
+	RouteCursor *cursor = call->user_fctx = palloc0(sizeof(RouteCursor));
 
-	path_arcs_backward(writer->tree, route->path, &writer->arcs);
-	writer->stations.count = writer->lines.count = 0;
-	for (int32 i = 0; i < writer->arcs.count; i++)
-	{
-		const Activity *activity = &network->activities[writer->arcs.items[i]];
-
-		if (activity->enters != NONE)
-			*vector_add(writer->stations) = activity->enters;
-		if (activity->kind == ACTIVITY_ACCESS || activity->kind == ACTIVITY_CHANGE)
-			*vector_add(writer->lines) = network->nodes[activity->to].line;
-	}
-
-	Datum values[] = {
-	    PointerGetDatum(cell),
-	    output_cached_numeric(&writer->lowers, route->lower, network->graph.scale),
-	    output_cached_numeric(&writer->uppers, route->upper, network->graph.scale),
-	    Int32GetDatum(route->transfers),
-	    output_texts_reversed(&writer->station_buffer, network->station_names, &writer->stations),
-	    output_texts_reversed(&writer->line_buffer, network->line_names, &writer->lines),
-	    output_arc_ids_reversed(&writer->arc_buffer, &network->graph, &writer->arcs)};
-	bool nulls[lengthof(values)] = {false};
-
-	tuplestore_putvalues(writer->result->setResult, writer->result->setDesc, values, nulls);
+	(void) get_call_result_type(fcinfo, NULL, &call->tuple_desc);
+	cursor->network = query.network;
+	cursor->routes = search_routes(&query);
+	cursor->memory = MemoryContextSwitchTo(caller);
 }
 
 static void
-write_routes(RouteWriter *writer, text *cell, const RouteVector *routes)
+trace_route(RouteCursor *cursor, const PassengerRoute *route)
 {
-	for (int32 i = 0; i < routes->count; i++)
+	const Network *network = cursor->network;
+
+	path_arcs_backward(&cursor->routes.tree, route->path, &cursor->arcs);
+	cursor->stations.count = cursor->lines.count = 0;
+	vector_reserve(cursor->stations, cursor->arcs.count);
+	vector_reserve(cursor->lines, cursor->arcs.count);
+
+	int32 *station = cursor->stations.items, *line = cursor->lines.items;
+
+	for (int32 i = 0; i < cursor->arcs.count; i++)
 	{
-		CHECK_FOR_INTERRUPTS();
-		write_route(writer, cell, &routes->items[i]);
+		const Activity *activity = &network->activities[cursor->arcs.items[i]];
+
+		*station = activity->enters;
+		station += activity->enters != NONE;
+		*line = network->nodes[activity->to].line;
+		line += activity->kind == ACTIVITY_ACCESS || activity->kind == ACTIVITY_CHANGE;
 	}
-}
-
-/* The routes are ordered by lower bound. */
-static void
-write_summary(RouteWriter *writer, text *cell, const RouteVector *routes)
-{
-	int32 scale = writer->network->graph.scale;
-	PassengerRoute least = routes->items[0];
-
-	for (int32 i = 1; i < routes->count; i++)
-	{
-		least.upper = Min(least.upper, routes->items[i].upper);
-		least.transfers = Min(least.transfers, routes->items[i].transfers);
-	}
-
-	Datum values[] = {PointerGetDatum(cell), NumericGetDatum(length_to_numeric(least.lower, scale)),
-	                  NumericGetDatum(length_to_numeric(least.upper, scale)),
-	                  Int32GetDatum(least.transfers), Int64GetDatum(routes->count)};
-	bool nulls[lengthof(values)] = {false};
-
-	tuplestore_putvalues(writer->result->setResult, writer->result->setDesc, values, nulls);
+	cursor->stations.count = station - cursor->stations.items;
+	cursor->lines.count = line - cursor->lines.items;
 }
 
 static Datum
-return_routes(FunctionCallInfo fcinfo,
-              void (*write_cell)(RouteWriter *, text *, const RouteVector *))
+next_row(RouteCursor *cursor, TupleDesc columns)
 {
-	InitMaterializedSRF(fcinfo, 0);
+	const Network *network = cursor->network;
+	const PassengerRoute *route = &cursor->routes.by_cell[cursor->cell].items[cursor->next];
+	MemoryContext caller = MemoryContextSwitchTo(cursor->memory);
 
-	RouteQuery query = query_arguments(fcinfo);
-	const Network *network = query.network;
+	if (cursor->next++ == 0)
+		cursor->cell_name = cstring_to_text(name_of(&network->cell_ids, cursor->cell));
+	trace_route(cursor, route);
 
-	if (network->cells[query.origin].origin == NONE ||
-	    (query.destination != NONE && network->cells[query.destination].destination == NONE))
-		return (Datum) 0;
+	Datum values[] = {
+	    PointerGetDatum(cursor->cell_name),
+	    output_cached_numeric(&cursor->lowers, route->lower, network->graph.scale),
+	    output_cached_numeric(&cursor->uppers, route->upper, network->graph.scale),
+	    Int32GetDatum(route->transfers),
+	    output_texts_reversed(&cursor->station_buffer, network->station_names, &cursor->stations),
+	    output_texts_reversed(&cursor->line_buffer, network->line_names, &cursor->lines),
+	    output_arc_ids_reversed(&cursor->arc_buffer, &network->graph, &cursor->arcs)};
+	bool nulls[lengthof(values)] = {false};
 
-	MemoryContext caller =
-	    path_budget_begin(query.destination == NONE ? "Give a destination, lower max_transfers"
-	                                                : "Lower max_transfers");
-	RouteSet routes = passenger_candidates(&query);
-	RouteWriter *writer = palloc0(sizeof(RouteWriter));
-
-	passenger_filter(&query, &routes);
-	writer->network = network;
-	writer->tree = &routes.tree;
-	writer->result = (ReturnSetInfo *) fcinfo->resultinfo;
-	for (int32 cell = 0; cell < names_count(&network->cell_ids); cell++)
-		if (routes.by_cell[cell].count > 0)
-			write_cell(writer, cstring_to_text(name_of(&network->cell_ids, cell)),
-			           &routes.by_cell[cell]);
-	path_budget_end(caller);
-	return (Datum) 0;
+	MemoryContextSwitchTo(caller);
+	return HeapTupleGetDatum(heap_form_tuple(columns, values, nulls));
 }
 
 PG_FUNCTION_INFO_V1(cfare_passenger_routes);
 Datum
 cfare_passenger_routes(PG_FUNCTION_ARGS)
 {
-	return return_routes(fcinfo, write_routes);
+	if (SRF_IS_FIRSTCALL())
+		open_cursor(fcinfo);
+
+	FuncCallContext *call = SRF_PERCALL_SETUP();
+	RouteCursor *cursor = call->user_fctx;
+
+	for (; cursor->cell < names_count(&cursor->network->cell_ids); cursor->cell++, cursor->next = 0)
+		if (cursor->next < cursor->routes.by_cell[cursor->cell].count)
+			SRF_RETURN_NEXT(call, next_row(cursor, call->tuple_desc));
+	SRF_RETURN_DONE(call);
 }
 
 PG_FUNCTION_INFO_V1(cfare_passenger_route_counts);
 Datum
 cfare_passenger_route_counts(PG_FUNCTION_ARGS)
 {
-	return return_routes(fcinfo, write_summary);
+	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
+	MemoryContext caller = CurrentMemoryContext;
+
+	InitMaterializedSRF(fcinfo, 0);
+
+	RouteQuery query = query_arguments(fcinfo);
+	const Network *network = query.network;
+	RouteSet set = search_routes(&query);
+
+	for (int32 cell = 0; cell < names_count(&network->cell_ids); cell++)
+	{
+		const RouteVector *routes = &set.by_cell[cell];
+
+		if (routes->count == 0)
+			continue;
+
+		PassengerRoute least = routes->items[0];
+
+		for (int32 i = 1; i < routes->count; i++)
+		{
+			least.upper = Min(least.upper, routes->items[i].upper);
+			least.transfers = Min(least.transfers, routes->items[i].transfers);
+		}
+
+		Datum values[] = {CStringGetTextDatum(name_of(&network->cell_ids, cell)),
+		                  NumericGetDatum(length_to_numeric(least.lower, network->graph.scale)),
+		                  NumericGetDatum(length_to_numeric(least.upper, network->graph.scale)),
+		                  Int32GetDatum(least.transfers), Int64GetDatum(routes->count)};
+		bool nulls[lengthof(values)] = {false};
+
+		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+	}
+	path_budget_end(caller);
+	return (Datum) 0;
 }
 
 PG_FUNCTION_INFO_V1(cfare_check_network);
 Datum
 cfare_check_network(PG_FUNCTION_ARGS)
 {
-	(void) network_get(paths_text_argument(fcinfo, 0, "network"));
+	(void) passenger_network_get(paths_text_argument(fcinfo, 0, "network"));
 	PG_RETURN_VOID();
 }

@@ -164,7 +164,7 @@ cfare_shortest_routes(PG_FUNCTION_ARGS)
 	paths_require_argument(fcinfo, 2, "ids");
 	paths_require_argument(fcinfo, 3, "costs");
 
-	const Network *network = network_get(paths_text_argument(fcinfo, 0, "network"));
+	const Network *network = passenger_network_get(paths_text_argument(fcinfo, 0, "network"));
 	const ArcId *index = digraph_arc_ids(&network->graph);
 	Scenario scenario =
 	    read_scenario(&network->graph, index, PG_GETARG_ARRAYTYPE_P(2), PG_GETARG_ARRAYTYPE_P(3));

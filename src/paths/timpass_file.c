@@ -2,8 +2,8 @@
  * timpass_file.c
  *		The rows of one TimPassLib file, with checked values.
  *
- * A line that starts with # is a comment. The header is usually one and may be absent; if it
- * names all the columns that are read, they may stand in any order.
+ * A line that starts with # is a comment. The header is usually one and may be absent; with a
+ * header, the columns may stand in any order.
  */
 #include "postgres.h"
 
@@ -69,23 +69,33 @@ names_column(const char *written, const char *column)
 	return *written == '\0';
 }
 
-/* How many of the columns the record names. If all, they are taken from there. */
-static int
-try_header(TimpassFile *file)
+/* A record is a header if it names two of the columns, and must then name them all. */
+static bool
+read_header(TimpassFile *file)
 {
 	const Records *records = file->records;
 	int positions[TIMPASS_MOST_COLUMNS], named = 0;
+	const char *missing = NULL;
 
 	for (int column = 0; column < file->ncolumns; column++)
-		for (int i = 0; i < records->values.count; i++)
-			if (names_column(records->values.items[i], file->columns[column]))
-			{
-				positions[named++] = i;
-				break;
-			}
-	if (named == file->ncolumns)
-		memcpy(file->positions, positions, sizeof(int) * named);
-	return named;
+	{
+		int at = 0;
+
+		while (at < records->values.count &&
+		       !names_column(records->values.items[at], file->columns[column]))
+			at++;
+		if (at < records->values.count)
+			positions[named++] = at;
+		else
+			missing = file->columns[column];
+	}
+	if (named < 2)
+		return false;
+	if (missing != NULL)
+		report_error(file->report, ERRCODE_UNDEFINED_COLUMN, NULL, "the header has no column %s",
+		             missing);
+	memcpy(file->positions, positions, sizeof(int) * named);
+	return true;
 }
 
 static bool
@@ -99,7 +109,7 @@ is_data(TimpassFile *file)
 		records->values.items[i] = trim(records->values.items[i]);
 		filled += *records->values.items[i] != '\0';
 	}
-	if (filled == 0 || try_header(file) > 0 || *records->values.items[0] == '#')
+	if (filled == 0 || read_header(file) || *records->values.items[0] == '#')
 		return false;
 	/* A title, or a spreadsheet's "sep=;". */
 	if (!records->in_body && filled == 1 && file->ntitles++ < MOST_TITLE_LINES &&
