@@ -102,9 +102,9 @@ def ride_series(timetable, origin, earliest, latest, max_trips, modes, min_chang
 
 @functools.lru_cache(maxsize=1024)
 def walks(timetable, start, end):
-    """The seconds of each way on foot between two stops or stations."""
-    return {timetable.walk_time(a, b) for a in timetable.platforms(start)
-            for b in timetable.platforms(end)} - {None}
+    """The seconds of the shortest way on foot between two stops or stations: one or none."""
+    return sorted({timetable.walk_time(a, b) for a in timetable.platforms(start)
+                   for b in timetable.platforms(end)} - {None})[:1]
 
 
 def visits_vias(timetable, query, rides):

@@ -88,19 +88,29 @@ class FeedMaker:
         self.paths[trip] = path
         return trip
 
+    def near(self, stop):
+        """In a corridor lines are short and lead onwards, which forces changes."""
+        at = self.stops.index(stop)
+        return [other for i, other in enumerate(self.stops)
+                if i != at and (not self.corridor or -2 <= i - at <= 3)]
+
     def random_path(self, first=None):
         rng = self.rng
         first = first or rng.choice(self.stops)
-        path = [first, *rng.sample([s for s in self.stops if s != first], rng.randint(1, 4))]
+        near = self.near(first)
+        path = [first, *rng.sample(near, min(len(near), rng.randint(1, 4)))]
+        if self.corridor and rng.random() < 0.7:
+            path.sort(key=lambda stop: (stop != first, self.stops.index(stop)))
         if len(path) > 2 and self.chance("loops", 0.4):
             path.insert(rng.randint(2, len(path)), rng.choice(path[:2]))
         return path
 
-    def add_line(self, route):
+    def add_line(self, route, first):
         rng = self.rng
-        path = self.random_path()
-        for _ in range(rng.choice((1, 2, 3, 4, 5))):
-            start = self.start + self.minutes(0, BUSY_MINUTES)
+        path = self.random_path(first)
+        for _ in range(rng.choice((1, 2, 2, 3) if self.corridor else (1, 2, 3, 4, 5))):
+            start = self.start + (self.minutes(0, 30) + self.stops.index(first) * 5 * MINUTE
+                                  if self.corridor else self.minutes(0, BUSY_MINUTES))
             if self.chance("night", 0.4) and 0 <= start < 6 * 3600:
                 start += 24 * 3600
             service = rng.choice(("some", "other")) if self.chance("calendars", 0.3) else "daily"
@@ -138,8 +148,9 @@ class FeedMaker:
         served = self.feed.column("stop_times", "stop_id")
         rows = [self.feed.add(
             "stops", stop_id=stop, stop_name=f"Stop {stop}", location_type=rng.choice((None, 0)),
-            stop_lat=round(51 + rng.uniform(0, 0.012), 6),
-            stop_lon=round(12 + rng.uniform(0, 0.018), 6),
+            stop_lat=round(51 + rng.uniform(0, 0.012) if not self.corridor
+                           else 51 + self.stops.index(stop) * 0.002, 6),
+            stop_lon=round(12 + rng.uniform(0, 0.008 if self.corridor else 0.018), 6),
             zone_id=rng.choice(ZONES) if rng.random() < 0.92 else None) for stop in served]
         if self.chance("blank_times", 0.2):
             rows[1].update(stop_lat=rows[0]["stop_lat"], stop_lon=rows[0]["stop_lon"])
@@ -151,7 +162,8 @@ class FeedMaker:
                 for row in platforms:
                     row["parent_station"] = station
         for pair in itertools.permutations(served, 2):
-            if not self.feed.imported and self.chance("footpaths", 0.07):
+            if (not self.feed.imported
+                    and self.chance("footpaths", 0.12 if pair[1] in self.near(pair[0]) else 0.01)):
                 self.feed.footpaths[pair] = rng.choice((0, 60, 60, 90, 120, 300, 600, 1500))
 
     def add_change_rule(self, by_route):
@@ -189,12 +201,13 @@ class FeedMaker:
     def make(self):
         rng = self.rng
         self.add_calendar()
-        self.stops = [f"s{n}" for n in range(rng.randint(8, 13))]
-        self.routes = [f"r{n}" for n in range(rng.randint(7, 10))]
-        for route in self.routes:
+        self.corridor = rng.random() < 0.6
+        self.stops = [f"s{n}" for n in range(rng.randint(8, 12) + 4 * self.corridor)]
+        self.routes = [f"r{n}" for n in range(rng.randint(7, 10) + 4 * self.corridor)]
+        for n, route in enumerate(self.routes):
             self.feed.add("routes", route_id=route, agency_id=rng.choice(("north", "south")),
                           route_short_name=route.upper(), route_type=rng.choice(MODES))
-            self.add_line(route)
+            self.add_line(route, self.stops[n * len(self.stops) // len(self.routes)])
         self.add_stops()
         for _ in range(12):
             if self.chance("stop_rules", 0.4):
@@ -235,9 +248,11 @@ def random_queries(feed, seed, origins=2, destinations=3):
     rng = random.Random(f"queries {seed}")
     stops = feed.column("stops", "stop_id")
     timetable = Timetable(feed)
-    for origin in rng.sample(stops, min(origins, len(stops))):
-        query = Query(origin, origin, feed.busy_from + rng.randint(-10, 20) * MINUTE,
-                      max_trips=rng.choice((1, 2, 3, 3, 3, 4, 4, 5)),
+    upstream = [stop for stop in stops if stop in ("s0", "s1", "s2", "s3", "X", "Y")]
+    starts = [*rng.sample(upstream, len(upstream))[:2], *rng.sample(stops, len(stops))]
+    for origin in list(dict.fromkeys(starts[rng.random() < 0.5:]))[:origins]:
+        query = Query(origin, origin, feed.busy_from + rng.randint(-10, 12) * MINUTE,
+                      max_trips=rng.choice((1, 2, 3, 3, 4, 4, 4, 5, 6)),
                       max_duration=rng.choice((45, 90, 120, 180, 180)) * MINUTE)
         if rng.random() < 0.1:
             query = query.but(max_trips=2, max_duration=26 * 3600)
