@@ -11,6 +11,8 @@ CREATE FUNCTION cfare.journeys(
     vias text[] DEFAULT NULL,
     stays interval[] DEFAULT NULL,
     modes int[] DEFAULT NULL,
+    classes text[] DEFAULT NULL,
+    requires text DEFAULT NULL,
     min_change interval DEFAULT NULL)
 RETURNS TABLE (departure timestamptz, arrival timestamptz, trips int, price numeric,
                currency text, tickets text[], legs cfare.leg[])
@@ -31,6 +33,8 @@ CREATE FUNCTION cfare.journeys_arriving(
     vias text[] DEFAULT NULL,
     stays interval[] DEFAULT NULL,
     modes int[] DEFAULT NULL,
+    classes text[] DEFAULT NULL,
+    requires text DEFAULT NULL,
     min_change interval DEFAULT NULL)
 RETURNS TABLE (departure timestamptz, arrival timestamptz, trips int, price numeric,
                currency text, tickets text[], legs cfare.leg[])
@@ -60,6 +64,8 @@ CREATE FUNCTION cfare.journeys_between(
     vias text[] DEFAULT NULL,
     stays interval[] DEFAULT NULL,
     modes int[] DEFAULT NULL,
+    classes text[] DEFAULT NULL,
+    requires text DEFAULT NULL,
     min_change interval DEFAULT NULL)
 RETURNS TABLE (departure timestamptz, arrival timestamptz, trips int, price numeric,
                currency text, tickets text[], legs cfare.leg[])

@@ -9,6 +9,8 @@ CREATE FUNCTION cfare.fare_matrix(
     vias text[] DEFAULT NULL,
     stays interval[] DEFAULT NULL,
     modes int[] DEFAULT NULL,
+    classes text[] DEFAULT NULL,
+    requires text DEFAULT NULL,
     min_change interval DEFAULT NULL)
 RETURNS TABLE (origin text, destination text, departure timestamptz, arrival timestamptz,
                trips int, price numeric, currency text)
@@ -27,6 +29,8 @@ CREATE FUNCTION cfare.fare_matrix_arriving(
     vias text[] DEFAULT NULL,
     stays interval[] DEFAULT NULL,
     modes int[] DEFAULT NULL,
+    classes text[] DEFAULT NULL,
+    requires text DEFAULT NULL,
     min_change interval DEFAULT NULL)
 RETURNS TABLE (origin text, destination text, departure timestamptz, arrival timestamptz,
                trips int, price numeric, currency text)

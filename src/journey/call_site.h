@@ -39,7 +39,13 @@
 	X(VIAS, "vias")                                                                                \
 	X(STAYS, "stays")                                                                              \
 	X(MODES, "modes")                                                                              \
-	X(MIN_CHANGE, "min_change")
+	X(MIN_CHANGE, "min_change")                                                                    \
+	X(CLASSES, "classes")                                                                          \
+	X(REQUIRES, "requires")                                                                        \
+	X(RELAXED, "relaxed")                                                                          \
+	X(HOURLY_WAGE, "hourly_wage")                                                                  \
+	X(PRICER, "pricer")                                                                            \
+	X(MARGIN, "margin")
 
 #define ARGUMENT_CONSTANT(constant, name) ARG_##constant,
 typedef enum Argument

@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
@@ -12,9 +11,8 @@
 #include "store/rows.h"
 
 #define LONGEST_DAYS 366
-#define MOST_VIAS 16
 
-static Seconds
+Seconds
 checked_seconds(Datum interval, Argument argument, bool round_up)
 {
 	int64 seconds = interval_seconds(interval, round_up);
@@ -83,51 +81,6 @@ check_calendar(const Timetable *timetable, TimestampTz time, int64 instant)
 	                day_text(timetable->last_day)));
 }
 
-static void
-read_vias(const CallSite *site, Restrictions *restrictions)
-{
-	Datum *vias = NULL, *stays = NULL;
-	int nvias = argument_elements(site, ARG_VIAS, &vias);
-	int nstays = argument_elements(site, ARG_STAYS, &stays);
-
-	if (nvias > MOST_VIAS)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		        errmsg("a journey can have at most %d vias", MOST_VIAS));
-	if (given(site, ARG_STAYS) && nstays != nvias)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("stays must have one element for each of the vias"),
-		        errdetail("There are %d vias and %d stays.", nvias, nstays));
-	for (int i = 0; i < nvias; i++)
-	{
-		Via via = {timetable_stop(site->timetable, TextDatumGetCString(vias[i])),
-		           i < nstays ? checked_seconds(stays[i], ARG_STAYS, true) : 0};
-
-		*vector_add(restrictions->vias) = via;
-	}
-}
-
-static bool *
-trips_of_modes(const CallSite *site)
-{
-	const Timetable *timetable = site->timetable;
-	Datum *modes = NULL;
-	int nmodes = argument_elements(site, ARG_MODES, &modes);
-	bool *routes = new_array(bool, timetable->routes.count);
-	bool *trips = new_array(bool, timetable->trips.count);
-
-	for (int i = 0; i < nmodes; i++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		for (int32 route = 0; route < timetable->routes.count; route++)
-			routes[route] |= timetable->routes.items[route].type == DatumGetInt32(modes[i]);
-	}
-	for (int32 trip = 0; trip < timetable->trips.count; trip++)
-		if (timetable->trips.items[trip].pattern != NONE)
-			trips[trip] =
-			    routes[timetable->patterns.items[timetable->trips.items[trip].pattern].route];
-	return trips;
-}
-
 static Money
 read_max_price(const CallSite *site)
 {
@@ -171,8 +124,7 @@ query_from_arguments(CallSite *site)
 	Seconds duration = seconds_or(site, ARG_MAX_DURATION, false, 0);
 	Seconds window =
 	    seconds_or(site, arriving ? ARG_ARRIVE_WITHIN : ARG_DEPART_WITHIN, false, NONE);
-	Restrictions restrictions = {.trips = given(site, ARG_MODES) ? trips_of_modes(site) : NULL,
-	                             .min_change = seconds_or(site, ARG_MIN_CHANGE, true, 0)};
+	Restrictions restrictions = restrictions_from_arguments(site);
 	Request query = {.fare = site->fare,
 	                 .arriving = arriving,
 	                 .window = window - (rounded && window > 0),
@@ -186,7 +138,6 @@ query_from_arguments(CallSite *site)
 
 	int64 earliest = arriving ? instant - duration : instant;
 
-	read_vias(site, &restrictions);
 	query.network = network_between(site->timetable, earliest, earliest + duration, &restrictions);
 	query.earliest = earliest - query.network->epoch;
 	query.latest = query.earliest + duration;

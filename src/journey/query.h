@@ -14,6 +14,10 @@ extern bool query_is_given(const CallSite *site);
 /* Opens the call site. The network is valid until the current memory context is reset. */
 extern Request query_from_arguments(CallSite *site);
 
+/* For the files that read arguments. An interval must be between 0 and a year. */
+extern Seconds checked_seconds(Datum interval, Argument argument, bool round_up);
+extern Restrictions restrictions_from_arguments(const CallSite *site);
+
 /* The walk alone between two stops or stations, or NONE. `origin` is the place of the first. */
 extern Seconds query_walk(const Request *query, const Place *origin, int32 destination);
 

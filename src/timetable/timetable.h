@@ -194,6 +194,13 @@ pattern_calls(const Timetable *timetable, int32 pattern)
 	return timetable->calls.items + timetable->patterns.items[pattern].first_call;
 }
 
+/* Of a trip that has a pattern. */
+static inline int32
+trip_route(const Timetable *timetable, int32 trip)
+{
+	return timetable->patterns.items[timetable->trips.items[trip].pattern].route;
+}
+
 static inline Seconds
 run_arrival(const Timetable *timetable, const Run *run, int32 call)
 {

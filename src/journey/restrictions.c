@@ -1,0 +1,108 @@
+/*
+ * restrictions.c
+ *		Reads the arguments that limit which journeys count: vias, modes, classes, attributes.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/builtins.h"
+
+#include "journey/query.h"
+#include "timetable/traits.h"
+
+#define MOST_VIAS 16
+
+static void
+read_vias(const CallSite *site, Restrictions *restrictions)
+{
+	Datum *vias = NULL, *stays = NULL;
+	int nvias = argument_elements(site, ARG_VIAS, &vias);
+	int nstays = argument_elements(site, ARG_STAYS, &stays);
+
+	if (nvias > MOST_VIAS)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		        errmsg("a journey can have at most %d vias", MOST_VIAS));
+	if (given(site, ARG_STAYS) && nstays != nvias)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("stays must have one element for each of the vias"),
+		        errdetail("There are %d vias and %d stays.", nvias, nstays));
+	for (int i = 0; i < nvias; i++)
+	{
+		Via via = {timetable_stop(site->timetable, TextDatumGetCString(vias[i])),
+		           i < nstays ? checked_seconds(stays[i], ARG_STAYS, true) : 0};
+
+		*vector_add(restrictions->vias) = via;
+	}
+}
+
+static void
+keep_modes(const CallSite *site, bool *trips)
+{
+	const Timetable *timetable = site->timetable;
+	Datum *modes = NULL;
+	int nmodes = argument_elements(site, ARG_MODES, &modes);
+	bool *routes = new_array(bool, timetable->routes.count);
+
+	for (int i = 0; i < nmodes; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (int32 route = 0; route < timetable->routes.count; route++)
+			routes[route] |= timetable->routes.items[route].type == DatumGetInt32(modes[i]);
+	}
+	for (int32 trip = 0; trip < timetable->trips.count; trip++)
+		trips[trip] &=
+		    timetable->trips.items[trip].pattern != NONE && routes[trip_route(timetable, trip)];
+}
+
+static void
+keep_classes(const CallSite *site, bool *trips)
+{
+	const TripTraits *traits = trip_traits_get(site->timetable);
+	Datum *names = NULL;
+	int nnames = argument_elements(site, ARG_CLASSES, &names);
+	bool *classes = new_array(bool, names_count(&traits->classes));
+
+	for (int i = 0; i < nnames; i++)
+	{
+		char *name = TextDatumGetCString(names[i]);
+		int32 class = names_find(&traits->classes, name);
+
+		CHECK_FOR_INTERRUPTS();
+		if (class == NONE)
+			ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+			        errmsg("feed \"%s\" has no class \"%s\"", site->timetable->feed, name),
+			        errhint("Its classes are %s.", list_names(&traits->classes)));
+		classes[class] = true;
+	}
+	for (int32 trip = 0; trip < site->timetable->trips.count; trip++)
+		trips[trip] &= traits->trip_class[trip] != NONE && classes[traits->trip_class[trip]];
+}
+
+static bool *
+allowed_trips(const CallSite *site)
+{
+	int32 ntrips = site->timetable->trips.count;
+	bool *trips = given(site, ARG_REQUIRES) ? trips_meeting(trip_traits_get(site->timetable),
+	                                                        argument_text(site, ARG_REQUIRES))
+	                                        : memset(raw_array(bool, ntrips), true, ntrips);
+
+	if (given(site, ARG_MODES))
+		keep_modes(site, trips);
+	if (given(site, ARG_CLASSES))
+		keep_classes(site, trips);
+	return trips;
+}
+
+Restrictions
+restrictions_from_arguments(const CallSite *site)
+{
+	Restrictions restrictions = {0};
+
+	if (given(site, ARG_MODES) || given(site, ARG_CLASSES) || given(site, ARG_REQUIRES))
+		restrictions.trips = allowed_trips(site);
+	if (given(site, ARG_MIN_CHANGE))
+		restrictions.min_change =
+		    checked_seconds(argument_datum(site, ARG_MIN_CHANGE), ARG_MIN_CHANGE, true);
+	read_vias(site, &restrictions);
+	return restrictions;
+}
