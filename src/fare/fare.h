@@ -189,6 +189,16 @@ typedef VECTOR(FareStep) FareSteps;
  */
 extern Money fare_price_rides(Fare *fare, const Ride *rides, int nrides, FareSteps *steps);
 
+/* The fare has an operation for this kind of step. */
+static inline int
+fare_step(Fare *fare, FareStepKind kind, const FareState *from, const Run *run, int32 call,
+          bool seated, FareState *out)
+{
+	if (kind == STEP_BOARD)
+		return fare->ops->board(fare, from, run, call, seated, out);
+	return (kind == STEP_RIDE ? fare->ops->ride : fare->ops->alight)(fare, from, run, call, out);
+}
+
 static inline bool
 fare_states_equal(const FareState *a, const FareState *b)
 {

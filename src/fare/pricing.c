@@ -82,12 +82,9 @@ take_step(Pricing *pricing, FareStepKind kind, const Ride *ride, int32 ride_numb
 		CHECK_FOR_INTERRUPTS();
 		if (skipped)
 			pricing->out[0] = from.state;
-		else if (kind == STEP_RIDE)
-			count = ops->ride(fare, &from.state, &ride->run, call, pricing->out);
-		else if (kind == STEP_BOARD)
-			count = ops->board(fare, &from.state, &ride->run, call, ride->seated, pricing->out);
 		else
-			count = ops->alight(fare, &from.state, &ride->run, call, pricing->out);
+			count =
+			    fare_step(fare, kind, &from.state, &ride->run, call, ride->seated, pricing->out);
 
 		for (int j = 0; j < count; j++)
 		{

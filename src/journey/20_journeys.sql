@@ -13,7 +13,9 @@ CREATE FUNCTION cfare.journeys(
     modes int[] DEFAULT NULL,
     classes text[] DEFAULT NULL,
     requires text DEFAULT NULL,
-    min_change interval DEFAULT NULL)
+    min_change interval DEFAULT NULL,
+    relaxed boolean DEFAULT false,
+    hourly_wage numeric DEFAULT 5)
 RETURNS TABLE (departure timestamptz, arrival timestamptz, trips int, price numeric,
                currency text, tickets text[], legs cfare.leg[])
 LANGUAGE c STABLE PARALLEL SAFE COST 100000 ROWS 3 AS 'MODULE_PATHNAME', 'cfare_journeys';
@@ -35,7 +37,9 @@ CREATE FUNCTION cfare.journeys_arriving(
     modes int[] DEFAULT NULL,
     classes text[] DEFAULT NULL,
     requires text DEFAULT NULL,
-    min_change interval DEFAULT NULL)
+    min_change interval DEFAULT NULL,
+    relaxed boolean DEFAULT false,
+    hourly_wage numeric DEFAULT 5)
 RETURNS TABLE (departure timestamptz, arrival timestamptz, trips int, price numeric,
                currency text, tickets text[], legs cfare.leg[])
 LANGUAGE c STABLE PARALLEL SAFE COST 100000 ROWS 3 AS 'MODULE_PATHNAME', 'cfare_journeys';
@@ -66,9 +70,36 @@ CREATE FUNCTION cfare.journeys_between(
     modes int[] DEFAULT NULL,
     classes text[] DEFAULT NULL,
     requires text DEFAULT NULL,
-    min_change interval DEFAULT NULL)
+    min_change interval DEFAULT NULL,
+    relaxed boolean DEFAULT false,
+    hourly_wage numeric DEFAULT 5)
 RETURNS TABLE (departure timestamptz, arrival timestamptz, trips int, price numeric,
                currency text, tickets text[], legs cfare.leg[])
 LANGUAGE c STABLE PARALLEL SAFE COST 100000 ROWS 3 AS 'MODULE_PATHNAME', 'cfare_journeys';
 COMMENT ON FUNCTION cfare.journeys_between IS
     'As cfare.journeys, between two points, with walks of up to max_walk metres at each end.';
+
+CREATE FUNCTION cfare.journeys_repriced(
+    feed text, origin text, destination text, depart timestamptz,
+    pricer regproc,
+    margin numeric DEFAULT 0,
+    model text DEFAULT NULL,
+    max_trips int DEFAULT 7,
+    max_duration interval DEFAULT '24 hours',
+    rider_category text DEFAULT NULL,
+    fare_media text DEFAULT NULL,
+    depart_within interval DEFAULT '2 hours',
+    vias text[] DEFAULT NULL,
+    stays interval[] DEFAULT NULL,
+    modes int[] DEFAULT NULL,
+    classes text[] DEFAULT NULL,
+    requires text DEFAULT NULL,
+    min_change interval DEFAULT NULL,
+    relaxed boolean DEFAULT false,
+    hourly_wage numeric DEFAULT 5)
+RETURNS TABLE (departure timestamptz, arrival timestamptz, trips int, price numeric,
+               currency text, tickets text[], legs cfare.leg[], estimate numeric, proven boolean)
+LANGUAGE c VOLATILE PARALLEL UNSAFE COST 1000000 ROWS 10
+AS 'MODULE_PATHNAME', 'cfare_journeys_repriced';
+COMMENT ON FUNCTION cfare.journeys_repriced IS
+    'Searches on the prices of a model, and has a function of your own price the candidates.';

@@ -4,73 +4,16 @@
  */
 #include "postgres.h"
 
-#include <math.h>
-
 #include "catalog/pg_type.h"
 #include "funcapi.h"
-#include "parser/parse_func.h"
+#include "miscadmin.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
-#include "utils/geo_decls.h"
 #include "utils/memutils.h"
 
 #include "journey/legs.h"
-#include "journey/query.h"
-
-#define LONGEST_WALK 100000
-
-typedef struct Ends
-{
-	int32 origin, destination; /* stops; NONE for positions */
-	Place from, to;
-	Seconds walk;
-} Ends;
-
-static Ends
-ends_at_stops(const CallSite *site, const Request *query)
-{
-	Ends ends;
-
-	ends.origin = timetable_stop(site->timetable, argument_text(site, ARG_ORIGIN));
-	ends.destination = timetable_stop(site->timetable, argument_text(site, ARG_DESTINATION));
-	ends.from = place_of_stop(site->timetable, ends.origin, true);
-	ends.to = place_of_stop(site->timetable, ends.destination, false);
-	ends.walk = query_walk(query, &ends.from, ends.destination);
-	return ends;
-}
-
-/* PostGIS has no C interface, so a SQL function of ours reads the geometry. */
-static const Point *
-position_of(const CallSite *site, Argument argument)
-{
-	Oid reader =
-	    LookupFuncName(list_make2(makeString("cfare"), makeString("_lon_lat")), -1, NULL, false);
-	const Point *point = DatumGetPointP(OidFunctionCall1(reader, argument_datum(site, argument)));
-
-	if (!(fabs(point->x) <= 180 && fabs(point->y) <= 90))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("%s must be one point on the earth", argument_name(argument)),
-		        errhint("A point without an SRID is read as longitude and latitude."));
-	return point;
-}
-
-static Ends
-ends_at_positions(const CallSite *site, const Request *query)
-{
-	const Point *from = position_of(site, ARG_ORIGIN), *to = position_of(site, ARG_DESTINATION);
-	double radius =
-	    given(site, ARG_MAX_WALK) ? DatumGetFloat8(argument_datum(site, ARG_MAX_WALK)) : NAN;
-	double apart = great_circle(from->y, from->x, to->y, to->x);
-
-	if (!(radius >= 0 && radius <= LONGEST_WALK))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("max_walk must be between 0 and %d metres", LONGEST_WALK));
-	return (Ends){NONE, NONE, place_of_position(site->timetable, from->y, from->x, radius),
-	              place_of_position(site->timetable, to->y, to->x, radius),
-	              apart <= radius && query->network->end_layer == 0
-	                  ? walking_time(site->timetable, apart)
-	                  : NONE};
-}
+#include "journey/pair_query.h"
+#include "route/alternatives.h"
 
 static Datum
 tickets_of(const Request *query, const Journey *journey)
@@ -90,26 +33,115 @@ tickets_of(const Request *query, const Journey *journey)
 	return PointerGetDatum(construct_array(tickets, count, TEXTOID, -1, false, TYPALIGN_INT));
 }
 
-static void
-put_journeys(CallSite *site, ReturnSetInfo *result)
+void
+fill_journey(const PairQuery *call, const Journey *journey, Datum *values, bool *nulls)
 {
-	Request query = query_from_arguments(site);
-	Ends ends =
-	    takes(site, ARG_MAX_WALK) ? ends_at_positions(site, &query) : ends_at_stops(site, &query);
-	Journeys journeys = plan_pair(&query, &(Pair){&ends.from, &ends.to, ends.walk});
+	put_summary(&call->query, journey, values, nulls);
+	nulls[SUMMARY_COLUMNS] = journey->fare == NULL;
+	values[SUMMARY_COLUMNS] = journey->fare != NULL ? tickets_of(&call->query, journey) : 0;
+	nulls[LEGS_COLUMN] = false;
+	values[LEGS_COLUMN] = journey_to_legs(call->site, call->query.network->epoch, journey,
+	                                      call->ends.origin, call->ends.destination);
+}
 
-	for (const Journey *journey = journeys.items; journey < journeys.items + journeys.count;
-	     journey++)
+void
+put_result_row(const PairQuery *call, Datum *values, bool *nulls)
+{
+	ReturnSetInfo *result = (ReturnSetInfo *) call->site->call->resultinfo;
+
+	CHECK_FOR_INTERRUPTS();
+	tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+}
+
+bool
+is_relaxed(const CallSite *site)
+{
+	return given(site, ARG_RELAXED) && DatumGetBool(argument_datum(site, ARG_RELAXED));
+}
+
+static Money
+amount_of(const CallSite *site, Argument argument, int scale)
+{
+	Money amount = given(site, argument)
+	                   ? money_from_numeric(DatumGetNumeric(argument_datum(site, argument)), scale,
+	                                        argument_name(argument))
+	                   : NONE;
+
+	if (amount < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("%s must be 0 or more", argument_name(argument)));
+	return amount;
+}
+
+Tolerance
+tolerance_from_arguments(const PairQuery *call, int scale)
+{
+	const Request *query = &call->query;
+	const char *option = takes(call->site, ARG_PRICER) ? "a pricer" : "relaxed";
+
+	if (query->window == NONE)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("%s needs %s", option, query->arriving ? "arrive_within" : "depart_within"),
+		        errdetail("Alternatives are judged by travel time, whenever they leave."));
+	if (query->arrival_slack != NEVER || given(call->site, ARG_TRIP_SLACK))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("%s contradicts a slack", option),
+		        errdetail("The one widens the Pareto set and the other narrows it."));
+	if (query->fare != NULL && query->fare->next_currency != NULL)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		        errmsg("%s needs fares in one currency", option),
+		        errdetail("The hourly wage has no exchange rate."));
+	return (Tolerance){amount_of(call->site, ARG_HOURLY_WAGE, scale + WAGE_PLACES),
+	                   takes(call->site, ARG_MARGIN) ? amount_of(call->site, ARG_MARGIN, scale)
+	                                                 : 0};
+}
+
+Datum
+answer_pair_query(FunctionCallInfo fcinfo, void (*answer)(PairQuery *call))
+{
+	PairQuery call = {call_site(fcinfo)};
+
+	InitMaterializedSRF(fcinfo, 0);
+	if (!query_is_given(call.site) || !given(call.site, ARG_ORIGIN) ||
+	    !given(call.site, ARG_DESTINATION))
+		return (Datum) 0;
+
+	MemoryContext search =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare search", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(search);
+
+	call.query = query_from_arguments(call.site);
+	call.ends = ends_from_arguments(call.site, &call.query);
+	call.pair = (Pair){&call.ends.from, &call.ends.to, call.ends.walk};
+	answer(&call);
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(search);
+	return (Datum) 0;
+}
+
+static Journeys
+find_journeys(const PairQuery *call)
+{
+	if (!is_relaxed(call->site))
+		return plan_pair(&call->query, &call->pair);
+
+	Tolerance tolerance = tolerance_from_arguments(call, fare_scale(call->query.fare));
+
+	return plan_alternatives(&call->query, &call->pair, &tolerance);
+}
+
+static void
+put_journeys(PairQuery *call)
+{
+	Journeys journeys = find_journeys(call);
+
+	for (int32 i = 0; i < journeys.count; i++)
 	{
-		Datum values[SUMMARY_COLUMNS + 2];
-		bool nulls[SUMMARY_COLUMNS + 2] = {false};
+		Datum values[JOURNEY_COLUMNS];
+		bool nulls[JOURNEY_COLUMNS];
 
-		put_summary(&query, journey, values, nulls);
-		nulls[SUMMARY_COLUMNS] = journey->fare == NULL;
-		values[SUMMARY_COLUMNS] = journey->fare != NULL ? tickets_of(&query, journey) : 0;
-		values[SUMMARY_COLUMNS + 1] =
-		    journey_to_legs(site, query.network->epoch, journey, ends.origin, ends.destination);
-		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+		fill_journey(call, &journeys.items[i], values, nulls);
+		put_result_row(call, values, nulls);
 	}
 }
 
@@ -117,18 +149,5 @@ PG_FUNCTION_INFO_V1(cfare_journeys);
 Datum
 cfare_journeys(PG_FUNCTION_ARGS)
 {
-	CallSite *site = call_site(fcinfo);
-
-	InitMaterializedSRF(fcinfo, 0);
-	if (!query_is_given(site) || !given(site, ARG_ORIGIN) || !given(site, ARG_DESTINATION))
-		return (Datum) 0;
-
-	MemoryContext search =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare search", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(search);
-
-	put_journeys(site, (ReturnSetInfo *) fcinfo->resultinfo);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(search);
-	return (Datum) 0;
+	return answer_pair_query(fcinfo, put_journeys);
 }

@@ -89,7 +89,7 @@ read_max_price(const CallSite *site)
 
 	Numeric price = DatumGetNumeric(argument_datum(site, ARG_MAX_PRICE));
 
-	return money_from_numeric(price, site->fare != NULL ? site->fare->scale : 0, "max_price");
+	return money_from_numeric(price, fare_scale(site->fare), "max_price");
 }
 
 static int64

@@ -21,6 +21,12 @@ extern Restrictions restrictions_from_arguments(const CallSite *site);
 /* The walk alone between two stops or stations, or NONE. `origin` is the place of the first. */
 extern Seconds query_walk(const Request *query, const Place *origin, int32 destination);
 
+static inline int
+fare_scale(const Fare *fare)
+{
+	return fare != NULL ? fare->scale : 0;
+}
+
 static inline Datum
 instant_datum(int64 epoch, Seconds time)
 {

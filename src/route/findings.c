@@ -1,6 +1,6 @@
 /*
  * findings.c
- *		Turns the findings of a search into the priced journeys of a query.
+ *		What every kind of query does around its searches: aim the fare, and price the findings.
  */
 #include "postgres.h"
 
@@ -21,6 +21,39 @@ optimistic_fare(Fare *fare)
 	return fare->ops->timing != NULL && fare->relaxed != NULL && settings.relax_first
 	           ? fare->relaxed
 	           : fare;
+}
+
+static IntVector
+stops_of(const Place *place)
+{
+	IntVector stops = {0};
+
+	for (int32 i = 0; i < place->count; i++)
+		*vector_add(stops) = place->items[i].to;
+	return stops;
+}
+
+void
+aim_fare(const Request *query, const Pair *pair, Fare *fare)
+{
+	IntVector origins = stops_of(pair->origin), targets = stops_of(pair->destination);
+
+	fare->ops->begin(fare, query->network->epoch);
+	if (fare->ops->aim != NULL && settings.prune_by_bound)
+		fare->ops->aim(fare, &origins, &targets);
+}
+
+Seconds
+window_horizon(const Request *query, const Pair *pair, Seconds departure, Seconds horizon)
+{
+	return query->window == NONE || pair->walk == NONE ? horizon
+	                                                   : Min(horizon, departure + pair->walk - 1);
+}
+
+Seconds
+earliest_arrival(const Request *query)
+{
+	return query->arriving && query->window != NONE ? query->latest - query->window : -NEVER;
 }
 
 bool

@@ -160,7 +160,8 @@ find_deadlines(Guide *guide, const Goal *goal)
 		guide->tables = AllocSetContextCreate(guide->home, "cfare guide", ALLOCSET_DEFAULT_SIZES);
 	MemoryContextReset(guide->tables);
 
-	MemoryContext caller = MemoryContextSwitchTo(guide->tables);
+	MemoryContextSwitchTo(guide->tables);
+
 	EdgeVector entries = entries_of(mirror, guide->destination);
 
 	guide->backward = raptor_create(mirror, NULL, most, true);
@@ -180,7 +181,6 @@ find_deadlines(Guide *guide, const Goal *goal)
 	}
 	for (int trips = 1; trips <= most; trips++)
 		raptor_round(guide->backward, trips);
-	MemoryContextSwitchTo(caller);
 }
 
 /* Is each corner of `inner` within one of `outer`, whatever the price? */
@@ -202,6 +202,9 @@ guide_update(Guide *guide, const Goal *goal, int64 work)
 
 	if (guide->destination == NULL || goal->corners.count == 0)
 		return;
+
+	MemoryContext caller = MemoryContextSwitchTo(guide->home);
+
 	if (guide->backward != NULL && !corners_within(&goal->corners, &guide->corners))
 		guide->backward = NULL;
 	if (settings.prune_by_trips && !guide->has_trips && work >= size / 40)
@@ -212,6 +215,13 @@ guide_update(Guide *guide, const Goal *goal, int64 work)
 		find_deadlines(guide, goal);
 		guide->work_at_update = work;
 	}
+	MemoryContextSwitchTo(caller);
+}
+
+void
+guide_sharpen(Guide *guide, const Goal *goal)
+{
+	guide_update(guide, goal, guide->work_at_update + guide->network->calls.count);
 }
 
 Deadlines

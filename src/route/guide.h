@@ -43,6 +43,9 @@ extern Guide *guide_create(const Network *network, const Place *destination, Sec
 /* Call this before each round, with the number of steps taken so far. */
 extern void guide_update(Guide *guide, const Goal *goal, int64 work);
 
+/* Computes the bounds now, whatever the work. */
+extern void guide_sharpen(Guide *guide, const Goal *goal);
+
 /* For a rider who has boarded `trips` times. `pass` is for staying aboard at a departure. */
 extern Deadlines guide_deadlines(const Guide *guide, int trips);
 

@@ -15,6 +15,7 @@ typedef struct Journey
 	Fare *fare; /* of the currency that the price is in; NULL if the price is unknown */
 	const Ride *rides;
 	int32 nrides;
+	int32 number; /* the caller's own, to find it again after a filter */
 } Journey;
 
 typedef VECTOR(Journey) Journeys;

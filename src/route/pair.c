@@ -33,15 +33,6 @@ typedef struct Planning
 	Journeys anchors, results;
 } Planning;
 
-/* Within a window, a ride must take less time than the walk alone. */
-static Seconds
-horizon_for(const Planning *planning, Seconds departure, Seconds horizon)
-{
-	if (planning->query->window == NONE || planning->pair->walk == NONE)
-		return horizon;
-	return Min(horizon, departure + planning->pair->walk - 1);
-}
-
 static void
 find_anchors(Planning *planning)
 {
@@ -62,7 +53,8 @@ find_anchors(Planning *planning)
 		planning->openings =
 		    openings_between(network, &entries, start, Min(start + query->window, horizon));
 		for (launch = (Launch){0}; next_launch(&planning->openings, &launch);)
-			raptor_run(raptor, &launch, horizon_for(planning, launch.time, horizon), 0);
+			raptor_run(raptor, &launch, window_horizon(query, planning->pair, launch.time, horizon),
+			           0);
 	}
 	else
 	{
@@ -108,8 +100,9 @@ static void
 add_boxes(Planning *planning, Seconds departure)
 {
 	const Request *query = planning->query;
-	Outcome box = {departure == -NEVER ? query->latest
-	                                   : horizon_for(planning, departure, query->latest),
+	Outcome box = {departure == -NEVER
+	                   ? query->latest
+	                   : window_horizon(query, planning->pair, departure, query->latest),
 	               query->max_trips, Min(query->max_price, MONEY_UNKNOWN - 1)};
 
 	for (int32 i = 0; i < planning->anchors.count; i++)
@@ -180,9 +173,9 @@ launch_pass(Planning *planning, Pass *pass, const Launch *launch)
 		planning->guide = guide_create(query->network, planning->pair->destination, query->earliest,
 		                               planning->plain);
 	if (pass->search == NULL)
-		pass->search = mcraptor_create(&(McOptions){
-		    query->network, &planning->exits, pass->fare, planning->guide, pass->by_departure,
-		    query->arriving && query->window != NONE ? query->latest - query->window : -NEVER});
+		pass->search = mcraptor_create(&(McOptions){query->network, &planning->exits, pass->fare,
+		                                            planning->guide, pass->by_departure,
+		                                            earliest_arrival(query)});
 
 	const Findings *findings = mcraptor_findings(pass->search);
 	int32 first = findings->count;
@@ -198,29 +191,15 @@ launch_pass(Planning *planning, Pass *pass, const Launch *launch)
 	}
 }
 
-static IntVector
-stops_of(const Place *place)
-{
-	IntVector stops = {0};
-
-	for (int32 i = 0; i < place->count; i++)
-		*vector_add(stops) = place->items[i].to;
-	return stops;
-}
-
 /* The floors, each with at least the price that the fare promises for so many trips. */
 static Journeys
-aim_fare(const Planning *planning, Fare *fare, const Journeys *floors)
+raise_floors(const Planning *planning, Fare *fare, const Journeys *floors)
 {
-	IntVector origins = stops_of(planning->pair->origin);
-	IntVector targets = stops_of(planning->pair->destination);
+	const Place *origin = planning->pair->origin;
 	Journeys raised = {0};
 	Money least = MONEY_LEAST;
 	int least_for = NONE;
 
-	fare->ops->begin(fare, planning->query->network->epoch);
-	if (fare->ops->aim != NULL && settings.prune_by_bound)
-		fare->ops->aim(fare, &origins, &targets);
 	for (int32 i = 0; i < floors->count; i++)
 	{
 		Journey floor = floors->items[i];
@@ -229,10 +208,10 @@ aim_fare(const Planning *planning, Fare *fare, const Journeys *floors)
 		{
 			least_for = floor.trips;
 			least = MONEY_UNKNOWN;
-			for (int32 j = 0; j < origins.count; j++)
+			for (int32 j = 0; j < origin->count; j++)
 			{
-				Money bound = fare->ops->bound(fare, &fare->start, FARE_WAITING, origins.items[j],
-				                               NONE, Max(floor.trips, 1));
+				Money bound = fare->ops->bound(fare, &fare->start, FARE_WAITING,
+				                               origin->items[j].to, NONE, Max(floor.trips, 1));
 
 				least = Min(least, bound);
 			}
@@ -248,7 +227,10 @@ static Journeys
 run_pass(Planning *planning, Fare *currency, Fare *fare, const Journeys *floors, bool by_departure)
 {
 	const Request *query = planning->query;
-	Journeys raised = aim_fare(planning, fare, floors);
+
+	aim_fare(query, planning->pair, fare);
+
+	Journeys raised = raise_floors(planning, fare, floors);
 	Pass pass = {currency, fare, &raised, by_departure};
 
 	if (!by_departure)
@@ -260,7 +242,8 @@ run_pass(Planning *planning, Fare *currency, Fare *fare, const Journeys *floors,
 	{
 		const Journey *journey = &pass.found.items[i];
 
-		if (journey->arrival <= horizon_for(planning, journey->departure, query->latest))
+		if (journey->arrival <=
+		    window_horizon(query, planning->pair, journey->departure, query->latest))
 			add_finding(query, query->network, planning->pair, mcraptor_traces(pass.search),
 			            &mcraptor_findings(pass.search)->items[i], fare, &planning->results);
 	}

@@ -61,6 +61,16 @@ extern void add_finding(const Request *query, const Network *network, const Pair
                         const Traces *traces, const Finding *finding, Fare *searched,
                         Journeys *set);
 
+/* Within a window, rides must take less time than the walk alone. Works on mirrored times too. */
+extern Seconds window_horizon(const Request *query, const Pair *pair, Seconds departure,
+                              Seconds horizon);
+
+/* The start of an arriving query's window, or -NEVER. */
+extern Seconds earliest_arrival(const Request *query);
+
+/* Begins a search with the fare, and tells it the two ends. */
+extern void aim_fare(const Request *query, const Pair *pair, Fare *fare);
+
 /* The fare to search with first: its relaxation where it has one. */
 extern Fare *optimistic_fare(Fare *fare);
 

@@ -6,10 +6,10 @@
 
 #include <math.h>
 
-#include "common/hashfn.h"
 #include "miscadmin.h"
 
 #include "store/rows.h"
+#include "store/series.h"
 #include "timetable/compile.h"
 
 #define BLANK (-1)
@@ -24,34 +24,17 @@ typedef struct StopTime
 	bool boards, alights;
 } StopTime;
 
-/* A series of numbers that several trips may share, and where it went in the timetable. */
-typedef struct Series
+/* Series of numbers that several trips may share, and where each went in the timetable. */
+typedef struct Shared
 {
-	IntVector key;
-	int32 position;
-	uint32 hash;
-	char status;
-} Series;
-
-#define SH_PREFIX series
-#define SH_ELEMENT_TYPE Series
-#define SH_KEY_TYPE IntVector
-#define SH_KEY key
-#define SH_HASH_KEY(table, key)                                                                    \
-	hash_bytes((unsigned char *) (key).items, sizeof(int32) * (key).count)
-#define SH_EQUAL(table, a, b)                                                                      \
-	((a).count == (b).count && memcmp((a).items, (b).items, sizeof(int32) * (a).count) == 0)
-#define SH_STORE_HASH
-#define SH_GET_HASH(table, entry) (entry)->hash
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
+	SeriesTable *series;
+	IntVector positions;
+} Shared;
 
 typedef struct Grouping
 {
 	Compiler *compiler;
-	series_hash *patterns, *times, *sequences;
+	Shared patterns, times, sequences;
 	IntVector key;
 } Grouping;
 
@@ -164,20 +147,15 @@ complete_times(const Compiler *compiler, int32 trip, StopTime *calls, int32 ncal
 
 /* Where the series in grouping->key went; for a new one that is `next`. */
 static int32
-position_of(Grouping *grouping, series_hash *known, int32 next)
+position_of(Grouping *grouping, Shared *known, int32 next)
 {
-	IntVector *key = &grouping->key;
-	bool found;
-	Series *series = series_insert(known, *key, &found);
+	int32 number =
+	    series_add(known->series, grouping->key.items, sizeof(int32) * grouping->key.count);
 
-	if (!found)
-	{
-		series->key.items =
-		    memcpy(palloc(sizeof(int32) * key->count), key->items, sizeof(int32) * key->count);
-		series->position = next;
-	}
-	key->count = 0;
-	return series->position;
+	if (number == known->positions.count)
+		*vector_add(known->positions) = next;
+	grouping->key.count = 0;
+	return known->positions.items[number];
 }
 
 static Call
@@ -207,7 +185,7 @@ share_pattern(Grouping *grouping, int32 trip, const StopTime *calls, int32 ncall
 		*vector_add(grouping->key) = call.departure_node;
 	}
 
-	int32 pattern = position_of(grouping, grouping->patterns, timetable->patterns.count);
+	int32 pattern = position_of(grouping, &grouping->patterns, timetable->patterns.count);
 
 	if (pattern < timetable->patterns.count)
 		return pattern;
@@ -235,7 +213,7 @@ share_times(Grouping *grouping, const StopTime *calls, int32 ncalls)
 		*vector_add(grouping->key) = calls[i].departure - start;
 	}
 
-	int32 position = position_of(grouping, grouping->times, timetable->times.count);
+	int32 position = position_of(grouping, &grouping->times, timetable->times.count);
 
 	if (position == timetable->times.count)
 		for (int32 i = 0; i < ncalls; i++)
@@ -252,7 +230,7 @@ share_sequences(Grouping *grouping, const StopTime *calls, int32 ncalls)
 	for (int32 i = 0; i < ncalls; i++)
 		*vector_add(grouping->key) = calls[i].sequence;
 
-	int32 position = position_of(grouping, grouping->sequences, timetable->sequences.count);
+	int32 position = position_of(grouping, &grouping->sequences, timetable->sequences.count);
 
 	if (position == timetable->sequences.count)
 		for (int32 i = 0; i < ncalls; i++)
@@ -334,9 +312,8 @@ load_stop_times(Compiler *compiler)
 {
 	IntVector index;
 	StopTime *calls = read_stop_times(compiler, &index);
-	Grouping grouping = {compiler, series_create(CurrentMemoryContext, 256, NULL),
-	                     series_create(CurrentMemoryContext, 256, NULL),
-	                     series_create(CurrentMemoryContext, 256, NULL)};
+	Grouping grouping = {
+	    compiler, {series_table_create()}, {series_table_create()}, {series_table_create()}};
 
 	for (int32 trip = 0; trip < compiler->timetable->trips.count; trip++)
 	{

@@ -1,0 +1,80 @@
+/*
+ * series.c
+ *		Numbers series of bytes.
+ */
+#include "postgres.h"
+
+#include "common/hashfn.h"
+
+#include "store/series.h"
+#include "store/vector.h"
+
+typedef struct Bytes
+{
+	const void *start;
+	Size size;
+} Bytes;
+
+typedef struct Slot
+{
+	Bytes key;
+	int32 number;
+	uint32 hash;
+	char status;
+} Slot;
+
+#define SH_PREFIX slots
+#define SH_ELEMENT_TYPE Slot
+#define SH_KEY_TYPE Bytes
+#define SH_KEY key
+#define SH_HASH_KEY(table, key) hash_bytes((key).start, (key).size)
+#define SH_EQUAL(table, a, b) ((a).size == (b).size && memcmp((a).start, (b).start, (a).size) == 0)
+#define SH_STORE_HASH
+#define SH_GET_HASH(table, entry) (entry)->hash
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+struct SeriesTable
+{
+	slots_hash *slots;
+	VECTOR(Bytes) all;
+};
+
+SeriesTable *
+series_table_create(void)
+{
+	SeriesTable *table = palloc0(sizeof(SeriesTable));
+
+	table->slots = slots_create(CurrentMemoryContext, 64, NULL);
+	return table;
+}
+
+int32
+series_add(SeriesTable *table, const void *bytes, Size size)
+{
+	bool found;
+	Slot *slot = slots_insert(table->slots, (Bytes){bytes, size}, &found);
+
+	if (!found)
+	{
+		slot->key.start = memcpy(palloc(size), bytes, size);
+		slot->number = table->all.count;
+		*vector_add(table->all) = slot->key;
+	}
+	return slot->number;
+}
+
+int32
+series_count(const SeriesTable *table)
+{
+	return table->all.count;
+}
+
+const void *
+series_at(const SeriesTable *table, int32 number, Size *size)
+{
+	*size = table->all.items[number].size;
+	return table->all.items[number].start;
+}
