@@ -69,6 +69,9 @@ typedef struct FareOps
 	/* Starts a search or a pricing. Times count from `epoch`. Sets Fare.start. */
 	void (*begin)(Fare *fare, int64 epoch);
 
+	/* Optional. After `begin` and before `aim`: no step of this search is outside these times. */
+	void (*confine)(Fare *fare, Seconds earliest, Seconds latest);
+
 	int (*board)(Fare *fare, const FareState *from, const Run *run, int32 call, bool seated,
 	             FareState *out);
 

@@ -34,11 +34,19 @@ stops_of(const Place *place)
 }
 
 void
+begin_search(const Request *query, Fare *fare)
+{
+	fare->ops->begin(fare, query->network->epoch);
+	if (fare->ops->confine != NULL)
+		fare->ops->confine(fare, query->earliest, query->latest);
+}
+
+void
 aim_fare(const Request *query, const Pair *pair, Fare *fare)
 {
 	IntVector origins = stops_of(pair->origin), targets = stops_of(pair->destination);
 
-	fare->ops->begin(fare, query->network->epoch);
+	begin_search(query, fare);
 	if (fare->ops->aim != NULL && settings.prune_by_bound)
 		fare->ops->aim(fare, &origins, &targets);
 }

@@ -68,7 +68,8 @@ extern Seconds window_horizon(const Request *query, const Pair *pair, Seconds de
 /* The start of an arriving query's window, or -NEVER. */
 extern Seconds earliest_arrival(const Request *query);
 
-/* Begins a search with the fare, and tells it the two ends. */
+/* Both begin a search with the fare; the second also tells it the two ends. */
+extern void begin_search(const Request *query, Fare *fare);
 extern void aim_fare(const Request *query, const Pair *pair, Fare *fare);
 
 /* The fare to search with first: its relaxation where it has one. */

@@ -74,7 +74,7 @@ find_cheaper(Row *row, Fare *currency, Fare *fare)
 	*vector_add(goal.floors) = (Outcome){-NEVER, 0, MONEY_LEAST};
 	goal_add_box(&goal,
 	             (Outcome){row->horizon, query->max_trips, Min(below - 1, query->max_price)});
-	fare->ops->begin(fare, row->network->epoch);
+	begin_search(query, fare);
 
 	McRaptor *search = mcraptor_create(&(McOptions){
 	    row->network, row->exits, fare, guide_create(row->network, NULL, 0, NULL), false, -NEVER});
