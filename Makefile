@@ -5,12 +5,14 @@ MODULE_big = cfare
 # In order of dependence, which is also the order of their SQL in the install script.
 FOLDERS = store gtfs timetable fare fare/graph fare/gtfs fare/offers route journey \
 	warehouse paths tariff sample release
-SCRIPTS_SQL = $(foreach folder,$(FOLDERS),$(sort $(wildcard src/$(folder)/*.sql)))
+SAMPLE_SQL = src/sample/00_files.sql
+SCRIPTS_SQL = $(foreach folder,$(FOLDERS),\
+	$(sort $(wildcard src/$(folder)/*.sql) $(filter src/$(folder)/%,$(SAMPLE_SQL))))
 OBJS = $(patsubst %.c,%.o,src/cfare.c $(foreach folder,$(FOLDERS),$(wildcard src/$(folder)/*.c)))
 DATA_built = cfare--$(EXTVERSION).sql
 REGRESS = $(basename $(notdir $(sort $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=postgis --load-extension=cfare --encoding=UTF8 --no-locale
-EXTRA_CLEAN = $(OBJS:.o=.d)
+EXTRA_CLEAN = $(OBJS:.o=.d) $(SAMPLE_SQL)
 
 PG_CPPFLAGS = -Isrc
 # No fused multiply-add, so that distances round alike on every processor.
@@ -43,5 +45,8 @@ override CFLAGS += -Wno-declaration-after-statement
 
 cfare--$(EXTVERSION).sql: $(SCRIPTS_SQL)
 	cat $^ > $@
+
+$(SAMPLE_SQL): scripts/embed-sample $(sort $(wildcard examples/sample/*.txt examples/sample/*.sql))
+	$^ > $@
 
 endif
