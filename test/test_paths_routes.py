@@ -15,23 +15,24 @@ def query_of(rows, columns):
 
 
 def build_line_plan(db, rng):
-    """Short drives and long headways, so that routes gain by passing a station twice."""
-    stations = [f"s{number}" for number in range(rng.randint(4, 8))]
+    """Fast and slow, rare and frequent lines, so that a route could gain by a loop."""
+    stations = [f"s{number}" for number in range(rng.randint(5, 7))]
     spread = rng.choice([0, 0, 0, 2])
-    lines = [{"line_id": f"l{number}", "frequency": rng.choice([1, 1, 2, 3, 6, 12]),
-              "stops": rng.sample(stations, rng.randint(2, min(5, len(stations)))),
-              "one_way": rng.random() < 0.2} for number in range(rng.randint(3, 6))]
+    lines = [{"line_id": f"l{number}", "frequency": rng.choice([1, 1, 1, 4, 12, 24]),
+              "stops": rng.sample(stations, rng.randint(3, 5)), "one_way": rng.random() < 0.5}
+             for number in range(rng.randint(4, 6))]
     edges = [{"line_id": line["line_id"], "source": tail, "target": head, "lower": lower,
               "upper": lower + rng.randint(0, spread)}
              for line in lines for tail, head in zip(line["stops"], line["stops"][1:])
-             for lower in [rng.choice([0, 1, 1, 2, 5])]]
+             for lower in [rng.choice([0, 1, 1, 2, 9])]]
     times = [{"stop_id": stop, "dwell_lower": dwell, "dwell_upper": dwell + rng.randint(0, spread),
-              "transfer_time": rng.randint(0, 2)}
-             for stop in stations for dwell in [rng.choice([0, 1, 3])]]
+              "transfer_time": rng.choice([0, 0, 1, 2, 20])}
+             for stop in stations for dwell in [rng.choice([0, 0, 1, 3])]]
     served = sorted({stop for line in lines for stop in line["stops"]})
-    cells = [{"cell": f"c{number}", "stop_id": stop, "access_time": rng.randint(0, 3)}
-             for number in range(4) for stop in rng.sample(served, rng.choice([1, 1, 2]))]
-    db.run("SELECT cfare.network_from_lines('n', %s, %s, %s, %s, period => 12, replace => true)",
+    cells = [{"cell": stop, "stop_id": stop, "access_time": 0} for stop in served] + [
+        {"cell": f"c{number}", "stop_id": stop, "access_time": rng.randint(0, 6)}
+        for number in range(4) for stop in rng.sample(served, rng.choice([1, 2]))]
+    db.run("SELECT cfare.network_from_lines('n', %s, %s, %s, %s, period => 24, replace => true)",
            query_of(lines, "line_id text, stops text[], frequency int, one_way boolean"),
            query_of(edges, "line_id text, source text, target text, lower int, upper int"),
            query_of(cells, "cell text, stop_id text, access_time int"),
@@ -152,6 +153,39 @@ def test_routes_equal_enumeration(db, edited):
     assert dominated > 5000
 
 
+def build_by_hand(db, rides, arcs):
+    """Every drive takes 1. Line a arrives at X by "aX" and leaves by "Xa"."""
+    nodes = {"home": ("origin", "home", None, None), "work": ("destination", "work", None, None)}
+    arcs = list(arcs)
+    for line, stops in rides.items():
+        for position, (tail, head) in enumerate(zip(stops, stops[1:])):
+            nodes[tail + line] = ("departure", None, tail[0], line)
+            nodes[line + head] = ("arrival", None, head[0], line)
+            arcs.append(("drive", tail + line, line + head, 1))
+            arcs += [("wait", line + tail, tail + line, 0)] * (position > 0)
+    ids = {name: number for number, name in enumerate(nodes)}
+    db.run("TRUNCATE cfare.passenger_networks, cfare.passenger_nodes, cfare.passenger_arcs")
+    db.insert("cfare.passenger_networks", [("n", 60)])
+    db.insert("cfare.passenger_nodes", [("n", ids[name], *node) for name, node in nodes.items()])
+    db.insert("cfare.passenger_arcs", [("n", number, kind, ids[tail], ids[head], time, time)
+                                       for number, (kind, tail, head, time) in enumerate(arcs)])
+
+
+def test_a_beaten_beginning_may_lead_to_a_walk_from_the_rivals_first_station(db):
+    build_by_hand(db, {"a": "XW", "b": "YW", "c": "WX", "d": "ZT"}, [
+        ("access", "home", "Xa", 0), ("access", "home", "Yb", 9), ("change", "aW", "Wc", 0),
+        ("change", "bW", "Wc", 0), ("change", "cX", "Zd", 0), ("exit", "dT", "work", 0)])
+    assert [route.stops for route in found(db, "home", None, "essential", 3)] == [tuple("YWXZT")]
+
+
+def test_a_beaten_beginning_may_ride_on_where_the_rival_would_need_a_transfer(db):
+    build_by_hand(db, {"r": ["O", "X1", "V", "W", "X2", "T"]}, [
+        ("access", "home", "Or", 0), ("access", "home", "Vr", 9), ("change", "rX1", "X2r", 0),
+        ("exit", "rT", "work", 0)])
+    assert [route.stops for route in found(db, "home", None, "essential", 0)] == [tuple("VWXT")]
+    assert [route.stops for route in found(db, "home", None, "essential", 1)] == [tuple("OXT")]
+
+
 @pytest.mark.parametrize("function, key", [("passenger_route_counts", "cell"),
                                            ("station_routes", "cell, stops")])
 def test_counts_and_stations_sum_up_the_routes(db, function, key):
@@ -174,7 +208,7 @@ def random_timetable(rng, nodes, arcs):
     for node in nodes:
         leading = [arc for arc in arcs.values()
                    if arc.target == node and arc.kind in ("drive", "wait")]
-        times[node] = rng.randrange(12) if not leading else (
+        times[node] = rng.randrange(24) if not leading else (
             times[leading[0].source] + rng.randint(int(leading[0].lower), int(leading[0].upper)))
     return times
 
@@ -187,7 +221,7 @@ def ride(route, arcs, times, headways, clock):
         else:
             clock += arc.lower
         if arc.kind == "change":
-            clock += next(wait for wait in range(12) if (
+            clock += next(wait for wait in range(24) if (
                 times[arc.source] + arc.lower + wait - times[arc.target]) % headways[arc.target] == 0)
         while arc.kind == "access" and (clock - times[arc.target]) % headways[arc.target]:
             clock += 1
@@ -201,13 +235,13 @@ def test_the_stored_essential_set_holds_a_shortest_route_for_any_timetable(db):
         build_line_plan(db, rng)
         nodes, arcs = read_network(db)
         headways = dict(db.run("SELECT id, headway::int FROM cfare.passenger_nodes"))
-        times, depart = random_timetable(rng, nodes, arcs), rng.randrange(12)
+        times, depart = random_timetable(rng, nodes, arcs), rng.randrange(24)
         durations = {route: ride(route, arcs, times, headways, depart) - depart
                      for route in every_route(nodes, arcs, "c0", 3)}
         chosen = db.run(
             "SELECT * FROM cfare.shortest_routes('n', %s, %s, %s)",
             "SELECT path FROM cfare.passenger_routes('n', 'c0')",
-            query_of([{"id": node, "time": time % 12} for node, time in times.items()],
+            query_of([{"id": node, "time": time % 24} for node, time in times.items()],
                      "id int, time int"), depart)
         assert [row[1] for row in chosen] == sorted({route.cell for route in durations}), seed
         for origin, cell, duration, transfers, path, within_bounds in chosen:
