@@ -12,12 +12,13 @@ OBJS = $(patsubst %.c,%.o,src/cfare.c $(foreach folder,$(FOLDERS),$(wildcard src
 DATA_built = cfare--$(EXTVERSION).sql
 REGRESS = $(basename $(notdir $(sort $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=postgis --load-extension=cfare --encoding=UTF8 --no-locale
-EXTRA_CLEAN = $(OBJS:.o=.d) $(SAMPLE_SQL)
+GLPK_OBJS = src/tariff/glpk/solver.o
+EXTRA_CLEAN = $(OBJS:.o=.d) $(SAMPLE_SQL) $(GLPK_OBJS) $(GLPK_OBJS:.o=.d) cfare_glpk$(DLSUFFIX)
 
 PG_CPPFLAGS = -Isrc
 # No fused multiply-add, so that distances round alike on every processor.
 PG_CFLAGS = -std=gnu11 -MMD -MP -ffp-contract=off -fno-semantic-interposition $(if $(WERROR),-Werror)
-SHLIB_LINK = -lzip -lcsv -lglpk -lm -Wl,-Bsymbolic
+SHLIB_LINK = -lzip -lcsv -lm -Wl,-Bsymbolic
 PG_CONFIG ?= pg_config
 export PG_CONFIG
 
@@ -41,7 +42,19 @@ override with_llvm = no
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 override CFLAGS += -Wno-declaration-after-statement
--include $(OBJS:.o=.d)
+-include $(OBJS:.o=.d) $(GLPK_OBJS:.o=.d)
+
+# GLPK is under the GPL and slow to load, so only a second library links it.
+.PHONY: install-glpk uninstall-glpk
+all: cfare_glpk$(DLSUFFIX)
+install: install-glpk
+uninstall: uninstall-glpk
+cfare_glpk$(DLSUFFIX): $(GLPK_OBJS)
+	$(CC) $(CFLAGS) $^ $(LDFLAGS) $(LDFLAGS_SL) -shared -o $@ -lglpk -lm
+install-glpk: cfare_glpk$(DLSUFFIX) installdirs
+	$(INSTALL_SHLIB) $< '$(DESTDIR)$(pkglibdir)/'
+uninstall-glpk:
+	rm -f '$(DESTDIR)$(pkglibdir)/cfare_glpk$(DLSUFFIX)'
 
 cfare--$(EXTVERSION).sql: $(SCRIPTS_SQL)
 	cat $^ > $@

@@ -12,6 +12,7 @@
 #include "store/cache.h"
 #include "store/settings.h"
 #include "store/stamps.h"
+#include "tariff/tariff.h"
 
 PG_MODULE_MAGIC;
 
@@ -25,5 +26,6 @@ _PG_init(void)
 	cache_init();
 	import_limits_init();
 	paths_init();
+	tariff_init();
 	MarkGUCPrefixReserved("cfare");
 }

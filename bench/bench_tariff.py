@@ -1,0 +1,139 @@
+"""Tariff design: a million rows against a sort, and zone design against the MILP and the clock."""
+from __future__ import annotations
+
+import csv
+import dataclasses
+import pathlib
+import time
+from decimal import Decimal
+from typing import Any
+
+import tariff_demand
+from database import Database
+from report import Targets, print_table
+
+DATA = pathlib.Path(__file__).resolve().parents[2] / "shared" / "data" / "tariff-design"
+MILP_SECONDS = 5
+
+
+@dataclasses.dataclass(frozen=True)
+class Design:
+    deviation: Decimal
+    bound: Decimal
+    optimal: bool
+    seconds: float
+
+    def cells(self) -> tuple[object, ...]:
+        return self.deviation, self.bound, "yes" if self.optimal else "no", self.seconds
+
+
+DESIGN_COLUMNS = "deviation", "lower bound", "proven", "seconds"
+
+
+def design(db: Database, table: str, **arguments: Any) -> Design:
+    named = ", ".join(f"{name} => %s" for name in arguments)
+    started = time.perf_counter()
+    (deviation, bound, optimal), = db.run(
+        f"SELECT deviation, lower_bound, optimal FROM cfare.design_zones('TABLE {table}', {named})",
+        *arguments.values())
+    return Design(deviation, bound, optimal, time.perf_counter() - started)
+
+
+def flat_deviation(db: Database, table: str) -> Decimal:
+    return Decimal(db.value(f"SELECT deviation FROM cfare.design_flat('TABLE {table}')"))
+
+
+def million_rows(db: Database, targets: Targets) -> None:
+    db.run("""
+        SET work_mem = '1GB';
+        SET max_parallel_workers_per_gather = 0;
+        SELECT setseed(0.5);
+        CREATE TABLE million AS
+        SELECT 1 + (random() * 99)::int AS passengers,
+               round((1 + hops ^ 2 / 20 + random() * 2)::numeric, 4) AS reference_price,
+               round((hops * (0.5 + random()))::numeric, 3) AS distance,
+               ARRAY(SELECT generate_series(origin, origin + hops)) AS path
+        FROM (SELECT (random() * 2000)::int AS origin, 1 + (random() * 16)::int AS hops
+              FROM generate_series(1, 1000000)) pairs""")
+    db.run("VACUUM ANALYZE million")
+    prices = """cfare.design_prices('TABLE million',
+                    'SELECT i AS stop_id, i / 3 AS zone FROM generate_series(0, 2020) i'"""
+    calls = {
+        "sort in memory": "(SELECT * FROM million ORDER BY reference_price OFFSET 1000000) sorted",
+        "flat": "cfare.design_flat('TABLE million')",
+        "distance": "cfare.design_distance('TABLE million')",
+        "prices, free": f"{prices}, no_elongation => false)",
+        "prices, rising": f"{prices})",
+        "prices, no stopover": f"{prices}, no_stopover => true)"}
+    seconds = dict.fromkeys(calls, float("inf"))
+    for _ in range(3):
+        for name, call in calls.items():
+            started = time.perf_counter()
+            db.run(f"SELECT * FROM {call}")
+            seconds[name] = min(seconds[name], time.perf_counter() - started)
+    db.run("DROP TABLE million; RESET ALL")
+    sort = seconds["sort in memory"]
+    print_table("A million rows of demand", ("call", "seconds", "sorts"),
+                [(name, taken, taken / sort) for name, taken in seconds.items()])
+    targets.add("slowest design of a million rows, in sorts", max(seconds.values()) / sort, 3)
+
+
+def mandl(db: Database, targets: Targets) -> None:
+    tariff_demand.load(db, "mandl", DATA / "mandl.csv")
+    with open(DATA / "mandl-optima.csv") as file:
+        variants = list(csv.DictReader(file))
+    rows, shares, missed = [], [], 0
+    for variant in variants:
+        known = Decimal(variant.pop("deviation"))
+        found = design(db, "mandl", **variant)
+        missed += not (found.optimal and found.deviation == known)
+        versus: tuple[object, ...] = None, None, None
+        if variant["max_zones"] == "2":
+            milp = design(db, "mandl", **variant, method="milp", time_limit=f"{MILP_SECONDS} s")
+            more = "" if milp.optimal else "> "
+            shares.append(found.seconds / milp.seconds)
+            versus = milp.deviation, f"{more}{milp.seconds:.1f}", f"{more}{1 / shares[-1]:,.0f}"
+        rows.append((*variant.values(), *found.cells(), *versus))
+    print_table(f"Mandl, 15 stations; the MILP is stopped after {MILP_SECONDS} s",
+                (*variants[0], *DESIGN_COLUMNS, "MILP deviation", "MILP seconds", "speed-up"), rows)
+    targets.add("optima of Mandl not found and proven", missed, 0)
+    targets.add("time for two zones, as a share of the MILP's", max(shares), 0.01)
+
+
+def mumford(db: Database) -> None:
+    rows = []
+    for name, zones in ("mumford0", 2), ("mumford0", 3), ("mumford3", 6):
+        tariff_demand.load(db, name, DATA / f"{name}.csv")
+        rows.append((name, zones, flat_deviation(db, name),
+                     *design(db, name, max_zones=zones).cells()))
+    print_table("Mumford, 30 and 127 stations; connected zones, one minute",
+                ("network", "zones", "flat deviation", *DESIGN_COLUMNS), rows)
+
+
+def planted(db: Database, targets: Targets) -> None:
+    rows, shares = [], []
+    for counting, noise, limit in ("single", 0, 60), ("multiple", 0, 60), ("single", 5, 15):
+        known = tariff_demand.plant(db, "planted", 500, 8, counting, seed=1, noise=noise)
+        flat = flat_deviation(db, "planted")
+        found = design(db, "planted", max_zones=8, counting=counting, time_limit=f"{limit} s")
+        shares.append(float(found.deviation / flat))
+        rows.append((counting, noise, flat, known, *found.cells(), f"{1 - shares[-1]:.1%}"))
+    print_table("A planted tariff: 500 stations, 124,750 pairs, 8 connected zones",
+                ("counting", "noise, cents", "flat deviation", "planted deviation",
+                 *DESIGN_COLUMNS, "removed"), rows)
+    targets.add("share of the flat tariff's deviation that is left", max(shares), 0.1)
+
+
+def main() -> None:
+    targets = Targets()
+    with Database() as db:
+        million_rows(db, targets)
+        if DATA.is_dir():
+            mandl(db, targets)
+            mumford(db)
+        planted(db, targets)
+    targets.print()
+
+
+if __name__ == "__main__":
+    main()
