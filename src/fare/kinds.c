@@ -5,11 +5,14 @@
 #include "postgres.h"
 
 #include "fare/fare.h"
+#include "fare/gtfs/gtfs_fare.h"
 
 Fare *
 fare_open(const Timetable *timetable, const char *model, const FareOptions *options)
 {
-	if (model == NULL || strcmp(model, "none") == 0)
+	if (model == NULL || strcmp(model, "gtfs_v1") == 0 || strcmp(model, "gtfs_v2") == 0)
+		return gtfs_fare_open(timetable, model, options);
+	if (strcmp(model, "none") == 0)
 		return NULL;
 	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("model \"%s\" does not exist", model));
 }

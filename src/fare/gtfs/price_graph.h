@@ -1,0 +1,71 @@
+/*
+ * price_graph.h
+ *		Lower bounds on what is still to pay, from a graph that knows no times and no directions.
+ *
+ * A tariff sorts stops into zones and routes into networks as it likes. Stops of one zone that
+ * the same networks serve are one place. The graph has the changes between places; the tariff
+ * links the nodes for boarding to those for alighting, at no more than it would charge.
+ */
+#ifndef CFARE_FARE_GTFS_PRICE_GRAPH_H
+#define CFARE_FARE_GTFS_PRICE_GRAPH_H
+
+#include "fare/fare.h"
+
+typedef struct PriceArc
+{
+	int32 from, to;
+	Money price;
+} PriceArc;
+
+/* The members that name nodes hold the first of a range. */
+typedef struct PriceGraph
+{
+	int32 *places;        /* by stop */
+	int32 *call_networks; /* by index in Timetable.calls */
+	int32 alighted;       /* by place: a ride has ended there */
+	int32 waiting;        /* by place: the next ride starts there */
+	int32 board_in_zone;  /* by zone */
+	int32 alight_in_zone; /* by zone */
+	int32 board_network;  /* by network */
+	int32 alight_network; /* by network */
+	int32 nnodes;
+	VECTOR(PriceArc) arcs; /* once finished, grouped by `to` */
+	IntVector arc_index;
+} PriceGraph;
+
+extern PriceGraph price_graph_start(const Timetable *timetable, const int32 *stop_zones,
+                                    int32 nzones, const int32 *route_networks, int32 nnetworks);
+
+/* The first of so many new nodes. */
+extern int32 price_graph_add_nodes(PriceGraph *graph, int32 count);
+
+/* Whoever is at `from` can get to `to` for this price, which is not negative. */
+static inline void
+price_graph_link(PriceGraph *graph, int32 from, int32 to, Money price)
+{
+	*vector_add(graph->arcs) = (PriceArc){from, to, price};
+}
+
+/* Makes the graph ready for use, and moves its arrays to `keep`. */
+extern void price_graph_finish(PriceGraph *graph, const Timetable *timetable, MemoryContext keep);
+
+/* By node: the least price to alight at one of the stops, or MONEY_UNKNOWN. */
+extern Money *price_graph_solve(const PriceGraph *graph, const IntVector *targets);
+
+/* The node of a rider who has paid for the rides so far, and holds nothing for the next. */
+static inline int32
+price_graph_node(const PriceGraph *graph, FarePlace place, int32 stop, int32 call)
+{
+	if (place == FARE_ABOARD)
+		return graph->alight_network + graph->call_networks[call];
+	return (place == FARE_WAITING ? graph->waiting : graph->alighted) + graph->places[stop];
+}
+
+/* A sum that stays unknown if the second part is. */
+static inline Money
+add_known(Money paid, Money more)
+{
+	return more >= MONEY_UNKNOWN ? MONEY_UNKNOWN : paid + more;
+}
+
+#endif

@@ -1,0 +1,260 @@
+/*
+ * v1.h
+ *		GTFS Fares v1, compiled so that a search need not hold one state for each fare.
+ *
+ * coverage  the routes that a group of rides may use, and the zones that they make it contain
+ * pass      all fares that a group can begin with in one zone and that agree in coverage and
+ *           limits. Its least price is paid on boarding, and a surcharge where the group ends.
+ * flat      a pass that may end anywhere at no surcharge
+ * trail     for each zone that a coverage names, whether the group has seen it and needs it
+ */
+#ifndef CFARE_FARE_GTFS_V1_H
+#define CFARE_FARE_GTFS_V1_H
+
+#include "nodes/bitmapset.h"
+
+#include "fare/fare.h"
+#include "fare/gtfs/currencies.h"
+#include "fare/gtfs/tuples.h"
+
+#define NO_PASS 0 /* a flat pass that covers nothing */
+#define UNLIMITED_TRANSFERS 255
+#define MOST_PASSES (PG_INT32_MAX / (UNLIMITED_TRANSFERS + 1))
+#define REMEMBERED_GAPS 4096
+
+/* A row of fare_attributes. */
+typedef struct FareClass
+{
+	Money price;
+	int32 currency;
+	int32 agency; /* or ANY */
+	int32 transfers;
+	Seconds window; /* or NEVER */
+	bool has_rules;
+} FareClass;
+
+/* A row of fare_rules; each column but the first may be ANY. */
+typedef struct FareRule
+{
+	int32 fare, origin, destination, route, contains;
+} FareRule;
+
+typedef struct V1Rows
+{
+	const Timetable *timetable;
+	Currencies currencies;
+	Names fare_ids;
+	VECTOR(FareClass) fares;
+	VECTOR(FareRule) rules;
+	int32 nzones;      /* the last is that of the stops without one */
+	int32 *stop_zones; /* by stop */
+} V1Rows;
+
+typedef struct ZoneNeed
+{
+	int32 route; /* or ANY */
+	int32 zone;  /* an index in Coverage.zones */
+} ZoneNeed;
+
+typedef struct Coverage
+{
+	Bitmapset *routes;
+	IntVector zones;        /* sorted */
+	VECTOR(ZoneNeed) needs; /* by route */
+	bool yields;            /* not for a ride that a fare with rules covers */
+} Coverage;
+
+typedef struct PassEnd
+{
+	int32 zone, fare;
+	Money surcharge; /* or MONEY_UNKNOWN */
+} PassEnd;
+
+typedef struct Pass
+{
+	Money price;
+	PassEnd elsewhere;
+	int32 first_end, nends; /* in V1Tariff.ends, by zone */
+	int32 origin;           /* or ANY */
+	int32 coverage, currency;
+	int32 transfers;
+	Seconds window;
+	bool has_rules;
+	bool flat;
+	bool tracked;   /* each ride is checked when it ends */
+	bool renewable; /* covers any last part of a group that it covers */
+} Pass;
+
+typedef struct PassGap
+{
+	int32 a, b;
+	Money gap;
+} PassGap;
+
+typedef struct V1Tariff
+{
+	const V1Rows *rows;
+	bool backward; /* origins and destinations are swapped, and there are no windows */
+	VECTOR(Coverage) coverages;
+	VECTOR(Pass) passes;
+	VECTOR(PassEnd) ends;
+	IntVector *by_route;   /* the passes of any origin */
+	IntVector *by_zone;    /* the others */
+	Seconds *least_window; /* by route: of the passes for which time matters, or NEVER */
+	Money least_per_ride;  /* no pass costs less for each ride that it allows */
+	int32 most_outcomes, most_zones;
+	bool all_flat, timed;
+	PassGap *gaps; /* a memo */
+} V1Tariff;
+
+/*
+ * In a FareState, `id` holds the pass and the transfers left, `time` the last time to board,
+ * and `bits`, for a tracked pass, the trail and where the ride began.
+ */
+typedef struct V1Fare
+{
+	Fare fare;
+	const V1Tariff *tariff;
+	int32 currency;
+	bool timeless;
+	Seconds earliest, latest;
+	MemoryContext home;
+	Tuples *trails;
+	int32 *trail; /* room for one */
+
+	/* Set by `aim`. */
+	const struct V1Graph *graph;
+	Money *ahead;      /* by node of the graph */
+	Money *pass_ahead; /* by pass: one more than its bound, or 0 until that is needed */
+} V1Fare;
+
+static inline int32
+pass_of(const FareState *state)
+{
+	return (uint32) state->id / (UNLIMITED_TRANSFERS + 1);
+}
+
+static inline int32
+transfers_left(const FareState *state)
+{
+	return (uint32) state->id % (UNLIMITED_TRANSFERS + 1);
+}
+
+/* Buying it again for each ride costs nothing, so nobody needs to hold it. */
+static inline bool
+pass_is_free(const Pass *pass)
+{
+	return pass->price == 0 && pass->flat && pass->renewable;
+}
+
+static inline bool
+pass_is_timed(const Pass *pass)
+{
+	return pass->window != NEVER && !pass_is_free(pass);
+}
+
+static inline bool
+pass_covers_route(const V1Tariff *tariff, const Pass *pass, int32 route)
+{
+	return bms_is_member(route, tariff->coverages.items[pass->coverage].routes);
+}
+
+static inline const PassEnd *
+pass_end(const V1Tariff *tariff, const Pass *pass, int32 zone)
+{
+	const PassEnd *ends = tariff->ends.items + pass->first_end;
+	int32 found = FIRST_NOT(0, pass->nends, ends[at].zone < zone);
+
+	return found < pass->nends && ends[found].zone == zone ? &ends[found] : &pass->elsewhere;
+}
+
+static inline int32
+zone_at(const V1Tariff *tariff, int32 pattern, int32 call)
+{
+	return tariff->rows->stop_zones[pattern_calls(tariff->rows->timetable, pattern)[call].stop];
+}
+
+static inline int32
+route_of(const V1Tariff *tariff, int32 pattern)
+{
+	return tariff->rows->timetable->patterns.items[pattern].route;
+}
+
+/* Goes through the passes that a ride on a route can begin in a zone. */
+typedef struct PassCursor
+{
+	const V1Tariff *tariff;
+	int32 route, zone, done;
+} PassCursor;
+
+static inline PassCursor
+passes_for(const V1Tariff *tariff, int32 route, int32 zone)
+{
+	return (PassCursor){tariff, route, zone, 0};
+}
+
+static inline const Pass *
+next_pass(PassCursor *cursor)
+{
+	const V1Tariff *tariff = cursor->tariff;
+	const IntVector *anywhere = &tariff->by_route[cursor->route];
+	const IntVector *here = &tariff->by_zone[cursor->zone];
+
+	if (cursor->done < anywhere->count)
+		return &tariff->passes.items[anywhere->items[cursor->done++]];
+	while (cursor->done < anywhere->count + here->count)
+	{
+		const Pass *pass = &tariff->passes.items[here->items[cursor->done++ - anywhere->count]];
+
+		if (pass_covers_route(tariff, pass, cursor->route))
+			return pass;
+	}
+	return NULL;
+}
+
+/* v1_rows.c */
+extern const V1Tariff *v1_tariff(const void *parent, const Timetable *timetable);
+extern const V1Tariff *v1_backward_tariff(const V1Tariff *forward);
+
+/* v1_passes.c */
+extern V1Tariff *v1_compile(const V1Rows *rows, bool backward, MemoryContext keep);
+
+/* v1_coverage.c */
+
+typedef enum TrailVerdict
+{
+	TRAIL_LOST, /* no further ride can mend it */
+	TRAIL_UNFINISHED,
+	TRAIL_MAY_END
+} TrailVerdict;
+
+/* Adds a ride to a trail, which has one item more than the coverage has zones. */
+extern TrailVerdict v1_extend_trail(const V1Tariff *tariff, const Coverage *coverage, int32 *trail,
+                                    int32 pattern, int32 from, int32 to);
+
+/* Does a fare with rules cover this ride on its own? `trail` is room to work in. */
+extern bool v1_rules_cover(const V1Tariff *tariff, int32 *trail, int32 pattern, int32 from,
+                           int32 to);
+
+/* The routes with a ride that no fare with rules covers; `mixed` if one has both kinds. */
+extern Bitmapset *v1_unruled_routes(const V1Tariff *tariff, const Bitmapset *among, bool *mixed);
+
+/* v1_steps.c */
+extern Fare *v1_open(const V1Tariff *tariff);
+extern FareState v1_buy(const V1Fare *fare, Money paid, const Pass *pass, const Run *run,
+                        int32 call);
+extern bool v1_transfer(const V1Fare *fare, FareState *state, const Run *run, int32 call);
+
+/* Ends a ride. `end` is how the group may end here, or NULL. False if it may not go on. */
+extern bool v1_end_ride(V1Fare *fare, FareState *state, const Run *run, int32 call,
+                        const PassEnd **end);
+
+/* v1_bounds.c */
+extern void v1_aim(Fare *fare, const IntVector *origins, const IntVector *targets);
+extern Money v1_bound(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
+                      int boardings);
+
+/* v1_explain.c */
+extern List *v1_explain(Fare *fare, const Ride *rides, int nrides);
+
+#endif

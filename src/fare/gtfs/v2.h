@@ -1,0 +1,291 @@
+/*
+ * v2.h
+ *		GTFS Fares v2, compiled for lookup.
+ *
+ * leg     one ride, or several that join rules make an effective fare leg
+ * site    the values of from_area_id, or of to_area_id, that a stop can match, ANY included
+ * moment  for each timeframe group, whether it holds at an instant or during a span of time
+ * class   a leg group as transfer rules see it; the groups that they do not list are one
+ * streak  consecutive transfers under rules from a class to itself
+ * purse   what each product costs one rider, with one medium and in one currency
+ */
+#ifndef CFARE_FARE_GTFS_V2_H
+#define CFARE_FARE_GTFS_V2_H
+
+#include "nodes/bitmapset.h"
+
+#include "fare/fare.h"
+#include "fare/gtfs/currencies.h"
+#include "fare/gtfs/tuples.h"
+
+#define NOT_SOLD (MONEY_UNKNOWN + 1) /* MONEY_UNKNOWN is a price in another currency */
+#define UNLIMITED_COUNT PG_INT32_MAX
+#define REMEMBERED_MOMENTS 2048
+#define SITE_OF_ANY 0
+
+typedef struct ProductRow
+{
+	int32 product, category, medium, currency;
+	Money amount;
+} ProductRow;
+
+typedef struct LegRule
+{
+	int32 network, from_area, to_area, from_timeframe, to_timeframe;
+	int32 product, priority, group;
+	int32 from_class, to_class; /* NONE if no transfer rule leaves it, or leads to it */
+} LegRule;
+
+typedef enum TransferType
+{
+	TRANSFER_REPLACES_NEXT, /* A + AB */
+	TRANSFER_IS_ADDED,      /* A + AB + B */
+	TRANSFER_REPLACES_BOTH  /* AB */
+} TransferType;
+
+typedef struct TransferRule
+{
+	int32 from_class, to_class, count;
+	int32 product; /* or NONE */
+	Seconds limit; /* or NEVER */
+	bool from_arrival, to_arrival;
+	TransferType type;
+} TransferRule;
+
+/* What the transfer rules that leave a class ask about the past. */
+typedef struct LegClass
+{
+	int32 first_rule, end_rule;
+	int32 longest_streak; /* the largest count with a limit */
+	Seconds shortest_limit, longest_limit;
+	bool needs_time[2][2]; /* as Context.times */
+	bool refunds;
+} LegClass;
+
+typedef struct JoinRule
+{
+	int32 from_stop, to_stop, from_network, to_network;
+} JoinRule;
+
+typedef struct Timeframe
+{
+	int32 group, service;
+	Seconds start, end;
+} Timeframe;
+
+typedef enum Holds
+{
+	HOLDS_NEVER,
+	HOLDS_SOMETIMES,
+	HOLDS_ALWAYS
+} Holds;
+
+typedef struct KnownMoment
+{
+	int64 instant;
+	int32 timezone, moment;
+} KnownMoment;
+
+typedef struct V2Tariff
+{
+	const Timetable *timetable;
+	Currencies currencies;
+	Names product_ids, category_ids, medium_ids, network_ids, area_ids, group_ids, timeframe_ids;
+	Bitmapset *default_categories;
+	VECTOR(ProductRow) products;
+	VECTOR(LegRule) leg_rules;           /* by network, then areas */
+	VECTOR(TransferRule) transfer_rules; /* by classes, then count */
+	VECTOR(JoinRule) join_rules[2];      /* by from_stop; the second are reversed */
+	VECTOR(Timeframe) timeframes;
+	LegClass *classes;
+	int32 nclasses;
+
+	int32 *route_networks; /* the routes without a network are in one past the last */
+	Bitmapset *listed_networks;
+	bool *settles_on_boarding; /* by network: the end of a ride does not matter */
+	Tuples *sites;
+	int32 *stop_sites[2]; /* by stop: where a leg starts, and where it ends */
+
+	bool by_priority, all_settle_on_boarding;
+	bool from_timeframes, to_timeframes, arrival_limits;
+	Seconds shortest_limit;
+	int32 most_contexts; /* that one leg can lead to */
+
+	/* These grow with use, up to the number of moments that the timeframes can make. */
+	Tuples *moments;
+	int32 *holds; /* room for one moment, twice */
+	KnownMoment *known_moments;
+} V2Tariff;
+
+typedef struct Purse
+{
+	Money *prices; /* by product */
+	int32 medium;  /* or NONE */
+} Purse;
+
+/* The purses of one rider in one currency. */
+typedef struct Wallet
+{
+	VECTOR(Purse) purses;
+	Money *least;         /* by product */
+	Money *least_into;    /* by class: its cheapest leg */
+	Money least_per_ride; /* that any ride adds; negative if a total can fall */
+} Wallet;
+
+typedef struct V2Rider
+{
+	const V2Tariff *tariff;
+	Wallet *wallets; /* by currency */
+} V2Rider;
+
+typedef enum LegPhase
+{
+	LEG_SETTLED, /* paid for, perhaps while still aboard */
+	LEG_OPEN,    /* aboard */
+	LEG_JOINING  /* off the vehicle, and the next ride must join it */
+} LegPhase;
+
+/* The legs so far as the next one sees them; FareState.id numbers these. Unused members are 0. */
+typedef struct Context
+{
+	int32 purse; /* NONE before the first ride */
+
+	/* The last settled leg. */
+	int32 from_class, streak;
+	int32 refundable;    /* its product, while a transfer can still replace that; or NONE */
+	int32 waived;        /* backward: that product is not in the amount */
+	Seconds times[2][2]; /* [of the streak's first leg][arrival]; NEVER: within any limit */
+
+	/* The leg in progress. */
+	int32 phase, network, site, moment;
+	Seconds departure;
+
+	/* Where a ride has ended that the next may join; for a settled leg, must not join. */
+	int32 last_stop, last_network; /* last_stop is NONE if there is none */
+} Context;
+
+/* One way to pay for a leg. */
+typedef struct Settlement
+{
+	Context context;
+	Money amount; /* that it adds */
+	const LegRule *rule;
+	const TransferRule *transfer; /* or NULL */
+} Settlement;
+
+typedef struct LegEnd
+{
+	int32 site, moment;
+	Seconds time;
+} LegEnd;
+
+typedef struct V2Fare
+{
+	Fare fare;
+	const V2Tariff *tariff;
+	const V2Rider *rider;
+	const Wallet *wallet;
+	bool timeless, backward;
+	Tuples *contexts;
+	VECTOR(const LegRule *) matches;
+	VECTOR(Settlement) settlements;
+
+	int64 epoch;
+	Seconds earliest, latest;
+	int32 span; /* the moment from earliest to latest */
+
+	/* Set by `aim`. */
+	const struct V2Graph *graph;
+	const Money *ahead; /* by node of the graph */
+} V2Fare;
+
+static inline const Context *
+context_of(const V2Fare *fare, const FareState *state)
+{
+	return (const Context *) tuple_of(fare->contexts, state->id);
+}
+
+static inline Context
+fresh_context(int32 purse)
+{
+	return (Context){.purse = purse, .from_class = NONE, .refundable = NONE, .last_stop = NONE};
+}
+
+static inline int32
+no_network(const V2Tariff *tariff)
+{
+	return names_count(&tariff->network_ids);
+}
+
+static inline int32
+network_of(const V2Tariff *tariff, const Run *run)
+{
+	return tariff->route_networks[tariff->timetable->patterns.items[run->pattern].route];
+}
+
+static inline int32
+stop_of(const V2Tariff *tariff, const Run *run, int32 call)
+{
+	return pattern_calls(tariff->timetable, run->pattern)[call].stop;
+}
+
+static inline Holds
+timeframe_holds(const V2Tariff *tariff, int32 moment, int32 group)
+{
+	return group == ANY ? HOLDS_ALWAYS : tuple_of(tariff->moments, moment)[group];
+}
+
+/* The least that a leg adds when it is reached by this transfer; MONEY_UNKNOWN if it cannot be. */
+static inline Money
+least_transfer_price(const Wallet *wallet, const TransferRule *rule)
+{
+	Money price = rule->product == NONE ? 0 : wallet->least[rule->product];
+	Money leg = wallet->least_into[rule->to_class];
+
+	if (price >= MONEY_UNKNOWN || leg >= MONEY_UNKNOWN)
+		return MONEY_UNKNOWN;
+	return rule->type == TRANSFER_IS_ADDED ? price + leg : price;
+}
+
+/* v2_rows.c */
+extern const V2Tariff *v2_tariff(const void *parent, const Timetable *timetable);
+
+/* v2_index.c. `areas` lists each stop's own. */
+extern void v2_index(V2Tariff *tariff, const IntVector *areas, MemoryContext keep);
+
+/* v2_riders.c */
+extern const V2Rider *v2_rider(const V2Tariff *tariff, const FareOptions *options);
+
+/* v2_moments.c */
+#define ANY_MOMENT 0 /* every timeframe holds sometimes */
+extern void v2_start_moments(V2Tariff *tariff);
+extern int32 v2_moment_at(const V2Tariff *tariff, int32 stop, int64 instant);
+extern int32 v2_moment_during(const V2Tariff *tariff, int64 first, int64 last);
+
+/* v2_legs.c */
+
+/* Does a ride join the one before it? With a `stop` of ANY: could any? */
+extern bool v2_joins(const V2Fare *fare, int32 last_network, int32 last_stop, int32 network,
+                     int32 stop);
+extern void v2_open_leg(const V2Fare *fare, Context *context, const Run *run, int32 call);
+extern void v2_join_leg(const V2Fare *fare, Context *context, const Run *run);
+extern LegEnd v2_leg_end(const V2Fare *fare, const Run *run, int32 call);
+
+/* Sets fare->matches to the rules for the leg in progress. */
+extern void v2_match_leg(V2Fare *fare, const Context *context, LegEnd end);
+
+/* v2_transfers.c. Sets fare->settlements to the ways to pay for the leg in progress. */
+extern void v2_settle(V2Fare *fare, const Context *context, LegEnd end);
+
+/* v2_steps.c */
+extern Fare *v2_open(const V2Tariff *tariff, const FareOptions *options);
+
+/* v2_bounds.c */
+extern void v2_aim(Fare *fare, const IntVector *origins, const IntVector *targets);
+extern Money v2_bound(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
+                      int boardings);
+
+/* v2_explain.c */
+extern List *v2_explain(Fare *fare, const Ride *rides, int nrides);
+
+#endif

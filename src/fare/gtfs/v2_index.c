@@ -1,0 +1,191 @@
+/*
+ * v2_index.c
+ *		Orders the rules of Fares v2 for lookup, and works out what each step must remember.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "fare/gtfs/v2.h"
+
+static int
+by_network_and_areas(const void *left, const void *right)
+{
+	const LegRule *a = left, *b = right;
+
+	ORDER_BY(a->network, b->network);
+	ORDER_BY(a->from_area, b->from_area);
+	ORDER_BY(a->to_area, b->to_area);
+	ORDER_BY(a->product, b->product);
+	return 0;
+}
+
+static int
+by_classes_and_count(const void *left, const void *right)
+{
+	const TransferRule *a = left, *b = right;
+
+	ORDER_BY(a->from_class, b->from_class);
+	ORDER_BY(a->to_class, b->to_class);
+	ORDER_BY(a->count, b->count);
+	return 0;
+}
+
+static int
+by_from_stop(const void *a, const void *b)
+{
+	ORDER_BY(((const JoinRule *) a)->from_stop, ((const JoinRule *) b)->from_stop);
+	return 0;
+}
+
+/* Class 0 is that of the empty value, and class g + 1 that of group g. */
+static int32
+class_of(const Bitmapset *listed, int32 group)
+{
+	return bms_is_member(group + 1, listed) ? group + 1 : bms_is_member(0, listed) ? 0 : NONE;
+}
+
+static void
+assign_classes(V2Tariff *tariff)
+{
+	Bitmapset *from = NULL, *to = NULL;
+	Tuples *contexts = tuples_create();
+
+	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
+	{
+		TransferRule *rule = &tariff->transfer_rules.items[i];
+
+		from = bms_add_member(from, ++rule->from_class);
+		to = bms_add_member(to, ++rule->to_class);
+	}
+	for (int32 i = 0; i < tariff->leg_rules.count; i++)
+	{
+		LegRule *rule = &tariff->leg_rules.items[i];
+
+		CHECK_FOR_INTERRUPTS();
+		rule->from_class = class_of(from, rule->group);
+		rule->to_class = class_of(to, rule->group);
+		if (rule->from_class != NONE || rule->to_class != NONE)
+			tuples_add(contexts, (int32[]){rule->from_class, rule->to_class, rule->product}, 3);
+	}
+
+	/* Each can be reached without a transfer, or with one that replaces it or does not. */
+	tariff->most_contexts = 3 * tuples_count(contexts) + 1;
+}
+
+static void
+describe_classes(V2Tariff *tariff)
+{
+	tariff->shortest_limit = NEVER;
+	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
+	{
+		const TransferRule *rule = &tariff->transfer_rules.items[i];
+		LegClass *class = &tariff->classes[rule->from_class];
+		bool streak = rule->from_class == rule->to_class;
+
+		if (class->end_rule == 0)
+			*class = (LegClass){.first_rule = i, .shortest_limit = NEVER};
+		class->end_rule = i + 1;
+		class->refunds |= rule->type == TRANSFER_REPLACES_BOTH;
+		if (streak && rule->count != UNLIMITED_COUNT)
+			class->longest_streak = Max(class->longest_streak, rule->count);
+		if (rule->limit == NEVER)
+			continue;
+		class->needs_time[streak][rule->from_arrival] = true;
+		class->shortest_limit = Min(class->shortest_limit, rule->limit);
+		class->longest_limit = Max(class->longest_limit, rule->limit);
+		tariff->shortest_limit = Min(tariff->shortest_limit, rule->limit);
+		tariff->arrival_limits |= rule->from_arrival || rule->to_arrival;
+	}
+}
+
+static void
+mark_unsettled(V2Tariff *tariff, int32 network)
+{
+	if (network == ANY)
+		memset(tariff->settles_on_boarding, false, no_network(tariff) + 1);
+	else
+		tariff->settles_on_boarding[network] = false;
+	tariff->all_settle_on_boarding = false;
+}
+
+static void
+describe_networks(V2Tariff *tariff)
+{
+	memset(tariff->settles_on_boarding, true, no_network(tariff) + 1);
+	tariff->all_settle_on_boarding = true;
+	if (tariff->arrival_limits)
+		mark_unsettled(tariff, ANY);
+	for (int32 i = 0; i < tariff->join_rules[false].count; i++)
+		mark_unsettled(tariff, tariff->join_rules[false].items[i].from_network);
+	for (int32 i = 0; i < tariff->leg_rules.count; i++)
+	{
+		const LegRule *rule = &tariff->leg_rules.items[i];
+
+		CHECK_FOR_INTERRUPTS();
+		tariff->from_timeframes |= rule->from_timeframe != ANY;
+		tariff->to_timeframes |= rule->to_timeframe != ANY;
+		if (rule->network != ANY)
+			tariff->listed_networks = bms_add_member(tariff->listed_networks, rule->network);
+
+		/* Without priorities, an area that one rule names is taken from every empty value. */
+		if (rule->to_area != ANY || rule->to_timeframe != ANY)
+			mark_unsettled(tariff,
+			               rule->to_area != ANY && !tariff->by_priority ? ANY : rule->network);
+	}
+}
+
+static void
+assign_sites(V2Tariff *tariff, const IntVector *areas, bool at_end)
+{
+	const Timetable *timetable = tariff->timetable;
+	bool *listed = new_array(bool, names_count(&tariff->area_ids) + 1);
+	IntVector site = {0};
+
+	for (int32 i = 0; i < tariff->leg_rules.count; i++)
+	{
+		const LegRule *rule = &tariff->leg_rules.items[i];
+
+		listed[(at_end ? rule->to_area : rule->from_area) + 1] = true;
+	}
+	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+	{
+		int32 station = timetable->stops.items[stop].parent;
+		const IntVector *own = &areas[areas[stop].count == 0 && station != NONE ? station : stop];
+
+		CHECK_FOR_INTERRUPTS();
+		site.count = 0;
+		if (own->count == 0 || tariff->by_priority)
+			*vector_add(site) = ANY;
+		for (int32 i = 0; i < own->count; i++)
+			*vector_add(site) = listed[own->items[i] + 1] ? own->items[i] : ANY;
+		sort_distinct(&site);
+		tariff->stop_sites[at_end][stop] = tuples_add(tariff->sites, site.items, site.count);
+	}
+}
+
+void
+v2_index(V2Tariff *tariff, const IntVector *areas, MemoryContext keep)
+{
+	assign_classes(tariff);
+	vector_sort(tariff->leg_rules, by_network_and_areas);
+	vector_sort(tariff->transfer_rules, by_classes_and_count);
+
+	MemoryContext scratch = MemoryContextSwitchTo(keep);
+
+	tariff->nclasses = names_count(&tariff->group_ids) + 1;
+	tariff->classes = new_array(LegClass, tariff->nclasses);
+	tariff->settles_on_boarding = raw_array(bool, no_network(tariff) + 1);
+	tariff->sites = tuples_create();
+	tuples_add(tariff->sites, (int32[]){ANY}, 1);
+	describe_classes(tariff);
+	describe_networks(tariff);
+	for (int side = 0; side < 2; side++)
+	{
+		vector_sort(tariff->join_rules[side], by_from_stop);
+		tariff->stop_sites[side] = raw_array(int32, tariff->timetable->stops.count);
+	}
+	MemoryContextSwitchTo(scratch);
+	assign_sites(tariff, areas, false);
+	assign_sites(tariff, areas, true);
+}

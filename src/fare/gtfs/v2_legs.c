@@ -1,0 +1,160 @@
+/*
+ * v2_legs.c
+ *		Which rides make one leg of Fares v2, and which leg rules match it.
+ */
+#include "postgres.h"
+
+#include "fare/gtfs/v2.h"
+
+static inline int32
+station_of(const Timetable *timetable, int32 stop)
+{
+	return timetable->stops.items[stop].parent != NONE ? timetable->stops.items[stop].parent : stop;
+}
+
+static inline bool
+join_reaches(const Timetable *timetable, const JoinRule *rule, int32 last_stop, int32 network,
+             int32 stop)
+{
+	int32 station = station_of(timetable, stop);
+
+	if ((rule->from_stop == ANY || rule->to_stop == ANY) &&
+	    station != station_of(timetable, last_stop))
+		return false;
+	return (rule->to_network == ANY || rule->to_network == network) &&
+	       (rule->to_stop == ANY || rule->to_stop == stop || rule->to_stop == station);
+}
+
+bool
+v2_joins(const V2Fare *fare, int32 last_network, int32 last_stop, int32 network, int32 stop)
+{
+	const Timetable *timetable = fare->fare.timetable;
+	const JoinRule *rules = fare->tariff->join_rules[fare->backward].items;
+	int32 count = fare->tariff->join_rules[fare->backward].count;
+	int32 keys[] = {ANY, last_stop, station_of(timetable, last_stop)};
+
+	for (int key = 0; key < lengthof(keys); key++)
+		for (int32 i = FIRST_NOT(0, count, rules[at].from_stop < keys[key]);
+		     i < count && rules[i].from_stop == keys[key]; i++)
+			if ((rules[i].from_network == ANY || rules[i].from_network == last_network) &&
+			    (stop == ANY || join_reaches(timetable, &rules[i], last_stop, network, stop)))
+				return true;
+	return false;
+}
+
+static inline int32
+moment_for(const V2Fare *fare, bool matters, int32 stop, Seconds time)
+{
+	return !matters || fare->timeless ? fare->span
+	                                  : v2_moment_at(fare->tariff, stop, fare->epoch + time);
+}
+
+void
+v2_open_leg(const V2Fare *fare, Context *context, const Run *run, int32 call)
+{
+	const V2Tariff *tariff = fare->tariff;
+	int32 stop = stop_of(tariff, run, call);
+	Seconds time = run_departure(tariff->timetable, run, call);
+
+	context->phase = LEG_OPEN;
+	context->network = network_of(tariff, run);
+	context->site = tariff->stop_sites[fare->backward][stop];
+	context->moment = moment_for(fare, tariff->from_timeframes, stop, time);
+	context->departure = fare->timeless || tariff->shortest_limit == NEVER ? 0 : time;
+	context->last_stop = NONE;
+	context->last_network = 0;
+}
+
+void
+v2_join_leg(const V2Fare *fare, Context *context, const Run *run)
+{
+	if (context->network != network_of(fare->tariff, run))
+		context->network = no_network(fare->tariff);
+	context->phase = LEG_OPEN;
+	context->last_stop = NONE;
+	context->last_network = 0;
+}
+
+LegEnd
+v2_leg_end(const V2Fare *fare, const Run *run, int32 call)
+{
+	const V2Tariff *tariff = fare->tariff;
+	int32 stop = stop_of(tariff, run, call);
+	Seconds time = run_arrival(tariff->timetable, run, call);
+
+	return (LegEnd){tariff->stop_sites[!fare->backward][stop],
+	                moment_for(fare, tariff->to_timeframes, stop, time), time};
+}
+
+typedef struct Matching
+{
+	LegEnd from, to;
+	int32 certain_rank; /* the highest of a rule that is sure to match */
+} Matching;
+
+static inline bool
+rule_before(const LegRule *rule, int32 network, int32 from_area, int32 to_area)
+{
+	return rule->network != network       ? rule->network < network
+	       : rule->from_area != from_area ? rule->from_area < from_area
+	                                      : rule->to_area < to_area;
+}
+
+/* Without priorities, an empty area is the last resort at a stop that has a listed one too. */
+static inline int32
+rank_of(const V2Tariff *tariff, const Matching *matching, const LegRule *rule)
+{
+	if (tariff->by_priority)
+		return rule->priority;
+	return (rule->from_area != ANY || matching->from.site == SITE_OF_ANY) &&
+	       (rule->to_area != ANY || matching->to.site == SITE_OF_ANY);
+}
+
+static inline void
+match_values(V2Fare *fare, Matching *matching, int32 network, int32 from_area, int32 to_area)
+{
+	const V2Tariff *tariff = fare->tariff;
+	const LegRule *rules = tariff->leg_rules.items, *end = rules + tariff->leg_rules.count;
+
+	for (const LegRule *rule =
+	         rules +
+	         FIRST_NOT(0, end - rules, rule_before(&rules[at], network, from_area, to_area));
+	     rule < end && rule_before(rule, network, from_area, to_area + 1); rule++)
+	{
+		Holds from = timeframe_holds(tariff, matching->from.moment, rule->from_timeframe);
+		Holds to = timeframe_holds(tariff, matching->to.moment, rule->to_timeframe);
+
+		if (from == HOLDS_ALWAYS && to == HOLDS_ALWAYS)
+			matching->certain_rank = Max(matching->certain_rank, rank_of(tariff, matching, rule));
+		if (from != HOLDS_NEVER && to != HOLDS_NEVER)
+			*vector_add(fare->matches) = rule;
+	}
+}
+
+void
+v2_match_leg(V2Fare *fare, const Context *context, LegEnd end)
+{
+	const V2Tariff *tariff = fare->tariff;
+	const Tuples *sites = tariff->sites;
+	LegEnd start = {context->site, context->moment};
+	Matching matching = {fare->backward ? end : start, fare->backward ? start : end, PG_INT32_MIN};
+	bool listed = bms_is_member(context->network, tariff->listed_networks);
+	int32 kept = 0;
+
+	fare->matches.count = 0;
+	for (int32 i = 0; i < tuple_length(sites, matching.from.site); i++)
+		for (int32 j = 0; j < tuple_length(sites, matching.to.site); j++)
+		{
+			int32 from_area = tuple_of(sites, matching.from.site)[i];
+			int32 to_area = tuple_of(sites, matching.to.site)[j];
+
+			if (listed)
+				match_values(fare, &matching, context->network, from_area, to_area);
+			if (!listed || tariff->by_priority)
+				match_values(fare, &matching, ANY, from_area, to_area);
+		}
+	for (int32 i = 0; i < fare->matches.count; i++)
+		if (rank_of(tariff, &matching, fare->matches.items[i]) >= matching.certain_rank)
+			fare->matches.items[kept++] = fare->matches.items[i];
+	fare->matches.count = kept;
+}

@@ -1,0 +1,169 @@
+/*
+ * v2_riders.c
+ *		What the products of Fares v2 cost for a rider category and a choice of media.
+ */
+#include "postgres.h"
+
+#include "lib/stringinfo.h"
+#include "miscadmin.h"
+
+#include "fare/gtfs/v2.h"
+#include "store/cache.h"
+
+#define IDS_IN_A_HINT 20
+#define RIDERS_KEPT 32
+
+typedef struct Choice
+{
+	int32 category, medium; /* NONE for the default */
+} Choice;
+
+static int32
+find_option(const V2Tariff *tariff, const Names *ids, const char *what, const char *id)
+{
+	int32 number = names_find(ids, id);
+	StringInfoData known;
+
+	if (number != NONE || id == NULL)
+		return number;
+	initStringInfo(&known);
+	for (int32 i = 0; i < Min(names_count(ids), IDS_IN_A_HINT); i++)
+		appendStringInfo(&known, "%s%s", i > 0 ? ", " : "", name_of(ids, i));
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+	        errmsg("%s \"%s\" does not exist in feed \"%s\"", what, id, tariff->timetable->feed),
+	        names_count(ids) > 0 ? errhint("The feed has: %s.", known.data)
+	                             : errhint("The feed has none; leave the argument out."));
+}
+
+static Money *
+unsold(int32 count)
+{
+	Money *prices = raw_array(Money, count);
+
+	for (int32 i = 0; i < count; i++)
+		prices[i] = NOT_SOLD;
+	return prices;
+}
+
+static Purse
+fill_purse(const V2Tariff *tariff, int32 category, int32 medium, int32 currency)
+{
+	Purse purse = {unsold(names_count(&tariff->product_ids)), medium};
+
+	for (int32 i = 0; i < tariff->products.count; i++)
+	{
+		const ProductRow *row = &tariff->products.items[i];
+		bool eligible =
+		    row->category == ANY || row->category == category ||
+		    (category == NONE && bms_is_member(row->category, tariff->default_categories));
+
+		if (eligible && (row->medium == ANY || row->medium == medium))
+			purse.prices[row->product] =
+			    Min(purse.prices[row->product],
+			        row->currency == currency ? row->amount : MONEY_UNKNOWN);
+	}
+	return purse;
+}
+
+/* A transfer that is sold must be taken, so it can be better not to have it on offer. */
+static bool
+never_dearer(const V2Tariff *tariff, const Purse *a, const Purse *b)
+{
+	for (int32 product = 0; product < names_count(&tariff->product_ids); product++)
+		if (a->prices[product] > b->prices[product])
+			return false;
+	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
+	{
+		int32 product = tariff->transfer_rules.items[i].product;
+
+		if (product != NONE && (a->prices[product] == NOT_SOLD) != (b->prices[product] == NOT_SOLD))
+			return false;
+	}
+	return true;
+}
+
+static void
+add_purse(const V2Tariff *tariff, Wallet *wallet, Purse purse)
+{
+	int32 kept = 0;
+
+	CHECK_FOR_INTERRUPTS();
+	for (int32 i = 0; i < wallet->purses.count; i++)
+		if (never_dearer(tariff, &wallet->purses.items[i], &purse))
+		{
+			pfree(purse.prices);
+			return;
+		}
+	for (int32 i = 0; i < wallet->purses.count; i++)
+		if (!never_dearer(tariff, &purse, &wallet->purses.items[i]))
+			wallet->purses.items[kept++] = wallet->purses.items[i];
+	wallet->purses.count = kept;
+	*vector_add(wallet->purses) = purse;
+}
+
+static void
+find_least_prices(const V2Tariff *tariff, Wallet *wallet)
+{
+	Money per_ride = tariff->join_rules[false].count > 0 ? 0 : MONEY_LIMIT;
+
+	wallet->least = unsold(names_count(&tariff->product_ids));
+	wallet->least_into = unsold(tariff->nclasses);
+	for (int32 i = 0; i < wallet->purses.count; i++)
+		for (int32 product = 0; product < names_count(&tariff->product_ids); product++)
+			wallet->least[product] =
+			    Min(wallet->least[product], wallet->purses.items[i].prices[product]);
+	for (int32 i = 0; i < tariff->leg_rules.count; i++)
+	{
+		const LegRule *rule = &tariff->leg_rules.items[i];
+		Money price = wallet->least[rule->product];
+
+		per_ride = Min(per_ride, price);
+		if (rule->to_class != NONE)
+			wallet->least_into[rule->to_class] = Min(wallet->least_into[rule->to_class], price);
+	}
+	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
+	{
+		const TransferRule *rule = &tariff->transfer_rules.items[i];
+
+		per_ride = Min(per_ride, least_transfer_price(wallet, rule));
+		if (rule->type == TRANSFER_REPLACES_BOTH)
+			per_ride = Min(per_ride, 0);
+	}
+	wallet->least_per_ride = per_ride;
+}
+
+static void *
+build_rider(const CacheRequest *request)
+{
+	const V2Tariff *tariff = request->parent;
+	const Choice *choice = request->argument;
+	int32 nmedia = choice->medium == NONE ? names_count(&tariff->medium_ids) : 0;
+	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
+	V2Rider *rider = palloc(sizeof(V2Rider));
+
+	*rider = (V2Rider){tariff, new_array(Wallet, names_count(&tariff->currencies.codes))};
+	for (int32 currency = 0; currency < names_count(&tariff->currencies.codes); currency++)
+	{
+		for (int32 i = 0; i < Max(nmedia, 1); i++)
+			add_purse(
+			    tariff, &rider->wallets[currency],
+			    fill_purse(tariff, choice->category, nmedia > 0 ? i : choice->medium, currency));
+		find_least_prices(tariff, &rider->wallets[currency]);
+	}
+	MemoryContextSwitchTo(scratch);
+	return rider;
+}
+
+static const CacheKind rider_kind = {"fares v2 rider", NULL, NULL, RIDERS_KEPT, build_rider};
+
+const V2Rider *
+v2_rider(const V2Tariff *tariff, const FareOptions *options)
+{
+	Choice choice = {
+	    find_option(tariff, &tariff->category_ids, "rider category", options->rider_category),
+	    find_option(tariff, &tariff->medium_ids, "fare medium", options->fare_media)};
+
+	return cache_get(&rider_kind, tariff,
+	                 psprintf("category %d, medium %d", choice.category + 1, choice.medium + 1),
+	                 &choice);
+}

@@ -1,0 +1,235 @@
+/*
+ * v2_rows.c
+ *		Reads the tables of Fares v2.
+ *
+ * Rows are read in a fixed order, so that ties fall the same way however the tables are stored.
+ */
+#include "postgres.h"
+
+#include "fare/gtfs/v2.h"
+#include "store/cache.h"
+
+#define DEPARTURE_TO_ARRIVAL 0
+#define DEPARTURE_TO_DEPARTURE 1
+#define ARRIVAL_TO_DEPARTURE 2
+#define ARRIVAL_TO_ARRIVAL 3
+
+static Rows *
+open_rows(const V2Tariff *tariff, const char *query)
+{
+	return rows_open(query, tariff->timetable->feed);
+}
+
+static int32
+add_id(Names *ids, Rows *rows, int column)
+{
+	const char *id = rows_text(rows, column);
+
+	return id == NULL || *id == '\0' ? ANY : names_add(ids, id);
+}
+
+static void
+read_products(V2Tariff *tariff)
+{
+	Rows *rows = open_rows(tariff, "SELECT rider_category_id, is_default_fare_category = 1 "
+	                               "FROM cfare.rider_categories WHERE feed = $1 "
+	                               "ORDER BY rider_category_id COLLATE \"C\"");
+
+	while (rows_next(rows))
+	{
+		int32 category = names_add(&tariff->category_ids, rows_text(rows, 0));
+
+		if (rows_bool(rows, 1, false))
+			tariff->default_categories = bms_add_member(tariff->default_categories, category);
+	}
+	rows = open_rows(tariff, "SELECT fare_media_id FROM cfare.fare_media WHERE feed = $1 "
+	                         "ORDER BY fare_media_id COLLATE \"C\"");
+	while (rows_next(rows))
+		add_id(&tariff->medium_ids, rows, 0);
+
+	rows = open_rows(tariff, "SELECT fare_product_id COLLATE \"C\", fare_media_id COLLATE \"C\", "
+	                         "rider_category_id COLLATE \"C\", currency, amount "
+	                         "FROM cfare.fare_products WHERE feed = $1 ORDER BY 1, 2, 3");
+	while (rows_next(rows))
+	{
+		const char *id = rows_text(rows, 0);
+
+		*vector_add(tariff->products) =
+		    (ProductRow){.product = names_add(&tariff->product_ids, id),
+		                 .medium = add_id(&tariff->medium_ids, rows, 1),
+		                 .category = add_id(&tariff->category_ids, rows, 2),
+		                 .currency = names_find(&tariff->currencies.codes, rows_text(rows, 3)),
+		                 .amount = read_amount(rows, 4, &tariff->currencies, "fare product", id)};
+	}
+}
+
+static void
+read_leg_rules(V2Tariff *tariff)
+{
+	Rows *rows = open_rows(
+	    tariff, "SELECT leg_group_id COLLATE \"C\", network_id COLLATE \"C\", "
+	            "from_area_id COLLATE \"C\", to_area_id COLLATE \"C\", "
+	            "from_timeframe_group_id COLLATE \"C\", to_timeframe_group_id COLLATE \"C\", "
+	            "fare_product_id COLLATE \"C\", rule_priority FROM cfare.fare_leg_rules "
+	            "WHERE feed = $1 ORDER BY 1, 2, 3, 4, 5, 6, 7, 8");
+
+	while (rows_next(rows))
+	{
+		LegRule *rule = vector_add(tariff->leg_rules);
+
+		rule->group = add_id(&tariff->group_ids, rows, 0);
+		rule->network = add_id(&tariff->network_ids, rows, 1);
+		rule->from_area = add_id(&tariff->area_ids, rows, 2);
+		rule->to_area = add_id(&tariff->area_ids, rows, 3);
+		rule->from_timeframe = add_id(&tariff->timeframe_ids, rows, 4);
+		rule->to_timeframe = add_id(&tariff->timeframe_ids, rows, 5);
+		rule->product = names_add(&tariff->product_ids, rows_text(rows, 6));
+		rule->priority = rows_int(rows, 7, 0);
+		tariff->by_priority |= !rows->nulls[7];
+	}
+}
+
+static int32
+read_choice(const V2Tariff *tariff, const Rows *rows, int column, int32 otherwise, int32 last)
+{
+	int32 value = rows_int(rows, column, otherwise);
+
+	if (value < 0 || value > last)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("a fare transfer rule of feed \"%s\" has the %s %d", tariff->timetable->feed,
+		               NameStr(TupleDescAttr(rows->columns, column)->attname), value),
+		        errhint("The values are 0 to %d.", last));
+	return value;
+}
+
+/* The classes hold groups until v2_index. */
+static void
+read_transfer_rules(V2Tariff *tariff)
+{
+	Rows *rows =
+	    open_rows(tariff, "SELECT from_leg_group_id COLLATE \"C\", to_leg_group_id COLLATE \"C\", "
+	                      "fare_product_id COLLATE \"C\", transfer_count, duration_limit, "
+	                      "duration_limit_type, fare_transfer_type FROM cfare.fare_transfer_rules "
+	                      "WHERE feed = $1 ORDER BY 1, 2, 3, 4, 5, 6, 7");
+
+	while (rows_next(rows))
+	{
+		TransferRule *rule = vector_add(tariff->transfer_rules);
+		int32 span = read_choice(tariff, rows, 5, DEPARTURE_TO_DEPARTURE, ARRIVAL_TO_ARRIVAL);
+
+		rule->from_class = add_id(&tariff->group_ids, rows, 0);
+		rule->to_class = add_id(&tariff->group_ids, rows, 1);
+		rule->product = add_id(&tariff->product_ids, rows, 2);
+		rule->count = rows_int(rows, 3, -1) < 0 ? UNLIMITED_COUNT : rows_int(rows, 3, -1);
+		rule->limit = Max(Min(rows_int(rows, 4, NEVER), NEVER), -1);
+		rule->from_arrival = span == ARRIVAL_TO_DEPARTURE || span == ARRIVAL_TO_ARRIVAL;
+		rule->to_arrival = span == DEPARTURE_TO_ARRIVAL || span == ARRIVAL_TO_ARRIVAL;
+		rule->type = read_choice(tariff, rows, 6, 0, TRANSFER_REPLACES_BOTH);
+	}
+}
+
+static void
+read_join_rules(V2Tariff *tariff)
+{
+	const Names *stops = &tariff->timetable->stop_ids;
+	Rows *rows = open_rows(tariff, "SELECT nullif(from_stop_id, ''), nullif(to_stop_id, ''), "
+	                               "from_network_id, to_network_id "
+	                               "FROM cfare.fare_leg_join_rules WHERE feed = $1");
+
+	while (rows_next(rows))
+	{
+		JoinRule rule = {
+		    names_find(stops, rows_text(rows, 0)), names_find(stops, rows_text(rows, 1)),
+		    add_id(&tariff->network_ids, rows, 2), add_id(&tariff->network_ids, rows, 3)};
+
+		if ((rule.from_stop == ANY) != rows->nulls[0] || (rule.to_stop == ANY) != rows->nulls[1])
+			continue;
+		*vector_add(tariff->join_rules[false]) = rule;
+		*vector_add(tariff->join_rules[true]) =
+		    (JoinRule){rule.to_stop, rule.from_stop, rule.to_network, rule.from_network};
+	}
+}
+
+static void
+read_timeframes(V2Tariff *tariff)
+{
+	Rows *rows = open_rows(tariff, "SELECT timeframe_group_id, service_id, start_time, end_time "
+	                               "FROM cfare.timeframes WHERE feed = $1");
+
+	while (rows_next(rows))
+	{
+		Timeframe frame = {names_find(&tariff->timeframe_ids, rows_text(rows, 0)),
+		                   names_find(&tariff->timetable->service_ids, rows_text(rows, 1)),
+		                   Max(Min(rows_seconds(rows, 2, 0), SECS_PER_DAY), 0),
+		                   Max(Min(rows_seconds(rows, 3, SECS_PER_DAY), SECS_PER_DAY), 0)};
+
+		if (frame.group != NONE)
+			*vector_add(tariff->timeframes) = frame;
+	}
+}
+
+static void
+read_networks(V2Tariff *tariff)
+{
+	const Timetable *timetable = tariff->timetable;
+	Rows *rows = open_rows(tariff, "SELECT route_id, coalesce(n.network_id, r.network_id) "
+	                               "FROM cfare.routes r LEFT JOIN cfare.route_networks n "
+	                               "USING (feed, route_id) WHERE feed = $1");
+
+	tariff->route_networks = filled_array(timetable->routes.count, no_network(tariff));
+	while (rows_next(rows))
+	{
+		int32 route = names_find(&timetable->route_ids, rows_text(rows, 0));
+		int32 network = names_find(&tariff->network_ids, rows_text(rows, 1));
+
+		if (route != NONE && network != NONE)
+			tariff->route_networks[route] = network;
+	}
+}
+
+/* An area that no leg rule names is ANY. */
+static IntVector *
+read_areas(const V2Tariff *tariff)
+{
+	const Timetable *timetable = tariff->timetable;
+	IntVector *areas = new_array(IntVector, timetable->stops.count);
+	Rows *rows = open_rows(tariff, "SELECT stop_id, area_id FROM cfare.stop_areas WHERE feed = $1");
+
+	while (rows_next(rows))
+	{
+		int32 stop = names_find(&timetable->stop_ids, rows_text(rows, 0));
+
+		if (stop != NONE)
+			*vector_add(areas[stop]) = names_find(&tariff->area_ids, rows_text(rows, 1));
+	}
+	return areas;
+}
+
+static void *
+build_tariff(const CacheRequest *request)
+{
+	const Timetable *timetable = request->argument;
+	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
+	V2Tariff *tariff = palloc0(sizeof(V2Tariff));
+
+	tariff->timetable = timetable;
+	tariff->currencies = read_currencies(timetable->feed, "fare_products", "currency", "amount");
+	read_products(tariff);
+	read_leg_rules(tariff);
+	read_transfer_rules(tariff);
+	read_join_rules(tariff);
+	read_timeframes(tariff);
+	read_networks(tariff);
+	v2_start_moments(tariff);
+	MemoryContextSwitchTo(scratch);
+	v2_index(tariff, read_areas(tariff), request->keep);
+	return tariff;
+}
+
+static const CacheKind tariff_kind = {"fares v2", NULL, NULL, 0, build_tariff};
+
+const V2Tariff *
+v2_tariff(const void *parent, const Timetable *timetable)
+{
+	return cache_get(&tariff_kind, parent, timetable->feed, timetable);
+}

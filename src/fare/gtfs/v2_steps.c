@@ -1,0 +1,223 @@
+/*
+ * v2_steps.c
+ *		The steps of a journey under Fares v2, and how their states compare.
+ *
+ * Whether a leg is over is only known at the next boarding. So where a join rule could apply,
+ * alighting leaves one state that must be joined and others that must not.
+ */
+#include "postgres.h"
+
+#include "fare/gtfs/v2.h"
+
+static inline int32
+number_of(V2Fare *fare, const Context *context)
+{
+	return tuples_add(fare->contexts, (const int32 *) context, sizeof(Context) / sizeof(int32));
+}
+
+static void
+v2_begin(Fare *base, int64 epoch)
+{
+	V2Fare *fare = (V2Fare *) base;
+	Context start = fresh_context(NONE);
+
+	fare->epoch = epoch;
+	fare->earliest = -NEVER;
+	fare->latest = NEVER;
+	fare->span = ANY_MOMENT;
+	fare->graph = NULL;
+	tuples_trim(fare->contexts);
+	if (tuples_count(fare->contexts) == 0)
+		base->start = (FareState){.id = number_of(fare, &start)};
+}
+
+static void
+v2_confine(Fare *base, Seconds earliest, Seconds latest)
+{
+	V2Fare *fare = (V2Fare *) base;
+
+	fare->span = v2_moment_during(fare->tariff, fare->epoch + earliest, fare->epoch + latest);
+	fare->earliest = earliest;
+	fare->latest = latest;
+}
+
+/* Adds the settlements to the `count` outcomes in `out`, the cheapest for each context. */
+static int
+add_settlements(V2Fare *fare, Money paid, int32 last_stop, int32 last_network, FareState *out,
+                int count)
+{
+	for (int32 i = 0; i < fare->settlements.count; i++)
+	{
+		Settlement *settlement = &fare->settlements.items[i];
+
+		settlement->context.last_stop = last_stop;
+		settlement->context.last_network = last_network;
+
+		FareState state = {.amount = paid + settlement->amount,
+		                   .id = number_of(fare, &settlement->context)};
+		int same = 0;
+
+		while (same < count && out[same].id != state.id)
+			same++;
+		if (same == count)
+			out[count++] = state;
+		else
+			out[same].amount = Min(out[same].amount, state.amount);
+	}
+	return count;
+}
+
+static int
+v2_board(Fare *base, const FareState *from, const Run *run, int32 call, bool seated, FareState *out)
+{
+	V2Fare *fare = (V2Fare *) base;
+	const V2Tariff *tariff = fare->tariff;
+	Context context = *context_of(fare, from);
+	int32 network = network_of(tariff, run);
+	bool joins =
+	    context.last_stop != NONE && v2_joins(fare, context.last_network, context.last_stop,
+	                                          network, stop_of(tariff, run, call));
+	int32 end_purse = context.purse == NONE ? fare->wallet->purses.count : context.purse + 1;
+	int count = 0;
+
+	if (joins != (context.phase == LEG_JOINING))
+		return 0;
+	if (joins)
+		v2_join_leg(fare, &context, run);
+	else
+		v2_open_leg(fare, &context, run, call);
+	for (context.purse = Max(context.purse, 0); context.purse < end_purse; context.purse++)
+		if (joins || fare->backward || !tariff->settles_on_boarding[network])
+			out[count++] = (FareState){.amount = from->amount, .id = number_of(fare, &context)};
+		else
+		{
+			v2_settle(fare, &context, (LegEnd){SITE_OF_ANY, fare->span});
+			count = add_settlements(fare, from->amount, NONE, 0, out, count);
+		}
+	return count;
+}
+
+static int
+v2_alight(Fare *base, const FareState *from, const Run *run, int32 call, FareState *out)
+{
+	V2Fare *fare = (V2Fare *) base;
+
+	out[0] = *from;
+	if (context_of(fare, from)->phase == LEG_SETTLED)
+		return 1;
+
+	Context context = *context_of(fare, from);
+	int32 network = network_of(fare->tariff, run), stop = stop_of(fare->tariff, run, call);
+
+	v2_settle(fare, &context, v2_leg_end(fare, run, call));
+	if (!v2_joins(fare, network, stop, ANY, ANY))
+		return add_settlements(fare, from->amount, NONE, 0, out, 0);
+	context.phase = LEG_JOINING;
+	context.last_stop = stop;
+	context.last_network = network;
+	out[0].id = number_of(fare, &context);
+	return add_settlements(fare, from->amount, stop, network, out, 1);
+}
+
+static Money
+v2_price(Fare *base, const FareState *state, int32 stop)
+{
+	return context_of((V2Fare *) base, state)->phase == LEG_SETTLED ? state->amount : MONEY_UNKNOWN;
+}
+
+/* A transfer must be taken, so in general neither more time nor a shorter streak is better. */
+static bool
+v2_dominates(Fare *base, const FareState *a, const FareState *b)
+{
+	return a->id == b->id && a->amount <= b->amount;
+}
+
+static bool
+limits_matter(const V2Fare *fare)
+{
+	return fare->tariff->shortest_limit != NEVER &&
+	       fare->tariff->shortest_limit < fare->latest - fare->earliest;
+}
+
+static FareTiming
+v2_timing(Fare *base, int32 pattern)
+{
+	const V2Fare *fare = (V2Fare *) base;
+
+	if (fare->tariff->to_timeframes || (fare->tariff->arrival_limits && limits_matter(fare)))
+		return FARE_BY_RUN;
+	return fare->tariff->from_timeframes || limits_matter(fare) ? FARE_BY_BOARDING : FARE_ANY_RUN;
+}
+
+static bool
+v2_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run *later, int32 call)
+{
+	const V2Fare *fare = (V2Fare *) base;
+	const V2Tariff *tariff = fare->tariff;
+	Context early = {0}, late = {0};
+
+	if (limits_matter(fare))
+		return true;
+	v2_open_leg(fare, &early, tried, call);
+	v2_open_leg(fare, &late, later, call);
+	if (early.moment != late.moment)
+		return true;
+	while (tariff->to_timeframes && ++call < base->timetable->patterns.items[tried->pattern].ncalls)
+		if (v2_leg_end(fare, tried, call).moment != v2_leg_end(fare, later, call).moment)
+			return true;
+	return false;
+}
+
+#define COMMON_OPS                                                                                 \
+	.begin = v2_begin, .confine = v2_confine, .board = v2_board, .price = v2_price,                \
+	.dominates = v2_dominates, .aim = v2_aim, .bound = v2_bound, .explain = v2_explain
+#define TIMED_OPS .timing = v2_timing, .worth_waiting = v2_worth_waiting
+
+/* By whether time matters, and whether every leg is paid for on boarding. */
+static const FareOps v2_ops[2][2] = {
+    {{COMMON_OPS, .alight = v2_alight}, {COMMON_OPS}},
+    {{COMMON_OPS, TIMED_OPS, .alight = v2_alight}, {COMMON_OPS, TIMED_OPS}}};
+
+static Fare *
+new_fare(const V2Rider *rider, int32 currency, bool timeless, bool backward)
+{
+	const V2Tariff *tariff = rider->tariff;
+	const Wallet *wallet = &rider->wallets[currency];
+	V2Fare *fare = palloc(sizeof(V2Fare));
+
+	*fare =
+	    (V2Fare){.fare = {.ops = &v2_ops[!timeless][tariff->all_settle_on_boarding && !backward],
+	                      .timetable = tariff->timetable,
+	                      .currency = name_of(&tariff->currencies.codes, currency),
+	                      .scale = tariff->currencies.scale,
+	                      .most_outcomes = wallet->purses.count * tariff->most_contexts + 1},
+	             .tariff = tariff,
+	             .rider = rider,
+	             .wallet = wallet,
+	             .timeless = timeless,
+	             .backward = backward,
+	             .contexts = tuples_create()};
+
+	/* So that they grow in the fare's memory context, and not in that of a search. */
+	vector_reserve(fare->matches, 1);
+	vector_reserve(fare->settlements, 1);
+	return &fare->fare;
+}
+
+Fare *
+v2_open(const V2Tariff *tariff, const FareOptions *options)
+{
+	const V2Rider *rider = v2_rider(tariff, options);
+	bool timed =
+	    tariff->from_timeframes || tariff->to_timeframes || tariff->shortest_limit != NEVER;
+	Fare *first = NULL, **link = &first;
+
+	for (int32 currency = 0; currency < names_count(&tariff->currencies.codes); currency++)
+	{
+		*link = new_fare(rider, currency, !timed, false);
+		(*link)->relaxed = timed ? new_fare(rider, currency, true, false) : NULL;
+		(*link)->backward = new_fare(rider, currency, true, true);
+		link = &(*link)->next_currency;
+	}
+	return first;
+}

@@ -1,0 +1,205 @@
+/*
+ * v2_transfers.c
+ *		What a leg of Fares v2 adds to the price, given the legs before it.
+ *
+ * A fare that ignores time cannot tell whether a duration limit is kept, and tries both.
+ */
+#include "postgres.h"
+
+#include "fare/gtfs/v2.h"
+
+typedef struct Settling
+{
+	V2Fare *fare;
+	const Context *before;
+	const Money *prices;
+	const LegRule *rule;
+	Seconds times[2]; /* the leg's departure and arrival */
+} Settling;
+
+/* The first rule between two classes, and in `end` the one after the last. */
+static inline const TransferRule *
+rules_between(const V2Tariff *tariff, int32 from, int32 to, const TransferRule **end)
+{
+	const TransferRule *rules = tariff->transfer_rules.items;
+
+	*end = rules;
+	if (from == NONE || to == NONE)
+		return rules;
+
+	const LegClass *class = &tariff->classes[from];
+	int32 first = FIRST_NOT(class->first_rule, class->end_rule, rules[at].to_class < to);
+
+	*end = rules + FIRST_NOT(first, class->end_rule, rules[at].to_class == to);
+	return rules + first;
+}
+
+static inline Holds
+keeps_limit(const Settling *leg, const TransferRule *rule)
+{
+	if (rule->limit >= leg->fare->latest - leg->fare->earliest || rule->limit == NEVER)
+		return HOLDS_ALWAYS;
+	if (leg->fare->timeless)
+		return HOLDS_SOMETIMES;
+
+	Seconds since = leg->before->times[rule->from_class == rule->to_class][rule->from_arrival];
+
+	return since == NEVER || leg->times[rule->to_arrival] - since <= rule->limit ? HOLDS_ALWAYS
+	                                                                             : HOLDS_NEVER;
+}
+
+/* Times from which every limit has run out, or none can, are made alike. */
+static inline void
+remember_times(const Settling *leg, const LegClass *class, bool in_streak, Context *after)
+{
+	for (int streak = 0; streak < 2; streak++)
+		for (int arrival = 0; arrival < 2; arrival++)
+		{
+			Seconds time =
+			    streak && in_streak ? leg->before->times[streak][arrival] : leg->times[arrival];
+
+			if (class->needs_time[streak][arrival])
+				after->times[streak][arrival] =
+				    time + class->shortest_limit >= leg->fare->latest ? NEVER
+				    : time + class->longest_limit < leg->times[false] ? -NEVER
+				                                                      : time;
+		}
+}
+
+static inline Context *
+add_settlement(const Settling *leg, const TransferRule *transfer, Money amount, int32 next_class)
+{
+	Settlement *settlement = vector_add(leg->fare->settlements);
+	Context *after = &settlement->context;
+
+	*settlement = (Settlement){fresh_context(leg->before->purse), amount, leg->rule, transfer};
+	after->from_class = next_class;
+	if (transfer != NULL && transfer->from_class == next_class && transfer->to_class == next_class)
+		after->streak =
+		    Min(leg->before->streak + 1, leg->fare->tariff->classes[next_class].longest_streak);
+	return after;
+}
+
+static inline void
+pay_forward(const Settling *leg, const TransferRule *transfer, Money amount)
+{
+	int32 next = leg->rule->from_class;
+	Context *after = add_settlement(leg, transfer, amount, next);
+
+	if (next == NONE)
+		return;
+
+	const LegClass *class = &leg->fare->tariff->classes[next];
+
+	if (transfer == NULL && class->refunds)
+		after->refundable = leg->rule->product;
+	if (!leg->fare->timeless)
+		remember_times(
+		    leg, class,
+		    transfer != NULL && transfer->from_class == next && transfer->to_class == next, after);
+}
+
+static inline Money
+price_in(const Settling *leg, int32 product)
+{
+	return product == NONE ? 0 : leg->prices[product];
+}
+
+static void
+settle_forward(const Settling *leg)
+{
+	const Context *before = leg->before;
+	Money own = leg->prices[leg->rule->product];
+	int32 nth = before->from_class == leg->rule->to_class ? before->streak + 1 : 1;
+	const TransferRule *end, *certain = NULL;
+
+	for (const TransferRule *rule =
+	         rules_between(leg->fare->tariff, before->from_class, leg->rule->to_class, &end);
+	     rule < end && (certain == NULL || rule->count == certain->count); rule++)
+	{
+		Money price = price_in(leg, rule->product);
+		Holds holds = rule->count < nth || price == NOT_SOLD ? HOLDS_NEVER : keeps_limit(leg, rule);
+
+		if (holds == HOLDS_ALWAYS)
+			certain = rule;
+		if (holds == HOLDS_NEVER || price == MONEY_UNKNOWN)
+			continue;
+		if (rule->type == TRANSFER_IS_ADDED)
+			price += own;
+		if (rule->type == TRANSFER_REPLACES_BOTH)
+			price -= price_in(leg, before->refundable);
+		pay_forward(leg, rule, price);
+	}
+	if (certain == NULL)
+		pay_forward(leg, NULL, own);
+}
+
+static inline void
+pay_backward(const Settling *leg, const TransferRule *transfer, Money amount)
+{
+	bool waived = transfer != NULL && transfer->type == TRANSFER_REPLACES_BOTH;
+	Context *after =
+	    add_settlement(leg, transfer, waived ? amount : amount + leg->prices[leg->rule->product],
+	                   leg->rule->to_class);
+
+	if (leg->rule->to_class != NONE)
+	{
+		after->refundable = leg->rule->product;
+		after->waived = waived;
+	}
+}
+
+/*
+ * Each leg is first paid as if it began a sub-journey, and a transfer into it takes that back.
+ * Its place in a streak is not known yet, so any rule may apply while the streak is not too long.
+ */
+static void
+settle_backward(const Settling *leg)
+{
+	const Context *later = leg->before;
+	Money later_price = price_in(leg, later->refundable);
+	int32 nth = later->from_class == leg->rule->from_class ? later->streak + 1 : 1;
+	bool forced = false;
+	const TransferRule *end;
+
+	for (const TransferRule *rule =
+	         rules_between(leg->fare->tariff, leg->rule->from_class, later->from_class, &end);
+	     rule < end && end[-1].count >= nth; rule++)
+	{
+		Money price = price_in(leg, rule->product);
+
+		if (price == NOT_SOLD || rule->count == 0)
+			continue;
+		forced |= (rule->count == UNLIMITED_COUNT || rule->from_class != rule->to_class) &&
+		          keeps_limit(leg, rule) == HOLDS_ALWAYS;
+		if (price != MONEY_UNKNOWN)
+			pay_backward(leg, rule,
+			             price + (rule->type == TRANSFER_IS_ADDED ? later_price : 0) -
+			                 (later->waived ? 0 : later_price));
+	}
+	if (!forced)
+		pay_backward(leg, NULL, 0);
+}
+
+void
+v2_settle(V2Fare *fare, const Context *context, LegEnd end)
+{
+	Settling leg = {fare,
+	                context,
+	                fare->wallet->purses.items[context->purse].prices,
+	                NULL,
+	                {context->departure, end.time}};
+
+	v2_match_leg(fare, context, end);
+	fare->settlements.count = 0;
+	for (int32 i = 0; i < fare->matches.count; i++)
+	{
+		leg.rule = fare->matches.items[i];
+		if (leg.prices[leg.rule->product] >= MONEY_UNKNOWN)
+			continue;
+		if (fare->backward)
+			settle_backward(&leg);
+		else
+			settle_forward(&leg);
+	}
+}
