@@ -2,10 +2,10 @@ CREATE TABLE cfare.models (
     model text COLLATE "C" PRIMARY KEY
         CONSTRAINT model_name_is_reserved CHECK (model NOT IN ('none', 'gtfs_v1', 'gtfs_v2')),
     currency text,
-    start_ticket text COLLATE "C" NOT NULL
+    start_ticket text COLLATE "C"
 );
 COMMENT ON TABLE cfare.models IS
-    'Tariffs written as ticket graphs. A model belongs to no feed, and can serve several.';
+    'Tariffs; those with a start_ticket are ticket graphs. A model can serve several feeds.';
 CALL cfare._register_table('cfare.models', 'model');
 
 CREATE TABLE cfare.tickets (

@@ -12,12 +12,13 @@ BEGIN
          k AS (DELETE FROM cfare.marks r WHERE r.model = $1 RETURNING 1)
     SELECT EXISTS (TABLE m UNION TABLE t UNION TABLE a UNION TABLE z UNION TABLE v UNION TABLE k)
     INTO known;
+    known := cfare._drop_offer_rows(model) OR known;
     IF NOT known AND if_exists IS NOT TRUE THEN
         RAISE undefined_object USING MESSAGE = format('model "%s" does not exist', model);
     END IF;
 END
 $$;
-COMMENT ON FUNCTION cfare.drop_model IS 'Deletes all rows of a ticket graph.';
+COMMENT ON FUNCTION cfare.drop_model IS 'Deletes all rows of a model.';
 
 CREATE FUNCTION cfare._create_model(model text, currency text, prices numeric[], replace boolean)
 RETURNS void
@@ -33,6 +34,8 @@ BEGIN
             MESSAGE = format('model "%s" needs at least one price, and each must be a number', model);
     END IF;
     IF replace THEN
+        DELETE FROM cfare.distance_fares r WHERE r.model = $1;
+        DELETE FROM cfare.regular_fares r WHERE r.model = $1;
         DELETE FROM cfare.transitions r WHERE r.model = $1;
         DELETE FROM cfare.tickets r WHERE r.model = $1;
         DELETE FROM cfare.models r WHERE r.model = $1;
