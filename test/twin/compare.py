@@ -57,7 +57,8 @@ def call_of(db, feed_name, query, **pricing):
         max_trips=query.max_trips, max_duration=interval(query.max_duration),
         trip_slack=query.trip_slack, vias=array(query.vias), modes=array(query.modes),
         stays=array(query.stays and map(interval, query.stays)),
-        min_change=interval(query.min_change), **pricing)
+        min_change=interval(query.min_change), hourly_wage=query.hourly_wage,
+        relaxed=query.hourly_wage is not None or None, **dict(query.traits), **pricing)
     return f"cfare.journeys{'_arriving' if query.arriving else ''}({arguments[2:]})"
 
 
@@ -109,7 +110,9 @@ def check_result(query, found, price, journeys, expected):
         missing = {point: journey.rides for journey in journeys
                    for point in [point_of(query, journey, price_of(journey, price))]
                    if point in expected and point not in points}
-        raise AssertionError(f"expected {expected}\nreturned {points}\nmissing {missing}")
+        surplus = {point: journey.rides for point, (_, journey) in zip(points, found)
+                   if point not in expected or points.count(point) > 1}
+        raise AssertionError(f"expected {expected}\nmissing {missing}\nsurplus {surplus}")
     if query.within is None and not query.arriving:
         assert points == expected, "not ordered by arrival and trips"
 

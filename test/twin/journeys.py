@@ -22,6 +22,9 @@ class Query:
     stays: tuple | None = None
     modes: tuple | None = None
     min_change: int | None = None
+    hourly_wage: int | None = None  # asks for the relaxed set
+    traits: tuple = ()  # (argument, value) pairs that restrict the trips,
+    barred: frozenset = frozenset()  # and the trips that they rule out
 
     def but(self, **changes):
         return dataclasses.replace(self, **changes)
@@ -59,14 +62,23 @@ class Journey(typing.NamedTuple):
     rides: tuple
 
 
-def allows_mode(timetable, modes, run):
-    return modes is None or timetable.routes[run.route_id]["route_type"] in modes
+def allows(timetable, query, run):
+    mode = timetable.routes[run.route_id]["route_type"]
+    return run.trip_id not in query.barred and (query.modes is None or mode in query.modes)
+
+
+def ride_series(timetable, query):
+    """Each series of rides from the origin, as (rides, boardings), by the stop where it ends."""
+    return series_from_origin(timetable, Query(
+        query.origin, "", query.earliest, query.max_trips, query.max_duration,
+        modes=query.modes, min_change=query.min_change, barred=query.barred))
 
 
 @functools.lru_cache(maxsize=4)
-def ride_series(timetable, origin, earliest, latest, max_trips, modes, min_change):
-    """Each series of rides from the origin, as (rides, boardings), by the stop where it ends."""
-    boardings = [(run, i, call) for run in timetable.runs if allows_mode(timetable, modes, run)
+def series_from_origin(timetable, query):
+    earliest, latest, max_trips = query.earliest, query.latest, query.max_trips
+    min_change = query.min_change or 0
+    boardings = [(run, i, call) for run in timetable.runs if allows(timetable, query, run)
                  for i, call in enumerate(run.calls[:-1])
                  if call.pickup and earliest <= call.departure <= latest]
     series = {stop: [] for stop in timetable.stops}
@@ -77,7 +89,7 @@ def ride_series(timetable, origin, earliest, latest, max_trips, modes, min_chang
         needs = (timetable.change_time(run.trip_id, end.stop_id, other.trip_id, call.stop_id)
                  for other, _, call in boardings)
         return [(other, i) for (other, i, call), need in zip(boardings, needs)
-                if need is not None and call.departure >= end.arrival + max(need, min_change or 0)]
+                if need is not None and call.departure >= end.arrival + max(need, min_change)]
 
     def ride_on(before, trips, run, first, seated):
         for last in range(first + 1, len(run.calls)):
@@ -90,12 +102,12 @@ def ride_series(timetable, origin, earliest, latest, max_trips, modes, min_chang
                 for other, i in changes(run, last) if trips < max_trips else ():
                     ride_on(rides, trips + 1, other, i, False)
         for other in timetable.seated_after(run):
-            if allows_mode(timetable, modes, other):
+            if allows(timetable, query, other):
                 ride_on(rides, trips, other, 0, True)
 
     for run, i, call in boardings if max_trips > 0 else ():
         if any(call.departure - walk >= earliest
-               for walk in walks(timetable, origin, call.stop_id)):
+               for walk in walks(timetable, query.origin, call.stop_id)):
             ride_on((), 1, run, i, False)
     return series
 
@@ -140,9 +152,7 @@ def all_journeys(timetable, query):
     journeys = [Journey(query.time - walk, query.time, 0, ()) if query.arriving
                 else Journey(query.time, query.time + walk, 0, ())
                 for walk in walks(timetable, query.origin, query.destination)]
-    series = ride_series(timetable, query.origin, query.earliest, query.latest, query.max_trips,
-                         query.modes, query.min_change)
-    for stop, ending_there in series.items():
+    for stop, ending_there in ride_series(timetable, query).items():
         for after in walks(timetable, stop, query.destination):
             journeys += [Journey(rides[0].departure - before, rides[-1].arrival + after,
                                  trips, rides)

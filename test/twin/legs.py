@@ -3,7 +3,7 @@ import datetime
 import itertools
 import typing
 
-from twin.journeys import Journey, Ride, allows_mode, meets
+from twin.journeys import Journey, Ride, allows, meets
 
 
 class Leg(typing.NamedTuple):
@@ -97,7 +97,7 @@ def journey_of(timetable, query, legs):
     assert not legs or (legs[0].departure, legs[-1].arrival) == (departure, arrival), "idle ends"
 
     for ride, between, following in zip(rides, walks[1:], [*rides[1:], None]):
-        assert allows_mode(timetable, query.modes, ride.run), f"the wrong mode: {ride}"
+        assert allows(timetable, query, ride.run), f"a trip that is ruled out: {ride}"
         assert ride.seated or ride.calls[0].pickup, f"no pickup: {ride}"
         assert (following and following.seated) or ride.calls[-1].drop_off, f"no drop-off: {ride}"
         if following:

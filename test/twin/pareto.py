@@ -1,5 +1,6 @@
 """The points that a query must return, filtered from all its journeys."""
 import decimal
+import itertools
 import typing
 
 UNKNOWN = decimal.Decimal("Infinity")
@@ -59,8 +60,37 @@ def price_of(journey, price):
     return price(journey.rides) if journey.rides else decimal.Decimal(0)
 
 
+def clearly_beats(a, b, hourly_wage):
+    """Relaxed dominance, after Müller-Hannemann and Schnee. A walk can start at any time."""
+    time_a, time_b = a.time + a.window, b.time + b.window
+    if a.trips > b.trips or time_a > time_b:
+        return False
+    gap = min(abs(a.time - b.time), abs(a.window - b.window)) if a.trips else 0
+    root = (decimal.Decimal(time_a) / 60).sqrt()
+    lead = 21600 * (time_b - time_a - 300 - 15 * root) - time_a * gap
+    saving = (0 if a.price == b.price else 3600 * (b.price - a.price)) + hourly_wage * (
+        time_b - time_a)
+    return lead >= 0 and saving >= 0 and (lead > 0 or saving > 0 or a.trips < b.trips)
+
+
+def reboards(journey):
+    return any(a.run is b.run for a, b in itertools.pairwise(journey.rides))
+
+
+def relaxed_points(query, priced, strict):
+    """Getting off a vehicle and on again makes no alternative, unless it is a strict optimum."""
+    rivals = sorted({point for point, _ in priced}, key=lambda point: point.time + point.window)
+    candidates = without_slower_than_walking(
+        {*strict, *(point for point, journey in priced if not reboards(journey))})
+    return sorted(point for point in candidates
+                  if not any(clearly_beats(rival, point, query.hourly_wage) for rival in rivals))
+
+
 def optimal_points(query, journeys, price):
-    points = pareto(point_of(query, journey, price_of(journey, price)) for journey in journeys)
+    priced = [(point_of(query, journey, price_of(journey, price)), journey) for journey in journeys]
+    points = pareto(point for point, _ in priced)
+    if query.hourly_wage is not None:
+        return relaxed_points(query, priced, points)
     if query.within is not None:
         points = without_slower_than_walking(points)
     return within_slacks(points, query.arrival_slack, query.trip_slack)

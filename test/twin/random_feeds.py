@@ -235,8 +235,7 @@ def affordable(timetable, query):
     """The query with fewer trips, if it would have too many journeys to price."""
     counts = [1]
     for trips in range(1, query.max_trips):
-        series = ride_series(timetable, query.origin, query.earliest, query.latest, trips,
-                             query.modes, query.min_change)
+        series = ride_series(timetable, query.but(max_trips=trips))
         counts.append(sum(map(len, series.values())) or 1)
         if trips > 1 and counts[-1] ** 2 / counts[-2] > 2 * MOST_SERIES:
             return query.but(max_trips=trips)
