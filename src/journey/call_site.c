@@ -40,7 +40,8 @@ find_positions(CallSite *site, Oid function)
 	{
 		site->positions[argument] = NONE;
 		for (int i = 0; i < ((Form_pg_proc) GETSTRUCT(row))->pronargs; i++)
-			if (strcmp(names[i], argument_names[argument]) == 0)
+			if (names[i][0] == argument_names[argument][0] &&
+			    strcmp(names[i], argument_names[argument]) == 0)
 				site->positions[argument] = i;
 	}
 	ReleaseSysCache(row);

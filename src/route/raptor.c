@@ -31,7 +31,7 @@ typedef struct RaptorWork
 	int32 *improved;
 	int32 nimproved;
 
-	int32 *first_call; /* by line: where its scan starts, or NEVER */
+	int32 *first_call, *last_call; /* by line: its calls at fresh nodes; NEVER and 0 for none */
 	int32 *queue;
 	int32 *finding_of; /* by target */
 
@@ -93,6 +93,7 @@ raptor_create(const Network *network, const Exits *exits, int max_trips, bool by
 	    .how = raw_array(Trace, width),
 	    .is_improved = new_array(bool, width),
 	    .improved = raw_array(int32, width),
+	    .last_call = new_array(int32, network->lines.count),
 	    .first_call = filled_array(network->lines.count, NEVER),
 	    .queue = raw_array(int32, network->lines.count + 1),
 	    .finding_of = filled_array(exits != NULL ? exits->ntargets : 0, NONE),
@@ -147,74 +148,86 @@ follow_links(Raptor *raptor, Trace ride)
 	}
 }
 
-/* Rides one given run to its end. */
-static void
-ride_run(Raptor *raptor, Trace ride)
+/* Rides on from a call, with no more boarding. */
+static inline void
+ride_on(Raptor *raptor, Trace ride, int32 call)
 {
 	const Network *network = raptor->network;
 	RaptorWork *work = raptor->work;
 	const Line *line = &network->lines.items[ride.line];
 	const LineCall *calls = network->calls.items + line->first_call;
+	Schedule schedule = network->schedules.items[ride.run];
+	const CallTime *times = network->times + schedule.times;
 
+	for (int32 end = line->ncalls; call < end && schedule.start + times[call].arrival < work->bound;
+	     call++)
+		if (schedule.start + times[call].arrival < work->now.arrived[calls[call].arrival])
+		{
+			ride.to = call;
+			improve(raptor, work, calls[call].arrival, schedule.start + times[call].arrival, ride);
+		}
+}
+
+/* Rides one given run to its end. */
+static void
+ride_run(Raptor *raptor, Trace ride)
+{
 	search_stats.plain_routes++;
-	for (int32 call = ride.from + 1; call < line->ncalls; call++)
-	{
-		Seconds time = arrival_at(network, ride.run, call);
-
-		if (time >= work->bound)
-			return;
-		ride.to = call;
-		if (time < work->now.arrived[calls[call].arrival])
-			improve(raptor, work, calls[call].arrival, time, ride);
-	}
-	if (line->linked)
+	ride_on(raptor, ride, ride.from + 1);
+	if (raptor->network->lines.items[ride.line].linked)
 		follow_links(raptor, ride);
 }
 
+/* For the first run, one that nobody can catch. */
+static inline Schedule
+run_ahead(const Network *network, const Line *line, int32 run)
+{
+	return run > line->first_run ? network->schedules.items[run - 1]
+	                             : (Schedule){-2 * NEVER, network->schedules.items[run].times};
+}
+
 static void
-scan_line(Raptor *raptor, int32 number, int32 call)
+scan_line(Raptor *raptor, int32 number, int32 call, int32 last_fresh)
 {
 	const Network *network = raptor->network;
 	RaptorWork *work = raptor->work;
 	const Line *line = &network->lines.items[number];
 	const LineCall *calls = network->calls.items + line->first_call;
 	const Seconds *fresh = work->fresh, *arrived = work->now.arrived;
-	int32 ncalls = line->ncalls, run = line_end(line);
+	const CallTime *times = network->times;
+	int32 run = line_end(line);
 
-	for (; call < ncalls && run == line_end(line); call++)
+	for (; call <= last_fresh && run == line_end(line); call++)
 		if (fresh[calls[call].departure] < work->bound)
 			run = earliest_run(network, line, call, fresh[calls[call].departure]);
 	if (run == line_end(line))
 		return;
 
 	Trace ride = {work->fresh_trace[calls[call - 1].departure], number, run, call - 1};
-	Seconds start = network->schedules.items[run].start;
-	const CallTime *times = network->times + network->schedules.items[run].times;
+	Schedule ours = network->schedules.items[run], ahead = run_ahead(network, line, run);
 
-	for (; call < ncalls; call++)
+	for (; call <= last_fresh; call++)
 	{
-		Seconds time = start + times[call].arrival, ready = fresh[calls[call].departure];
+		Seconds time = ours.start + times[ours.times + call].arrival;
+		Seconds ready = fresh[calls[call].departure];
 
 		if (time < Min(arrived[calls[call].arrival], work->bound))
 		{
 			ride.to = call;
 			improve(raptor, work, calls[call].arrival, time, ride);
 		}
-		if (ready > start + times[call].departure)
-			continue;
-		while (run > line->first_run && departure_at(network, run - 1, call) >= ready)
-			run--;
-		if (run != ride.run)
+		while (unlikely(ready <= ahead.start + times[ahead.times + call].departure))
 		{
-			ride = (Trace){work->fresh_trace[calls[call].departure], number, run, call};
-			start = network->schedules.items[run].start;
-			times = network->times + network->schedules.items[run].times;
+			ride = (Trace){work->fresh_trace[calls[call].departure], number, --run, call};
+			ours = ahead;
+			ahead = run_ahead(network, line, run);
 		}
 	}
+	ride_on(raptor, ride, call);
 
 	/* Waiting for a later run pays if its vehicle goes on to somewhere else. */
 	for (; line->linked && ride.run < line_end(line) &&
-	       arrival_at(network, ride.run, ncalls - 1) < work->bound;
+	       arrival_at(network, ride.run, line->ncalls - 1) < work->bound;
 	     ride.run = network->next_chain[ride.run])
 		follow_links(raptor, ride);
 }
@@ -238,14 +251,18 @@ scan_fresh_lines(Raptor *raptor)
 			work->queue[nqueued] = at.line;
 			nqueued += first == NEVER;
 			work->first_call[at.line] = Min(first, at.call);
+			work->last_call[at.line] = Max(work->last_call[at.line], at.call);
 		}
 	}
 	search_stats.plain_routes += nqueued;
 	for (int32 i = 0; i < nqueued; i++)
 	{
+		int32 line = work->queue[i];
+
 		CHECK_FOR_INTERRUPTS();
-		scan_line(raptor, work->queue[i], work->first_call[work->queue[i]]);
-		work->first_call[work->queue[i]] = NEVER;
+		scan_line(raptor, line, work->first_call[line], work->last_call[line]);
+		work->first_call[line] = NEVER;
+		work->last_call[line] = 0;
 	}
 }
 
