@@ -35,7 +35,7 @@ def runtime(name):
                   + (".so" if name == "asan" else ".a"))
 
 
-def build(library):
+def build(work):
     sources = [f"src/gtfs/{name}.c" for name in READER] + [
         f"src/store/{name}.c" for name in ["names", "stamps", "vector"]]
     subprocess.run([
@@ -44,7 +44,9 @@ def build(library):
         "-fsanitize=fuzzer-no-link,address,undefined,float-cast-overflow",
         "-fno-sanitize-recover=all", "-Wl,-Bsymbolic", *[f"-Wl,--wrap={name}" for name in WRAPPED],
         "test/fuzz/feed_reader.c", "test/fuzz/exact_palloc.c", *sources, runtime("fuzzer_no_main"),
-        "-lzip", "-lcsv", "-lstdc++", "-lm", "-o", library], cwd=ROOT, check=True)
+        "-lzip", "-lcsv", "-lstdc++", "-lm", "-o", work / "fuzzer.so"], cwd=ROOT, check=True)
+    subprocess.run(["clang", "-fPIC", "-shared", "test/fuzz/no_gettext.c",
+                    "-o", work / "no_gettext.so"], cwd=ROOT, check=True)
 
 
 def seeds():
@@ -72,7 +74,7 @@ def main(seconds):
     as_server = {"user": account.pw_uid, "group": account.pw_gid, "cwd": work, "text": True}
     server = [f"{bindir}/postgres", "--single", "-D", data, "postgres"]
 
-    build(work / "fuzzer.so")
+    build(work)
     subprocess.run([f"{bindir}/initdb", "-D", data, "-E", "UTF8", "--no-locale", "--no-sync",
                     "-A", "trust"],
                    stdout=subprocess.DEVNULL, check=True, **as_server)
@@ -88,14 +90,12 @@ def main(seconds):
 
     # The server itself never frees what it sets up at its start.
     (work / "known_leaks").write_text("leak:save_ps_display_args\nleak:pg_perm_setlocale\n")
-    # libstdc++ allocates as it loads. Else the sanitizer starts inside gettext, and deadlocks.
-    preload = f"{runtime('asan')} libstdc++.so.6"
     status = subprocess.run(
         server, input=f"CREATE FUNCTION fuzz(text) RETURNS int LANGUAGE c "
                       f"AS '{work}/fuzzer.so', 'fuzz_feed_reader'\n"
                       f"SELECT fuzz('fuzz corpus -max_total_time={seconds} -max_len=4096 "
                       f"-timeout=10 -print_final_stats=1')\n",
-        env={**os.environ, "LD_PRELOAD": preload,
+        env={**os.environ, "LD_PRELOAD": f"{runtime('asan')} {work}/no_gettext.so",
              "LSAN_OPTIONS": f"suppressions={work}/known_leaks"},
         timeout=seconds + 60, **as_server).returncode
     for kind in ["crash", "leak", "timeout", "oom"]:
