@@ -2,6 +2,7 @@
 import csv
 import io
 import re
+import unicodedata
 import zipfile
 
 import pytest
@@ -74,6 +75,8 @@ SILENT = {
     "dotted date": changed("calendar.txt", "20250102", "2.1.2025"),
     "integer as float": changed("stop_times.txt", "C,10,1", "C,10.0,1.0"),
     "exponent": changed("stops.txt", "50.101", "+5.0101E1"),
+    "integer with exponent": changed("fare_attributes.txt", "3600", "3.6E+03"),
+    "accents apart": each_file(lambda text: unicodedata.normalize("NFD", text)),
     "lower-case currency": changed("fare_attributes.txt", "EUR", "eur"),
     "lower-case zone": changed("agency.txt", "Europe/Berlin", "europe/berlin"),
     "hash colour": changed("routes.txt", "00AA55", "#00AA55"),
@@ -99,6 +102,10 @@ WARNED = [
      'trips.txt: skipped 2 rows, the first at line 4: trip_id "day" repeats line 2'),
     (changed("routes.txt", "color\nr,a,1,3,00AA55", "color,depot,unused\nr,a,1,3,00AA55,north,"),
      "routes.txt: ignored columns that the GTFS reference lacks: depot"),
+    ({**FILES, "stops.txt": FILES["stops.txt"].encode().replace("ße,".encode(), b"\xdfe,")},
+     'stops.txt: line 6: not UTF-8, so read as Windows-1252; if '
+     '"C,Große Straße,50.101,8.25,2,," is wrong, give an encoding'),
+    ({**FILES, "transfers.txt": ""}, "transfers.txt: the file is empty"),
     ({**FILES, "notes.pdf": b"\0"}, "notes.pdf: not a file that cfare reads; ignored"),
     (extended("stop_times.txt", "gone,9:00:00,9:00:00,C,1\ngone,9:10:00,9:10:00,S1,2\n"),
      'stop_times.txt: skipped 2 rows, the first at line 7: trip_id "gone" is not in trips.txt'),
@@ -135,7 +142,8 @@ def with_name(name, encoding):
 
 
 @pytest.mark.parametrize("name, codec, encoding", [
-    ("Площадь", "cp1251", "WIN1251"), ("甲府駅", "cp932", "SJIS"), ("Πλατεία", "iso8859-7", "ISO_8859_7")])
+    ("Площадь", "cp1251", "WIN1251"), ("甲府駅", "cp932", "SJIS"),
+    ("Πλατεία", "iso8859-7", "ISO_8859_7")])
 def test_other_scripts_need_an_encoding(db, name, codec, encoding):
     assert refusal(db, with_name(name, codec)) == (
         "22021", "stops.txt, line 6: the text is not UTF-8, and its encoding cannot be told")
@@ -181,7 +189,8 @@ def test_characters_and_line_ends_across_buffers(db, encoding):
 
 
 @pytest.mark.parametrize("written, price", [
-    ("2", "2"), (".5", "0.5"), ("1.250", "1.250"), ('"0,250"', "0.250"), ('"1,234.50"', "1234.50"),
+    ("2", "2"), ("2.2e+00", "2.2"),
+    (".5", "0.5"), ("1.250", "1.250"), ('"0,250"', "0.250"), ('"1,234.50"', "1234.50"),
     ('"1.234,5"', "1234.5"), ("1 234", "1234"), ("1.234.567", "1234567"), ("1'200.00", "1200.00")])
 def test_amounts_keep_their_digits(db, written, price):
     load(db, changed("fare_attributes.txt", "2.50", written))

@@ -84,6 +84,8 @@ def test_draft_columns_are_those_with_values(db):
     (changed("stops.txt", "50.101", ""), 'stops.txt: line 6: stop "C" lacks stop_lat or stop_lon'),
     (changed("stops.txt", "0,S\n007", "0,C\n007"),
      'stops.txt: line 4: parent_station "C" is not a station'),
+    (changed("stops.txt", "50.101,8.25,2", "50.101,8.25,2."),
+     'stops.txt: "2" and "2." count as two zones'),
     (changed("trips.txt", "week,day", "never,day"),
      'trips.txt: line 2: service_id "never" is not in calendar.txt or calendar_dates.txt'),
     (extended("trips.txt", "r,week,idle\n"),

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/formatting.h"
 
 #include "gtfs/loader.h"
 
@@ -80,11 +81,36 @@ note_stop(Loader *loader)
 	MemoryContextSwitchTo(row_memory);
 }
 
+/* Ids are compared exactly, so a slip of the keyboard makes a zone of its own. */
+static void
+compare_zones(Loader *loader)
+{
+	const Names *zones = &loader->import->ids[ZONE_IDS];
+	Names plain = {0};
+	IntVector firsts = {0};
+
+	loader->report->line = 0;
+	for (int32 i = 0; i < names_count(zones); i++)
+	{
+		const char *zone = name_of(zones, i);
+		Size length = strlen(zone);
+		int32 number = names_add(&plain, asc_tolower(zone, length - (zone[length - 1] == '.')));
+
+		CHECK_FOR_INTERRUPTS();
+		if (number == firsts.count)
+			*vector_add(firsts) = i;
+		else
+			report_warning(loader->report, NULL, "\"%s\" and \"%s\" count as two zones",
+			               name_of(zones, firsts.items[number]), zone);
+	}
+}
+
 static void
 finish_stops(Loader *loader)
 {
 	const Parents *parents = loader->checks;
 
+	compare_zones(loader);
 	for (int i = 0; i < parents->lines.count; i++)
 	{
 		const char *parent = name_of(&parents->ids, i);

@@ -6,7 +6,6 @@
 
 #include "access/table.h"
 #include "catalog/pg_type.h"
-#include "miscadmin.h"
 #include "utils/formatting.h"
 #include "utils/rel.h"
 
@@ -90,7 +89,6 @@ find_header(Loader *loader)
 	{
 		bool blank = true;
 
-		CHECK_FOR_INTERRUPTS();
 		if (records->values.count > MOST_COLUMNS)
 			return report_dead_end(report, ERRCODE_PROGRAM_LIMIT_EXCEEDED, NULL,
 			                       "there are more than " CppAsString2(MOST_COLUMNS) " columns");
@@ -110,7 +108,12 @@ find_header(Loader *loader)
 			report_skip(report, NULL, "it stands above the header");
 	}
 	if (first_title == NONE)
+	{
+		report->line = 0;
+		if (report->warnings.count == 0)
+			report_warning(report, NULL, "the file is empty");
 		return false;
+	}
 	report->line = first_title;
 	report->warnings.count = 0;
 	return report_dead_end(

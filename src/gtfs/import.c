@@ -104,6 +104,22 @@ text_array(char *const *texts, int count)
 }
 
 static void
+add_fare_warnings(Import *import)
+{
+	push_fresh_snapshot();
+
+	Rows *rows = rows_open("SELECT file, warning FROM cfare._fare_warnings($1)", import->feed);
+
+	while (rows_next(rows))
+	{
+		char *warning = pstrdup(rows_text(rows, 1));
+
+		report_warning(report_for(import, rows_text(rows, 0)), warning, "%s", warning);
+	}
+	PopActiveSnapshot();
+}
+
+static void
 finish_feed(Import *import)
 {
 	Oid type = TEXTARRAYOID;
@@ -172,6 +188,7 @@ import_from(FunctionCallInfo fcinfo, Oid source_type, const char *source_name)
 	if (import.source->archive != NULL)
 		archive_close(import.source->archive);
 	finish_feed(&import);
+	add_fare_warnings(&import);
 	return_reports(&import, (ReturnSetInfo *) fcinfo->resultinfo);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(memory);

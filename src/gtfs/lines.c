@@ -9,8 +9,11 @@
 
 #include <iconv.h>
 
+#include "common/unicode_norm.h"
 #include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
 
 #include "gtfs/import_limits.h"
 #include "gtfs/lines.h"
@@ -19,6 +22,10 @@
 #define NO_CONVERTER ((iconv_t) -1)
 #define UTF8_MARK "\xEF\xBB\xBF"
 #define REPLACEMENT "\xEF\xBF\xBD"
+#define UNASSIGNED_IN_WESTERN "\x81\x8D\x8F\x90\x9D"
+#define FIRST_BYTES_OF_ACCENTS "\xCC\xCD"
+#define FIRST_BYTE_OF_EAST_ASIAN 0xE3
+#define LONGEST_NORMALISED 4096 /* the work is quadratic in a run of accents */
 #define DOS_END_OF_FILE '\x1A'
 
 static const char *const encoding_hint =
@@ -38,6 +45,7 @@ struct Lines
 	int raw_length;
 	bool undecodable; /* the bytes after `text` */
 	bool proven_utf8; /* some line had a well-formed character beyond ASCII */
+	MemoryContext line_memory;
 	MemoryContextCallback release;
 };
 
@@ -124,6 +132,8 @@ lines_open(Archive *archive, int file, const char *encoding, Report *report)
 	lines->release = (MemoryContextCallback){.func = release_converters, .arg = lines};
 	MemoryContextRegisterResetCallback(CurrentMemoryContext, &lines->release);
 	initStringInfo(&lines->text);
+	lines->line_memory =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare line", ALLOCSET_DEFAULT_SIZES);
 
 	archive_start(archive, file);
 	lines->raw_length = archive_read(archive, lines->raw, CHUNK);
@@ -184,56 +194,77 @@ read_on(Lines *lines)
 	return true;
 }
 
+/* The length of the character that starts here, or 0 at a byte that is not UTF-8. */
+static int
+character_size(const char *at, const char *end)
+{
+	int size = pg_encoding_verifymbchar(PG_UTF8, at, end - at);
+
+	return Max(size, 0);
+}
+
 /* Western text has its accents among ASCII letters; other scripts come in long runs. */
 static bool
-looks_western(const char *line)
+looks_western(const char *at, const char *end)
 {
-	int run = 0;
-
-	for (const char *at = line; *at != '\0'; at++)
+	for (int run = 0, size; at < end; at += Max(size, 1))
 	{
+		size = character_size(at, end);
 		run = IS_HIGHBIT_SET(*at) ? run + 1 : 0;
-		if (run > 3 || strchr("\x81\x8D\x8F\x90\x9D", *at) != NULL)
+		if (run > 3 || (size == 0 && strchr(UNASSIGNED_IN_WESTERN, *at) != NULL) ||
+		    (size > 0 && (unsigned char) *at >= FIRST_BYTE_OF_EAST_ASIAN))
 			return false;
 	}
 	return true;
 }
 
+/* Keeps the characters that are UTF-8, since one stray byte says nothing about them. */
 static char *
-read_as_western(Lines *lines, char *line, size_t length)
+replace_stray_bytes(Lines *lines, char *at, const char *end, bool western)
 {
 	StringInfoData text;
 
-	if (lines->western == NO_CONVERTER)
+	if (western && lines->western == NO_CONVERTER)
 		lines->western = require_converter("WIN1252");
 	initStringInfo(&text);
-	convert(lines->western, &line, &length, &text);
+	for (int size; at < end; at += Max(size, 1))
+	{
+		char *stray = at;
+		size_t one = 1;
+
+		if ((size = character_size(at, end)) > 0)
+			appendBinaryStringInfo(&text, at, size);
+		else if (western)
+			convert(lines->western, &stray, &one, &text);
+		else
+			appendStringInfoString(&text, REPLACEMENT);
+	}
 	return text.data;
 }
 
+/* Some programs store an accent apart from its letter, and such an id would match no other. */
 static char *
-replace_bad_bytes(const char *line, int length)
+join_accents(char *line)
 {
-	StringInfoData text;
+	int length = strlen(line);
 
-	initStringInfo(&text);
-	while (length > 0)
-	{
-		int size = pg_encoding_verifymbchar(PG_UTF8, line, length);
+	if (length > LONGEST_NORMALISED || strpbrk(line, FIRST_BYTES_OF_ACCENTS) == NULL)
+		return line;
 
-		if (size > 0)
-			appendBinaryStringInfo(&text, line, size);
-		else
-			appendStringInfoString(&text, REPLACEMENT);
-		line += Max(size, 1);
-		length -= Max(size, 1);
-	}
-	return text.data;
+	pg_wchar *characters = palloc(sizeof(pg_wchar) * (length + 1));
+
+	pg_encoding_mb2wchar_with_len(PG_UTF8, line, characters, length);
+	characters = unicode_normalize(UNICODE_NFC, characters);
+	length = pg_wchar_strlen(characters);
+	line = palloc(length * MAX_MULTIBYTE_CHAR_LEN + 1);
+	pg_encoding_wchar2mb_with_len(PG_UTF8, characters, line, length);
+	return line;
 }
 
 static char *
 in_database_encoding(char *line)
 {
+	line = join_accents(line);
 	return GetDatabaseEncoding() == PG_UTF8 ? line : pg_any_to_server(line, strlen(line), PG_UTF8);
 }
 
@@ -241,20 +272,19 @@ static char *
 repair(Lines *lines, char *line, int length)
 {
 	Report *report = lines->report;
+	bool western = looks_western(line, line + length);
 
-	if (looks_western(line))
-	{
-		line = in_database_encoding(read_as_western(lines, line, length));
+	if (!western && !lines->proven_utf8 && !report->lenient)
+		report_error(report, ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, encoding_hint,
+		             "the text is not UTF-8, and its encoding cannot be told");
+	line = in_database_encoding(replace_stray_bytes(lines, line, line + length, western));
+	if (western)
 		report_warning(report, NULL,
 		               "not UTF-8, so read as Windows-1252; if \"%s\" is wrong, give an encoding",
 		               excerpt(line));
-		return line;
-	}
-	if (!lines->proven_utf8 && !report->lenient)
-		report_error(report, ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, encoding_hint,
-		             "the text is not UTF-8, and its encoding cannot be told");
-	report_warning(report, NULL, "bytes that are not UTF-8 were replaced; give an encoding");
-	return in_database_encoding(replace_bad_bytes(line, length));
+	else
+		report_warning(report, NULL, "bytes that are not UTF-8 were replaced; give an encoding");
+	return line;
 }
 
 static char *
@@ -274,10 +304,16 @@ decode(Lines *lines, char *line, int length)
 		bits |= line[i];
 	if (!IS_HIGHBIT_SET(bits))
 		return line;
-	if (pg_encoding_verifymbstr(PG_UTF8, line, length) < length)
-		return repair(lines, line, length);
-	lines->proven_utf8 = true;
-	return in_database_encoding(line);
+
+	MemoryContextReset(lines->line_memory);
+
+	MemoryContext caller = MemoryContextSwitchTo(lines->line_memory);
+	bool valid = pg_encoding_verifymbstr(PG_UTF8, line, length) == length;
+
+	lines->proven_utf8 |= valid;
+	line = valid ? in_database_encoding(line) : repair(lines, line, length);
+	MemoryContextSwitchTo(caller);
+	return line;
 }
 
 static char *
@@ -293,6 +329,7 @@ lines_next(Lines *lines)
 	StringInfo text = &lines->text;
 	bool more = true;
 
+	CHECK_FOR_INTERRUPTS();
 	lines->report->line = ++lines->number;
 	for (;; more = read_on(lines))
 	{

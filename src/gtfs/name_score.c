@@ -33,8 +33,8 @@ static const struct
 {
 	pg_wchar upper, lower;
 	const char *plain;
-} spellings[] = {{0x1E9E, 0xDF, "ss"}, {0xC6, 0xE6, "ae"}, {0x152, 0x153, "oe"},
-                 {0xD8, 0xF8, "o"},    {0xD0, 0xF0, "d"},  {0x110, 0x111, "d"},
+} spellings[] = {{0x1E9E, 0xDF, "ss"}, {0xC6, 0xE6, "ae"},  {0x152, 0x153, "oe"},
+                 {0xD8, 0xF8, "o"},    {0xD0, 0xF0, "d"},   {0x110, 0x111, "d"},
                  {0xDE, 0xFE, "th"},   {0x141, 0x142, "l"}, {0x131, 0x131, "i"}};
 
 static bool
@@ -215,6 +215,6 @@ cfare_name_score(PG_FUNCTION_ARGS)
 	    word_score((Word){name.letters, name.length}, (Word){typed.letters, typed.length});
 	double covered = Min((double) typed.length / name.length, 1);
 
-	PG_RETURN_FLOAT8(whole == 1 ? 1
-	                            : fmax(whole, score_by_words(&name, &typed)) * (0.85 + 0.1 * covered));
+	PG_RETURN_FLOAT8(
+	    whole == 1 ? 1 : fmax(whole, score_by_words(&name, &typed)) * (0.85 + 0.1 * covered));
 }

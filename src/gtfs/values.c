@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "mb/pg_wchar.h"
@@ -102,9 +103,31 @@ skip_zero_fraction(const char **text)
 		*text += 1 + zeros;
 }
 
+static bool
+has_exponent(const char *text)
+{
+	return strpbrk(text, "eE") != NULL;
+}
+
+static const char *
+parse_scientific_integer(const char *text, int32 *number)
+{
+	double value;
+
+	if (parse_float(text, &value) != NULL || value != floor(value))
+		return "is not a whole number";
+	if (fabs(value) > PG_INT32_MAX)
+		return "is too large";
+	*number = (int32) value;
+	return NULL;
+}
+
 const char *
 parse_integer(const char *text, int32 *number)
 {
+	if (has_exponent(text))
+		return parse_scientific_integer(text, number);
+
 	bool negative = skip_minus(&text);
 	int64 value = 0;
 
@@ -157,6 +180,17 @@ const char *
 parse_amount(const char *text, char delimiter, const char **amount)
 {
 	static const char *const wrong = "is not an amount such as 2.50";
+	double value;
+
+	/* Fifteen digits come back from a double as they were written. */
+	if (has_exponent(text))
+	{
+		if (parse_float(text, &value) != NULL)
+			return wrong;
+		*amount = psprintf("%.15g", value);
+		return has_exponent(*amount) || strlen(text) > DBL_DIG + strlen("e+0") ? wrong : NULL;
+	}
+
 	bool negative = skip_minus(&text);
 	const char *end = text + strlen(text), *point = end;
 	const char *first_mark = text + strspn(text, DIGITS);

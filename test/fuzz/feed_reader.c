@@ -161,7 +161,8 @@ run_one(const uint8 *input, size_t size)
 		const ErrorData *error = CopyErrorData();
 
 		require_text(error->message);
-		if (error->sqlerrcode == ERRCODE_INTERNAL_ERROR || strcmp(error->filename, "numeric.c") == 0)
+		if (error->sqlerrcode == ERRCODE_INTERNAL_ERROR ||
+		    strcmp(error->filename, "numeric.c") == 0)
 			abort();
 		FlushErrorState();
 	}
