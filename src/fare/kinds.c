@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "fare/fare.h"
+#include "fare/graph/graph.h"
 #include "fare/gtfs/gtfs_fare.h"
 
 Fare *
@@ -14,5 +15,10 @@ fare_open(const Timetable *timetable, const char *model, const FareOptions *opti
 		return gtfs_fare_open(timetable, model, options);
 	if (strcmp(model, "none") == 0)
 		return NULL;
+
+	Fare *graph = graph_fare_open(timetable, model);
+
+	if (graph != NULL)
+		return graph;
 	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("model \"%s\" does not exist", model));
 }

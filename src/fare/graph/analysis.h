@@ -1,0 +1,86 @@
+/*
+ * analysis.h
+ *		What can become of each ticket, derived from the conditions alone.
+ *
+ * case     a range for each quantity, within which a step leads to one and the same ticket;
+ *          the cases of a ticket cover every step that its holder can take
+ * extent   the range of each quantity over all holders of a ticket
+ * reach    the tickets that a ticket can become, itself included
+ *
+ * All three may be too wide but never too narrow, so whatever holds throughout them is true.
+ */
+#ifndef CFARE_GRAPH_ANALYSIS_H
+#define CFARE_GRAPH_ANALYSIS_H
+
+#include "fare/graph/model.h"
+
+typedef struct Range
+{
+	int64 low, high;
+} Range;
+
+typedef struct Case
+{
+	int32 to;
+	Range *ranges;
+} Case;
+
+typedef struct Outlook
+{
+	VECTOR(Case) cases;
+	Range *extent; /* NULL if no journey can hold the ticket */
+	uint64 *reach; /* a bit for each ticket */
+	uint64 live;   /* the quantity_bit of all that matters to it, facts aside */
+	bool coarse;   /* it has too many cases, so each transition counts as always possible */
+} Outlook;
+
+typedef struct Analysis
+{
+	const Model *model;
+	Outlook *outlooks; /* by ticket */
+	int32 words;       /* of a set of tickets */
+	MemoryContext memo_memory;
+	struct verdicts_hash *verdicts; /* of dominance.c */
+} Analysis;
+
+/*
+ * In the current memory context. `most_members` is NULL, or by variable the most members that
+ * one step can add to a set.
+ */
+extern Analysis *analyse_model(const Model *model, const int32 *most_members);
+
+/*
+ * The cheapest ticket whose holders can have quantities as large as these, or NONE. `among` is
+ * a set of tickets, or NULL for all.
+ */
+extern int32 cheapest_covering(const Analysis *analysis, const uint64 *among, const int64 *values);
+
+/* Does an extent reach these values? Facts and `elapsed` do not count. */
+extern bool extent_covers(const Model *model, const Range *extent, const int64 *values);
+
+/* Quantities that share a bit are taken to differ together, which is safe. */
+static inline uint64
+quantity_bit(int32 quantity)
+{
+	return UINT64CONST(1) << Min(quantity, 63);
+}
+
+static inline bool
+has_ticket(const uint64 *tickets, int32 ticket)
+{
+	return (tickets[ticket / 64] >> (ticket % 64)) & 1;
+}
+
+static inline void
+add_ticket(uint64 *tickets, int32 ticket)
+{
+	tickets[ticket / 64] |= UINT64CONST(1) << (ticket % 64);
+}
+
+static inline bool
+ranges_meet(Range a, Range b)
+{
+	return a.low <= b.high && b.low <= a.high;
+}
+
+#endif

@@ -1,0 +1,243 @@
+/*
+ * backward.c
+ *		A ticket graph for a search that runs from the last ride to the first.
+ *
+ * Totals do not depend on the order of the steps, so they are summed as they come. The price is
+ * that of the cheapest ticket whose extent covers them and that the first step can lead to.
+ * For a tariff whose tickets only give way when they are outgrown, that is the true price.
+ *
+ * Whether a ride starts with a boarding shows only at the ride before it. Until then the
+ * boarding is pending, and the state's `time` numbers it from 1.
+ */
+#include "postgres.h"
+
+#include "fare/graph/graph_fare.h"
+
+/* Boardings with the same effects and the same zones share a number. */
+typedef struct Boarding
+{
+	int32 effects;
+	int32 stop; /* one that has those zones */
+} Boarding;
+
+typedef struct Backward
+{
+	Machine *machine;
+	int64 *caps;
+
+	SeriesTable *numbers;
+	VECTOR(Boarding) boardings;
+	int32 *call_boardings; /* by call: 0 until it is known; NULL until the first search */
+} Backward;
+
+/* A total that no remaining ticket limits is forgotten by raising it to its cap. */
+static const int64 *
+conclude_backward(Machine *machine, int64 *row, int64 choice)
+{
+	const Model *model = machine->model;
+	const int64 *caps = machine->fixed_caps;
+	uint64 limited = 0;
+
+	row[TICKET_CELL(model)] = model->start;
+	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
+	{
+		const Range *extent = machine->analysis->outlooks[ticket].extent;
+
+		if (extent_covers(model, extent, row))
+			for (int32 q = 0; q < model->quantities.count; q++)
+				limited |= extent[q].high < caps[q] ? quantity_bit(q) : 0;
+	}
+	for (int32 q = 0; q < model->quantities.count; q++)
+		if (!(limited & quantity_bit(q)))
+			row[q] = caps[q];
+	return caps;
+}
+
+Backward *
+backward_compile(Compiled *compiled)
+{
+	const Model *model = compiled->model;
+
+	/* The search would have to try every earlier run. */
+	if (compiled->overlay->has_trip_marks)
+		return NULL;
+
+	Backward *backward = palloc0(sizeof(Backward));
+
+	backward->machine = machine_create(compiled->overlay, compiled->analysis, conclude_backward);
+	backward->machine->backward = true;
+	backward->caps = new_array(int64, model->quantities.count);
+	backward->numbers = series_table_create();
+	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
+	{
+		const Range *extent = compiled->analysis->outlooks[ticket].extent;
+
+		for (int32 q = 0; extent != NULL && q < model->quantities.count; q++)
+			if (extent[q].high < UNLIMITED && q != Q_ELAPSED &&
+			    !is_fact(&model->quantities.items[q]))
+				backward->caps[q] = Max(backward->caps[q], extent[q].high + 1);
+	}
+	return backward;
+}
+
+static void
+backward_begin(Fare *base, int64 epoch)
+{
+	GraphFare *fare = (GraphFare *) base;
+	Compiled *compiled = fare->compiled;
+	Backward *backward = compiled->backward;
+
+	if (backward->call_boardings == NULL)
+		backward->call_boardings = MemoryContextAllocZero(
+		    compiled->overlay->memory, sizeof(int32) * base->timetable->calls.count);
+	if (!compiled->exact->ready)
+		machine_begin(compiled->exact, NULL);
+	base->start = machine_begin(fare->machine, backward->caps);
+}
+
+static int
+backward_ride(Fare *base, const FareState *from, const Run *run, int32 call, FareState *out)
+{
+	GraphFare *fare = (GraphFare *) base;
+	Step step = graph_step(fare, from, run, call, false);
+
+	return graph_take_step(fare, from, &step,
+	                       pattern_calls(base->timetable, run->pattern)[call].stop, out);
+}
+
+static int32
+number_boarding(Compiled *compiled, int32 effects, int32 stop)
+{
+	Backward *backward = compiled->backward;
+	const Overlay *overlay = compiled->overlay;
+	int32 first = overlay->zone_index.items[stop];
+	int32 count = overlay->zone_index.items[stop + 1] - first;
+	int32 *key = raw_array(int32, count + 1);
+	MemoryContext caller = MemoryContextSwitchTo(overlay->memory);
+
+	key[0] = effects;
+	memcpy(key + 1, overlay->stop_zones.items + first, sizeof(int32) * count);
+	vector_reserve(backward->boardings, 1);
+
+	int32 number = series_add(backward->numbers, key, sizeof(int32) * (count + 1));
+
+	if (number == backward->boardings.count)
+		*vector_add(backward->boardings) = (Boarding){effects, stop};
+	MemoryContextSwitchTo(caller);
+	pfree(key);
+	return number + 1;
+}
+
+static int
+backward_alight(Fare *base, const FareState *from, const Run *run, int32 call, FareState *out)
+{
+	Compiled *compiled = ((GraphFare *) base)->compiled;
+	int32 at = base->timetable->patterns.items[run->pattern].first_call + call;
+	int32 *boarding = &compiled->backward->call_boardings[at];
+
+	if (unlikely(*boarding == 0))
+		*boarding = number_boarding(compiled, step_effects(compiled->overlay, run, call, true),
+		                            base->timetable->calls.items[at].stop);
+	*out = *from;
+	out->time = *boarding;
+	return 1;
+}
+
+static Step
+boarding_step(const Machine *machine, const FareState *from, Boarding boarding, StepKind kind)
+{
+	return (Step){kind,
+	              .effects = core_of(machine, from)->needs & NEEDS_MARKS ? boarding.effects : 0};
+}
+
+static int
+backward_board(Fare *base, const FareState *from, const Run *run, int32 call, bool seated,
+               FareState *out)
+{
+	GraphFare *fare = (GraphFare *) base;
+
+	if (seated || from->time == 0)
+	{
+		*out = *from;
+		out->time = 0;
+		return 1;
+	}
+
+	Boarding boarding = fare->compiled->backward->boardings.items[from->time - 1];
+	Step step = boarding_step(fare->machine, from, boarding, A_TRANSFER);
+
+	return graph_take_step(fare, from, &step, boarding.stop, out);
+}
+
+/* The ticket after a journey's first step, or `unboarded` if that depends on the time. */
+static int32
+first_ticket(Compiled *compiled, Boarding boarding, int32 zone)
+{
+	FareState start = {0}, boarded = {0};
+	Step step = boarding_step(compiled->exact, &start, boarding, A_FIRST_BOARDING);
+
+	step.zone = zone;
+	if (!compiled->timed)
+		machine_step(compiled->exact, &start, &step, &boarded);
+	return core_of(compiled->exact, &boarded)->ticket;
+}
+
+static Money
+backward_price(Fare *base, const FareState *state, int32 stop)
+{
+	GraphFare *fare = (GraphFare *) base;
+	Compiled *compiled = fare->compiled;
+	const Overlay *overlay = compiled->overlay;
+	Money cheapest = MONEY_UNKNOWN;
+
+	if (state->time == 0)
+		return core_of(fare->machine, state)->price;
+
+	Boarding boarding = compiled->backward->boardings.items[state->time - 1];
+	Step step = boarding_step(fare->machine, state, boarding, A_FIRST_BOARDING);
+
+	for (int32 i = overlay->zone_index.items[boarding.stop];
+	     i < overlay->zone_index.items[boarding.stop + 1]; i++)
+	{
+		FareState whole = *state;
+
+		step.zone = overlay->stop_zones.items[i];
+		machine_step(fare->machine, state, &step, &whole);
+
+		int32 first = first_ticket(compiled, boarding, step.zone);
+		int32 ticket =
+		    cheapest_covering(compiled->analysis, compiled->analysis->outlooks[first].reach,
+		                      core_of(fare->machine, &whole)->row);
+
+		if (ticket != NONE)
+			cheapest = Min(cheapest, compiled->model->tickets[ticket].price);
+	}
+	return cheapest;
+}
+
+static bool
+backward_dominates(Fare *fare, const FareState *a, const FareState *b)
+{
+	return a->time == b->time && machine_dominates(((GraphFare *) fare)->machine, a, b);
+}
+
+static Money
+backward_bound(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
+               int boardings)
+{
+	return core_of(((GraphFare *) fare)->machine, state)->price;
+}
+
+static const FareOps backward_ops = {.begin = backward_begin,
+                                     .board = backward_board,
+                                     .ride = backward_ride,
+                                     .alight = backward_alight,
+                                     .price = backward_price,
+                                     .dominates = backward_dominates,
+                                     .bound = backward_bound};
+
+Fare *
+backward_open(Compiled *compiled)
+{
+	return &graph_fare_create(compiled, compiled->backward->machine, &backward_ops)->fare;
+}

@@ -1,0 +1,269 @@
+/*
+ * model.c
+ *		Loads a ticket graph from its rows, and refuses rows that make no sense.
+ */
+#include "postgres.h"
+
+#include "fare/graph/condition.h"
+#include "fare/graph/model.h"
+#include "fare/graph/model_rows.h"
+
+static const struct
+{
+	const char *name;
+	QuantityKind kind;
+} built_in[NBUILT_IN] = {
+    {"zones", QUANTITY_SET},    {"borders", QUANTITY_SUM},   {"stops", QUANTITY_SUM},
+    {"distance", QUANTITY_SUM}, {"transfers", QUANTITY_SUM}, {"elapsed", QUANTITY_SUM},
+    {"zone", QUANTITY_READING}, {"clock", QUANTITY_READING}, {"weekday", QUANTITY_READING},
+    {"board", QUANTITY_EVENT},  {"transfer", QUANTITY_EVENT}};
+
+typedef VECTOR(Numeric) Amounts;
+
+static void
+check_count(const Model *model, int32 count, int32 most, const char *what)
+{
+	if (count > most)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		        errmsg("model \"%s\" has more than %d %s", model->name, most, what));
+}
+
+/* The constraints see to this, unless somebody has dropped them. */
+static char *
+required_text(const Model *model, const ModelRows *rows, int column)
+{
+	if (rows->nulls[column])
+		ereport(ERROR, errcode(ERRCODE_NOT_NULL_VIOLATION),
+		        errmsg("a row of model \"%s\" lacks a required value", model->name));
+	return model_rows_text(rows, column);
+}
+
+static int
+cheaper_first(const void *left, const void *right)
+{
+	const Ticket *a = left, *b = right;
+
+	ORDER_BY(a->price, b->price);
+	return strcmp(a->name, b->name);
+}
+
+static void
+load_tickets(Model *model, bool restricted)
+{
+	ModelRows *rows = model_rows_open(TABLE_TICKETS, model->name, restricted);
+	VECTOR(Ticket) tickets = {0};
+	Amounts prices = {0};
+
+	while (model_rows_next(rows))
+	{
+		Numeric price = model_rows_numeric(rows, 2);
+
+		*vector_add(tickets) = (Ticket){required_text(model, rows, 1), MONEY_UNKNOWN};
+		*vector_add(prices) = price;
+		if (price != NULL)
+			model->scale = Max(model->scale, money_scale(price));
+		check_count(model, tickets.count, MOST_TICKETS, "tickets");
+	}
+	for (int32 i = 0; i < prices.count; i++)
+		if (prices.items[i] != NULL)
+			tickets.items[i].price =
+			    money_from_numeric(prices.items[i], model->scale,
+			                       psprintf("the price of ticket \"%s\" of model \"%s\"",
+			                                tickets.items[i].name, model->name));
+	if (tickets.count > 1)
+		vector_sort(tickets, cheaper_first);
+	for (int32 i = 0; i < tickets.count; i++)
+		if (names_add(&model->ticket_names, tickets.items[i].name) != i)
+			ereport(
+			    ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+			    errmsg("model \"%s\" has ticket \"%s\" twice", model->name, tickets.items[i].name));
+	model->ntickets = model->unboarded = tickets.count;
+	vector_reserve(tickets, 1);
+	model->tickets = tickets.items;
+}
+
+static void
+add_variable(Model *model, const char *name, QuantityKind kind)
+{
+	int32 number = names_add(&model->variable_names, name);
+
+	if (number != model->quantities.count)
+		ereport(ERROR, errcode(ERRCODE_RESERVED_NAME),
+		        errmsg("variable \"%s\" of model \"%s\" has the name of a built-in one", name,
+		               model->name));
+	*vector_add(model->quantities) = (Quantity){kind, number};
+}
+
+static void
+load_variables(Model *model, bool restricted)
+{
+	ModelRows *rows = model_rows_open(TABLE_VARIABLES, model->name, restricted);
+
+	for (int i = 0; i < NBUILT_IN; i++)
+		add_variable(model, built_in[i].name, built_in[i].kind);
+	while (model_rows_next(rows))
+	{
+		const char *kind = required_text(model, rows, 2);
+
+		add_variable(model, required_text(model, rows, 1),
+		             strcmp(kind, "set") == 0   ? QUANTITY_SET
+		             : strcmp(kind, "sum") == 0 ? QUANTITY_SUM
+		             : strcmp(kind, "max") == 0 ? QUANTITY_MAX
+		                                        : QUANTITY_EVENT);
+		check_count(model, model->quantities.count - NBUILT_IN, MOST_QUANTITIES / 4, "variables");
+	}
+	for (int32 i = NBUILT_IN; i < names_count(&model->variable_names); i++)
+		if (model->quantities.items[i].kind == QUANTITY_EVENT)
+		{
+			*vector_add(model->quantities) = (Quantity){QUANTITY_SEEN, i};
+			*vector_add(model->quantities) = (Quantity){QUANTITY_MISSED, i};
+		}
+}
+
+static Mark
+read_mark(Model *model, const ModelRows *rows, Numeric *amount)
+{
+	char *variable = required_text(model, rows, 1);
+	char *member = model_rows_text(rows, 3);
+	char *step = model_rows_text(rows, 4);
+	Mark mark = {.variable = names_find(&model->variable_names, variable),
+	             .value = 1,
+	             .on_board = step == NULL || strcmp(step, "board") == 0,
+	             .on_ride = step == NULL || strcmp(step, "ride") == 0,
+	             .route_id = model_rows_text(rows, 5),
+	             .trip_id = model_rows_text(rows, 6),
+	             .from_stop_id = model_rows_text(rows, 7),
+	             .stop_id = model_rows_text(rows, 8)};
+
+	if (mark.variable < NBUILT_IN)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+		        errmsg("a mark of model \"%s\" is for variable \"%s\", which the model does not "
+		               "declare",
+		               model->name, variable),
+		        errhint("Add it to cfare.variables. Built-in variables take no marks."));
+
+	Quantity *quantity = &model->quantities.items[mark.variable];
+	bool is_number = quantity->kind == QUANTITY_SUM || quantity->kind == QUANTITY_MAX;
+
+	*amount = is_number ? model_rows_numeric(rows, 2) : NULL;
+	if (is_number ? *amount == NULL : quantity->kind == QUANTITY_SET && member == NULL)
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+		        errmsg("a mark for variable \"%s\" of model \"%s\" has no %s", variable,
+		               model->name, is_number ? "amount" : "member"));
+	if (is_number)
+		quantity->scale = Max(quantity->scale, money_scale(*amount));
+	if (quantity->kind == QUANTITY_SET)
+		mark.value = names_add(&model->members, member);
+	mark.on_board &= mark.from_stop_id == NULL;
+	pfree(variable);
+	return mark;
+}
+
+static void
+load_marks(Model *model, bool restricted)
+{
+	ModelRows *rows = model_rows_open(TABLE_MARKS, model->name, restricted);
+	Amounts amounts = {0};
+
+	while (model_rows_next(rows))
+	{
+		Mark mark = read_mark(model, rows, vector_add(amounts));
+
+		*vector_add(model->marks) = mark;
+	}
+	for (int32 i = 0; i < amounts.count; i++)
+	{
+		Mark *mark = &model->marks.items[i];
+
+		if (amounts.items[i] == NULL)
+			continue;
+
+		char *what = psprintf("an amount for variable \"%s\" of model \"%s\"",
+		                      name_of(&model->variable_names, mark->variable), model->name);
+
+		mark->value = money_from_numeric(amounts.items[i],
+		                                 model->quantities.items[mark->variable].scale, what);
+		if (mark->value < 0)
+			ereport(ERROR, errcode(ERRCODE_CHECK_VIOLATION), errmsg("%s is negative", what));
+		pfree(what);
+	}
+}
+
+static int32
+find_ticket(const Model *model, const char *name, const char *role)
+{
+	int32 ticket = names_find(&model->ticket_names, name);
+
+	if (ticket == NONE)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+		        errmsg("model \"%s\" has no ticket \"%s\"", model->name, name),
+		        errdetail("It is named in %s.", role), errhint("Add it to cfare.tickets."));
+	return ticket;
+}
+
+static void
+load_transitions(Model *model, bool restricted)
+{
+	ModelRows *rows = model_rows_open(TABLE_TRANSITIONS, model->name, restricted);
+	VECTOR(Transition) read = {0}, grouped;
+	IntVector owners = {0}, index;
+
+	while (model_rows_next(rows))
+	{
+		*vector_add(owners) =
+		    find_ticket(model, required_text(model, rows, 1), "transitions.from_ticket");
+		*vector_add(read) = (Transition){
+		    .to = find_ticket(model, required_text(model, rows, 3), "transitions.to_ticket"),
+		    .seq = DatumGetInt32(rows->values[2]),
+		    .condition = required_text(model, rows, 4)};
+		check_count(model, read.count, MOST_TRANSITIONS, "transitions");
+	}
+	vector_group(grouped, index, read, owners, model->ntickets);
+	for (int32 i = 0; i < model->ntickets; i++)
+	{
+		model->tickets[i].transitions = grouped.items + index.items[i];
+		model->tickets[i].ntransitions = index.items[i + 1] - index.items[i];
+	}
+	model->tickets[model->unboarded] = model->tickets[model->start];
+}
+
+static void
+load_stop_zones(Model *model, bool restricted)
+{
+	ModelRows *rows = model_rows_open(TABLE_STOP_ZONES, model->name, restricted);
+
+	while (model_rows_next(rows))
+	{
+		char *zone = required_text(model, rows, 2);
+
+		*vector_add(model->stop_zones) =
+		    (StopZone){required_text(model, rows, 1), names_add(&model->zones, zone)};
+		pfree(zone);
+	}
+}
+
+Model *
+model_load(const char *name, bool restricted)
+{
+	ModelRows *rows = model_rows_open(TABLE_MODELS, name, restricted);
+	Model *model = palloc0(sizeof(Model));
+	const char *start = NULL;
+
+	model->name = pstrdup(name);
+	while (model_rows_next(rows))
+	{
+		model->currency = model_rows_text(rows, 1);
+		start = model_rows_text(rows, 2);
+	}
+	if (start == NULL)
+		return NULL;
+	load_tickets(model, restricted);
+	model->start = find_ticket(model, start, "models.start_ticket");
+	load_variables(model, restricted);
+	load_marks(model, restricted);
+	load_transitions(model, restricted);
+	load_stop_zones(model, restricted);
+	parse_conditions(model);
+	model_order_tickets(model);
+	return model;
+}

@@ -1,0 +1,272 @@
+/*
+ * overlay.c
+ *		A model laid over a timetable. Rows with ids that the feed lacks apply to nothing.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "fare/graph/overlay.h"
+
+#define STATION 1
+
+static int32
+station_of(const Timetable *timetable, int32 stop)
+{
+	int32 parent = stop != NONE ? timetable->stops.items[stop].parent : NONE;
+
+	return parent != NONE && timetable->stops.items[parent].location_type == STATION ? parent
+	                                                                                 : NONE;
+}
+
+static void
+list_zones(const Overlay *overlay, IntVector *stops, IntVector *zones)
+{
+	const Timetable *timetable = overlay->timetable;
+	const Model *model = overlay->model;
+
+	for (int32 i = 0; i < model->stop_zones.count; i++)
+	{
+		int32 stop = names_find(&timetable->stop_ids, model->stop_zones.items[i].stop_id);
+
+		CHECK_FOR_INTERRUPTS();
+		if (stop == NONE)
+			continue;
+		for (int32 j = timetable->member_index.items[stop];
+		     j < timetable->member_index.items[stop + 1]; j++)
+		{
+			*vector_add(*stops) = timetable->members.items[j];
+			*vector_add(*zones) = model->stop_zones.items[i].zone;
+		}
+	}
+	for (int32 stop = 0; stop < timetable->stops.count && model->stop_zones.count == 0; stop++)
+	{
+		int32 zone = timetable->stops.items[stop].zone;
+
+		if (zone != NONE && name_length(&timetable->zone_ids, zone) > 0)
+		{
+			*vector_add(*stops) = stop;
+			*vector_add(*zones) = zone;
+		}
+	}
+}
+
+static void
+place_zones(Overlay *overlay)
+{
+	int32 nstops = overlay->timetable->stops.count;
+	IntVector stops = {0}, zones = {0}, index, grouped;
+	int32 *last_stop = filled_array(names_count(overlay->zones), NONE);
+
+	list_zones(overlay, &stops, &zones);
+	vector_group(grouped, index, zones, stops, nstops);
+	MemoryContextSwitchTo(overlay->memory);
+	overlay->zone_bits = new_array(uint64, nstops);
+	overlay->most_zones = 1;
+	vector_reserve(overlay->zone_index, nstops + 1);
+	for (int32 stop = 0; stop < nstops; stop++)
+	{
+		int32 first = *vector_add(overlay->zone_index) = overlay->stop_zones.count;
+
+		/* A platform can have the same zone of its own and from its station. */
+		for (int32 i = index.items[stop]; i < index.items[stop + 1]; i++)
+			if (last_stop[grouped.items[i]] != stop)
+			{
+				last_stop[grouped.items[i]] = stop;
+				*vector_add(overlay->stop_zones) = grouped.items[i];
+				overlay->zone_bits[stop] |= zone_bit(grouped.items[i]);
+			}
+		if (overlay->stop_zones.count == first)
+			*vector_add(overlay->stop_zones) = NONE;
+		overlay->most_zones = Max(overlay->most_zones, overlay->stop_zones.count - first);
+	}
+	*vector_add(overlay->zone_index) = overlay->stop_zones.count;
+}
+
+static bool
+resolve(const Names *ids, const char *id, int32 *number)
+{
+	*number = names_find(ids, id);
+	return id == NULL || *number != NONE;
+}
+
+static int32
+file_of(const Overlay *overlay, const PlacedMark *mark)
+{
+	if (mark->trip != NONE)
+		return overlay->first_trip + mark->trip;
+	if (mark->stop != NONE)
+		return mark->stop;
+	if (mark->from_stop != NONE)
+		return overlay->first_from_stop + mark->from_stop;
+	return mark->route != NONE ? overlay->first_route + mark->route : overlay->everywhere;
+}
+
+static void
+place_marks(Overlay *overlay)
+{
+	const Timetable *timetable = overlay->timetable;
+	VECTOR(PlacedMark) marks = {0};
+	IntVector files = {0};
+
+	overlay->first_from_stop = timetable->stops.count;
+	overlay->first_route = overlay->first_from_stop + timetable->stops.count;
+	overlay->everywhere = overlay->first_route + timetable->routes.count;
+	overlay->first_trip = overlay->everywhere + 1;
+	overlay->marks_only_stops = true;
+	for (int32 i = 0; i < overlay->model->marks.count; i++)
+	{
+		const Mark *mark = &overlay->model->marks.items[i];
+		PlacedMark placed = {mark};
+
+		CHECK_FOR_INTERRUPTS();
+		if (!resolve(&timetable->route_ids, mark->route_id, &placed.route) ||
+		    !resolve(&timetable->trip_ids, mark->trip_id, &placed.trip) ||
+		    !resolve(&timetable->stop_ids, mark->from_stop_id, &placed.from_stop) ||
+		    !resolve(&timetable->stop_ids, mark->stop_id, &placed.stop))
+			continue;
+		overlay->has_trip_marks |= placed.trip != NONE;
+		overlay->marks_only_stops &= placed.trip == NONE && placed.route == NONE;
+		*vector_add(files) = file_of(overlay, &placed);
+		*vector_add(marks) = placed;
+	}
+	MemoryContextSwitchTo(overlay->memory);
+	vector_group(overlay->marks, overlay->mark_index, marks, files,
+	             overlay->first_trip + (overlay->has_trip_marks ? timetable->trips.count : 0));
+}
+
+/* The marks of a file end where those of the next begin. */
+static inline const PlacedMark *
+first_mark(const Overlay *overlay, int32 file)
+{
+	return overlay->marks.items + overlay->mark_index.items[file];
+}
+
+static void
+count_marks_at(const Overlay *overlay, int32 stop, int32 *counts, int32 change)
+{
+	if (stop != NONE)
+		for (const PlacedMark *placed = first_mark(overlay, stop);
+		     placed < first_mark(overlay, stop + 1); placed++)
+		{
+			int32 variable = placed->mark->variable;
+
+			counts[variable] += change;
+			overlay->most_members[variable] =
+			    Max(overlay->most_members[variable], counts[variable]);
+		}
+}
+
+static void
+survey_marks(Overlay *overlay)
+{
+	int32 *counts = new_array(int32, names_count(&overlay->model->variable_names));
+
+	for (int32 stop = 0; stop < overlay->first_from_stop; stop++)
+		for (int32 change = 1; change >= -1; change -= 2)
+		{
+			count_marks_at(overlay, stop, counts, change);
+			count_marks_at(overlay, station_of(overlay->timetable, stop), counts, change);
+		}
+	for (const PlacedMark *placed = first_mark(overlay, overlay->first_from_stop);
+	     placed < first_mark(overlay, overlay->mark_index.count - 1); placed++)
+	{
+		overlay->most_members[placed->mark->variable]++;
+		overlay->marked_off_stops[placed->mark->variable] = true;
+	}
+}
+
+Overlay *
+overlay_create(const Timetable *timetable, const Model *model)
+{
+	Overlay *overlay = palloc0(sizeof(Overlay));
+	MemoryContext scratch =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare overlay", ALLOCSET_DEFAULT_SIZES);
+
+	overlay->timetable = timetable;
+	overlay->model = model;
+	overlay->memory = CurrentMemoryContext;
+	overlay->zones = model->stop_zones.count > 0 ? &model->zones : &timetable->zone_ids;
+	overlay->most_members = new_array(int32, names_count(&model->variable_names));
+	overlay->marked_off_stops = new_array(bool, names_count(&model->variable_names));
+	overlay->call_effects = new_array(int32, 2 * (Size) timetable->calls.count);
+	overlay->effects = series_table_create();
+	vector_reserve(overlay->found, 1);
+	series_add(overlay->effects, overlay->found.items, 0);
+	MemoryContextSwitchTo(scratch);
+	place_zones(overlay);
+	MemoryContextSwitchTo(scratch);
+	place_marks(overlay);
+	MemoryContextDelete(scratch);
+	survey_marks(overlay);
+	return overlay;
+}
+
+static bool
+selects_stop(const Timetable *timetable, int32 selector, int32 stop)
+{
+	return selector == NONE || selector == stop || selector == station_of(timetable, stop);
+}
+
+static int32
+file_at(int32 first, int32 number)
+{
+	return number == NONE ? NONE : first + number;
+}
+
+int32
+find_effects(Overlay *overlay, bool board, int32 route, int32 trip, int32 from_stop, int32 stop)
+{
+	const Timetable *timetable = overlay->timetable;
+	int32 files[] = {stop,
+	                 station_of(timetable, stop),
+	                 file_at(overlay->first_from_stop, from_stop),
+	                 file_at(overlay->first_from_stop, station_of(timetable, from_stop)),
+	                 file_at(overlay->first_route, route),
+	                 overlay->everywhere,
+	                 file_at(overlay->first_trip, trip)};
+
+	overlay->found.count = 0;
+	for (int i = 0; i < lengthof(files); i++)
+		if (files[i] != NONE)
+			for (const PlacedMark *placed = first_mark(overlay, files[i]);
+			     placed < first_mark(overlay, files[i] + 1); placed++)
+				if ((board ? placed->mark->on_board : placed->mark->on_ride) &&
+				    (placed->route == NONE || placed->route == route) &&
+				    selects_stop(timetable, placed->from_stop, from_stop) &&
+				    selects_stop(timetable, placed->stop, stop))
+					*vector_add(overlay->found) =
+					    (Effect){placed->mark->variable, placed->mark->value};
+	if (overlay->found.count == 0)
+		return 0;
+
+	MemoryContext caller = MemoryContextSwitchTo(overlay->memory);
+	int32 effects =
+	    series_add(overlay->effects, overlay->found.items, sizeof(Effect) * overlay->found.count);
+
+	MemoryContextSwitchTo(caller);
+	return effects;
+}
+
+void
+events_at(const Overlay *overlay, int32 stop, bool *can_be_true, bool *can_be_false)
+{
+	int32 files[] = {stop, station_of(overlay->timetable, stop)};
+
+	for (int32 event = NBUILT_IN; event < names_count(&overlay->model->variable_names); event++)
+	{
+		bool certain = false;
+
+		for (int i = 0; i < lengthof(files) && files[i] != NONE; i++)
+			for (const PlacedMark *placed = first_mark(overlay, files[i]);
+			     placed < first_mark(overlay, files[i] + 1); placed++)
+				if (placed->mark->variable == event && placed->mark->on_ride)
+				{
+					can_be_true[event] = true;
+					certain |= placed->route == NONE && placed->from_stop == NONE;
+				}
+		can_be_true[event] |= overlay->marked_off_stops[event];
+		can_be_false[event] |= !certain;
+	}
+}

@@ -1,0 +1,99 @@
+/*
+ * overlay.h
+ *		A model laid over a timetable: the zones of each stop and the marks of each step.
+ */
+#ifndef CFARE_GRAPH_OVERLAY_H
+#define CFARE_GRAPH_OVERLAY_H
+
+#include "fare/graph/model.h"
+#include "store/series.h"
+#include "timetable/timetable.h"
+
+/* What a mark does. The effects of one step are a series, and 0 numbers the empty one. */
+typedef struct Effect
+{
+	int64 variable;
+	int64 value;
+} Effect;
+
+typedef struct PlacedMark
+{
+	const Mark *mark;
+	int32 route, trip, from_stop, stop; /* NONE for any */
+} PlacedMark;
+
+typedef struct Overlay
+{
+	const Timetable *timetable;
+	const Model *model;
+	MemoryContext memory;
+
+	const Names *zones;
+	IntVector zone_index, stop_zones; /* by stop; one without a zone has the one item NONE */
+	uint64 *zone_bits;                /* by stop: the zone_bit of each of its zones */
+	int most_zones;                   /* of one stop */
+
+	/* Each mark is filed under one of its selectors, or under none. */
+	IntVector mark_index;
+	VECTOR(PlacedMark) marks;
+	int32 first_from_stop, first_route, everywhere, first_trip; /* in mark_index */
+	bool has_trip_marks;
+	bool marks_only_stops;  /* no mark asks for a route or a trip */
+	bool *marked_off_stops; /* by variable: it has marks that are not filed under a stop */
+	int32 *most_members;    /* by variable: the most marks that one step can meet */
+
+	SeriesTable *effects;
+	int32 *call_effects; /* by call, for a ride and a boarding: 0, or one more than the number */
+	VECTOR(Effect) found;
+} Overlay;
+
+/* In the current memory context, where it also grows. */
+extern Overlay *overlay_create(const Timetable *timetable, const Model *model);
+
+/* The effects of a step; what is NONE matches only marks that do not ask for it. */
+extern int32 find_effects(Overlay *overlay, bool board, int32 route, int32 trip, int32 from_stop,
+                          int32 stop);
+
+/* By event: can it be true, and can it be false, in a ride step to this stop? Only sets true. */
+extern void events_at(const Overlay *overlay, int32 stop, bool *can_be_true, bool *can_be_false);
+
+/* With more than 64 zones, several share a bit. */
+static inline uint64
+zone_bit(int32 zone)
+{
+	return zone == NONE ? 0 : UINT64CONST(1) << (zone % 64);
+}
+
+static inline bool
+zones_fit_bits(const Overlay *overlay)
+{
+	return names_count(overlay->zones) <= 64;
+}
+
+static inline bool
+trip_has_marks(const Overlay *overlay, int32 trip)
+{
+	return overlay->has_trip_marks && overlay->mark_index.items[overlay->first_trip + trip] <
+	                                      overlay->mark_index.items[overlay->first_trip + trip + 1];
+}
+
+static inline int32
+step_effects(Overlay *overlay, const Run *run, int32 call, bool board)
+{
+	const Pattern *pattern = &overlay->timetable->patterns.items[run->pattern];
+	const Call *at = &overlay->timetable->calls.items[pattern->first_call + call];
+	int32 *known = &overlay->call_effects[2 * (Size) (pattern->first_call + call) + board];
+	bool special = trip_has_marks(overlay, run->trip);
+
+	if (likely(*known != 0 && !special))
+		return *known - 1;
+
+	int32 effects = find_effects(overlay, board, pattern->route, special ? run->trip : NONE,
+	                             board ? NONE : at[-1].stop, at->stop);
+
+	if (!special)
+		*known = effects + 1;
+	return effects;
+}
+
+#endif
