@@ -73,8 +73,11 @@ def measure(db: Database, archive: bytes, with_copy: bool = True) -> tuple[Impor
         if not with_copy:
             return time_import(db.name, folder / "feed.zip"), 0
         zipfile.ZipFile(io.BytesIO(archive)).extractall(folder)
-        imports, copies = zip(*[(time_import(db.name, folder / "feed.zip"), time_copy(db, folder))
-                                for _ in range(PASSES)])
+        imports: list[Import] = []
+        copies: list[float] = []
+        for _ in range(PASSES):
+            imports.append(time_import(db.name, folder / "feed.zip"))
+            copies.append(time_copy(db, folder))
         return min(imports, key=lambda run: run.seconds), min(copies)
 
 

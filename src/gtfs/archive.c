@@ -325,7 +325,7 @@ static void
 open_descriptor(Archive *archive, const char *path)
 {
 	close_descriptor(archive);
-	archive->descriptor = OpenTransientFile(path, O_RDONLY | O_NONBLOCK | PG_BINARY);
+	archive->descriptor = OpenTransientFile(path, O_RDONLY | O_NONBLOCK);
 	if (archive->descriptor < 0)
 		report_unreadable(path);
 }

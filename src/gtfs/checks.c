@@ -36,7 +36,7 @@ has(const Loader *loader, const char *column)
 static void
 note_agency(Loader *loader)
 {
-	const char *timezone = value_of(loader, "agency_timezone")->text;
+	const char *timezone = loader->values[column_named(loader, "agency_timezone")].text;
 
 	if (loader->checks == NULL)
 		loader->checks = MemoryContextStrdup(loader->memory, timezone);
@@ -87,7 +87,7 @@ compare_zones(Loader *loader)
 {
 	const Names *zones = &loader->import->ids[ZONE_IDS];
 	Names plain = {0};
-	IntVector firsts = {0};
+	int32 *firsts = filled_array(names_count(zones), NONE);
 
 	loader->report->line = 0;
 	for (int32 i = 0; i < names_count(zones); i++)
@@ -97,11 +97,11 @@ compare_zones(Loader *loader)
 		int32 number = names_add(&plain, asc_tolower(zone, length - (zone[length - 1] == '.')));
 
 		CHECK_FOR_INTERRUPTS();
-		if (number == firsts.count)
-			*vector_add(firsts) = i;
+		if (firsts[number] == NONE)
+			firsts[number] = i;
 		else
 			report_warning(loader->report, NULL, "\"%s\" and \"%s\" count as two zones",
-			               name_of(zones, firsts.items[number]), zone);
+			               name_of(zones, firsts[number]), zone);
 	}
 }
 

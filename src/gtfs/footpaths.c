@@ -92,6 +92,7 @@ load_places(Walking *walking)
 	                       "FROM cfare.stops WHERE feed = $1 ORDER BY stop_id",
 	                       walking->feed);
 
+	vector_reserve(walking->places, 1);
 	while (rows_next(rows))
 	{
 		names_add(&walking->ids, rows_text(rows, 0));
@@ -103,12 +104,16 @@ load_places(Walking *walking)
 		                                       .next_platform = NONE,
 		                                       .first_rule = NONE};
 	}
+
+	int32 *parent_stops = new_array(int32, names_count(&parents));
+
+	for (int32 i = 0; i < names_count(&parents); i++)
+		parent_stops[i] = names_find(&walking->ids, name_of(&parents, i));
 	for (int32 stop = 0; stop < walking->places.count; stop++)
 	{
 		Place *places = walking->places.items, *place = &places[stop];
-		int32 parent = place->station == NONE || place->type != 0
-		                   ? NONE
-		                   : names_find(&walking->ids, name_of(&parents, place->station));
+		int32 parent =
+		    place->station != NONE && place->type == 0 ? parent_stops[place->station] : NONE;
 
 		place->station = parent != NONE && places[parent].type == STATION ? parent : NONE;
 		if (place->station == NONE)

@@ -114,7 +114,7 @@ position_in(Word whole, Word part)
 static int
 typos_between(Word a, Word b)
 {
-	int rows[3][MOST_LETTERS + 1];
+	int rows[3][MOST_LETTERS + 1] = {{0}};
 
 	for (int i = 0; i <= a.length; i++)
 		for (int j = 0; j <= b.length; j++)
