@@ -126,37 +126,36 @@ copy_of(const int32 *items, int32 count)
 void
 price_graph_finish(PriceGraph *graph, const Timetable *timetable, MemoryContext keep)
 {
-	int32 *owners = raw_array(int32, graph->arcs.count);
 	int32 *kept_at = filled_array(graph->nnodes, NONE); /* by `from`: its last arc */
-	int32 kept = 0;
 	IntVector index;
+	PriceArc *arcs = group_items(graph->arcs.items, graph->heads.items, graph->arcs.count,
+	                             sizeof(PriceArc), graph->nnodes, &index);
 
-	for (int32 i = 0; i < graph->arcs.count; i++)
-		owners[i] = graph->arcs.items[i].to;
-
-	PriceArc *arcs = group_items(graph->arcs.items, owners, graph->arcs.count, sizeof(PriceArc),
-	                             graph->nnodes, &index);
-
-	for (int32 i = 0; i < graph->arcs.count; i++)
+	/* Of parallel arcs, the cheapest stays. */
+	graph->arcs.count = graph->heads.count = 0;
+	for (int32 node = 0; node < graph->nnodes; node++)
 	{
-		int32 *twin = &kept_at[arcs[i].from];
+		int32 first = graph->arcs.count;
 
 		CHECK_FOR_INTERRUPTS();
-		if (*twin != NONE && arcs[*twin].to == arcs[i].to)
-			arcs[*twin].price = Min(arcs[*twin].price, arcs[i].price);
-		else
+		for (int32 i = index.items[node]; i < index.items[node + 1]; i++)
 		{
-			*twin = kept++;
-			owners[*twin] = arcs[i].to;
-			arcs[*twin] = arcs[i];
+			int32 *twin = &kept_at[arcs[i].from];
+
+			if (*twin >= first)
+				graph->arcs.items[*twin].price = Min(graph->arcs.items[*twin].price, arcs[i].price);
+			else
+			{
+				*twin = graph->arcs.count;
+				price_graph_link(graph, arcs[i].from, node, arcs[i].price);
+			}
 		}
 	}
 
 	MemoryContext scratch = MemoryContextSwitchTo(keep);
 
-	graph->arcs.count = graph->arcs.capacity = kept;
-	graph->arcs.items =
-	    group_items(arcs, owners, kept, sizeof(PriceArc), graph->nnodes, &graph->arc_index);
+	vector_group(graph->arcs, graph->arc_index, graph->arcs, graph->heads, graph->nnodes);
+	graph->heads = (IntVector){0};
 	graph->places = copy_of(graph->places, timetable->stops.count);
 	graph->call_networks = copy_of(graph->call_networks, timetable->calls.count);
 	MemoryContextSwitchTo(scratch);

@@ -11,10 +11,11 @@
 
 #include "fare/fare.h"
 
+/* Small, since each search reads them all. A price that does not fit is lowered. */
 typedef struct PriceArc
 {
-	int32 from, to;
-	Money price;
+	int32 from;
+	uint32 price;
 } PriceArc;
 
 /* The members that name nodes hold the first of a range. */
@@ -29,8 +30,9 @@ typedef struct PriceGraph
 	int32 board_network;  /* by network */
 	int32 alight_network; /* by network */
 	int32 nnodes;
-	VECTOR(PriceArc) arcs; /* once finished, grouped by `to` */
-	IntVector arc_index;
+	VECTOR(PriceArc) arcs;
+	IntVector heads;     /* by arc, until the graph is finished: where it leads */
+	IntVector arc_index; /* from then on, by node: the arcs that lead there */
 } PriceGraph;
 
 extern PriceGraph price_graph_start(const Timetable *timetable, const int32 *stop_zones,
@@ -43,7 +45,8 @@ extern int32 price_graph_add_nodes(PriceGraph *graph, int32 count);
 static inline void
 price_graph_link(PriceGraph *graph, int32 from, int32 to, Money price)
 {
-	*vector_add(graph->arcs) = (PriceArc){from, to, price};
+	*vector_add(graph->arcs) = (PriceArc){from, Min(price, PG_UINT32_MAX)};
+	*vector_add(graph->heads) = to;
 }
 
 /* Makes the graph ready for use, and moves its arrays to `keep`. */

@@ -156,7 +156,12 @@ pass_is_timed(const Pass *pass)
 static inline bool
 pass_covers_route(const V1Tariff *tariff, const Pass *pass, int32 route)
 {
-	return bms_is_member(route, tariff->coverages.items[pass->coverage].routes);
+	const Bitmapset *routes = tariff->coverages.items[pass->coverage].routes;
+	int word = (uint32) route / BITS_PER_BITMAPWORD;
+
+	/* As bms_is_member, but inline: every boarding asks this. */
+	return word < routes->nwords &&
+	       (routes->words[word] >> (uint32) route % BITS_PER_BITMAPWORD & 1);
 }
 
 static inline const PassEnd *

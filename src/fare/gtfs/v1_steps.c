@@ -211,12 +211,18 @@ surcharge_gap(const V1Tariff *tariff, int32 a, int32 b)
 		return memo->gap;
 
 	const Pass *mine = &tariff->passes.items[a], *other = &tariff->passes.items[b];
+	const PassEnd *own = tariff->ends.items + mine->first_end, *past = own + mine->nends;
 	const PassEnd *ends = tariff->ends.items + other->first_end;
 	Money gap = wider_gap(0, &mine->elsewhere, &other->elsewhere);
 
 	/* A zone that only `a` lists costs it less than elsewhere, so it cannot widen the gap. */
 	for (int32 i = 0; i < other->nends && gap != MONEY_UNKNOWN; i++)
-		gap = wider_gap(gap, pass_end(tariff, mine, ends[i].zone), &ends[i]);
+	{
+		while (own < past && own->zone < ends[i].zone)
+			own++;
+		gap = wider_gap(gap, own < past && own->zone == ends[i].zone ? own : &mine->elsewhere,
+		                &ends[i]);
+	}
 	*memo = (PassGap){a, b, gap};
 	return gap;
 }
