@@ -7,9 +7,10 @@
 #include "fare/fare.h"
 #include "fare/graph/graph.h"
 #include "fare/gtfs/gtfs_fare.h"
+#include "fare/offers/offers.h"
 
-Fare *
-fare_open(const Timetable *timetable, const char *model, const FareOptions *options)
+static Fare *
+open_plain(const Timetable *timetable, const char *model, const FareOptions *options)
 {
 	if (model == NULL || strcmp(model, "gtfs_v1") == 0 || strcmp(model, "gtfs_v2") == 0)
 		return gtfs_fare_open(timetable, model, options);
@@ -21,4 +22,10 @@ fare_open(const Timetable *timetable, const char *model, const FareOptions *opti
 	if (graph != NULL)
 		return graph;
 	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("model \"%s\" does not exist", model));
+}
+
+Fare *
+fare_open(const Timetable *timetable, const char *model, const FareOptions *options)
+{
+	return offers_fare_open(timetable, model, options, open_plain);
 }

@@ -1,0 +1,87 @@
+/*
+ * basket.h
+ *		What one party can buy from a catalogue, and what that costs given the regular fare.
+ */
+#ifndef CFARE_OFFERS_BASKET_H
+#define CFARE_OFFERS_BASKET_H
+
+#include "port/pg_bitutils.h"
+
+#include "fare/offers/catalogue.h"
+#include "fare/offers/party.h"
+
+/* Bit i stands for offer i of a basket. */
+typedef uint64 OfferSet;
+
+/* An offer takes one bit of a fare state, and one more if it has a contingent. */
+#define MOST_OFFER_BITS 63
+
+#define foreach_offer(number, set)                                                                 \
+	for (OfferSet rest_ = (set), number;                                                           \
+	     rest_ != 0 && (number = pg_rightmost_one_pos64(rest_), true); rest_ &= rest_ - 1)
+
+/* One way to pay. */
+typedef struct Choice
+{
+	OfferSet needs;                /* empty for the regular fare */
+	Money price;                   /* a fixed price, or MONEY_UNKNOWN */
+	int128 numerator, denominator; /* else: rounding steps for one unit of the regular fare */
+	const Offer *offer;            /* or NULL */
+	const Discount *discount;      /* or NULL */
+} Choice;
+
+typedef VECTOR(Choice) Choices;
+
+/* Travellers who have the same choices. Both lists start with the cheapest. */
+typedef struct Peers
+{
+	int32 count;
+	const Discount *discount;
+	OfferSet eligible;
+	Choices shares, fixed;
+} Peers;
+
+typedef struct Basket
+{
+	const Catalogue *catalogue;
+	const Party *party;
+	int scale;
+	Money own_unit; /* one unit of the catalogue's scale */
+	Money round_to;
+
+	int32 noffers;
+	const Offer *offers[MOST_OFFER_BITS]; /* those with a contingent first */
+	OfferSet held, fixed;
+	VECTOR(Peers) groups;
+	Choices for_party;
+} Basket;
+
+/* Which offers a basket takes. */
+typedef struct OfferFilter
+{
+	bool fixed_only;  /* and no regular fare */
+	const char *name; /* NULL for any */
+} OfferFilter;
+
+/* `base_scale` is that of the regular fare's amounts, if they come from another fare. */
+extern Basket *basket_create(const Catalogue *catalogue, const Party *party, int base_scale,
+                             OfferFilter filter);
+
+typedef struct Purchase
+{
+	const Choice *choice; /* NULL if there is none */
+	Money price;
+} Purchase;
+
+/* The cheapest for one traveller of a group, and the cheapest ticket for the whole party. */
+extern Purchase basket_for_traveller(const Basket *basket, const Peers *group, OfferSet valid,
+                                     Money regular);
+extern Purchase basket_for_party(const Basket *basket, OfferSet valid);
+
+/* The total without surcharges. It never falls as `regular` rises, or as `valid` shrinks. */
+extern Money basket_price(const Basket *basket, OfferSet valid, Money regular);
+
+/* Raises an error if the amount is too large to be a price. */
+extern Money basket_checked(const Basket *basket, int128 amount);
+
+#endif

@@ -1,0 +1,151 @@
+/*
+ * catalogue.h
+ *		The regular fares, surcharges, discounts and offers of a model, laid over a timetable.
+ *
+ * Stops, classes, routes and trips that the feed lacks are passed over, since a model can
+ * serve several feeds.
+ */
+#ifndef CFARE_OFFERS_CATALOGUE_H
+#define CFARE_OFFERS_CATALOGUE_H
+
+#include "fare/offers/distance.h"
+#include "store/rows.h"
+
+/* Percentages are kept as parts of this, and comfort factors as parts of FACTOR_UNIT. */
+#define WHOLE 1000000
+#define FACTOR_UNIT 10000
+
+/* Decimals of an amount. */
+#define MOST_PLACES 12
+
+typedef enum RegularSource
+{
+	REGULAR_OWN_TICKETS,
+	REGULAR_BASE_MODEL,
+	REGULAR_NETWORK,
+	REGULAR_BEELINE
+} RegularSource;
+
+/* What an offer or a discount asks of a traveller and of the party. */
+typedef struct Eligibility
+{
+	const char *card, *company; /* or NULL */
+	bool limits_age, needs_adult, needs_child;
+	int32 min_age, max_age, min_travellers, max_travellers, adult_age, child_age;
+} Eligibility;
+
+typedef struct Discount
+{
+	const char *name;
+	int32 share; /* what is left to pay */
+	Eligibility eligibility;
+} Discount;
+
+typedef struct Offer
+{
+	const char *name;
+	Money price; /* MONEY_UNKNOWN for a percentage */
+	int32 share;
+	bool per_party, with_discounts;
+	const char *comfort_class; /* NULL for any */
+	Eligibility eligibility;
+
+	const bool *classes, *restricted_classes; /* by class, or NULL */
+	const IntVector *region;                  /* sorted stops, or NULL */
+	int32 contingent;                         /* in Catalogue.contingents, or NONE */
+	int32 longest_share;                      /* of the shortest route, or NONE */
+
+	bool by_calendar; /* some member from first_day to until_time restricts it */
+	DateADT first_day, last_day;
+	int32 weekdays;                /* bit 1 is Monday */
+	Seconds from_time, until_time; /* on the wall; until_time may be NONE */
+	int32 advance_days;            /* or NONE */
+	bool needs_return, weekend_rule;
+} Offer;
+
+typedef struct RelationFare
+{
+	const char *name;
+	int32 from, to; /* stops or stations, in the order in which a search meets them */
+	Money price;
+	const IntVector *corridor; /* sorted stops, or NULL */
+	const bool *classes;       /* or NULL */
+} RelationFare;
+
+typedef struct RelationFares
+{
+	VECTOR(RelationFare) all;   /* ordered by `to` */
+	IntVector from_index, from; /* by stop: the numbers of those that start there, ascending */
+} RelationFares;
+
+typedef struct Surcharge
+{
+	const char *name;
+	Money price;
+} Surcharge;
+
+typedef struct ComfortClass
+{
+	const char *name;
+	int32 factor;
+} ComfortClass;
+
+typedef struct Catalogue
+{
+	const char *model;
+	const TripTraits *traits;
+	const char *currency; /* or NULL */
+	int scale;
+	Money round_to; /* 0 in the empty catalogue, which rounds nothing */
+
+	RegularSource source;
+	const char *base_model; /* NULL for the feed's own fares */
+	DistanceTables distance;
+	RelationFares relations[2]; /* forward and backward */
+
+	Names region_names;
+	VECTOR(IntVector) regions;
+	VECTOR(Surcharge) surcharges; /* by rising price; the first is none */
+	const int32 *trip_surcharge;  /* by trip */
+	const bool *mixed;            /* by pattern: its trips differ in class or surcharge */
+
+	VECTOR(ComfortClass) comfort_classes;
+	VECTOR(Discount) discounts;
+	VECTOR(Offer) offers; /* those with a contingent first, then by name */
+	Names contingents, cards;
+} Catalogue;
+
+/* Is the model more than a ticket graph? */
+extern bool catalogue_exists(const char *model);
+
+/* Cached, and valid until the current memory context is reset. "none" gives an empty one. */
+extern const Catalogue *catalogue_get(const Timetable *timetable, const char *model);
+
+/* For the files that read rows into a catalogue. All of it goes into the current context. */
+extern void catalogue_read_offers(Catalogue *catalogue);
+extern void catalogue_read_relations(Catalogue *catalogue);
+extern const char *catalogue_text(Rows *rows, int column);
+extern Money catalogue_amount(const Catalogue *catalogue, const Rows *rows, int column);
+
+/* Flags by the number of a name, from a column of type text[]; NULL if that is. */
+extern bool *catalogue_flags(const Rows *rows, int column, const Names *names);
+
+/* The region named in a column, or NULL. An error says that the `kind` in column 0 names it. */
+extern const IntVector *catalogue_region(const Catalogue *catalogue, Rows *rows, int column,
+                                         const char *kind);
+
+extern void sort_stops(IntVector *stops);
+
+static inline bool
+stops_contain(const IntVector *sorted, int32 stop)
+{
+	const int32 *at = sorted->items;
+
+	if (sorted->count == 0)
+		return false;
+	for (int32 left = sorted->count; left > 1; left -= left / 2)
+		at += at[left / 2] <= stop ? left / 2 : 0;
+	return *at == stop;
+}
+
+#endif

@@ -1,0 +1,174 @@
+/*
+ * distance.c
+ *		Fares that are piecewise affine in the distance, with a table for each class of train.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "port/pg_bitutils.h"
+
+#include "fare/offers/distance.h"
+#include "store/rows.h"
+
+#define PLACES 15
+#define MOST_TABLES 31
+#define NO_CAP ((int128) 1 << 120)
+
+/* palloc aligns to 8 bytes only, which PostgreSQL's int128 is declared to accept. */
+static int128
+read_digits(const char *digits)
+{
+	int128 number = 0;
+
+	for (; *digits != '\0'; digits++)
+		number = number * 10 + (*digits - '0');
+	return number;
+}
+
+static inline const Piece *
+piece_at(const DistanceTable *table, int32 metres)
+{
+	const Piece *piece = table->pieces.items;
+
+	for (int32 left = table->pieces.count; left > 1; left -= left / 2)
+		piece += piece[left / 2].from <= metres ? left / 2 : 0;
+	return piece;
+}
+
+static inline int128
+value_at(const Piece *piece, int32 metres)
+{
+	return piece->base + piece->rate * metres;
+}
+
+static void
+set_caps(DistanceTable *table)
+{
+	int128 cap = NO_CAP;
+
+	for (int32 i = table->pieces.count - 1; i >= 0; i--)
+	{
+		Piece *piece = &table->pieces.items[i];
+
+		piece->cap = cap;
+		cap = Min(cap, value_at(piece, piece->from));
+	}
+}
+
+static bool
+no_dearer_at(const DistanceTable *a, const DistanceTable *b, int32 metres)
+{
+	return value_at(piece_at(a, metres), metres) <= value_at(piece_at(b, metres), metres);
+}
+
+/* Both are affine between the starts of their pieces, so it is enough to look there. */
+static bool
+nowhere_dearer(const DistanceTable *a, const DistanceTable *b)
+{
+	const DistanceTable *both[] = {a, b};
+
+	CHECK_FOR_INTERRUPTS();
+	for (int side = 0; side < lengthof(both); side++)
+		for (int32 i = 0; i < both[side]->pieces.count; i++)
+		{
+			int32 from = both[side]->pieces.items[i].from;
+
+			if (!no_dearer_at(a, b, from) || !no_dearer_at(a, b, Max(from - 1, 0)))
+				return false;
+		}
+	return no_dearer_at(a, b, PG_INT32_MAX);
+}
+
+static void
+start_table(DistanceTables *distance, const char *class, int32 from)
+{
+	if (from != 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+		        errmsg("the distance fares of class \"%s\" in model \"%s\" do not start at 0 km",
+		               class, distance->model));
+	if (distance->tables.count == MOST_TABLES)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		        errmsg("model \"%s\" has distance fares for more than %d classes", distance->model,
+		               MOST_TABLES));
+	*vector_add(distance->tables) = (DistanceTable){0};
+}
+
+static void
+assign_classes(DistanceTables *distance, const Names *tables, const Names *classes)
+{
+	distance->of_class = raw_array(TableSet, names_count(classes));
+	distance->of_every_class = UNPRICED;
+	for (int32 class = 0; class < names_count(classes); class ++)
+	{
+		int32 table = names_find(tables, name_of(classes, class));
+
+		if (table == NONE)
+			table = names_find(tables, "");
+		distance->of_class[class] = table != NONE ? distance->tables.items[table].covers : UNPRICED;
+		distance->of_every_class &= distance->of_class[class];
+	}
+}
+
+DistanceTables
+distance_tables_read(const char *model, const Names *classes, int scale, Money round_to)
+{
+	DistanceTables distance = {.model = model,
+	                           .round_to = round_to,
+	                           .rounding_step = (int128) round_to * power_of_ten(PLACES - scale)};
+	Names names = {0};
+
+	/* Dear tables get the high bits, so that pricing meets them first and skips the others. */
+	Rows *rows = rows_open("SELECT class, (from_km * 1000)::int, round(base * 1e15)::text,"
+	                       " round(rate * 1e12)::text FROM cfare.distance_fares WHERE model = $1"
+	                       " ORDER BY max(base + 100 * rate) OVER (PARTITION BY class), 1, 2",
+	                       model);
+
+	while (rows_next(rows))
+	{
+		Piece piece = {.base = read_digits(rows_text(rows, 2)),
+		               .rate = read_digits(rows_text(rows, 3)),
+		               .from = rows_int(rows, 1, 0)};
+		int32 table = names_add(&names, rows_text(rows, 0));
+
+		if (table == distance.tables.count)
+			start_table(&distance, rows_text(rows, 0), piece.from);
+		*vector_add(distance.tables.items[table].pieces) = piece;
+	}
+	for (int32 table = 0; table < distance.tables.count; table++)
+	{
+		DistanceTable *own = &distance.tables.items[table];
+
+		set_caps(own);
+		for (int32 other = 0; other < distance.tables.count; other++)
+			own->covers |= nowhere_dearer(&distance.tables.items[other], own) << other;
+	}
+	assign_classes(&distance, &names, classes);
+	return distance;
+}
+
+Money
+distance_price(const DistanceTables *distance, TableSet used, int32 metres)
+{
+	int128 dearest = 0;
+
+	if (used == UNPRICED)
+		return MONEY_UNKNOWN;
+	while (used != 0)
+	{
+		const DistanceTable *table = &distance->tables.items[pg_leftmost_one_pos32(used)];
+		const Piece *piece = piece_at(table, metres);
+		int128 value = Min(value_at(piece, metres), piece->cap);
+
+		dearest = Max(dearest, value);
+		used &= ~table->covers;
+	}
+
+	uint128 price = (uint128) (dearest + distance->rounding_step / 2) /
+	                (uint128) distance->rounding_step * distance->round_to;
+
+	if (unlikely(price > MONEY_LIMIT))
+		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+		        errmsg("the fare of model \"%s\" for %d metres is out of range", distance->model,
+		               metres));
+	return (Money) price;
+}

@@ -1,0 +1,229 @@
+/*
+ * open.c
+ *		Puts a model's catalogue, a party and a regular fare together into one fare.
+ */
+#include "postgres.h"
+
+#include "utils/memutils.h"
+
+#include "fare/offers/offer_fare.h"
+#include "fare/offers/offers.h"
+
+#define DEEPEST_BASE 8
+
+/* What the forward, backward and relaxed fares of one party share. */
+typedef struct Parts
+{
+	const Basket *basket;
+	bool with_regular;
+	Seats *seats;
+	Validity *validity;
+	const Ways *ways;
+} Parts;
+
+static Parts
+gather_parts(const Basket *basket, bool with_regular)
+{
+	const Catalogue *catalogue = basket->catalogue;
+	Parts parts = {basket, with_regular, NULL, validity_create(basket)};
+	bool needs_ways = with_regular && catalogue->source == REGULAR_NETWORK;
+
+	for (int32 i = 0; i < basket->noffers; i++)
+		needs_ways |= basket->offers[i]->longest_share != NONE;
+	if (needs_ways)
+		parts.ways = ways_get(catalogue->traits->timetable);
+	if (basket->noffers > 0 && basket->offers[0]->contingent != NONE)
+		parts.seats = seats_get(catalogue);
+	return parts;
+}
+
+static void
+sort_out_offers(OfferFare *fare)
+{
+	int32 nclasses = names_count(&fare->catalogue->traits->classes);
+
+	fare->classes = new_array(ClassRules, nclasses);
+	fare->by_time = validity_timed(fare->validity);
+	fare->of_restricted = UNPRICED;
+	for (int32 i = 0; i < fare->basket->noffers; i++)
+	{
+		const Offer *offer = fare->basket->offers[i];
+		OfferSet bit = (OfferSet) 1 << i;
+
+		fare->all |= bit;
+		fare->by_contingent |= offer->contingent != NONE ? bit : 0;
+		fare->by_region |= offer->region != NULL ? bit : 0;
+		fare->by_margin |= offer->longest_share != NONE ? bit : 0;
+		for (int32 class = 0; class < nclasses; class ++)
+		{
+			if (offer->classes != NULL && !offer->classes[class])
+				fare->classes[class].lost |= bit;
+			else if (offer->restricted_classes != NULL && offer->restricted_classes[class])
+			{
+				fare->classes[class].restricted |= bit;
+				if (fare->distance != NULL)
+					fare->of_restricted &= fare->distance->of_class[class];
+			}
+		}
+	}
+}
+
+static OfferFare *
+create_fare(const Parts *parts, Fare *base, bool backward)
+{
+	const Catalogue *catalogue = parts->basket->catalogue;
+	OfferFare *fare = palloc(sizeof(OfferFare));
+
+	*fare = (OfferFare){
+	    .fare = {.ops = &fare->ops,
+	             .timetable = catalogue->traits->timetable,
+	             .currency = catalogue->currency == NULL && base != NULL ? base->currency
+	                                                                     : catalogue->currency,
+	             .scale = parts->basket->scale,
+	             .most_outcomes = base != NULL ? Max(base->most_outcomes, 1) : 1},
+	    .ops = {.begin = offer_search_begin,
+	            .confine = offer_search_confine,
+	            .aim = offer_search_aim,
+	            .explain = offer_explain},
+	    .backward = backward,
+	    .catalogue = catalogue,
+	    .basket = parts->basket,
+	    .by_network = parts->with_regular && catalogue->source == REGULAR_NETWORK,
+	    .by_beeline = parts->with_regular && catalogue->source == REGULAR_BEELINE,
+	    .base = base,
+	    .base_unit = base != NULL ? power_of_ten(parts->basket->scale - base->scale) : 1,
+	    .seats = parts->seats,
+	    .validity = parts->validity,
+	    .ways = parts->ways};
+	if (fare->by_network || fare->by_beeline)
+		fare->distance = &catalogue->distance;
+	if (parts->with_regular && catalogue->relations[backward].all.count > 0)
+		fare->relations = &catalogue->relations[backward];
+	fare->base_outcomes = raw_array(FareState, fare->fare.most_outcomes);
+	fare->route_memory =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare routes", ALLOCSET_START_SMALL_SIZES);
+	fare->search_memory =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare offers", ALLOCSET_DEFAULT_SIZES);
+	sort_out_offers(fare);
+	offer_set_steps(fare);
+	offer_set_prices(fare);
+	return fare;
+}
+
+/* A relaxation of the offers themselves would promise seats that are gone, so there is none. */
+static Fare *
+create_with_relaxation(const Parts *parts, Fare *base, bool backward)
+{
+	OfferFare *fare = create_fare(parts, base, backward);
+
+	if (base != NULL && base->relaxed != NULL)
+	{
+		OfferFare *relaxed = create_fare(parts, base->relaxed, backward);
+
+		if (relaxed->ops.timing == NULL)
+			fare->fare.relaxed = &relaxed->fare;
+	}
+	return &fare->fare;
+}
+
+static Fare *
+wrap(const Catalogue *catalogue, const Party *party, Fare *base)
+{
+	Parts parts = gather_parts(
+	    basket_create(catalogue, party, base != NULL ? base->scale : 0, (OfferFilter){0}), true);
+	Fare *fare = create_with_relaxation(&parts, base, false);
+
+	if (base == NULL || base->backward != NULL)
+		fare->backward = create_with_relaxation(&parts, base != NULL ? base->backward : NULL, true);
+	return fare;
+}
+
+static Fare *
+in_currency_of(const Catalogue *catalogue, Fare *base)
+{
+	if (base == NULL || catalogue->currency == NULL)
+		return base;
+	for (Fare *fare = base; fare != NULL; fare = fare->next_currency)
+		if (fare->currency == NULL || strcmp(fare->currency, catalogue->currency) == 0)
+			return fare;
+	ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+	        errmsg("model \"%s\" is in %s, but its regular fares are in %s", catalogue->model,
+	               catalogue->currency, base->currency));
+}
+
+static bool
+has_catalogue(const char *model)
+{
+	return model != NULL && strcmp(model, "none") != 0 && strcmp(model, "gtfs_v1") != 0 &&
+	       strcmp(model, "gtfs_v2") != 0 && catalogue_exists(model);
+}
+
+static const Party *
+keep_party(Datum datum)
+{
+	Party *party = palloc(sizeof(Party));
+
+	*party = party_read(datum);
+	return party;
+}
+
+/* Without a catalogue everybody pays the same, in each currency. */
+static Fare *
+multiply(const Timetable *timetable, Fare *plain, const Party *party)
+{
+	const Catalogue *empty = catalogue_get(timetable, "none");
+	Fare *first = NULL, **link = &first;
+
+	for (Fare *base = plain; base != NULL; base = base->next_currency)
+	{
+		*link = wrap(empty, party, base);
+		link = &(*link)->next_currency;
+	}
+	return party->count > 1 ? first : plain;
+}
+
+static Fare *
+open_model(const Timetable *timetable, const char *model, const FareOptions *options,
+           PlainFareOpener open_plain, int depth)
+{
+	FareOptions *alone = palloc(sizeof(FareOptions));
+	const Party *party = keep_party(options->party);
+	Fare *base = NULL;
+
+	*alone = *options;
+	alone->party = 0;
+	if (!has_catalogue(model))
+	{
+		base = open_plain(timetable, model, alone);
+		return options->party != 0 && base != NULL ? multiply(timetable, base, party) : base;
+	}
+	if (depth == DEEPEST_BASE)
+		ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+		        errmsg("model \"%s\" is based on itself, or lies under more than %d others", model,
+		               DEEPEST_BASE - 1));
+
+	const Catalogue *catalogue = catalogue_get(timetable, model);
+
+	if (catalogue->source == REGULAR_OWN_TICKETS)
+		base = open_plain(timetable, model, alone);
+	else if (catalogue->source == REGULAR_BASE_MODEL)
+		base = open_model(timetable, catalogue->base_model, alone, open_plain, depth + 1);
+	return wrap(catalogue, party, in_currency_of(catalogue, base));
+}
+
+Fare *
+offers_fare_open(const Timetable *timetable, const char *model, const FareOptions *options,
+                 PlainFareOpener open_plain)
+{
+	return open_model(timetable, model, options, open_plain, 0);
+}
+
+Fare *
+offers_fixed_prices(const Timetable *timetable, const char *model, Datum party, const char *offer)
+{
+	const Catalogue *catalogue = catalogue_get(timetable, has_catalogue(model) ? model : "none");
+	Parts parts = gather_parts(
+	    basket_create(catalogue, keep_party(party), 0, (OfferFilter){true, offer}), false);
+
+	return &create_fare(&parts, NULL, false)->fare;
+}

@@ -1,0 +1,178 @@
+/*
+ * seats.c
+ *		The seats that are left in a model's contingents, read run by run as they are asked for.
+ *
+ * Any booking outdates all that was read. A search meets few of the runs on sale, so reading
+ * only those keeps the next query cheap, however many rows there are.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "common/hashfn.h"
+#include "utils/builtins.h"
+
+#include "fare/offers/seats.h"
+#include "store/cache.h"
+#include "store/stamps.h"
+
+/* The plan may be made again under any search_path. */
+#define RUN_QUERY                                                                                  \
+	"SELECT contingent, start_time, stop_sequence, seats FROM cfare.contingents"                   \
+	" WHERE model OPERATOR(pg_catalog.=) $1 AND service_date OPERATOR(pg_catalog.=) $2"            \
+	" AND trip_id OPERATOR(pg_catalog.=) $3 ORDER BY contingent, start_time, stop_sequence"
+
+typedef struct RunKey
+{
+	int32 trip;
+	DateADT day;
+	uint32 start; /* the low bits of the instant */
+} RunKey;
+
+typedef struct RunSeats
+{
+	RunKey key;
+	char status;
+	const int32 *seats;
+} RunSeats;
+
+#define SH_PREFIX run_seats
+#define SH_ELEMENT_TYPE RunSeats
+#define SH_KEY_TYPE RunKey
+#define SH_KEY key
+#define SH_HASH_KEY(table, key) murmurhash32((key).start * 65599U + (key).trip)
+#define SH_EQUAL(table, a, b) ((a).trip == (b).trip && (a).day == (b).day && (a).start == (b).start)
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+struct Seats
+{
+	const Catalogue *catalogue;
+	MemoryContext home;
+	run_seats_hash *runs;
+	SPIPlanPtr plan;
+	MemoryContextCallback release;
+};
+
+static void
+free_plan(void *seats)
+{
+	if (((Seats *) seats)->plan != NULL)
+		SPI_freeplan(((Seats *) seats)->plan);
+}
+
+static void *
+build_seats(const CacheRequest *request)
+{
+	Seats *seats = MemoryContextAlloc(request->keep, sizeof(Seats));
+
+	*seats = (Seats){request->parent, request->keep, run_seats_create(request->keep, 64, NULL),
+	                 NULL, (MemoryContextCallback){free_plan, seats}};
+	MemoryContextRegisterResetCallback(request->keep, &seats->release);
+	return seats;
+}
+
+Seats *
+seats_get(const Catalogue *catalogue)
+{
+	static const char *const tables[] = {"contingents", NULL};
+	static const CacheKind kind = {"contingents", "contingent", tables, 0, build_seats};
+
+	/* What is read amid writes may yet be undone, so it must not join a lasting entry. */
+	if (stamps_written())
+		return build_seats(&(CacheRequest){.parent = catalogue, .keep = CurrentMemoryContext});
+	return cache_get(&kind, catalogue, catalogue->model, NULL);
+}
+
+static void
+query_run(Seats *seats, const Run *run)
+{
+	const Timetable *timetable = seats->catalogue->traits->timetable;
+	Oid types[] = {TEXTOID, DATEOID, TEXTOID};
+	Datum arguments[] = {CStringGetTextDatum(seats->catalogue->model), DateADTGetDatum(run->day),
+	                     CStringGetTextDatum(name_of(&timetable->trip_ids, run->trip))};
+
+	if (seats->plan == NULL)
+	{
+		SPIPlanPtr plan =
+		    SPI_prepare_cursor(RUN_QUERY, lengthof(types), types, CURSOR_OPT_GENERIC_PLAN);
+
+		if (plan == NULL || SPI_keepplan(plan) != 0)
+			elog(ERROR, "could not prepare the query for contingents");
+		seats->plan = plan;
+	}
+	if (SPI_execute_plan(seats->plan, arguments, NULL, true, 0) != SPI_OK_SELECT)
+		elog(ERROR, "could not read contingents");
+}
+
+/* Each row holds from its call on, so later ones overwrite it; a later start_time starts anew. */
+static void
+apply_rows(const Catalogue *catalogue, const Run *run, int64 start_time, int32 *left)
+{
+	const Timetable *timetable = catalogue->traits->timetable;
+	const int32 *sequences =
+	    timetable->sequences.items + timetable->trips.items[run->trip].sequences;
+	int32 ncalls = timetable->patterns.items[run->pattern].ncalls;
+	int32 last_contingent = NONE;
+	int64 last_start = 0;
+
+	for (uint64 i = 0; i < SPI_processed; i++)
+	{
+		Datum values[4];
+		bool nulls[4];
+
+		heap_deform_tuple(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, values, nulls);
+
+		const text *name = DatumGetTextPP(values[0]);
+		int32 contingent =
+		    names_find_bytes(&catalogue->contingents, VARDATA_ANY(name), VARSIZE_ANY_EXHDR(name));
+		int64 start = interval_seconds(values[1], true);
+
+		if (contingent == NONE || start > start_time)
+			continue;
+
+		int32 *hops = left + (Size) contingent * ncalls;
+
+		if (contingent == last_contingent && start != last_start)
+			memset(hops, 0, sizeof(int32) * ncalls);
+		for (int32 call = ncalls - 1; call > 0 && sequences[call - 1] >= DatumGetInt32(values[2]);
+		     call--)
+			hops[call] = DatumGetInt32(values[3]);
+		last_contingent = contingent;
+		last_start = start;
+	}
+}
+
+static const int32 *
+read_run(Seats *seats, const Run *run, int64 start)
+{
+	const Catalogue *catalogue = seats->catalogue;
+	const Timetable *timetable = catalogue->traits->timetable;
+	MemoryContext caller = MemoryContextSwitchTo(seats->home);
+	int32 *left = new_array(int32, (Size) names_count(&catalogue->contingents) *
+	                                   timetable->patterns.items[run->pattern].ncalls);
+
+	MemoryContextSwitchTo(caller);
+	SPI_connect();
+	query_run(seats, run);
+	apply_rows(catalogue, run, start - service_day_start(timetable, run->day), left);
+	SPI_finish();
+	return left;
+}
+
+const int32 *
+seats_of_run(Seats *seats, const Run *run, int64 epoch)
+{
+	RunKey key = {run->trip, run->day, (uint32) (epoch + run->start)};
+	const RunSeats *known = run_seats_lookup(seats->runs, key);
+	bool found;
+
+	if (likely(known != NULL))
+		return known->seats;
+
+	const int32 *left = read_run(seats, run, epoch + run->start);
+
+	run_seats_insert(seats->runs, key, &found)->seats = left;
+	return left;
+}

@@ -1,0 +1,301 @@
+/*
+ * steps.c
+ *		How boarding and riding use up offers, and when a later run is worth waiting for.
+ */
+#include "postgres.h"
+
+#include "fare/offers/offer_fare.h"
+
+#define MOST_METRES 1000000000
+
+static inline const ClassRules *
+rules_of(const OfferFare *fare, int32 trip)
+{
+	return &fare->classes[fare->catalogue->traits->trip_class[trip]];
+}
+
+static inline bool
+counts_metres(const OfferFare *fare, Progress progress)
+{
+	return (fare->by_network && progress.regular != NONE) ||
+	       (offers_left(fare, progress) & fare->by_margin);
+}
+
+/* Writes the state, unless no price can come of it. */
+static inline int
+put_outcome(const OfferFare *fare, Progress progress, FareState *out)
+{
+	*out = state_of(progress);
+	return progress.regular != NONE || (offers_left(fare, progress) & fare->basket->fixed) ||
+	       terms_of(fare, progress)->nrelations > 0;
+}
+
+static int
+step_base(OfferFare *fare, Progress progress, FareStepKind kind, const Run *run, int32 call,
+          bool seated, FareState *out)
+{
+	if (progress.regular == NONE)
+		return put_outcome(fare, progress, out);
+
+	int count = fare_step(fare->base, kind, base_state_of(fare, progress), run, call, seated,
+	                      fare->base_outcomes);
+
+	for (int i = 0; i < count; i++)
+	{
+		progress.regular = offer_base_number(fare, &fare->base_outcomes[i]);
+		out[i] = state_of(progress);
+	}
+	progress.regular = NONE;
+	return count > 0 ? count : put_outcome(fare, progress, out);
+}
+
+static inline void
+visit_stop(OfferFare *fare, Progress *progress, int32 stop, int32 class)
+{
+	foreach_offer (offer, offers_left(fare, *progress) & fare->by_region)
+		if (!stops_contain(fare->basket->offers[offer]->region, stop))
+			lose_offers(fare, progress, (OfferSet) 1 << offer);
+	if (fare->relations != NULL && terms_of(fare, *progress)->nrelations > 0)
+		progress->terms = offer_terms_narrow(fare, progress->terms, stop, class);
+}
+
+static inline Seconds
+boarding_time(const OfferFare *fare, const Run *run, int32 call)
+{
+	const Timetable *timetable = fare->fare.timetable;
+
+	return fare->backward ? -run_arrival(timetable, run, call)
+	                      : run_departure(timetable, run, call);
+}
+
+static int
+board(Fare *self, const FareState *from, const Run *run, int32 call, bool seated, FareState *out)
+{
+	OfferFare *fare = (OfferFare *) self;
+	Progress progress = progress_of(from);
+	int32 stop = pattern_calls(self->timetable, run->pattern)[call].stop;
+	int32 class = fare->catalogue->traits->trip_class[run->trip];
+
+	lose_offers(fare, &progress, fare->classes[class].lost);
+	if (progress.terms == NONE)
+		offer_terms_start(fare, &progress, stop, boarding_time(fare, run, call));
+	visit_stop(fare, &progress, stop, class);
+	progress.bits &=
+	    ~((fare->classes[class].restricted & offers_left(fare, progress)) << fare->basket->noffers);
+	progress.surcharge = Max(progress.surcharge, fare->catalogue->trip_surcharge[run->trip]);
+	if (fare->base != NULL)
+		return step_base(fare, progress, STEP_BOARD, run, call, seated, out);
+	if (fare->distance != NULL)
+		progress.regular |= fare->distance->of_class[class];
+	return put_outcome(fare, progress, out);
+}
+
+/* Of the offers, those whose contingent has too few seats on the hop. */
+static inline OfferSet
+sold_out(const OfferFare *fare, OfferSet offers, const int32 *seats, int32 ncalls, int32 call)
+{
+	OfferSet lost = 0;
+
+	foreach_offer (offer, offers)
+		if (seats[fare->basket->offers[offer]->contingent * ncalls + call] <
+		    fare->basket->party->count)
+			lost |= (OfferSet) 1 << offer;
+	return lost;
+}
+
+static inline OfferSet
+lost_on_hop(OfferFare *fare, Progress progress, const Run *run, int32 call, int32 stop)
+{
+	const Timetable *timetable = fare->fare.timetable;
+	const Terms *terms = terms_of(fare, progress);
+	OfferSet left = offers_left(fare, progress), lost = 0;
+	OfferSet restricted = left & rules_of(fare, run->trip)->restricted;
+
+	if (restricted != 0)
+		lost = sold_out(fare, restricted, seats_of_run(fare->seats, run, fare->search.epoch),
+		                timetable->patterns.items[run->pattern].ncalls, call);
+	if (terms->deadlines != NULL)
+	{
+		Seconds time = fare->backward ? -run_departure(timetable, run, call - 1)
+		                              : run_arrival(timetable, run, call);
+
+		foreach_offer (offer, time > terms->first_deadline ? left & fare->by_time : 0)
+			if (time > terms->deadlines[offer])
+				lost |= (OfferSet) 1 << offer;
+	}
+	if ((left & fare->by_margin) && terms->most_metres != NEVER)
+	{
+		int64 metres = (int64) progress.metres + way_metres(fare->search.to_go, stop);
+
+		foreach_offer (offer, left & fare->by_margin)
+			if (!within_margin(fare->basket->offers[offer], metres, terms->most_metres))
+				lost |= (OfferSet) 1 << offer;
+	}
+	return lost;
+}
+
+static int
+ride(Fare *self, const FareState *from, const Run *run, int32 call, FareState *out)
+{
+	OfferFare *fare = (OfferFare *) self;
+	Progress progress = progress_of(from);
+	const Call *calls = pattern_calls(self->timetable, run->pattern);
+	int32 stop = calls[call - fare->backward].stop;
+
+	if (counts_metres(fare, progress))
+		progress.metres += calls[call].metres;
+	if (unlikely(progress.metres > MOST_METRES))
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		        errmsg("a journey of more than %d km cannot be priced", MOST_METRES / 1000));
+	if (offers_left(fare, progress) != 0)
+		lose_offers(fare, &progress, lost_on_hop(fare, progress, run, call, stop));
+	visit_stop(fare, &progress, stop, NONE);
+	if (fare->base != NULL && fare->base->ops->ride != NULL)
+		return step_base(fare, progress, STEP_RIDE, run, call, false, out);
+	return put_outcome(fare, progress, out);
+}
+
+static int32
+quiet_until(Fare *self, const FareState *state, const Run *run, int32 call)
+{
+	OfferFare *fare = (OfferFare *) self;
+	Progress progress = progress_of(state);
+	const Terms *terms = terms_of(fare, progress);
+	OfferSet watched = fare->by_region | rules_of(fare, run->trip)->restricted |
+	                   (terms->deadlines != NULL ? fare->by_time : 0);
+	Fare *base = fare->base;
+
+	if (counts_metres(fare, progress) || (offers_left(fare, progress) & watched) ||
+	    terms->nrelations > 0)
+		return call;
+	if (base == NULL || progress.regular == NONE || base->ops->ride == NULL)
+		return self->timetable->patterns.items[run->pattern].ncalls - 1;
+	return base->ops->quiet_until != NULL
+	           ? base->ops->quiet_until(base, base_state_of(fare, progress), run, call)
+	           : call;
+}
+
+static int
+alight(Fare *self, const FareState *from, const Run *run, int32 call, FareState *out)
+{
+	return step_base((OfferFare *) self, progress_of(from), STEP_ALIGHT, run, call, false, out);
+}
+
+static bool
+may_start_on(const OfferFare *fare, int32 pattern)
+{
+	const Call *calls = pattern_calls(fare->fare.timetable, pattern);
+
+	for (int32 call = 0; call < fare->fare.timetable->patterns.items[pattern].ncalls; call++)
+		if (!fare->search.aimed || stops_contain(&fare->search.origins, calls[call].stop))
+			return true;
+	return false;
+}
+
+static FareTiming
+base_timing(const OfferFare *fare, int32 pattern)
+{
+	return fare->base != NULL && fare->base->ops->timing != NULL
+	           ? fare->base->ops->timing(fare->base, pattern)
+	           : FARE_ANY_RUN;
+}
+
+static FareTiming
+timing(Fare *self, int32 number)
+{
+	const OfferFare *fare = (OfferFare *) self;
+	const Pattern *pattern = &self->timetable->patterns.items[number];
+	const int32 *trips = self->timetable->pattern_trips.items + pattern->first_trip;
+	OfferSet open = offers_left(fare, progress_of(&self->start));
+	bool mixed = fare->catalogue->mixed[number];
+	FareTiming of_base = base_timing(fare, number);
+
+	for (int32 i = 0; i < (mixed ? pattern->ntrips : 1); i++)
+		if (rules_of(fare, trips[i])->restricted & open)
+			return FARE_BY_RUN;
+	if (mixed || (fare->search.improving != 0 && may_start_on(fare, number)))
+		return Max(of_base, FARE_BY_BOARDING);
+	return of_base;
+}
+
+/* Does one of the offers last for more hops on the later run? */
+static bool
+has_more_seats(OfferFare *fare, OfferSet offers, const Run *tried, const Run *later, int32 call)
+{
+	int32 ncalls = fare->fare.timetable->patterns.items[tried->pattern].ncalls;
+	const int32 *first = seats_of_run(fare->seats, tried, fare->search.epoch), *second = NULL;
+	int32 step = fare->backward ? -1 : 1, first_hop = call + !fare->backward;
+
+	for (int32 hop = first_hop; hop > 0 && hop < ncalls && offers != 0; hop += step)
+	{
+		OfferSet lost = sold_out(fare, offers, first, ncalls, hop), kept = lost;
+
+		if (lost == 0)
+			continue;
+		if (second == NULL)
+			second = seats_of_run(fare->seats, later, fare->search.epoch);
+		for (int32 at = first_hop; at != hop + step && kept != 0; at += step)
+			kept &= ~sold_out(fare, kept, second, ncalls, at);
+		if (kept != 0)
+			return true;
+		offers &= ~lost;
+	}
+	return false;
+}
+
+static bool
+worth_waiting(Fare *self, const FareState *state, const Run *tried, const Run *later, int32 call)
+{
+	OfferFare *fare = (OfferFare *) self;
+	const Catalogue *catalogue = fare->catalogue;
+	Progress progress = progress_of(state);
+	OfferSet left = offers_left(fare, progress) & ~rules_of(fare, tried->trip)->lost;
+	OfferSet restricted = left & rules_of(fare, tried->trip)->restricted;
+
+	if (rules_of(fare, tried->trip) != rules_of(fare, later->trip) ||
+	    Max(catalogue->trip_surcharge[later->trip], progress.surcharge) <
+	        catalogue->trip_surcharge[tried->trip])
+		return true;
+	foreach_offer (offer, progress.terms == NONE ? left & fare->search.improving : 0)
+		if (offer_deadline(fare, offer, boarding_time(fare, later, call)) >
+		    offer_deadline(fare, offer, boarding_time(fare, tried, call)))
+			return true;
+	if (restricted != 0 && has_more_seats(fare, restricted, tried, later, call))
+		return true;
+	if (progress.regular == NONE || base_timing(fare, tried->pattern) == FARE_ANY_RUN)
+		return false;
+	return fare->base->ops->worth_waiting == NULL ||
+	       fare->base->ops->worth_waiting(fare->base, base_state_of(fare, progress), tried, later,
+	                                      call);
+}
+
+static bool
+depends_on_the_run(const OfferFare *fare)
+{
+	const Timetable *timetable = fare->fare.timetable;
+
+	if (fare->by_contingent != 0 || fare->by_time != 0 ||
+	    (fare->base != NULL && fare->base->ops->timing != NULL))
+		return true;
+
+	bool by_class = fare->all != 0 || fare->relations != NULL || fare->distance != NULL ||
+	                fare->catalogue->surcharges.count > 1;
+
+	return by_class && memchr(fare->catalogue->mixed, true, timetable->patterns.count) != NULL;
+}
+
+void
+offer_set_steps(OfferFare *fare)
+{
+	fare->ops.board = board;
+	fare->ops.ride = ride;
+	if (!fare->by_network)
+		fare->ops.quiet_until = quiet_until;
+	if (fare->base != NULL && fare->base->ops->alight != NULL)
+		fare->ops.alight = alight;
+	if (depends_on_the_run(fare))
+	{
+		fare->ops.timing = timing;
+		fare->ops.worth_waiting = worth_waiting;
+	}
+}
