@@ -45,6 +45,11 @@
 	X(RELAXED, "relaxed")                                                                          \
 	X(HOURLY_WAGE, "hourly_wage")                                                                  \
 	X(PRICER, "pricer")                                                                            \
+	X(OPPORTUNITIES, "opportunities")                                                              \
+	X(TAP_IN, "tap_in")                                                                            \
+	X(TAP_OUT, "tap_out")                                                                          \
+	X(TOLERANCE, "tolerance")                                                                      \
+	X(ROUTE_ID, "route_id")                                                                        \
 	X(MARGIN, "margin")
 
 #define ARGUMENT_CONSTANT(constant, name) ARG_##constant,

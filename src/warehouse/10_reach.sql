@@ -1,0 +1,93 @@
+-- Each function takes a stop or a point as its origin.
+
+CREATE FUNCTION cfare._union_of_circles(circles circle[]) RETURNS geometry
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE COST 100000
+BEGIN ATOMIC
+    SELECT coalesce(ST_Multi(ST_Union(ST_Buffer(
+               cfare._point((center(c))[0], (center(c))[1])::geography, radius(c))::geometry)),
+               'SRID=4326;MULTIPOLYGON EMPTY')
+    FROM unnest(circles) AS c
+    WHERE radius(c) > 0;
+END;
+COMMENT ON FUNCTION cfare._union_of_circles IS
+    'Private. The land in circles with centres in degrees and radii in metres.';
+
+CREATE FUNCTION cfare.reach(
+    feed text, origin text, depart timestamptz,
+    max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
+    model text DEFAULT NULL, max_trips int DEFAULT 7,
+    rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
+    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+RETURNS TABLE (stop_id text, departure timestamptz, arrival timestamptz, trips int, price numeric,
+               currency text, lowest_price numeric, geom geometry)
+LANGUAGE c STABLE PARALLEL SAFE COST 1000000 ROWS 500 AS 'MODULE_PATHNAME', 'cfare_reach';
+COMMENT ON FUNCTION cfare.reach(
+    text, text, timestamptz, interval, numeric, text, int, text, text,
+    cfare.party, int[], text) IS
+    'The stops within a time and a price of a stop, each with its fastest such journey.';
+
+CREATE FUNCTION cfare.reach(
+    feed text, origin geometry, depart timestamptz,
+    max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
+    model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
+    rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
+    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+RETURNS TABLE (stop_id text, departure timestamptz, arrival timestamptz, trips int, price numeric,
+               currency text, lowest_price numeric, geom geometry)
+LANGUAGE c STABLE PARALLEL SAFE COST 1000000 ROWS 500 AS 'MODULE_PATHNAME', 'cfare_reach';
+COMMENT ON FUNCTION cfare.reach(
+    text, geometry, timestamptz, interval, numeric, text, int, float8, text, text,
+    cfare.party, int[], text) IS
+    'The stops within a time and a price of a point, each with its fastest such journey.';
+
+CREATE FUNCTION cfare.reach_area(
+    feed text, origin text, depart timestamptz,
+    max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
+    model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
+    rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
+    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+RETURNS geometry
+LANGUAGE c STABLE PARALLEL SAFE COST 10000000 AS 'MODULE_PATHNAME', 'cfare_reach_area';
+COMMENT ON FUNCTION cfare.reach_area(
+    text, text, timestamptz, interval, numeric, text, int, float8, text, text,
+    cfare.party, int[], text) IS
+    'The land within a time and a price of a stop, with a walk after the last ride.';
+
+CREATE FUNCTION cfare.reach_area(
+    feed text, origin geometry, depart timestamptz,
+    max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
+    model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
+    rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
+    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+RETURNS geometry
+LANGUAGE c STABLE PARALLEL SAFE COST 10000000 AS 'MODULE_PATHNAME', 'cfare_reach_area';
+COMMENT ON FUNCTION cfare.reach_area(
+    text, geometry, timestamptz, interval, numeric, text, int, float8, text, text,
+    cfare.party, int[], text) IS
+    'The land within a time and a price of a point, with a walk after the last ride.';
+
+CREATE FUNCTION cfare.reach_opportunities(
+    feed text, origin text, depart timestamptz, opportunities text,
+    max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
+    model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
+    rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
+    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+RETURNS numeric
+LANGUAGE c STABLE PARALLEL SAFE COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
+COMMENT ON FUNCTION cfare.reach_opportunities(
+    text, text, timestamptz, text, interval, numeric, text, int, float8, text, text,
+    cfare.party, int[], text) IS
+    'Sums amount over the rows of a query whose geom is within a time and a price of a stop.';
+
+CREATE FUNCTION cfare.reach_opportunities(
+    feed text, origin geometry, depart timestamptz, opportunities text,
+    max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
+    model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
+    rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
+    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+RETURNS numeric
+LANGUAGE c STABLE PARALLEL SAFE COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
+COMMENT ON FUNCTION cfare.reach_opportunities(
+    text, geometry, timestamptz, text, interval, numeric, text, int, float8, text, text,
+    cfare.party, int[], text) IS
+    'Sums amount over the rows of a query whose geom is within a time and a price of a point.';
