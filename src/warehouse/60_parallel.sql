@@ -39,6 +39,7 @@ CREATE TYPE cfare._matrix_cell AS (
 COMMENT ON TYPE cfare._matrix_cell IS 'Private. A row of cfare.fare_matrix.';
 
 -- Called in the select list, the matrix streams; in FROM it would be stored first.
+-- The planner gives no worker a query that lacks a FROM.
 CREATE FUNCTION cfare._matrix_cells(r cfare._matrix_request, origins text[])
 RETURNS SETOF cfare._matrix_cell LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 ROWS 5000
 BEGIN ATOMIC
@@ -46,8 +47,8 @@ BEGIN ATOMIC
     FROM (SELECT cfare.fare_matrix(
               (r).feed, origins, (r).destinations, (r).depart, (r).model, (r).max_trips,
               (r).max_duration, (r).max_price, (r).rider_category, (r).fare_media, (r).party,
-              (r).vias, (r).stays, (r).modes, (r).classes, (r).requires, (r).min_change))
-         AS matrix (cell);
+              (r).vias, (r).stays, (r).modes, (r).classes, (r).requires, (r).min_change)
+          FROM generate_series(1, 1)) AS matrix (cell);
 END;
 COMMENT ON FUNCTION cfare._matrix_cells IS 'Private. The rows of a matrix for some origins.';
 

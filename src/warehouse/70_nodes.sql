@@ -76,26 +76,36 @@ COMMENT ON FUNCTION cfare._data_version IS
     'Private. Equal on a primary and its standby only if both see the same feed and model.';
 
 CREATE TYPE cfare._matrix_share AS (
-    request cfare._matrix_request, origins text[], node text, data_version uuid);
+    request cfare._matrix_request, origins text[], node text, data_version uuid, caller text);
 COMMENT ON TYPE cfare._matrix_share IS 'Private. What one node is asked for.';
 
-CREATE FUNCTION cfare._compute_share(cells cfare._matrix_cell[], share cfare._matrix_share)
-RETURNS cfare._matrix_cell[]
-LANGUAGE plpgsql STABLE SET search_path = pg_catalog, pg_temp SET jit = off AS $$
+CREATE FUNCTION cfare._this_backend() RETURNS text
+LANGUAGE sql STABLE PARALLEL RESTRICTED
+RETURN concat(pg_backend_pid(), ' ', extract(epoch FROM pg_postmaster_start_time()));
+COMMENT ON FUNCTION cfare._this_backend IS 'Private. Differs between any two connections.';
+
+-- The cells travel as text, since postgres_fdw does not count an array type as the extension's.
+-- The low cost keeps the saving of shipping it visible to the planner.
+CREATE FUNCTION cfare._compute_share(unused text, share cfare._matrix_share) RETURNS text
+LANGUAGE plpgsql STABLE COST 1 SET search_path = pg_catalog, pg_temp SET jit = off AS $$
 BEGIN
-    IF pg_is_in_recovery() AND share.data_version <>
+    IF share.caller = cfare._this_backend() THEN
+        RAISE object_not_in_prerequisite_state USING
+            MESSAGE = format('postgres_fdw did not send the work to node "%s"', share.node),
+            HINT = 'The option "extensions" of its foreign server must name cfare.';
+    ELSIF pg_is_in_recovery() AND share.data_version <>
             cfare._data_version((share.request).feed, coalesce((share.request).model, '')) THEN
         RAISE serialization_failure USING
             MESSAGE = format('node "%s" has another version of the feed or the model', share.node),
             HINT = 'Commit your changes, and try again when the node has replayed them.';
     END IF;
-    RETURN ARRAY(SELECT cell FROM cfare._matrix_cells(share.request, share.origins) AS cell);
+    RETURN ARRAY(SELECT cell FROM cfare._matrix_cells(share.request, share.origins) AS cell)::text;
 END
 $$;
 COMMENT ON FUNCTION cfare._compute_share IS 'Private. Runs on a node, unless its data differ.';
 
 CREATE AGGREGATE cfare._share_of_matrix(cfare._matrix_share) (
-    STYPE = cfare._matrix_cell[], SFUNC = cfare._compute_share);
+    STYPE = text, SFUNC = cfare._compute_share);
 COMMENT ON AGGREGATE cfare._share_of_matrix(cfare._matrix_share) IS
     'Private. Carries a call to a node.';
 
@@ -142,13 +152,14 @@ BEGIN
         pairs_in_share / greatest(cardinality(cfare._stops_or_all(feed, destinations)), 1), 1));
     FOR shares IN
         SELECT array_agg(ROW(request, c.keys, asked[c.chunk % cardinality(asked) + 1],
-                             cfare._data_version(feed, coalesce(model, '')))::cfare._matrix_share
-                         ORDER BY c.chunk)
+                             cfare._data_version(feed, coalesce(model, '')),
+                             cfare._this_backend())::cfare._matrix_share ORDER BY c.chunk)
         FROM cfare._chunks(origins, rounds * cardinality(asked)) c
         GROUP BY c.chunk / cardinality(asked)
     LOOP
         RETURN QUERY EXECUTE format(
-            'SELECT cell.* FROM (%s) AS share (cells), unnest(share.cells) AS cell',
+            'SELECT (cell).* FROM (SELECT unnest(cells::cfare._matrix_cell[]) '
+            'FROM (%s) AS share (cells)) AS matrix (cell)',
             cfare._query_of_nodes(ARRAY(SELECT s.node FROM unnest(shares) s)))
         USING shares;
     END LOOP;
