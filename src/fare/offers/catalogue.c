@@ -96,12 +96,13 @@ refuse_model(const Catalogue *catalogue, const char *fault, const char *hint)
 static void
 read_scale(Catalogue *catalogue)
 {
-	Rows *rows = rows_open("SELECT max(greatest(min_scale(amount), least(scale(amount), 6))) FROM ("
-	                       " SELECT round_to FROM cfare.regular_fares WHERE model = $1 UNION ALL"
-	                       " SELECT price FROM cfare.relation_fares WHERE model = $1 UNION ALL"
-	                       " SELECT price FROM cfare.surcharges WHERE model = $1 UNION ALL"
-	                       " SELECT price FROM cfare.offers WHERE model = $1) AS amounts (amount)",
-	                       catalogue->model);
+	Rows *rows = rows_open(
+	    "SELECT max(greatest(min_scale(amount), least(scale(amount), 6))) FROM ("
+	    " SELECT round_to FROM cfare.regular_fares WHERE model = $1 UNION ALL"
+	    " SELECT price FROM cfare.relation_fares WHERE model = $1 UNION ALL"
+	    " SELECT price FROM cfare.surcharges WHERE model = $1 UNION ALL"
+	    " SELECT price FROM cfare.offers WHERE model = $1) AS amounts (amount) WHERE amount IS NOT NULL",
+	    catalogue->model);
 
 	while (rows_next(rows))
 		catalogue->scale = rows_int(rows, 0, 0);

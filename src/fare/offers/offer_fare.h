@@ -95,9 +95,9 @@ typedef struct OfferFare
 	const RelationFares *relations; /* NULL if there are none */
 	const DistanceTables *distance; /* NULL unless that is the regular fare */
 	bool by_network, by_beeline;
-	Fare *base;      /* NULL unless that is the regular fare */
-	Money base_unit; /* one unit of its scale */
-	FareState *base_outcomes;
+	Fare *base;              /* NULL unless that is the regular fare */
+	Money base_unit;         /* one unit of its scale */
+	const FareOps *base_ops; /* those that `ops` was made for */
 
 	OfferSet all, by_contingent, by_region, by_time, by_margin;
 	ClassRules *classes;

@@ -79,8 +79,7 @@ create_fare(const Parts *parts, Fare *base, bool backward)
 	             .timetable = catalogue->traits->timetable,
 	             .currency = catalogue->currency == NULL && base != NULL ? base->currency
 	                                                                     : catalogue->currency,
-	             .scale = parts->basket->scale,
-	             .most_outcomes = base != NULL ? Max(base->most_outcomes, 1) : 1},
+	             .scale = parts->basket->scale},
 	    .ops = {.begin = offer_search_begin,
 	            .confine = offer_search_confine,
 	            .aim = offer_search_aim,
@@ -99,7 +98,6 @@ create_fare(const Parts *parts, Fare *base, bool backward)
 		fare->distance = &catalogue->distance;
 	if (parts->with_regular && catalogue->relations[backward].all.count > 0)
 		fare->relations = &catalogue->relations[backward];
-	fare->base_outcomes = raw_array(FareState, fare->fare.most_outcomes);
 	fare->route_memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare routes", ALLOCSET_START_SMALL_SIZES);
 	fare->search_memory =

@@ -37,12 +37,11 @@ step_base(OfferFare *fare, Progress progress, FareStepKind kind, const Run *run,
 	if (progress.regular == NONE)
 		return put_outcome(fare, progress, out);
 
-	int count = fare_step(fare->base, kind, base_state_of(fare, progress), run, call, seated,
-	                      fare->base_outcomes);
+	int count = fare_step(fare->base, kind, base_state_of(fare, progress), run, call, seated, out);
 
 	for (int i = 0; i < count; i++)
 	{
-		progress.regular = offer_base_number(fare, &fare->base_outcomes[i]);
+		progress.regular = offer_base_number(fare, &out[i]);
 		out[i] = state_of(progress);
 	}
 	progress.regular = NONE;
@@ -287,15 +286,15 @@ depends_on_the_run(const OfferFare *fare)
 void
 offer_set_steps(OfferFare *fare)
 {
+	const Fare *base = fare->base;
+	bool timed = depends_on_the_run(fare);
+
 	fare->ops.board = board;
 	fare->ops.ride = ride;
-	if (!fare->by_network)
-		fare->ops.quiet_until = quiet_until;
-	if (fare->base != NULL && fare->base->ops->alight != NULL)
-		fare->ops.alight = alight;
-	if (depends_on_the_run(fare))
-	{
-		fare->ops.timing = timing;
-		fare->ops.worth_waiting = worth_waiting;
-	}
+	fare->ops.quiet_until = fare->by_network ? NULL : quiet_until;
+	fare->ops.alight = base != NULL && base->ops->alight != NULL ? alight : NULL;
+	fare->ops.timing = timed ? timing : NULL;
+	fare->ops.worth_waiting = timed ? worth_waiting : NULL;
+	fare->fare.most_outcomes = base != NULL ? Max(base->most_outcomes, 1) : 1;
+	fare->base_ops = base != NULL ? base->ops : NULL;
 }

@@ -91,6 +91,10 @@ offer_search_begin(Fare *self, int64 epoch)
 	if (fare->base != NULL)
 	{
 		fare->base->ops->begin(fare->base, epoch);
+
+		/* A fare may put off compiling itself until now. */
+		if (fare->base->ops != fare->base_ops || fare->base->most_outcomes > self->most_outcomes)
+			offer_set_steps(fare);
 		start.regular = offer_base_number(fare, &fare->base->start);
 	}
 	self->start = state_of(start);
