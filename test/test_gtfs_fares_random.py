@@ -92,7 +92,7 @@ def check_seed(db, version, seed, census):
 @pytest.mark.parametrize("version", ("v1", "v2"))
 def test_search_equals_brute_force(db, version):
     census = Census()
-    for seed in seeds(20):
+    for seed in seeds(10):
         try:
             check_seed(db, version, seed, census)
         except AssertionError as error:

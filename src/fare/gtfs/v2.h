@@ -20,7 +20,7 @@
 
 #define NOT_SOLD (MONEY_UNKNOWN + 1) /* MONEY_UNKNOWN is a price in another currency */
 #define UNLIMITED_COUNT PG_INT32_MAX
-#define REMEMBERED_MOMENTS 2048
+#define REMEMBERED_MOMENTS 4096 /* a power of two */
 #define SITE_OF_ANY 0
 
 typedef struct ProductRow
@@ -60,6 +60,7 @@ typedef struct LegClass
 	Seconds shortest_limit, longest_limit;
 	bool needs_time[2][2]; /* as Context.times */
 	bool refunds;
+	bool binds; /* it has a rule that no limit can switch off */
 } LegClass;
 
 typedef struct JoinRule
@@ -82,7 +83,7 @@ typedef enum Holds
 
 typedef struct KnownMoment
 {
-	int64 instant;
+	int64 first, end; /* instants */
 	int32 timezone, moment;
 } KnownMoment;
 
@@ -129,6 +130,7 @@ typedef struct Wallet
 	VECTOR(Purse) purses;
 	Money *least;         /* by product */
 	Money *least_into;    /* by class: its cheapest leg */
+	Money *most_saved;    /* by class: through a transfer from it, a refund aside */
 	Money least_per_ride; /* that any ride adds; negative if a total can fall */
 } Wallet;
 
@@ -186,6 +188,7 @@ typedef struct V2Fare
 	const V2Rider *rider;
 	const Wallet *wallet;
 	bool timeless, backward;
+	bool lenient; /* a transfer rule with limits may be declined */
 	Tuples *contexts;
 	VECTOR(const LegRule *) matches;
 	VECTOR(Settlement) settlements;
@@ -209,6 +212,22 @@ static inline Context
 fresh_context(int32 purse)
 {
 	return (Context){.purse = purse, .from_class = NONE, .refundable = NONE, .last_stop = NONE};
+}
+
+static inline bool
+always_applies(const TransferRule *rule)
+{
+	return rule->limit == NEVER &&
+	       (rule->from_class == rule->to_class ? rule->count == UNLIMITED_COUNT : rule->count > 0);
+}
+
+/* What a transfer that replaces the last leg gives back. */
+static inline Money
+refund_of(const V2Fare *fare, const Context *context)
+{
+	if (context->refundable == NONE || context->waived)
+		return 0;
+	return fare->wallet->purses.items[context->purse].prices[context->refundable];
 }
 
 static inline int32

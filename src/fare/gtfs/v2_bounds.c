@@ -155,9 +155,7 @@ v2_bound(Fare *base, const FareState *state, FarePlace place, int32 stop, int32 
 	const V2Graph *bounds = fare->graph;
 	const Context *context = context_of(fare, state);
 	Money per_ride = fare->wallet->least_per_ride;
-	Money refund = context->refundable == NONE || context->waived
-	                   ? 0
-	                   : fare->wallet->purses.items[context->purse].prices[context->refundable];
+	Money refund = refund_of(fare, context);
 	Money ahead = (boardings + (context->phase == LEG_OPEN)) * per_ride - refund;
 
 	if (bounds != NULL)

@@ -87,6 +87,7 @@ describe_classes(V2Tariff *tariff)
 			*class = (LegClass){.first_rule = i, .shortest_limit = NEVER};
 		class->end_rule = i + 1;
 		class->refunds |= rule->type == TRANSFER_REPLACES_BOTH;
+		class->binds |= always_applies(rule);
 		if (streak && rule->count != UNLIMITED_COUNT)
 			class->longest_streak = Max(class->longest_streak, rule->count);
 		if (rule->limit == NEVER)

@@ -9,6 +9,8 @@
 
 #include "fare/gtfs/v2.h"
 
+#define SLICE (15 * SECS_PER_MINUTE) /* each has one place in the memo */
+
 static inline int32
 count_groups(const V2Tariff *tariff)
 {
@@ -25,11 +27,16 @@ v2_start_moments(V2Tariff *tariff)
 		tariff->known_moments = new_array(KnownMoment, REMEMBERED_MOMENTS);
 }
 
-/* Fills `holds`, and returns for how long that stays true if the clocks do not change. */
-static Seconds
+/* The wall clock times around a given one between which no timeframe starts or ends. */
+typedef struct Stretch
+{
+	Seconds before, after; /* counted from that time; `after` is at least 1 */
+} Stretch;
+
+static Stretch
 look_up(const V2Tariff *tariff, LocalTime local, int32 *holds)
 {
-	Seconds next = SECS_PER_DAY;
+	Seconds previous = 0, next = SECS_PER_DAY;
 
 	for (int32 group = 0; group < count_groups(tariff); group++)
 		holds[group] = HOLDS_NEVER;
@@ -37,43 +44,58 @@ look_up(const V2Tariff *tariff, LocalTime local, int32 *holds)
 	{
 		const Timeframe *frame = &tariff->timeframes.items[i];
 
-		if (local.clock >= frame->end ||
+		if (frame->start >= frame->end ||
 		    !service_runs_on(tariff->timetable, frame->service, local.day))
 			continue;
-		next = Min(next, local.clock < frame->start ? frame->start : frame->end);
-		if (local.clock >= frame->start)
+		if (local.clock < frame->start)
+			next = Min(next, frame->start);
+		else if (local.clock >= frame->end)
+			previous = Max(previous, frame->end);
+		else
+		{
+			previous = Max(previous, frame->start);
+			next = Min(next, frame->end);
 			holds[frame->group] = HOLDS_ALWAYS;
+		}
 	}
-	return Max(next - local.clock, 1);
+	return (Stretch){local.clock - previous, Max(next - local.clock, 1)};
+}
+
+static bool
+clocks_run_evenly(const pg_tz *timezone, int64 from, Seconds length)
+{
+	return local_time(timezone, from + length - 1).clock ==
+	       local_time(timezone, from).clock + length - 1;
 }
 
 int32
 v2_moment_at(const V2Tariff *tariff, int32 stop, int64 instant)
 {
-	int32 timezone = tariff->timetable->stops.items[stop].timezone;
+	int32 zone = tariff->timetable->stops.items[stop].timezone;
+	int64 slice = instant / SLICE - (instant % SLICE < 0);
 	KnownMoment *known =
-	    &tariff->known_moments[murmurhash32((uint32) instant + timezone) % REMEMBERED_MOMENTS];
+	    &tariff->known_moments[(slice + murmurhash32(zone)) & (REMEMBERED_MOMENTS - 1)];
 
-	if (known->moment == ANY_MOMENT || known->instant != instant || known->timezone != timezone)
-	{
-		look_up(tariff, local_time(tariff->timetable->timezones[timezone], instant), tariff->holds);
+	if (likely(known->first <= instant && instant < known->end && known->timezone == zone))
+		return known->moment;
 
-		int32 moment = tuples_add(tariff->moments, tariff->holds, count_groups(tariff));
+	const pg_tz *timezone = tariff->timetable->timezones[zone];
+	Stretch stretch = look_up(tariff, local_time(timezone, instant), tariff->holds);
+	int32 moment = tuples_add(tariff->moments, tariff->holds, count_groups(tariff));
 
-		*known = (KnownMoment){instant, timezone, moment};
-	}
-	return known->moment;
+	if (clocks_run_evenly(timezone, slice * SLICE, SLICE))
+		*known = (KnownMoment){Max(instant - stretch.before, slice * SLICE),
+		                       Min(instant + stretch.after, (slice + 1) * SLICE), zone, moment};
+	return moment;
 }
 
 /* The first instant within `length` after `from` at which the clocks change, else the last. */
 static int64
 next_clock_change(const pg_tz *timezone, int64 from, Seconds length)
 {
-	Seconds clock = local_time(timezone, from).clock;
-
-	if (local_time(timezone, from + length - 1).clock == clock + length - 1)
+	if (clocks_run_evenly(timezone, from, length))
 		return from + length;
-	return from + FIRST_NOT(1, length, local_time(timezone, from + at).clock == clock + at);
+	return from + FIRST_NOT(1, length, clocks_run_evenly(timezone, from, at + 1));
 }
 
 int32
@@ -85,7 +107,8 @@ v2_moment_during(const V2Tariff *tariff, int64 first, int64 last)
 	for (int32 zone = 0; zone < names_count(&timetable->timezone_names) && ngroups > 0; zone++)
 		for (int64 instant = first; instant <= Max(first, last);)
 		{
-			Seconds length = look_up(tariff, local_time(timetable->timezones[zone], instant), now);
+			Seconds length =
+			    look_up(tariff, local_time(timetable->timezones[zone], instant), now).after;
 
 			CHECK_FOR_INTERRUPTS();
 			for (int32 group = 0; group < ngroups; group++)

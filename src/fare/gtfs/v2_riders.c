@@ -132,6 +132,35 @@ find_least_prices(const V2Tariff *tariff, Wallet *wallet)
 	wallet->least_per_ride = per_ride;
 }
 
+static void
+find_savings(const V2Tariff *tariff, Wallet *wallet)
+{
+	Money *dearest_into = new_array(Money, tariff->nclasses);
+
+	for (int32 i = 0; i < tariff->leg_rules.count; i++)
+	{
+		const LegRule *rule = &tariff->leg_rules.items[i];
+
+		for (int32 j = 0; j < wallet->purses.count && rule->to_class != NONE; j++)
+		{
+			Money price = wallet->purses.items[j].prices[rule->product];
+
+			if (price < MONEY_UNKNOWN)
+				dearest_into[rule->to_class] = Max(dearest_into[rule->to_class], price);
+		}
+	}
+	wallet->most_saved = new_array(Money, tariff->nclasses);
+	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
+	{
+		const TransferRule *rule = &tariff->transfer_rules.items[i];
+		Money saved = (rule->type == TRANSFER_IS_ADDED ? 0 : dearest_into[rule->to_class]) -
+		              (rule->product == NONE ? 0 : wallet->least[rule->product]);
+
+		wallet->most_saved[rule->from_class] = Max(wallet->most_saved[rule->from_class], saved);
+	}
+	pfree(dearest_into);
+}
+
 static void *
 build_rider(const CacheRequest *request)
 {
@@ -149,6 +178,7 @@ build_rider(const CacheRequest *request)
 			    tariff, &rider->wallets[currency],
 			    fill_purse(tariff, choice->category, nmedia > 0 ? i : choice->medium, currency));
 		find_least_prices(tariff, &rider->wallets[currency]);
+		find_savings(tariff, &rider->wallets[currency]);
 	}
 	MemoryContextSwitchTo(scratch);
 	return rider;

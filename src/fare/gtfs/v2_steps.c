@@ -125,11 +125,48 @@ v2_price(Fare *base, const FareState *state, int32 stop)
 	return context_of((V2Fare *) base, state)->phase == LEG_SETTLED ? state->amount : MONEY_UNKNOWN;
 }
 
-/* A transfer must be taken, so in general neither more time nor a shorter streak is better. */
+static inline bool
+same_leg_in_progress(const Context *a, const Context *b)
+{
+	return a->purse == b->purse && a->phase == b->phase && a->network == b->network &&
+	       a->site == b->site && a->moment == b->moment && a->last_stop == b->last_stop &&
+	       a->last_network == b->last_network;
+}
+
+static inline bool
+allows_same_transfers(const V2Fare *fare, const Context *a, const Context *b)
+{
+	return a->from_class == b->from_class && a->departure == b->departure &&
+	       a->streak <= b->streak && refund_of(fare, a) >= refund_of(fare, b) &&
+	       a->times[0][0] >= b->times[0][0] && a->times[0][1] >= b->times[0][1] &&
+	       a->times[1][0] >= b->times[1][0] && a->times[1][1] >= b->times[1][1];
+}
+
+/* Is `a` as well off if it pays for the next leg in full? */
+static inline bool
+can_start_anew(const V2Fare *fare, const Context *a, const Context *b, Money lead)
+{
+	if (a->departure < b->departure || fare->wallet->least_per_ride < 0 ||
+	    (a->from_class != NONE && fare->tariff->classes[a->from_class].binds))
+		return false;
+	return b->from_class == NONE ||
+	       lead >= fare->wallet->most_saved[b->from_class] + refund_of(fare, b);
+}
+
+/* Where transfers must be taken, neither more time nor a shorter streak is always better. */
 static bool
 v2_dominates(Fare *base, const FareState *a, const FareState *b)
 {
-	return a->id == b->id && a->amount <= b->amount;
+	const V2Fare *fare = (V2Fare *) base;
+
+	if (a->amount > b->amount || a->id == b->id || !fare->lenient)
+		return a->amount <= b->amount && a->id == b->id;
+
+	const Context *mine = context_of(fare, a), *other = context_of(fare, b);
+
+	return same_leg_in_progress(mine, other) &&
+	       (allows_same_transfers(fare, mine, other) ||
+	        can_start_anew(fare, mine, other, b->amount - a->amount));
 }
 
 static bool
@@ -204,6 +241,25 @@ new_fare(const V2Rider *rider, int32 currency, bool timeless, bool backward)
 	return &fare->fare;
 }
 
+/*
+ * Duration limits get two relaxations. The lenient one still knows the time, but its states
+ * compare far better than the exact ones, and it is seldom cheaper.
+ */
+static Fare *
+new_relaxation(const V2Rider *rider, int32 currency)
+{
+	Fare *timeless = new_fare(rider, currency, true, false);
+
+	if (rider->tariff->shortest_limit == NEVER)
+		return timeless;
+
+	Fare *lenient = new_fare(rider, currency, false, false);
+
+	((V2Fare *) lenient)->lenient = ((V2Fare *) timeless)->lenient = true;
+	lenient->relaxed = timeless;
+	return lenient;
+}
+
 Fare *
 v2_open(const V2Tariff *tariff, const FareOptions *options)
 {
@@ -215,7 +271,7 @@ v2_open(const V2Tariff *tariff, const FareOptions *options)
 	for (int32 currency = 0; currency < names_count(&tariff->currencies.codes); currency++)
 	{
 		*link = new_fare(rider, currency, !timed, false);
-		(*link)->relaxed = timed ? new_fare(rider, currency, true, false) : NULL;
+		(*link)->relaxed = timed ? new_relaxation(rider, currency) : NULL;
 		(*link)->backward = new_fare(rider, currency, true, true);
 		link = &(*link)->next_currency;
 	}

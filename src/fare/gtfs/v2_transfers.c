@@ -1,8 +1,6 @@
 /*
  * v2_transfers.c
  *		What a leg of Fares v2 adds to the price, given the legs before it.
- *
- * A fare that ignores time cannot tell whether a duration limit is kept, and tries both.
  */
 #include "postgres.h"
 
@@ -34,18 +32,13 @@ rules_between(const V2Tariff *tariff, int32 from, int32 to, const TransferRule *
 	return rules + first;
 }
 
-static inline Holds
+static inline bool
 keeps_limit(const Settling *leg, const TransferRule *rule)
 {
-	if (rule->limit >= leg->fare->latest - leg->fare->earliest || rule->limit == NEVER)
-		return HOLDS_ALWAYS;
-	if (leg->fare->timeless)
-		return HOLDS_SOMETIMES;
-
 	Seconds since = leg->before->times[rule->from_class == rule->to_class][rule->from_arrival];
 
-	return since == NEVER || leg->times[rule->to_arrival] - since <= rule->limit ? HOLDS_ALWAYS
-	                                                                             : HOLDS_NEVER;
+	return leg->fare->timeless || rule->limit == NEVER || since == NEVER ||
+	       leg->times[rule->to_arrival] - since <= rule->limit;
 }
 
 /* Times from which every limit has run out, or none can, are made alike. */
@@ -111,18 +104,20 @@ settle_forward(const Settling *leg)
 	const Context *before = leg->before;
 	Money own = leg->prices[leg->rule->product];
 	int32 nth = before->from_class == leg->rule->to_class ? before->streak + 1 : 1;
-	const TransferRule *end, *certain = NULL;
+	bool lenient = leg->fare->lenient;
+	const TransferRule *end, *due = NULL;
 
 	for (const TransferRule *rule =
 	         rules_between(leg->fare->tariff, before->from_class, leg->rule->to_class, &end);
-	     rule < end && (certain == NULL || rule->count == certain->count); rule++)
+	     rule < end && (due == NULL || lenient || rule->count == due->count); rule++)
 	{
 		Money price = price_in(leg, rule->product);
-		Holds holds = rule->count < nth || price == NOT_SOLD ? HOLDS_NEVER : keeps_limit(leg, rule);
 
-		if (holds == HOLDS_ALWAYS)
-			certain = rule;
-		if (holds == HOLDS_NEVER || price == MONEY_UNKNOWN)
+		if (rule->count < nth || price == NOT_SOLD || !keeps_limit(leg, rule))
+			continue;
+		if (!lenient || always_applies(rule))
+			due = rule;
+		if (price == MONEY_UNKNOWN)
 			continue;
 		if (rule->type == TRANSFER_IS_ADDED)
 			price += own;
@@ -130,7 +125,7 @@ settle_forward(const Settling *leg)
 			price -= price_in(leg, before->refundable);
 		pay_forward(leg, rule, price);
 	}
-	if (certain == NULL)
+	if (due == NULL)
 		pay_forward(leg, NULL, own);
 }
 
@@ -170,8 +165,7 @@ settle_backward(const Settling *leg)
 
 		if (price == NOT_SOLD || rule->count == 0)
 			continue;
-		forced |= (rule->count == UNLIMITED_COUNT || rule->from_class != rule->to_class) &&
-		          keeps_limit(leg, rule) == HOLDS_ALWAYS;
+		forced |= always_applies(rule);
 		if (price != MONEY_UNKNOWN)
 			pay_backward(leg, rule,
 			             price + (rule->type == TRANSFER_IS_ADDED ? later_price : 0) -
