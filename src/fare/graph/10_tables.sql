@@ -64,6 +64,7 @@ CREATE TABLE cfare.marks (
     stop_id text COLLATE "C"
 );
 CREATE INDEX marks_model_idx ON cfare.marks (model);
+ALTER TABLE cfare.marks REPLICA IDENTITY FULL;
 COMMENT ON TABLE cfare.marks IS
     'Feeds a variable in each step that agrees with every selector that is not NULL.';
 CALL cfare._register_table('cfare.marks', 'model');

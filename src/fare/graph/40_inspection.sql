@@ -1,0 +1,37 @@
+CREATE FUNCTION cfare.check_model(model text, feed text DEFAULT NULL)
+RETURNS TABLE (finding text, subject text, comparability text, variables text[], detail text)
+LANGUAGE c STABLE PARALLEL SAFE COST 100000 ROWS 30 AS 'MODULE_PATHNAME', 'cfare_check_model';
+COMMENT ON FUNCTION cfare.check_model IS
+    'Each ticket''s comparability group and why, then what looks like a slip in the model.';
+
+CREATE FUNCTION cfare._dot_string(words text) RETURNS text
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+RETURN '"' || replace(replace(replace(replace(replace(
+    words, E'\\', E'\\\\'), '"', E'\\"'), '&', '&amp;'), E'\r', E'\\r'), E'\n', E'\\n') || '"';
+COMMENT ON FUNCTION cfare._dot_string IS 'Private. Quotes text for Graphviz.';
+
+CREATE FUNCTION cfare.ticket_graph_dot(model text, conditions boolean DEFAULT true) RETURNS text
+LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 10000
+BEGIN ATOMIC
+    SELECT cfare._require_model(model);
+    SELECT concat(
+        'digraph ', cfare._dot_string(m.model), E' {\n  rankdir=LR;\n',
+        E'  node [shape=box, style=rounded];\n',
+        (SELECT string_agg(format(
+                    E'  %s [label=%s%s];\n', cfare._dot_string(t.ticket),
+                    cfare._dot_string(t.ticket || coalesce(
+                        E'\n' || t.price || coalesce(' ' || m.currency, ''), '')),
+                    CASE WHEN t.ticket = m.start_ticket THEN ', peripheries=2' END),
+                    '' ORDER BY t.price, t.ticket)
+         FROM cfare.tickets t WHERE t.model = m.model),
+        (SELECT string_agg(format(
+                    E'  %s -> %s%s;\n', cfare._dot_string(a.from_ticket),
+                    cfare._dot_string(a.to_ticket),
+                    CASE WHEN conditions THEN
+                        ' [label=' || cfare._dot_string(a.seq || ': ' || a.condition) || ']' END),
+                    '' ORDER BY a.from_ticket, a.seq)
+         FROM cfare.transitions a WHERE a.model = m.model),
+        '}')
+    FROM cfare.models m WHERE m.model = ticket_graph_dot.model COLLATE "C";
+END;
+COMMENT ON FUNCTION cfare.ticket_graph_dot IS 'A ticket graph in the DOT language of Graphviz.';

@@ -1,0 +1,27 @@
+/*
+ * bare_model.h
+ *		A ticket graph without any feed, where stops, routes and trips are known by id alone.
+ */
+#ifndef CFARE_GRAPH_BARE_MODEL_H
+#define CFARE_GRAPH_BARE_MODEL_H
+
+#include "fmgr.h"
+
+#include "fare/graph/analysis.h"
+
+typedef struct BareModel
+{
+	const Model *model;
+	Analysis *analysis;
+
+	Names stops;          /* that have zones or marks */
+	IntVector zone_index; /* by stop */
+	IntVector zones;
+	IntVector mark_index; /* by stop + 1; first come the marks that name no stop */
+	VECTOR(Mark) marks;
+} BareModel;
+
+/* For a SQL function, whose fn_extra it uses; valid until that asks again. An error if unknown. */
+extern const BareModel *bare_model_for(FunctionCallInfo fcinfo, const char *name);
+
+#endif

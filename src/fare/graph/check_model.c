@@ -1,0 +1,224 @@
+/*
+ * check_model.c
+ *		Reports what is derived about a ticket graph, and what looks like a slip in it.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/array.h"
+#include "utils/builtins.h"
+
+#include "fare/graph/bare_model.h"
+#include "fare/graph/overlay.h"
+#include "fare/graph/partition.h"
+
+typedef struct Report
+{
+	ReturnSetInfo *result;
+	const Model *model;
+	const Analysis *analysis;
+} Report;
+
+static void
+add_row(const Report *report, const char *finding, const char *subject, const char *group,
+        Datum variables, const char *detail)
+{
+	Datum values[] = {CStringGetTextDatum(finding), CStringGetTextDatum(subject),
+	                  group != NULL ? CStringGetTextDatum(group) : 0, variables,
+	                  CStringGetTextDatum(detail)};
+	bool nulls[] = {false, false, group == NULL, group == NULL, false};
+
+	tuplestore_putvalues(report->result->setResult, report->result->setDesc, values, nulls);
+}
+
+static void
+add_slip(const Report *report, const char *finding, const char *subject, const char *detail)
+{
+	add_row(report, finding, subject, NULL, 0, detail);
+}
+
+/* By variable. */
+static bool *
+what_matters(const Model *model, int32 ticket)
+{
+	bool *matters = new_array(bool, names_count(&model->variable_names));
+
+	for (int32 q = 0; q < model->quantities.count; q++)
+		matters[model->quantities.items[q].variable] |= model->tickets[ticket].caps[q] > 0;
+	return matters;
+}
+
+static Datum
+variables_of(const Model *model, int32 ticket)
+{
+	const bool *matters = what_matters(model, ticket);
+	ArrayBuildState *names = initArrayResult(TEXTOID, CurrentMemoryContext, false);
+
+	for (int32 i = 0; i < names_count(&model->variable_names); i++)
+		if (matters[i])
+			accumArrayResult(names, CStringGetTextDatum(name_of(&model->variable_names, i)), false,
+			                 TEXTOID, CurrentMemoryContext);
+	return makeArrayResult(names, CurrentMemoryContext);
+}
+
+static void
+report_ticket(const Report *report, int32 ticket, Standing standing)
+{
+	const char *group = "full";
+	const char *why = "all that it can become lies on one path, and nobody overtakes on it";
+
+	if (standing.not_full != NULL && standing.not_partial == NULL)
+	{
+		group = "partial";
+		why = psprintf("%s; but its changes depend on single steps alone", standing.not_full);
+	}
+	else if (standing.not_full != NULL)
+	{
+		group = "none";
+		why = standing.not_full == standing.not_partial
+		          ? standing.not_full
+		          : psprintf("%s; and %s", standing.not_full, standing.not_partial);
+	}
+	add_row(report, "ticket", report->model->tickets[ticket].name, group,
+	        variables_of(report->model, ticket), why);
+}
+
+static void
+report_tickets(const Report *report)
+{
+	const Model *model = report->model;
+	const Outlook *outlooks = report->analysis->outlooks;
+	const Standing *standings = partition_tickets(report->analysis);
+
+	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
+		if (outlooks[ticket].extent != NULL)
+			report_ticket(report, ticket, standings[ticket]);
+		else if (ticket == model->start)
+			report_ticket(report, ticket, standings[model->unboarded]);
+	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
+		if (outlooks[ticket].extent == NULL && ticket != model->start)
+			add_slip(report, "unreachable ticket", model->tickets[ticket].name,
+			         "no series of steps leads to it");
+}
+
+static void
+report_variables(const Report *report)
+{
+	const Model *model = report->model;
+	const bool *matters = what_matters(model, model->start);
+	bool *marked = new_array(bool, names_count(&model->variable_names));
+
+	for (int32 i = 0; i < model->marks.count; i++)
+		marked[model->marks.items[i].variable] = true;
+	for (int32 i = NBUILT_IN; i < names_count(&model->variable_names); i++)
+		if (!matters[i] || !marked[i])
+			add_slip(report, "idle variable", name_of(&model->variable_names, i),
+			         matters[i] ? "no mark gives it a value" : "no condition looks at it");
+}
+
+/* Reports each name once. */
+static void
+report_if_unknown(const Report *report, const char *finding, const Names *known, Names *reported,
+                  const char *name, const char *detail)
+{
+	CHECK_FOR_INTERRUPTS();
+	if (name == NULL || names_find(known, name) != NONE || names_find(reported, name) != NONE)
+		return;
+	names_add(reported, name);
+	add_slip(report, finding, name, detail);
+}
+
+static void
+report_unknown_zones(const Report *report, const Names *zones)
+{
+	const Model *model = report->model;
+	const char *detail = "a condition names it, but no stop is in it";
+	Names reported = {0};
+
+	names_add(&reported, "");
+	for (int32 i = 0; i < names_count(&model->zone_constants); i++)
+		report_if_unknown(report, "unknown zone", zones, &reported,
+		                  name_of(&model->zone_constants, i), detail);
+	for (int32 q = 0; q < model->quantities.count; q++)
+	{
+		const Quantity *quantity = &model->quantities.items[q];
+
+		for (int32 i = 0; quantity->variable == Q_ZONES && i < names_count(&quantity->listed); i++)
+			report_if_unknown(report, "unknown zone", zones, &reported,
+			                  name_of(&quantity->listed, i), detail);
+	}
+}
+
+static void
+report_unknown_ids(const Report *report, const Timetable *timetable)
+{
+	const Model *model = report->model;
+	const char *in_marks = "cfare.marks names it, but the feed lacks it";
+	Names stops = {0}, routes = {0}, trips = {0};
+
+	for (int32 i = 0; i < model->stop_zones.count; i++)
+		report_if_unknown(report, "unknown stop", &timetable->stop_ids, &stops,
+		                  model->stop_zones.items[i].stop_id,
+		                  "cfare.stop_zones names it, but the feed lacks it");
+	for (int32 i = 0; i < model->marks.count; i++)
+	{
+		const Mark *mark = &model->marks.items[i];
+
+		report_if_unknown(report, "unknown stop", &timetable->stop_ids, &stops, mark->stop_id,
+		                  in_marks);
+		report_if_unknown(report, "unknown stop", &timetable->stop_ids, &stops, mark->from_stop_id,
+		                  in_marks);
+		report_if_unknown(report, "unknown route", &timetable->route_ids, &routes, mark->route_id,
+		                  in_marks);
+		report_if_unknown(report, "unknown trip", &timetable->trip_ids, &trips, mark->trip_id,
+		                  in_marks);
+	}
+}
+
+static void
+report_stops_without_zone(const Report *report, const Timetable *timetable)
+{
+	const bool *matters = what_matters(report->model, report->model->start);
+
+	if (!matters[Q_ZONES] && !matters[Q_BORDERS] && !matters[Q_ZONE])
+		return;
+
+	const Overlay *overlay = overlay_create(timetable, report->model);
+	bool *served = new_array(bool, timetable->stops.count);
+
+	for (int32 i = 0; i < timetable->calls.count; i++)
+		served[timetable->calls.items[i].stop] = true;
+	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+		if (served[stop] && overlay->zone_bits[stop] == 0)
+			add_slip(report, "stop without zone", name_of(&timetable->stop_ids, stop),
+			         "trips call at it, and its steps add nothing to zones or borders");
+}
+
+PG_FUNCTION_INFO_V1(cfare_check_model);
+Datum
+cfare_check_model(PG_FUNCTION_ARGS)
+{
+	InitMaterializedSRF(fcinfo, 0);
+	if (PG_ARGISNULL(0))
+		return (Datum) 0;
+
+	const BareModel *bare = bare_model_for(fcinfo, text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	const Timetable *timetable =
+	    PG_ARGISNULL(1) ? NULL : timetable_get(text_to_cstring(PG_GETARG_TEXT_PP(1)));
+	Report report = {(ReturnSetInfo *) fcinfo->resultinfo, bare->model, bare->analysis};
+
+	report_tickets(&report);
+	report_variables(&report);
+	if (bare->model->stop_zones.count > 0)
+		report_unknown_zones(&report, &bare->model->zones);
+	else if (timetable != NULL)
+		report_unknown_zones(&report, &timetable->zone_ids);
+	if (timetable != NULL)
+	{
+		report_unknown_ids(&report, timetable);
+		report_stops_without_zone(&report, timetable);
+	}
+	return (Datum) 0;
+}

@@ -1,0 +1,20 @@
+/*
+ * partition.h
+ *		The comparability groups of Euler, Lindner and Borndörfer (2024), Definition 4.3.
+ */
+#ifndef CFARE_GRAPH_PARTITION_H
+#define CFARE_GRAPH_PARTITION_H
+
+#include "fare/graph/analysis.h"
+
+/* Each is NULL, or says what keeps the ticket out of that group. */
+typedef struct Standing
+{
+	const char *not_full;
+	const char *not_partial;
+} Standing;
+
+/* By ticket, `unboarded` included. It judges over the states that can occur. */
+extern Standing *partition_tickets(const Analysis *analysis);
+
+#endif

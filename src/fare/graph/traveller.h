@@ -1,0 +1,52 @@
+/*
+ * traveller.h
+ *		One outcome of a cfare.fare_state: a ticket and all variables, with members by name.
+ */
+#ifndef CFARE_GRAPH_TRAVELLER_H
+#define CFARE_GRAPH_TRAVELLER_H
+
+#include "fare/graph/bare_model.h"
+#include "timetable/timetable.h"
+
+#define MOST_TRAVELLERS 1000
+
+/* Of a step or a first boarding. */
+#define NO_TIME PG_INT64_MIN
+
+typedef struct Traveller
+{
+	int32 ticket;
+	const char *last_zone; /* or NULL */
+	int64 first_boarding;  /* in seconds since 1970 */
+	int64 *values;         /* by quantity */
+	Names *sets;           /* by variable */
+} Traveller;
+
+/* Before the first step there are none. */
+typedef VECTOR(Traveller) Travellers;
+
+/* A cfare.fare_step. What it does not tell is NULL. */
+typedef struct NamedStep
+{
+	bool board;
+	const char *stop_id, *from_stop_id, *route_id, *trip_id;
+	const char **zones; /* NULL for those of its stop */
+	int nzones;
+	int64 metres;
+	int64 time; /* in seconds since 1970 */
+	LocalTime local;
+} NamedStep;
+
+extern Traveller traveller_create(const Model *model, int32 ticket);
+
+/* Keeps the quantities that are derived from the set up to date. */
+extern void traveller_add_member(const Model *model, Traveller *traveller, int32 set,
+                                 const char *member);
+
+extern Travellers travellers_step(const BareModel *bare, const Travellers *before,
+                                  const NamedStep *step);
+
+/* Whatever steps follow, is the cheapest of `a` never dearer than the cheapest of `b`? */
+extern bool travellers_dominate(const BareModel *bare, const Travellers *a, const Travellers *b);
+
+#endif
