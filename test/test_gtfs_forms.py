@@ -156,6 +156,9 @@ def test_given_encoding_is_obeyed_and_checked(db, clean):
     assert stored(db) == clean
     load(db, each_file(lambda text: text.encode("utf-8-sig")), encoding="cp850")
     assert stored(db) == clean
+    assert warnings_of(load(db, FILES, encoding="cp850")) == [
+        "stops.txt: the text is UTF-8, so it was not read as cp850"]
+    assert stored(db) == clean
     assert refusal(db, with_name("ß", "cp1252"), encoding="UTF8") == (
         "22021", "stops.txt, line 6: the text is not valid UTF8")
     for unknown in ["klingon", "", "UTF-8//IGNORE"]:

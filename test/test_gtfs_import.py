@@ -100,6 +100,12 @@ def test_doubtful_row_is_kept_with_a_warning(db, files, warning):
     assert all(report[name][0] == text.count("\n") - 1 for name, text in files.items())
 
 
+def test_warnings_of_the_fare_engines_are_passed_on(db):
+    assert warnings_of(load(db, extended("fare_attributes.txt", "child,1,EUR,0\n"))) == [
+        "fare_attributes.txt: fares without rules cover only rides that no fare with rules "
+        "covers: child"]
+
+
 def test_only_calendar_dates(db):
     dates = "service_id,date,exception_type\nweek,20250102,1\n"
     report = load(db, {**without("calendar.txt"), "calendar_dates.txt": dates})

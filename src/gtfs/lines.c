@@ -121,6 +121,18 @@ marked_encoding(const unsigned char *start, int length, const char *otherwise)
 	return otherwise;
 }
 
+/* Does the file start with text beyond ASCII that is well-formed UTF-8? */
+static bool
+starts_as_utf8(const Lines *lines)
+{
+	int valid = pg_encoding_verifymbstr(PG_UTF8, lines->raw, lines->raw_length);
+	bool beyond_ascii = false;
+
+	for (int i = 0; i < valid; i++)
+		beyond_ascii |= IS_HIGHBIT_SET(lines->raw[i]) != 0;
+	return beyond_ascii && (valid == lines->raw_length || valid > CHUNK - MAX_MULTIBYTE_CHAR_LEN);
+}
+
 Lines *
 lines_open(Archive *archive, int file, const char *encoding, Report *report)
 {
@@ -138,6 +150,14 @@ lines_open(Archive *archive, int file, const char *encoding, Report *report)
 	archive_start(archive, file);
 	lines->raw_length = archive_read(archive, lines->raw, CHUNK);
 	lines->encoding = marked_encoding((unsigned char *) lines->raw, lines->raw_length, encoding);
+
+	/* An encoding is often given for the sake of one file, and would garble the others. */
+	if (lines->encoding != NULL && lines->encoding == encoding &&
+	    pg_char_to_encoding(encoding) != PG_UTF8 && starts_as_utf8(lines))
+	{
+		report_warning(report, NULL, "the text is UTF-8, so it was not read as %s", encoding);
+		lines->encoding = NULL;
+	}
 	if (lines->encoding != NULL)
 		lines->converter = require_converter(lines->encoding);
 	return lines;
