@@ -2,6 +2,7 @@
 
 CFARE_TIMPASS names a folder of instances (default: ../shared/data/timpass); without one, only a
 made-up grid is measured. CFARE_LONG=1 adds Erding without a transfer limit.
+Times are those of the processor, for the backend as for the baseline.
 """
 from __future__ import annotations
 
@@ -12,17 +13,21 @@ import random
 import statistics
 import subprocess
 import tempfile
-import time
 import zipfile
 from dataclasses import dataclass
+from typing import Iterator
 
 import psycopg2
 
 from database import Database
+from report import print_table
+from timing import private_megabytes
 
 HERE = pathlib.Path(__file__).resolve().parent
 INSTANCES = pathlib.Path(os.environ.get("CFARE_TIMPASS", HERE.parents[1] / "shared/data/timpass"))
 KINDS = ("essential", "complete")
+
+Rows = Iterator[tuple[object, ...]]
 
 # Seconds a source in the paper's Tables 4 and 6, on its authors' machine.
 PAPER = {
@@ -39,7 +44,7 @@ class Trial:
 
 def load(db: Database, name: str) -> bool:
     if not (INSTANCES / name).is_dir():
-        print(f"{name} is left out, since {INSTANCES} lacks it.\n")
+        print(f"\n{name} is left out, since {INSTANCES} lacks it.")
         return False
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as files:
@@ -68,21 +73,18 @@ def sample_origins(db: Database, network: str, count: int) -> list[str]:
     return random.Random(1).sample(cells, min(count, len(cells)))
 
 
+def backend_seconds(db: Database) -> float:
+    return int(db.value("SELECT pg_read_file('/proc/self/schedstat')").split()[0]) / 1e9
+
+
 def search(db: Database, network: str, origin: str, kind: str, limit: int | None,
            listed: bool = True) -> Trial:
     """A whole SQL call, which builds every column of every route or only counts them."""
     query = ("count(*) FROM cfare.passenger_routes" if listed
              else "coalesce(sum(routes), 0)::bigint FROM cfare.passenger_route_counts")
-    start = time.perf_counter()
+    start = backend_seconds(db)
     routes = db.value(f"SELECT {query}(%s, %s, NULL, %s, %s)", network, origin, kind, limit)
-    return Trial(routes, time.perf_counter() - start)
-
-
-def peak_megabytes(db: Database) -> str:
-    """The most memory that the backend has held, shared buffers included."""
-    status = pathlib.Path(f"/proc/{db.value('SELECT pg_backend_pid()')}/status")
-    lines = status.read_text().splitlines() if status.exists() else []
-    return next((str(int(line.split()[1]) // 1024) for line in lines if "VmHWM" in line), "?")
+    return Trial(routes, backend_seconds(db) - start)
 
 
 class Baseline:
@@ -113,11 +115,7 @@ def mean(trials: list[Trial]) -> Trial:
                  statistics.mean(trial.seconds for trial in trials))
 
 
-def table(title: str, *columns: str) -> None:
-    print(f"### {title}\n\n| {' | '.join(columns)} |\n|{'---|' * len(columns)}")
-
-
-def compare_with_baseline(network: str, count: int, programs: dict[str, pathlib.Path]) -> None:
+def against_baseline(network: str, count: int, programs: dict[str, pathlib.Path]) -> Rows:
     with Database() as db:
         origins = sample_origins(db, network, count)
         baseline = Baseline(db, network)
@@ -127,44 +125,39 @@ def compare_with_baseline(network: str, count: int, programs: dict[str, pathlib.
             listed = mean([search(db, network, origin, kind, 3) for origin in origins])
             for name, program in programs.items():
                 theirs = mean([baseline.search(program, origin, kind) for origin in origins])
-                print(f"| {network} | {len(origins)} | {kind} | {listed.routes:,} "
-                      f"| {counted.seconds:.3f} | {listed.seconds:.3f} | {peak_megabytes(db)} "
-                      f"| {name} | {theirs.routes:,} | {theirs.seconds:.2f} "
-                      f"| {theirs.seconds / counted.seconds:.0f} "
-                      f"| {theirs.seconds / listed.seconds:.0f} |", flush=True)
+                yield (network, len(origins), kind, listed.routes, counted.seconds, listed.seconds,
+                       private_megabytes(db, peak=True), name, theirs.routes, theirs.seconds,
+                       theirs.seconds / counted.seconds, theirs.seconds / listed.seconds)
 
 
-def compare_with_paper(network: str, limit: int | None, count: int) -> None:
+def against_paper(network: str, limit: int | None, count: int) -> Rows:
     with Database() as db:
         origins = sample_origins(db, network, count)
         for kind in KINDS:
             trials = [search(db, network, origin, kind, limit) for origin in origins]
-            ours, printed = mean(trials), PAPER[network, limit][kind]
-            print(f"| {network} | {limit or 'any'} | {kind} | {len(origins)} | {ours.routes:,} "
-                  f"| {ours.seconds:.3f} | {max(trial.seconds for trial in trials):.3f} "
-                  f"| {printed:,.0f} | {peak_megabytes(db)} |", flush=True)
+            yield (network, limit or "any", kind, len(origins), mean(trials).routes,
+                   mean(trials).seconds, max(trial.seconds for trial in trials),
+                   private_megabytes(db, peak=True), PAPER[network, limit][kind])
 
 
-def try_without_limit(network: str, count: int) -> None:
-    table(f"{network} without a transfer limit, given 4 GB and 1 minute a source",
-          "source", "set", "routes", "seconds", "peak MB")
+def without_limit(network: str, count: int) -> Rows:
     with Database() as db:
         origins = sample_origins(db, network, count)
     for origin in origins:
-        with Database() as db:
-            db.run("""SET cfare.search_memory = '4GB'; SET cfare.max_paths = 2000000000;
-                      SET statement_timeout = '1min'""")
-            start = time.perf_counter()
-            try:
-                outcome = f"{search(db, network, origin, 'essential', None, False).routes:,}"
-            except psycopg2.OperationalError as error:
-                outcome = str(error.diag.message_primary)
-            print(f"| {origin} | essential | {outcome} | {time.perf_counter() - start:.1f} "
-                  f"| {peak_megabytes(db)} |", flush=True)
+        for kind in KINDS:
+            with Database() as db:
+                db.run("""SET cfare.search_memory = '4GB'; SET cfare.max_paths = 2000000000;
+                          SET statement_timeout = '2min'""")
+                outcome: object
+                try:
+                    outcome = search(db, network, origin, kind, None, False).routes
+                except psycopg2.OperationalError as error:
+                    outcome = error.diag.message_primary
+                yield origin, kind, outcome, backend_seconds(db), private_megabytes(db, peak=True)
 
 
 def main() -> None:
-    print("## Path sets\n")
+    print("\n## Path sets")
     with Database() as db:
         load_grid(db)
         loaded = {name for name in ("Schweiz_Fernverkehr", "Stuttgart_rebuilt", "regional",
@@ -174,22 +167,23 @@ def main() -> None:
         for name, program in programs.items():
             subprocess.run(["cc", "-O2", "-DTUNED" if name == "tuned" else "-UTUNED",
                             "-o", program, HERE / "tropical_dijkstra.c"], check=True)
-        table("At most 3 transfers, means over sampled sources; Algorithm 1 only counts",
-              "network", "sources", "set", "routes", "seconds to count", "seconds to list",
-              "peak MB", "Algorithm 1", "its routes", "its seconds", "speed-up, counting",
-              "speed-up, listing")
-        compare_with_baseline("made-up grid", 6, programs)
-        if "Schweiz_Fernverkehr" in loaded:
-            compare_with_baseline("Schweiz_Fernverkehr", 8, programs)
-    print()
-    table("The paper's hard cases", "network", "transfers", "set", "sources", "routes", "seconds",
-          "slowest source", "seconds in the paper, on its machine", "peak MB")
-    for (network, limit), count in zip(PAPER, (12, 27)):
-        if network in loaded:
-            compare_with_paper(network, limit, count)
-    print()
+        networks = ["made-up grid", *loaded & {"Schweiz_Fernverkehr"}]
+        print_table(
+            "At most 3 transfers, means over sampled sources; Algorithm 1 only counts its routes",
+            ("network", "sources", "set", "routes", "seconds to count", "seconds to list",
+             "peak MB", "Algorithm 1", "its routes", "its seconds", "speed-up, counting",
+             "speed-up, listing"),
+            (row for network in networks for row in against_baseline(network, 12, programs)))
+    print_table(
+        "The paper's hard cases, every route listed",
+        ("network", "transfers", "set", "sources", "routes", "seconds", "slowest source",
+         "peak MB", "seconds in the paper, on its machine"),
+        (row for (network, limit), count in zip(PAPER, (20, 27)) if network in loaded
+         for row in against_paper(network, limit, count)))
     if os.environ.get("CFARE_LONG") and "Erding_NDP_S020" in loaded:
-        try_without_limit("Erding_NDP_S020", 6)
+        print_table("Erding without a transfer limit, counted within 4 GB and 2 minutes a source",
+                    ("source", "set", "routes", "seconds", "peak MB"),
+                    without_limit("Erding_NDP_S020", 6))
 
 
 if __name__ == "__main__":

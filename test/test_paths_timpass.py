@@ -1,4 +1,6 @@
 """Reading TimPassLib files: the condensed network, other ways to save them, and their flaws."""
+import re
+
 import psycopg2
 import pytest
 
@@ -42,6 +44,9 @@ FORMS = {
     "commas": everywhere(lambda text: text.replace("; ", ",")),
     "tabs, no quotes": everywhere(lambda text: text.replace("; ", "\t").replace('"', "")),
     "decimal comma": everywhere(lambda text: text.replace("7.5", "7,5")),
+    "quotes kept by a spreadsheet": everywhere(
+        lambda text: re.sub(r'; "(\w+)"', r';" ""\1"""', text)),
+    "ids as decimals": {**FILES, "OD.csv": "1.0; 3.0; 10\n3e0; 1; 10\n"},
     "no header": everywhere(lambda text: text.split("\n", 1)[1]),
     "plain header": everywhere(lambda text: text[2:].upper().replace("_", " ", 1)),
     "title and comments": everywhere(lambda text: f"Moor\nsep=;\n{text}\n;;\n# the end, at last\n"),

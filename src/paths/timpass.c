@@ -84,7 +84,7 @@ read_period(Instance *instance)
 static int32
 add_name(Instance *instance, const TimpassFile *file, int column)
 {
-	const char *name = timpass_text(file, column);
+	const char *name = timpass_id(file, column);
 	MemoryContext row = MemoryContextSwitchTo(file->caller);
 	int32 number = names_add(&instance->names, name);
 
@@ -213,7 +213,7 @@ read_cells(Instance *instance)
 
 	while (timpass_next(file))
 	{
-		const char *origin = timpass_text(file, 0);
+		const char *origin = timpass_id(file, 0);
 
 		(void) timpass_text(file, 1);
 		if (names_find(&origins, origin) != NONE)

@@ -98,6 +98,18 @@ read_header(TimpassFile *file)
 	return true;
 }
 
+/* A spreadsheet takes the quotes after "; " as text, and so writes them back inside its own. */
+static char *
+unquoted(char *value)
+{
+	Size length = strlen(value);
+
+	if (length < 2 || value[0] != '"' || value[length - 1] != '"')
+		return value;
+	value[length - 1] = '\0';
+	return trim(value + 1);
+}
+
 static bool
 is_data(TimpassFile *file)
 {
@@ -106,7 +118,7 @@ is_data(TimpassFile *file)
 
 	for (int i = 0; i < records->values.count; i++)
 	{
-		records->values.items[i] = trim(records->values.items[i]);
+		records->values.items[i] = unquoted(trim(records->values.items[i]));
 		filled += *records->values.items[i] != '\0';
 	}
 	if (filled == 0 || read_header(file) || *records->values.items[0] == '#')
@@ -164,6 +176,15 @@ timpass_word(const TimpassFile *file, int column)
 	const char *text = timpass_text(file, column);
 
 	return asc_tolower(text, strlen(text));
+}
+
+const char *
+timpass_id(const TimpassFile *file, int column)
+{
+	const char *text = timpass_text(file, column);
+	int32 number;
+
+	return parse_integer(text, &number) == NULL ? psprintf("%d", number) : text;
 }
 
 static void

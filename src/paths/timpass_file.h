@@ -28,9 +28,10 @@ extern TimpassFile *timpass_open(Source *source, const char *stem, const char *c
 /* What was allocated for the row before is freed. False at the end, which closes the file. */
 extern bool timpass_next(TimpassFile *file);
 
-/* The value of a column, which is never empty. A word is in lower case. */
+/* The value of a column, which is never empty. A word is in lower case, and the id "7.0" is 7. */
 extern const char *timpass_text(const TimpassFile *file, int column);
 extern const char *timpass_word(const TimpassFile *file, int column);
+extern const char *timpass_id(const TimpassFile *file, int column);
 extern int32 timpass_integer(const TimpassFile *file, int column, int32 least);
 extern Numeric timpass_duration(const TimpassFile *file, int column);
 
