@@ -16,7 +16,7 @@ B,B,50.2,8,,
 C,C,50.3,8,,
 D,D,50.4,8,,
 """,
-    "routes.txt": "route_id,agency_id,route_short_name,route_type\nbus,a,1,3\ntram,a,2,0\nowl,a,3,3\n",
+    "routes.txt": "route_id,route_short_name,route_type\nbus,1,3\ntram,2,0\nowl,3,3\n",
     "trips.txt": """route_id,service_id,trip_id
 bus,week,bus1
 bus,week,bus2
@@ -67,24 +67,26 @@ def test_runs_that_start_in_the_window_become_lines(db):
         "access bus A A 0 1799", "access tram H H 0 599", "change bus H H 120 719",
         "drive bus A H 600 720", "drive bus H B 540 540", "drive tram H C 300 300",
         "exit bus B B 0 0", "exit bus H H 0 0", "exit tram C C 0 0", "wait bus H H 60 60"]
-    assert db.run("SELECT lower, upper, stops, lines FROM cfare.passenger_routes('n', 'A', 'C')") == [
-        (1020, 3538, ["A", "H", "C"], ["bus", "tram"])]
+    routes = db.run("SELECT lower, upper, stops, lines FROM cfare.passenger_routes('n', 'A', 'C')")
+    assert routes == [(1020, 3538, ["A", "H", "C"], ["bus", "tram"])]
 
 
 def test_fixed_times_and_cells(db):
     arcs = build(db, fixed_times=True, depart_within="61 minutes",
                  cells="SELECT 'home' AS cell, 'A' AS stop_id, 90 AS access_time")
     assert "drive bus A H 300 300" in arcs
-    assert [arc for arc in arcs if arc.startswith(("access", "exit"))] == ["access bus home A 90 1309"]
+    assert [arc for arc in arcs if arc.startswith(("access", "exit"))] == [
+        "access bus home A 90 1309"]
 
 
 def test_yesterdays_trip_stops_once_at_a_station_with_two_calls(db):
-    assert [arc for arc in build(db, "2025-03-08 00:00+01") if arc.startswith(("drive", "wait"))] == [
+    arcs = build(db, "2025-03-08 00:00+01")
+    assert [arc for arc in arcs if arc.startswith(("drive", "wait"))] == [
         "drive owl D H 600 600", "drive owl H A 420 420", "wait owl H H 180 180"]
 
 
 @pytest.mark.parametrize("arguments, message", [
-    ({"depart": "2025-03-09 08:00+01"}, "no trip of feed .f. starts within that time\nHINT.*2025-12-31"),
+    ({"depart": "2025-03-09 08:00+01"}, "no trip of feed .f. starts .*\nHINT.*2025-12-31"),
     ({"depart": "infinity"}, "no trip"),
     ({"depart": "-infinity"}, "no trip"),
     ({"depart": None}, "depart must not be null"),

@@ -33,7 +33,8 @@ def paths(rungs):
 
 
 def routes(hops):
-    return f"SELECT count(*) FROM cfare.passenger_routes('parallel', '0', '{hops}', 'complete', NULL)"
+    return f"""SELECT count(*)
+               FROM cfare.passenger_routes('parallel', '0', '{hops}', 'complete', NULL)"""
 
 
 @pytest.mark.parametrize("query, size, advice", [
@@ -68,7 +69,8 @@ def test_a_route_set_that_is_read_in_part_is_given_back(session):
 # A clique of zero cost that can be left only the way it was entered: endless work, one path.
 DEAD_ENDS = """SELECT count(*) FROM cfare.complete_paths('
     SELECT i * 100 + j AS id, i AS source, j AS target, 0 AS lower, 0 AS upper
-    FROM generate_series(0, 20) i, generate_series(0, 20) j UNION ALL SELECT -1, 0, 99, 0, 0', 0, 99)"""
+    FROM generate_series(0, 20) i, generate_series(0, 20) j
+    UNION ALL SELECT -1, 0, 99, 0, 0', 0, 99)"""
 DOMINANCE = """SELECT cfare.weakly_dominates(p, p, b)
     FROM (SELECT cfare.sum(cfare.monomial(ARRAY[i])) AS p, jsonb_object_agg(i, '[0, 1]'::jsonb) AS b
           FROM generate_series(1, 20000) i) s"""

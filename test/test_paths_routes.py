@@ -221,8 +221,9 @@ def ride(route, arcs, times, headways, clock):
         else:
             clock += arc.lower
         if arc.kind == "change":
-            clock += next(wait for wait in range(24) if (
-                times[arc.source] + arc.lower + wait - times[arc.target]) % headways[arc.target] == 0)
+            ready = times[arc.source] + arc.lower
+            clock += next(wait for wait in range(24)
+                          if (ready + wait - times[arc.target]) % headways[arc.target] == 0)
         while arc.kind == "access" and (clock - times[arc.target]) % headways[arc.target]:
             clock += 1
     return clock

@@ -37,6 +37,7 @@ def test_every_pair_has_the_enumerated_number_of_routes(db, shared, scratch, nam
         expected = {(row["origin"], row["destination"]): int(row[kind])
                     for row in csv.DictReader(file) if row[kind] != "0"}
     found = db.run("""SELECT o.cell, r.cell, count(*)
-                      FROM cfare.passenger_nodes o, cfare.passenger_routes(o.network, o.cell, NULL, %s) r
+                      FROM cfare.passenger_nodes o,
+                           cfare.passenger_routes(o.network, o.cell, NULL, %s) r
                       WHERE o.network = %s AND o.kind = 'origin' GROUP BY 1, 2""", kind, name)
     assert {(origin, cell): count for origin, cell, count in found} == expected

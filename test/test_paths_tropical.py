@@ -6,7 +6,8 @@ from fractions import Fraction
 
 
 def random_polynomial(rng, variables, most_power):
-    return [(Fraction(rng.randint(-8, 8), 2), [rng.randint(0, most_power) for _ in range(variables)])
+    return [(Fraction(rng.randint(-8, 8), 2),
+             [rng.randint(0, most_power) for _ in range(variables)])
             for _ in range(rng.randint(1, 3))]
 
 

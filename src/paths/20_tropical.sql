@@ -95,8 +95,10 @@ COMMENT ON OPERATOR cfare.<> (cfare.tropical, cfare.tropical) IS
 
 CREATE OPERATOR CLASS cfare.tropical_ops DEFAULT FOR TYPE cfare.tropical USING hash AS
     OPERATOR 1 cfare.=, FUNCTION 1 cfare._tropical_hash(cfare.tropical);
-COMMENT ON OPERATOR CLASS cfare.tropical_ops USING hash IS 'Lets polynomials be grouped and joined.';
-COMMENT ON OPERATOR FAMILY cfare.tropical_ops USING hash IS 'Lets polynomials be grouped and joined.';
+COMMENT ON OPERATOR CLASS cfare.tropical_ops USING hash IS
+    'Lets polynomials be grouped and joined.';
+COMMENT ON OPERATOR FAMILY cfare.tropical_ops USING hash IS
+    'Lets polynomials be grouped and joined.';
 
 CREATE FUNCTION cfare._tropical_sum_step(internal, cfare.tropical) RETURNS internal
 LANGUAGE c IMMUTABLE PARALLEL SAFE COST 10 AS 'MODULE_PATHNAME', 'cfare_tropical_sum_step';

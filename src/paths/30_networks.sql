@@ -17,8 +17,9 @@ CREATE TABLE cfare.passenger_nodes (
     direction text,
     headway numeric CHECK (headway > 0 AND headway < 'Infinity'),
     PRIMARY KEY (network, id),
-    CONSTRAINT cell_or_event CHECK (CASE WHEN kind IN ('origin', 'destination') THEN cell IS NOT NULL
-                                         ELSE stop_id IS NOT NULL AND line_id IS NOT NULL END)
+    CONSTRAINT cell_or_event CHECK (
+        CASE WHEN kind IN ('origin', 'destination') THEN cell IS NOT NULL
+             ELSE stop_id IS NOT NULL AND line_id IS NOT NULL END)
 );
 COMMENT ON TABLE cfare.passenger_nodes IS
     'The departures and arrivals of each line, and each cell as an origin and as a destination.';
@@ -60,8 +61,9 @@ RETURNS TABLE (cell text, lower numeric, upper numeric, transfers int, stops tex
                path bigint[])
 LANGUAGE sql STABLE PARALLEL SAFE COST 10000 ROWS 1000
 BEGIN ATOMIC
-    SELECT (route).*
-    FROM (SELECT cfare._passenger_routes(network, origin, destination, kind, max_transfers) AS route) r;
+    SELECT (route).* FROM (
+        SELECT cfare._passenger_routes(network, origin, destination, kind, max_transfers) AS route
+    ) routes;
 END;
 COMMENT ON FUNCTION cfare.passenger_routes IS
     'The essential or complete set of routes from a cell, whatever timetable is chosen.';

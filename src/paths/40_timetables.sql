@@ -63,7 +63,8 @@ BEGIN
         FROM cfare.passenger_nodes n JOIN unnest(times) t ON (t ->> 'id')::bigint = n.id
         WHERE n.network = name AND n.kind IN ('departure', 'arrival')
     ), gap AS (
-        SELECT a.id, a.lower, a.upper, head.time - coalesce(tail.time, depart) - a.lower AS length,
+        SELECT a.id, a.lower, a.upper,
+               head.time - coalesce(tail.time, depart) - a.lower AS length,
                coalesce(CASE WHEN a.kind IN ('access', 'change') THEN head.headway END,
                         (SELECT w.period FROM cfare.passenger_networks w WHERE w.network = name)) AS cycle
         FROM cfare.passenger_arcs a

@@ -4,7 +4,7 @@ CREATE TYPE cfare._network_part AS (
     kind text, id bigint, stop_id text, line_id text, direction text, headway numeric,
     source bigint, target bigint, lower numeric, upper numeric, cell text);
 COMMENT ON TYPE cfare._network_part IS
-    'Private. An event, an activity, a cell''s access (lower is its time) or the period (in lower).';
+    'Private. An event, an activity, a cell''s access or the period; the last two are in lower.';
 
 CREATE TYPE cfare.network_size AS (
     nodes bigint, arcs bigint, changes bigint, fixed_arcs bigint,
@@ -31,7 +31,7 @@ BEGIN ATOMIC
 
     INSERT INTO cfare.passenger_arcs
     SELECT name, row_number() OVER (ORDER BY c.id, e.id)
-                 + (SELECT coalesce(max(a.id), 0) FROM cfare.passenger_arcs a WHERE a.network = name),
+           + (SELECT coalesce(max(a.id), 0) FROM cfare.passenger_arcs a WHERE a.network = name),
            CASE c.kind WHEN 'origin' THEN 'access' ELSE 'exit' END,
            CASE c.kind WHEN 'origin' THEN c.id ELSE e.id END,
            CASE c.kind WHEN 'origin' THEN e.id ELSE c.id END,
@@ -62,16 +62,19 @@ BEGIN
     IF FOUND THEN
         RAISE invalid_parameter_value USING MESSAGE = problem;
     END IF;
-    SELECT format('stops of the cells that no line serves: %s, such as "%s"', count(*), min(stop_id))
+    SELECT format('stops of the cells that no line serves: %s, such as "%s"',
+                  count(*), min(stop_id))
     INTO problem
-    FROM (SELECT c.stop_id FROM unnest(cells) c EXCEPT SELECT p.stop_id FROM unnest(parts) p) unserved
+    FROM (SELECT c.stop_id FROM unnest(cells) c
+          EXCEPT SELECT p.stop_id FROM unnest(parts) p) unserved
     HAVING count(*) > 0;
     IF FOUND THEN
         RAISE WARNING '%', problem;
     END IF;
 
     -- This locks the row, so two writers of one network take turns.
-    INSERT INTO cfare.passenger_networks SELECT name, p.lower FROM unnest(parts) p WHERE p.kind = 'period'
+    INSERT INTO cfare.passenger_networks
+    SELECT name, p.lower FROM unnest(parts) p WHERE p.kind = 'period'
     ON CONFLICT (network) DO UPDATE SET period = excluded.period WHERE replace;
     IF NOT FOUND THEN
         RAISE duplicate_object USING MESSAGE = format('network "%s" already exists', name),

@@ -27,11 +27,12 @@ BEGIN
     )
     SELECT format('line "%s" is given twice', id) FROM line GROUP BY id HAVING count(*) > 1
     UNION ALL
-    SELECT format('line "%s" has the frequency %s, which is not a whole number from 1 to the period',
-                  id, frequency)
+    SELECT format('line "%s" has the frequency %s, which is not a whole number from 1 to the '
+                  'period', id, frequency)
     FROM line WHERE frequency NOT BETWEEN 1 AND period OR frequency <> trunc(frequency)
     UNION ALL
-    SELECT format('the stops of line "%s" must be an array of two or more ids, none of them twice', id)
+    SELECT format('the stops of line "%s" must be an array of two or more ids, none of them twice',
+                  id)
     FROM line
     WHERE (SELECT count(DISTINCT s) FILTER (WHERE jsonb_typeof(s) IN ('string', 'number'))
                   <> greatest(count(*), 2) FROM jsonb_array_elements(stops) s)
@@ -75,11 +76,12 @@ BEGIN
                         AS next_stop_id FROM call) c
         WHERE next_stop_id IS NOT NULL
     ), edge AS (
-        SELECT e ->> d.tail AS source, e ->> d.head AS target, e ->> 'line_id' AS line_id, d.reversed,
-               (e ->> 'lower')::numeric AS lower,
+        SELECT e ->> d.tail AS source, e ->> d.head AS target, e ->> 'line_id' AS line_id,
+               d.reversed, (e ->> 'lower')::numeric AS lower,
                coalesce(e ->> 'upper', e ->> 'lower')::numeric AS upper
         FROM unnest(edges) e,
-             (VALUES ('source', 'target', false), ('target', 'source', true)) d (tail, head, reversed)
+             (VALUES ('source', 'target', false), ('target', 'source', true))
+                 d (tail, head, reversed)
     ), station AS (
         SELECT DISTINCT ON (1) s ->> 'stop_id' AS stop_id, (s ->> 'dwell_lower')::numeric AS lower,
                coalesce(s ->> 'dwell_upper', s ->> 'dwell_lower')::numeric AS upper,
@@ -98,13 +100,14 @@ BEGIN
                coalesce(CASE WHEN a.line_id = b.line_id THEN s.lower ELSE s.transfer_time END, 0),
                CASE WHEN a.line_id = b.line_id THEN coalesce(s.upper, 0)
                     ELSE coalesce(s.transfer_time, 0) + b.headway - 1 END, NULL
-        FROM hop a JOIN hop b ON b.stop_id = a.next_stop_id LEFT JOIN station s ON s.stop_id = b.stop_id
+        FROM hop a JOIN hop b ON b.stop_id = a.next_stop_id
+        LEFT JOIN station s ON s.stop_id = b.stop_id
         WHERE a.line_id <> b.line_id OR a.direction = b.direction
     )
     SELECT ARRAY(
         SELECT ROW(e.kind, 2 * h.number - e.back,
-                   CASE e.back WHEN 1 THEN h.stop_id ELSE h.next_stop_id END, h.line_id, h.direction,
-                   h.headway, NULL, NULL, NULL, NULL, NULL)::cfare._network_part
+                   CASE e.back WHEN 1 THEN h.stop_id ELSE h.next_stop_id END, h.line_id,
+                   h.direction, h.headway, NULL, NULL, NULL, NULL, NULL)::cfare._network_part
         FROM hop h, (VALUES ('departure', 1), ('arrival', 0)) e (kind, back)
         UNION ALL
         SELECT ROW(kind, row_number() OVER (ORDER BY kind = 'change', source, target), NULL, NULL,

@@ -62,7 +62,7 @@ take(Parser *parser, const char *word)
 
 	skip_space(parser);
 	for (; word[length] != '\0'; length++)
-		if (pg_ascii_tolower(parser->at[length]) != word[length])
+		if (pg_ascii_tolower(parser->at[length]) != (unsigned char) word[length])
 			return false;
 	parser->at += length;
 	return true;

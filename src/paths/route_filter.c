@@ -118,7 +118,7 @@ clear_subsets(Filter *filter, int slot_bits)
 {
 	int64 nslots = INT64CONST(1) << slot_bits;
 
-	if (nslots > filter->capacity)
+	if (filter->subsets == NULL || nslots > filter->capacity)
 	{
 		if (filter->subsets != NULL)
 			pfree(filter->subsets);
@@ -137,7 +137,6 @@ double_subsets(Filter *filter)
 	int64 nslots = INT64CONST(1) << filter->slot_bits;
 
 	filter->subsets = NULL;
-	filter->capacity = 0;
 	clear_subsets(filter, filter->slot_bits + 1);
 	for (int64 at = 0; at < nslots; at++)
 	{

@@ -106,7 +106,6 @@ read_events(Instance *instance)
 	static const char *const columns[] = {
 	    "event_id", "type", "stop_id", "line_id", "line_direction", "line_freq_repetition", NULL};
 	TimpassFile *file = timpass_open(instance->source, "Events", columns);
-	HASH_SEQ_STATUS scan;
 
 	instance->events = table_by_id(sizeof(Event));
 	while (timpass_next(file))
@@ -129,6 +128,13 @@ read_events(Instance *instance)
 		instance->frequencies.items[event->line] =
 		    Max(instance->frequencies.items[event->line], repetition);
 	}
+}
+
+static void
+return_first_events(const Instance *instance)
+{
+	HASH_SEQ_STATUS scan;
+
 	hash_seq_init(&scan, instance->events);
 	for (const Event *event; (event = hash_seq_search(&scan)) != NULL;)
 		if (event->first)
@@ -234,15 +240,18 @@ read_cells(Instance *instance)
 static Datum
 return_parts(FunctionCallInfo fcinfo, Archive *archive)
 {
-	Instance instance = {.fcinfo = fcinfo, .fixed_times = PG_GETARG_BOOL(1)};
+	Instance *instance = palloc0(sizeof(Instance));
 
 	paths_require_argument(fcinfo, 1, "fixed_times");
 	InitMaterializedSRF(fcinfo, 0);
-	instance.source = csv_source(archive, NULL);
-	read_period(&instance);
-	read_events(&instance);
-	read_activities(&instance);
-	read_cells(&instance);
+	instance->fcinfo = fcinfo;
+	instance->fixed_times = PG_GETARG_BOOL(1);
+	instance->source = csv_source(archive, NULL);
+	read_period(instance);
+	read_events(instance);
+	return_first_events(instance);
+	read_activities(instance);
+	read_cells(instance);
 	archive_close(archive);
 	return (Datum) 0;
 }

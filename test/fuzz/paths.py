@@ -69,7 +69,8 @@ def main(target, seconds):
 
     def run_sql(statements, **options):
         return run("postgres", "--single", "-D", data, "-F", "--search_path=public,cfare",
-                   "--jit=off", "--log_min_messages=error", "--client_min_messages=error", "postgres",
+                   "--jit=off", "--log_min_messages=error", "--client_min_messages=error",
+                   "postgres",
                    input="".join(" ".join(sql.split()) + "\n" for sql in statements), **options)
 
     run("initdb", data, "--encoding=UTF8", "--no-locale", "--no-sync", "--auth=trust", check=True)
