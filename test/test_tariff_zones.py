@@ -42,16 +42,16 @@ def proven(db, *problem, **options):
     return deviation
 
 
-@pytest.fixture(params=("on", "off"))
-def local_search(db, request):
+@pytest.fixture(params=("all", "ranges", "boxes"))
+def each_proof(db, request):
     """Local search finds the optimum of a small case at once, which would hide a wrong bound."""
-    db.run(f"SET cfare.zone_local_search = {request.param}")
+    db.run(f"SET cfare.zone_search = '{request.param}'")
     yield
-    db.run("RESET cfare.zone_local_search")
+    db.run("RESET cfare.zone_search")
 
 
 @pytest.mark.parametrize("variant", itertools.product(COUNTINGS, BOOLEANS, BOOLEANS, BOOLEANS))
-def test_search_equals_enumeration(db, local_search, variant):
+def test_search_equals_enumeration(db, each_proof, variant):
     random, no_stopover = Random(str(variant)), variant[-1]
     for _ in range(6 if no_stopover else 12):
         edges = twin.random_edges(random, 5 if no_stopover else random.randint(2, 7), 2)
@@ -63,7 +63,7 @@ def test_search_equals_enumeration(db, local_search, variant):
 
 
 @pytest.mark.parametrize("variant", itertools.product(COUNTINGS, BOOLEANS))
-def test_given_prices(db, local_search, variant):
+def test_given_prices(db, each_proof, variant):
     random = Random(str(variant))
     for _ in range(15):
         edges = twin.random_edges(random, 7, 3)
@@ -148,7 +148,7 @@ def test_a_seed_repeats_its_result(db):
     assert len({tuple(result[0][1]) for result in results}) > 1
 
 
-def test_components_get_their_own_zones(db, local_search):
+def test_components_get_their_own_zones(db, each_proof):
     random = Random(10)
     edges = [(0, 1), (1, 2), (3, 4), (4, 5), (5, 6)]
     for max_zones, connected in (2, True), (3, True), (4, True), (1, False), (2, False):

@@ -44,7 +44,3 @@ LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000 ROWS 2
 AS 'MODULE_PATHNAME', 'cfare_check_stretches';
 COMMENT ON FUNCTION cfare._check_stretches IS
     'Private. As cfare.check_paths, given the price from each stop to each later one.';
-
-CREATE FUNCTION cfare._zone_rows(zones text) RETURNS TABLE (stop_id text, zone text)
-LANGUAGE c STABLE PARALLEL RESTRICTED COST 1000 ROWS 1000 AS 'MODULE_PATHNAME', 'cfare_zone_rows';
-COMMENT ON FUNCTION cfare._zone_rows IS 'Private. The rows of a zones query, checked.';

@@ -19,6 +19,9 @@
 #define FEWEST_SWEEPS 8
 #define MOST_SWEEPS 200
 
+/* Pricing gets at most one part in this many of the work. */
+#define WORK_PER_PRICING 5
+
 /* Temperatures, as shares of the typical loss of a move. */
 #define HOTTEST 0.6
 #define COLDEST 0.01
@@ -34,6 +37,7 @@ struct Annealer
 	pg_prng_state random;
 	int64 runs;
 	double typical_loss;
+	int64 next_pricing; /* in the search's work */
 
 	int32 *first_zones; /* one for each part of the network */
 	int32 *chain_zones;
@@ -235,14 +239,25 @@ try_move(Annealer *annealer, int32 stop, double temperature)
 			moves_apply(moves, group[i], old);
 }
 
-static Total
+static void
 sweep(Annealer *annealer, double temperature)
 {
 	int32 nstops = annealer->problem->nstops;
 
 	for (int32 i = 0; i < 3 * (int64) nstops && zone_search_go_on(annealer->search, 30); i++)
 		try_move(annealer, random_below(annealer, nstops), temperature);
-	return moves_reprice(annealer->moves);
+}
+
+/* Pricing can be more work than a sweep, and prices change slowly. */
+static void
+reprice_if_due(Annealer *annealer)
+{
+	int64 start = annealer->search->work;
+
+	if (start < annealer->next_pricing)
+		return;
+	moves_reprice(annealer->moves);
+	annealer->next_pricing = start + WORK_PER_PRICING * (annealer->search->work - start);
 }
 
 static double
@@ -261,11 +276,15 @@ anneal(Annealer *annealer)
 	Total deviation = TOTAL_INFINITE, before;
 
 	for (int i = 0; i < sweeps && zone_search_go_on(annealer->search, 1); i++)
+	{
 		sweep(annealer, hottest * pow(COLDEST / hottest, i / sweeps));
+		reprice_if_due(annealer);
+	}
 	do
 	{
 		before = deviation;
-		deviation = sweep(annealer, 0);
+		sweep(annealer, 0);
+		deviation = moves_reprice(annealer->moves);
 	} while (deviation < before && zone_search_go_on(annealer->search, 1));
 }
 

@@ -8,7 +8,7 @@
  */
 #include "postgres.h"
 
-#include "tariff/zone_methods.h"
+#include "tariff/zone_tree.h"
 
 static double
 pull_of(const ZoneProblem *problem, int32 flow, int32 stops_left)

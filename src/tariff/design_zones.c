@@ -7,19 +7,10 @@
 #include <math.h>
 
 #include "utils/builtins.h"
-#include "utils/guc.h"
 #include "utils/timestamp.h"
 
 #include "tariff/calls.h"
-#include "tariff/tariff.h"
 #include "tariff/zone_methods.h"
-
-/* The first turn of each method, in the search's units of work. Turns grow by a quarter. */
-#define FIRST_TURN 200000
-#define LONGEST_TURN INT64CONST(1000000000)
-
-/* A tree with less than this behind it will hardly be finished, and gets shorter turns. */
-#define HOPEFUL_PROGRESS 1e-4
 
 enum
 {
@@ -36,16 +27,6 @@ enum
 	ARG_SEED,
 	ARG_PROGRESS
 };
-
-static bool use_local_search;
-
-void
-tariff_init(void)
-{
-	DefineCustomBoolVariable("cfare.zone_local_search", "Finds good zones before proving them.",
-	                         "For developers; it changes no proven deviation.", &use_local_search,
-	                         true, PGC_USERSET, GUC_NOT_IN_SAMPLE, NULL, NULL, NULL);
-}
 
 static PriceRules
 rules_arguments(FunctionCallInfo fcinfo, int no_elongation)
@@ -157,36 +138,6 @@ seconds_argument(FunctionCallInfo fcinfo, int number, const char *name)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("%s must not be negative", name));
 	return seconds;
-}
-
-/* Local search and branch and bound take turns, by work done and not by the clock. */
-static void
-search_by_turns(ZoneSearch *search, int32 seed)
-{
-	Annealer *annealer = annealer_create(search, seed);
-
-	if (use_local_search)
-		annealer_run(annealer);
-	bound_by_price_list(search);
-
-	ZoneTree *tree = zone_tree_create(search);
-
-	if (!use_local_search)
-		zone_tree_explore(tree, PG_INT64_MAX);
-	for (int64 turn = FIRST_TURN; zone_search_go_on(search, 1);
-	     turn = Min(turn + turn / 4, LONGEST_TURN))
-	{
-		int64 start = search->work;
-
-		while (search->work < start + turn && zone_search_go_on(search, 1))
-			annealer_run(annealer);
-
-		int64 spent = search->work - start;
-
-		zone_tree_explore(
-		    tree,
-		    search->work + (zone_tree_progress(tree) > HOPEFUL_PROGRESS ? spent * 8 : spent / 8));
-	}
 }
 
 /* Zones are numbered from 1, in the order of their first stops. */

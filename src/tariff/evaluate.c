@@ -152,26 +152,3 @@ cfare_zone_connectivity(PG_FUNCTION_ARGS)
 	MemoryContextSwitchTo(caller);
 	return (Datum) 0;
 }
-
-PG_FUNCTION_INFO_V1(cfare_zone_rows);
-Datum
-cfare_zone_rows(PG_FUNCTION_ARGS)
-{
-	InitMaterializedSRF(fcinfo, 0);
-
-	MemoryContext caller = tariff_begin();
-	Names stops = {0};
-	const Zoning *zoning = zoning_read(tariff_text_argument(fcinfo, 0, "zones"), &stops);
-
-	for (int32 stop = 0; stop < names_count(&stops); stop++)
-	{
-		int32 zone = zoning->zone_of.items[stop];
-
-		CHECK_FOR_INTERRUPTS();
-		if (zone != NONE)
-			tariff_put_row(fcinfo, (Datum[]){CStringGetTextDatum(name_of(&stops, stop)),
-			                                 CStringGetTextDatum(name_of(&zoning->zones, zone))});
-	}
-	MemoryContextSwitchTo(caller);
-	return (Datum) 0;
-}

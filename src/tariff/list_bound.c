@@ -95,5 +95,5 @@ bound_by_price_list(ZoneSearch *search)
 			return;
 		memcpy(levels.before, levels.after, sizeof(Total) * (count + 1));
 	}
-	search->bound = Max(search->bound, levels.before[count]);
+	zone_search_raise_bound(search, levels.before[count]);
 }

@@ -6,7 +6,7 @@
 #define CFARE_TARIFF_ZONE_METHODS_H
 
 #include "tariff/linear_program.h"
-#include "tariff/zone_problem.h"
+#include "tariff/zone_tree.h"
 
 /* Raises the bound to the deviation that remains if each flow may pick its price from the list. */
 extern void bound_by_price_list(ZoneSearch *search);
@@ -17,20 +17,27 @@ typedef struct Annealer Annealer;
 extern Annealer *annealer_create(ZoneSearch *search, int32 seed);
 extern void annealer_run(Annealer *annealer);
 
-/* Branch and bound over stops. It pauses when the search's work reaches `until`. */
-typedef struct ZoneTree ZoneTree;
+/*
+ * Two proofs by branch and bound, each of which is much the faster on some problems. They pause
+ * when the search's work reaches `until`.
+ */
+typedef struct RangeProof RangeProof;
+typedef struct BoxProof BoxProof;
 
-extern ZoneTree *zone_tree_create(ZoneSearch *search);
-extern void zone_tree_explore(ZoneTree *tree, int64 until);
+extern RangeProof *range_proof_create(ZoneSearch *search, const int32 *order);
 
-/* The share of the tree that lies behind, from 0 to 1. */
-extern double zone_tree_progress(const ZoneTree *tree);
+/* Returns the share of its tree that lies behind. */
+extern double range_proof_continue(RangeProof *proof, int64 until);
+
+/* NULL if the problem is too large for it. */
+extern BoxProof *box_proof_create(ZoneSearch *search, const int32 *order);
+extern void box_proof_continue(BoxProof *proof, int64 until);
+
+/* Lets all of the above take turns. */
+extern void search_by_turns(ZoneSearch *search, int32 seed);
 
 /* The paper's mixed-integer program. Its first columns put stop v in zone z: v * max_zones + z. */
 extern LinearProgram zone_program(const ZoneProblem *problem);
 extern void solve_zone_program(ZoneSearch *search);
-
-/* The stops in an order that completes heavy flows early. NULL if the search ended meanwhile. */
-extern int32 *branching_order(ZoneSearch *search);
 
 #endif

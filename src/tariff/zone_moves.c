@@ -113,6 +113,9 @@ moves_reprice(ZoneMoves *moves)
 static inline float
 recount(const ZoneMoves *moves, int32 flow, int32 change, bool apply)
 {
+	if (change == 0)
+		return 0;
+
 	MovingFlow moving = moves->flows[flow];
 	int32 count = moves->counts[flow];
 

@@ -87,6 +87,12 @@ extern PriceList zone_search_prices(ZoneSearch *search, const int32 *counts, Tot
 /* Checks for interrupts and the time limit, and reports progress when that is due. */
 extern void zone_search_look(ZoneSearch *search);
 
+static inline void
+zone_search_raise_bound(ZoneSearch *search, Total bound)
+{
+	search->bound = Max(search->bound, bound);
+}
+
 /* Counts work, in rough nanoseconds. False once the time is up or the best tariff is proven. */
 static inline bool
 zone_search_go_on(ZoneSearch *search, int64 work)
