@@ -13,7 +13,7 @@ from database import Database
 from report import Targets, print_table
 
 DATA = pathlib.Path(__file__).resolve().parents[2] / "shared" / "data" / "tariff-design"
-MILP_SECONDS = 5
+MILP_SECONDS = 4
 
 
 @dataclasses.dataclass(frozen=True)
@@ -39,6 +39,12 @@ def design(db: Database, table: str, **arguments: Any) -> Design:
     return Design(deviation, bound, optimal, time.perf_counter() - started)
 
 
+def seconds_of(db: Database, query: str) -> float:
+    started = time.perf_counter()
+    db.run(query)
+    return time.perf_counter() - started
+
+
 def flat_deviation(db: Database, table: str) -> Decimal:
     return Decimal(db.value(f"SELECT deviation FROM cfare.design_flat('TABLE {table}')"))
 
@@ -56,26 +62,25 @@ def million_rows(db: Database, targets: Targets) -> None:
         FROM (SELECT (random() * 2000)::int AS origin, 1 + (random() * 16)::int AS hops
               FROM generate_series(1, 1000000)) pairs""")
     db.run("VACUUM ANALYZE million")
-    prices = """cfare.design_prices('TABLE million',
+    prices = """design_prices('TABLE million',
                     'SELECT i AS stop_id, i / 3 AS zone FROM generate_series(0, 2020) i'"""
-    calls = {
-        "sort in memory": "(SELECT * FROM million ORDER BY reference_price OFFSET 1000000) sorted",
-        "flat": "cfare.design_flat('TABLE million')",
-        "distance": "cfare.design_distance('TABLE million')",
-        "prices, free": f"{prices}, no_elongation => false)",
-        "prices, rising": f"{prices})",
-        "prices, no stopover": f"{prices}, no_stopover => true)"}
-    seconds = dict.fromkeys(calls, float("inf"))
-    for _ in range(3):
-        for name, call in calls.items():
-            started = time.perf_counter()
-            db.run(f"SELECT * FROM {call}")
-            seconds[name] = min(seconds[name], time.perf_counter() - started)
+    rows = []
+    for name, columns, call in (
+            ("flat", "", "design_flat('TABLE million')"),
+            ("distance", ", distance", "design_distance('TABLE million')"),
+            ("prices, free", ", path", f"{prices}, no_elongation => false)"),
+            ("prices, rising", ", path", f"{prices})"),
+            ("prices, no stopover", ", path", f"{prices}, no_stopover => true)")):
+        sort = f"""SELECT passengers, reference_price{columns} FROM million
+                   ORDER BY reference_price OFFSET 1000000"""
+        passes = [(seconds_of(db, f"SELECT * FROM cfare.{call}"), seconds_of(db, sort))
+                  for _ in range(3)]
+        designing, sorting = map(min, zip(*passes))
+        rows.append((name, designing, sorting, designing / sorting))
     db.run("DROP TABLE million; RESET ALL")
-    sort = seconds["sort in memory"]
-    print_table("A million rows of demand", ("call", "seconds", "sorts"),
-                [(name, taken, taken / sort) for name, taken in seconds.items()])
-    targets.add("slowest design of a million rows, in sorts", max(seconds.values()) / sort, 3)
+    print_table("A million rows of demand, against sorting the same columns in memory",
+                ("design", "seconds", "sort, seconds", "ratio"), rows)
+    targets.add("slowest design of a million rows, in sorts", max(row[-1] for row in rows), 3)
 
 
 def mandl(db: Database, targets: Targets) -> None:
@@ -112,7 +117,7 @@ def mumford(db: Database) -> None:
 
 def planted(db: Database, targets: Targets) -> None:
     rows, shares = [], []
-    for counting, noise, limit in ("single", 0, 60), ("multiple", 0, 60), ("single", 5, 15):
+    for counting, noise, limit in ("single", 0, 60), ("multiple", 0, 30), ("single", 5, 15):
         known = tariff_demand.plant(db, "planted", 500, 8, counting, seed=1, noise=noise)
         flat = flat_deviation(db, "planted")
         found = design(db, "planted", max_zones=8, counting=counting, time_limit=f"{limit} s")

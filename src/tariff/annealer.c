@@ -17,14 +17,15 @@
 
 #define RUNS_WITHOUT_GAIN 25
 #define FEWEST_SWEEPS 8
-#define MOST_SWEEPS 200
+#define MOST_SWEEPS 60
 
 /* Pricing gets at most one part in this many of the work. */
 #define WORK_PER_PRICING 5
 
 /* Temperatures, as shares of the typical loss of a move. */
-#define HOTTEST 0.6
-#define COLDEST 0.01
+#define HOTTEST 1.5
+#define COOLEST_START 0.06
+#define COLDEST 0.02
 
 /* A move of more stops than this is tried less often, in proportion to its work. */
 #define CHEAP_GROUP 4
@@ -271,8 +272,8 @@ anneal(Annealer *annealer)
 {
 	/* The first runs are short, so that there is a good tariff early. */
 	double sweeps = random_between(annealer, FEWEST_SWEEPS,
-	                               (double) Min(FEWEST_SWEEPS + 4 * annealer->runs, MOST_SWEEPS));
-	double hottest = random_between(annealer, HOTTEST / 8, HOTTEST);
+	                               (double) Min(FEWEST_SWEEPS + annealer->runs, MOST_SWEEPS));
+	double hottest = random_between(annealer, COOLEST_START, HOTTEST);
 	Total deviation = TOTAL_INFINITE, before;
 
 	for (int i = 0; i < sweeps && zone_search_go_on(annealer->search, 1); i++)
