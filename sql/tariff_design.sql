@@ -3,11 +3,11 @@ BEGIN;
 
 SELECT cfare.load_sample();
 CREATE TABLE places AS
-SELECT unnest('{zoo,market,harbour,corvale,dunmere,airport,cathedral,castle}'::text[]) AS stop_id;
+SELECT stop_id FROM cfare.stops WHERE feed = 'sample' AND parent_station IS NULL;
 CREATE TABLE demand AS
 SELECT * FROM cfare.feed_demand('sample',
     'SELECT a.stop_id AS origin, b.stop_id AS destination, 10 AS passengers
-     FROM places a, places b WHERE a.stop_id <> b.stop_id',
+     FROM places a, places b WHERE a.stop_id > b.stop_id',
     '2027-03-01 08:00+01', model => 'sample')
 WHERE path IS NOT NULL;
 SELECT reference_price, distance, path FROM demand WHERE origin = 'zoo' AND destination = 'corvale';
@@ -39,7 +39,7 @@ SELECT * FROM cfare.zone_connectivity(NULL, 'TABLE new_zones',
 SELECT * FROM cfare.check_prices('{2.00,1.80,4.00}');
 SELECT property, price, witness, witness_price, saving
 FROM demand, cfare.check_journey('sample', legs, 'sample')
-WHERE origin = 'zoo' AND destination = 'corvale';
+ORDER BY saving DESC, origin, destination, from_stop_id, to_stop_id LIMIT 2;
 
 SELECT cfare.save_zone_tariff('three zones', stop_ids, zone_numbers, price_list, 'EUR') FROM design;
 SELECT arrival - departure AS takes, trips, price

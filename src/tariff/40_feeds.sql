@@ -34,21 +34,10 @@ END;
 COMMENT ON FUNCTION cfare.feed_edges IS
     'The pairs of stations and stops that a hop of a trip or a footpath joins.';
 
--- No operator or unqualified name in the body, since the query needs the caller's search_path.
 CREATE FUNCTION cfare._demand_pairs(pairs text)
 RETURNS TABLE (origin text, destination text, passengers numeric)
-LANGUAGE plpgsql STABLE PARALLEL RESTRICTED ROWS 1000 AS $$
-DECLARE
-    pairs_row pg_catalog.record;
-BEGIN
-    FOR pairs_row IN EXECUTE pairs LOOP
-        origin := pairs_row.origin;
-        destination := pairs_row.destination;
-        passengers := pairs_row.passengers;
-        RETURN NEXT;
-    END LOOP;
-END
-$$;
+LANGUAGE c STABLE PARALLEL RESTRICTED COST 1000 ROWS 1000
+AS 'MODULE_PATHNAME', 'cfare_demand_pairs';
 COMMENT ON FUNCTION cfare._demand_pairs IS 'Private. Runs the query of cfare.feed_demand.';
 
 CREATE FUNCTION cfare.feed_demand(

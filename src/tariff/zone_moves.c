@@ -34,11 +34,11 @@ index_calls(ZoneMoves *moves)
 	{
 		int32 first = problem->stop_starts[flow], last = problem->stop_starts[flow + 1] - 1;
 
+		CHECK_FOR_INTERRUPTS();
 		for (int32 at = first; at <= last; at++)
 			calls[at] = (Call){flow, at > first ? problem->stops[at - 1] : problem->nstops,
 			                   at < last ? problem->stops[at + 1] : problem->nstops};
 	}
-	CHECK_FOR_INTERRUPTS();
 	moves->calls =
 	    group_items(calls, problem->stops, ncalls, sizeof(Call), problem->nstops, &index);
 	moves->call_starts = index.items;

@@ -71,6 +71,7 @@ zone_search_offer(ZoneSearch *search, const int32 *zone_of)
 		int32 length;
 		const int32 *stops = flow_stops(problem, flow, &length);
 
+		CHECK_FOR_INTERRUPTS();
 		search->counts[flow] = count_zones(&search->counter, zone_of, stops, length);
 	}
 	search->work += 2 * (int64) problem->stop_starts[problem->nflows];

@@ -5,6 +5,8 @@
 #ifndef CFARE_TARIFF_ZONE_TREE_H
 #define CFARE_TARIFF_ZONE_TREE_H
 
+#include "miscadmin.h"
+
 #include "tariff/zone_problem.h"
 
 typedef struct ZoneTree ZoneTree;
@@ -74,6 +76,7 @@ count_range(ZoneTree *tree, int32 flow)
 	const int32 *stops = flow_stops(tree->problem, flow, &length);
 	ZoneCounter counter = tree->counter;
 
+	CHECK_FOR_INTERRUPTS();
 	counter_restart(&counter);
 	for (int32 i = 0; i < length; i++)
 	{
