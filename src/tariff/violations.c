@@ -221,7 +221,7 @@ cfare_check_stretches(PG_FUNCTION_ARGS)
 	deconstruct_array(PG_GETARG_ARRAYTYPE_P(1), NUMERICOID, -1, false, TYPALIGN_INT, &values,
 	                  &nulls, &count);
 	require_short_path(length, "the journey");
-	if (length == 0 || count != length * (length - 1) / 2)
+	if (length < 1 || count != length * (length - 1) / 2)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("a path of %d stops cannot have %d stretches", length, count));
 
