@@ -14,12 +14,14 @@ from twin.journeys import all_journeys
 from twin.random_feeds import random_feed, random_queries
 from twin.timetable import Timetable
 
+VERSIONS = {"v1": (add_v1_tariff, V1Pricer), "v2": (add_v2_tariff, V2Pricer)}
+
 
 class FareCase:
     def __init__(self, db, version, seed):
         self.db, self.rng = db, random.Random(seed)
         self.feed = random_feed(f"{version} {seed}", f"{version}_{seed}", imported=seed % 5 == 4)
-        add_tariff, pricer = {"v1": (add_v1_tariff, V1Pricer), "v2": (add_v2_tariff, V2Pricer)}[version]
+        add_tariff, pricer = VERSIONS[version]
         rider = add_tariff(self.feed, seed) or {}
         self.timetable = Timetable(self.feed)
         self.price = pricer(self.timetable, **rider)
@@ -55,6 +57,17 @@ class FareCase:
                 GROUP BY j.ordinality, j.price"""):
             assert price == (total if complete else None)
 
+    def check_order_of_queries(self, query):
+        """Within one statement a fare keeps what it has interned, which must change no leg."""
+        arguments = named(self.db, feed=self.feed.name, origin=query.origin,
+                          depart=timestamp(query.time), **self.pricing)
+        stops = self.feed.column("stops", "stop_id")
+        onward, back = (set(self.db.run(
+            f"""SELECT stop, legs::text, tickets::text FROM unnest(%s) stop,
+                cfare.journeys(destination => stop, max_duration => '3 hours' {arguments})""",
+            order)) for order in (stops, stops[::-1]))
+        assert onward == back
+
     def check_matrix(self, query):
         """One row, searched forward or backward, against the single queries."""
         stops = self.feed.column("stops", "stop_id")
@@ -82,6 +95,7 @@ def check_seed(db, version, seed, census):
         case.check_any_journeys(query)
         case.check_explanations(query)
     query = case.queries[1]
+    case.check_order_of_queries(query)
     arriving = query.but(arriving=True, time=query.latest)
     for variant in (arriving, query.but(within=1800)):
         case.check_search(variant)
@@ -89,7 +103,7 @@ def check_seed(db, version, seed, census):
         case.check_matrix(variant)
 
 
-@pytest.mark.parametrize("version", ("v1", "v2"))
+@pytest.mark.parametrize("version", VERSIONS)
 def test_search_equals_brute_force(db, version):
     census = Census()
     for seed in seeds(10):

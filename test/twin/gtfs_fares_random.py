@@ -134,7 +134,8 @@ class V2Maker(TariffMaker):
         kind = self.maybe("arrival_limits", 0.5, (0, 2, 3))
         self.feed.add(
             "fare_transfer_rules", from_leg_group_id=first, to_leg_group_id=second,
-            transfer_count=(self.maybe("counts", 0.7, (1, 1, 2)) or -1) if first == second else None,
+            transfer_count=((self.maybe("counts", 0.7, (1, 1, 2)) or -1)
+                            if first == second else None),
             duration_limit=limit, duration_limit_type=limit and (1 if kind is None else kind),
             fare_transfer_type=self.maybe("types", 0.7, (1, 2)) or 0,
             fare_product_id=self.rng.choice(
