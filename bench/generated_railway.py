@@ -100,7 +100,8 @@ class Railway:
         order = self.rng.sample(list(used), len(used))
         paths: list[list[int]] = []
         while len(paths) < count if count else 0 in used.values():
-            path = sorted(min(order, key=used.__getitem__))
+            least_used = min(order, key=used.__getitem__)
+            path = sorted(least_used)
             for _ in range(2 * links):
                 onward = [stop for stop in net[path[-1]] if self.length(path[-2], stop) > 0.8 * (
                     self.length(path[-2], path[-1]) + self.length(path[-1], stop))
@@ -136,8 +137,9 @@ class Railway:
                 for start in (max(round(first + i * headway), dwell) for i in range(line.trains)):
                     trip = f"t{len(trips)}"
                     trips.append(f"r{number},daily,{trip}")
-                    calls += [f"{trip},{clocks[start + at - dwell]},{clocks[start + at]},s{stop},{i}"
-                              for i, (stop, at) in enumerate(zip(stops, offsets))]
+                    calls += [
+                        f"{trip},{clocks[start + at - dwell]},{clocks[start + at]},s{stop},{i}"
+                        for i, (stop, at) in enumerate(zip(stops, offsets))]
         return trips, calls
 
     def archive(self) -> bytes:

@@ -6,8 +6,9 @@ import pytest
 
 from database import Database
 
-PRICE = """SELECT price FROM cfare.journeys('sample_rail', 'averne', 'dorrin', '2026-06-15 09:30+02',
-               'sample_rail', party => cfare.party(booking_date => '2026-06-12')) LIMIT 1"""
+PRICE = """SELECT price FROM cfare.journeys(
+               'sample_rail', 'averne', 'dorrin', '2026-06-15 09:30+02', 'sample_rail',
+               party => cfare.party(booking_date => '2026-06-12')) LIMIT 1"""
 SELL_OUT = "UPDATE cfare.contingents SET seats = 0 WHERE trip_id = 'H_north_10'"
 SAVER, REGULAR = decimal.Decimal("56.25"), 75
 

@@ -151,12 +151,13 @@ class OfferPricer:
 
     def has_seats(self, offer, rides):
         restricted = [ride for ride in rides if self.class_of(ride) in offer["restricted_classes"]]
-        return bool(restricted) and all(self.seats(offer["contingent"], ride.run, call) >= self.count
-                                        for ride in restricted for call in ride.calls[:-1])
+        return min((self.seats(offer["contingent"], ride.run, call)
+                    for ride in restricted for call in ride.calls[:-1]), default=0) >= self.count
 
     def is_booked_right(self, offer, day):
         booked, back = self.party.get("booking_date"), self.party.get("return_date")
-        if offer.get("advance_days") and (not booked or (day - booked).days < offer["advance_days"]):
+        advance = offer.get("advance_days")
+        if advance and (not booked or (day - booked).days < advance):
             return False
         earliest_return = day
         if offer.get("weekend_rule") and day.isoweekday() <= 5:
