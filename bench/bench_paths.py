@@ -173,12 +173,12 @@ def main() -> None:
             ("network", "sources", "set", "routes", "seconds to count", "seconds to list",
              "peak MB", "Algorithm 1", "its routes", "its seconds", "speed-up, counting",
              "speed-up, listing"),
-            (row for network in networks for row in against_baseline(network, 12, programs)))
+            (row for network in networks for row in against_baseline(network, 10, programs)))
     print_table(
         "The paper's hard cases, every route listed",
         ("network", "transfers", "set", "sources", "routes", "seconds", "slowest source",
          "peak MB", "seconds in the paper, on its machine"),
-        (row for (network, limit), count in zip(PAPER, (20, 27)) if network in loaded
+        (row for (network, limit), count in zip(PAPER, (12, 27)) if network in loaded
          for row in against_paper(network, limit, count)))
     if os.environ.get("CFARE_LONG") and "Erding_NDP_S020" in loaded:
         print_table("Erding without a transfer limit, counted within 4 GB and 2 minutes a source",

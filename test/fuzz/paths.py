@@ -16,6 +16,7 @@ from feed_reader import ROOT, WRAPPED, output, runtime
 from small_feed import as_bytes
 from test_paths_timpass import FORMS
 
+HELPERS = ["csv_source", "lines", "values", "names", "vector"]
 STATEMENTS = {
     "timpass": """
         CREATE FUNCTION try(text, text, text, text) RETURNS boolean LANGUAGE sql AS $$
@@ -45,8 +46,9 @@ def install_instrumented_library():
     """Into the throw-away copy of the installation."""
     bindir, libdir = (output(os.environ["PG_CONFIG"], name) for name in ["--bindir", "--pkglibdir"])
     library = pathlib.Path(os.environ["CFARE_BINDIR"].removesuffix(bindir) + libdir) / "cfare.so"
-    sources = [path for path in ROOT.glob("src/**/*.c") if path.with_suffix(".o").exists()]
-    watched = [path for path in sources if path.parent.name in ("paths", "gtfs", "store")]
+    objects = output("make", "-sC", ROOT, "--eval=objects: ; @echo $(OBJS)", "objects").split()
+    sources = [(ROOT / name).with_suffix(".c") for name in objects]
+    watched = [path for path in sources if path.parent.name == "paths" or path.stem in HELPERS]
     library.unlink()
     subprocess.run(
         ["clang", "-D_GNU_SOURCE", "-g", "-O1", "-fPIC", "-shared", "-w", "-o", library,
