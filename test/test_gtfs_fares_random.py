@@ -90,6 +90,9 @@ def check_seed(db, version, seed, census):
     for query in case.queries:
         found = case.check_search(query)
         census.record(found)
+        db.run("SELECT cfare.reset_search_stats()")
+        search(db, case.feed.name, query, **case.pricing)
+        census["later runs"] += db.value("SELECT second_searches FROM cfare.search_stats()") > 0
         census["priced"] += any(row.price is not None and row.trips > 1 for row, _ in found)
         case.check_optima_without_fares(query, found)
         case.check_any_journeys(query)
@@ -111,4 +114,5 @@ def test_search_equals_brute_force(db, version):
             check_seed(db, version, seed, census)
         except AssertionError as error:
             raise AssertionError(f"SEEDS={seed}: {error}") from error
-    census.require({"priced": 0.2, "slower but cheaper": 0.05, "three trips": 0.05})
+    census.require({"priced": 0.2, "slower but cheaper": 0.05, "three trips": 0.05,
+                    "later runs": 0.04})

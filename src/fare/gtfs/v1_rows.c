@@ -97,7 +97,8 @@ build_forward(const CacheRequest *request)
 		rows->stop_zones[stop] = zone != NONE ? zone : rows->nzones - 1;
 	}
 	read_fares(rows);
-	read_rules(rows);
+	if (rows->fares.count > 0)
+		read_rules(rows);
 	MemoryContextSwitchTo(scratch);
 	return v1_compile(rows, false, request->keep);
 }

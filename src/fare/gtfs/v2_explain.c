@@ -64,6 +64,7 @@ find_payments(V2Fare *fare, const Ride *rides, int nrides, Payments *payments)
 {
 	int32 first_payment = 0;
 
+	vector_reserve(*payments, 1);
 	for (int32 purse = 0; purse < fare->wallet->purses.count; purse++)
 		*vector_add(*payments) = (Payment){{fresh_context(purse)}, .previous = NONE};
 	for (int first = 0, last = 0; first < nrides; first = ++last)
@@ -190,7 +191,7 @@ add_items(List *items, V2Fare *fare, const Payment *payment, bool follows_first_
 		                                   : new_item(fare, payment, rides, NONE,
 		                                              "no fare product covers this leg"));
 	}
-	if (transfer != NULL)
+	if (transfer != NULL && items != NIL)
 	{
 		FareItem *before = llast(items);
 		bool replaces = transfer->type == TRANSFER_REPLACES_BOTH && follows_first_leg;
