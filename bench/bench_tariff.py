@@ -75,7 +75,7 @@ def million_rows(db: Database, targets: Targets) -> None:
                    ORDER BY reference_price OFFSET 1000000"""
         passes = [(seconds_of(db, f"SELECT * FROM cfare.{call}"), seconds_of(db, sort))
                   for _ in range(3)]
-        designing, sorting = map(min, zip(*passes))
+        designing, sorting = min(one for one, _ in passes), min(other for _, other in passes)
         rows.append((name, designing, sorting, designing / sorting))
     db.run("DROP TABLE million; RESET ALL")
     print_table("A million rows of demand, against sorting the same columns in memory",

@@ -87,9 +87,9 @@ def test_check_journey_equals_enumeration(db):
     db.run("SELECT cfare.create_zone_model('odd', %s::numeric[], 'EUR')", prices)
     seen = set()
     for legs, calls in db.run("""
-            SELECT legs::text, (SELECT json_agg(ARRAY[c.leg::text, c.stop_id, s.zone_id] ORDER BY seq)
-                                FROM cfare.leg_stops('sample', legs) c JOIN cfare.stops s
-                                USING (stop_id))
+            SELECT legs::text,
+                   (SELECT json_agg(ARRAY[c.leg::text, c.stop_id, s.zone_id] ORDER BY seq)
+                    FROM cfare.leg_stops('sample', legs) c JOIN cfare.stops s USING (stop_id))
             FROM public.demand WHERE cardinality(path) <= 10"""):
         hops = [(a, b) for a, b in zip(calls, calls[1:]) if a[0] == b[0]]
 

@@ -52,10 +52,11 @@ LANGUAGE sql STABLE PARALLEL RESTRICTED COST 1000000 ROWS 1000
 BEGIN ATOMIC
     SELECT pair.origin, pair.destination, pair.passengers, journey.price,
            cfare.journey_path(feed_demand.feed, journey.legs), round(ridden.metres / 1000.0, 3),
-           (SELECT round(ST_Distance(a.geom::geography, b.geom::geography, false)::numeric / 1000, 3)
+           (SELECT round(ST_Distance(geography(a.geom), geography(b.geom), false)::numeric) * 0.001
             FROM cfare.stops a, cfare.stops b
             WHERE a.feed = feed_demand.feed AND a.stop_id = ridden.stops[1]
-              AND b.feed = feed_demand.feed AND b.stop_id = ridden.stops[cardinality(ridden.stops)]),
+              AND b.feed = feed_demand.feed
+              AND b.stop_id = ridden.stops[cardinality(ridden.stops)]),
            journey.legs
     FROM cfare._demand_pairs(pairs) WITH ORDINALITY pair
     LEFT JOIN LATERAL (

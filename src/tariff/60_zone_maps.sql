@@ -80,7 +80,8 @@ BEGIN ATOMIC
                             t.price, m.currency)
               FROM cfare.tickets t JOIN cfare.models m USING (model),
                    substring(t.ticket FROM '^zones_([0-9]{1,9})$') AS count
-              WHERE t.model = zone_map.model AND count IS NOT NULL) AS line (part, place, colour, label)
+              WHERE t.model = zone_map.model AND count IS NOT NULL
+             ) AS line (part, place, colour, label)
     )
     SELECT cfare._svg_document(
         (view).width + 40 + 7 * letters, greatest((view).height, 20 + 18 * cardinality(labels)),
@@ -100,11 +101,13 @@ BEGIN ATOMIC
                  E'<circle %s r="%s" fill="%s" stroke="white"><title>%s</title></circle>\n',
                  cfare._svg_shape(view, s.geom),
                  (SELECT CASE WHEN count(*) > 500 THEN 2 ELSE 4 END FROM stops), z.colour,
-                 cfare._svg_text(coalesce(s.stop_name, s.stop_id))), '' ORDER BY s.stop_id, z.number)
+                 cfare._svg_text(coalesce(s.stop_name, s.stop_id))),
+                 '' ORDER BY s.stop_id, z.number)
              FROM stops s JOIN zones z ON z.zone = s.zone),
             (SELECT string_agg(format(
                  E'<text x="%s" y="%s" text-anchor="middle" font-weight="bold">%s</text>\n',
-                 round(ST_X(middle)), round(-ST_Y(middle)), cfare._svg_text(zone)), '' ORDER BY number)
+                 round(ST_X(middle)), round(-ST_Y(middle)), cfare._svg_text(zone)),
+                 '' ORDER BY number)
              FROM zones, cfare._svg_place(view, ST_PointOnSurface(geom)) AS middle),
             cfare._svg_legend((view).width + 5, 10, colours, labels)))
     FROM frame, legend

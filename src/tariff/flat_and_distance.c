@@ -143,13 +143,6 @@ balance_of(const Points *points, Line line)
 	return balance;
 }
 
-static int
-compare_values(const void *left, const void *right)
-{
-	ORDER_BY(((const AbsTerm *) left)->value, ((const AbsTerm *) right)->value);
-	return 0;
-}
-
 /* The point on the line about which a turn gains the most, or NONE if no turn gains. */
 static int32
 best_pivot(const Points *points, Line line)
@@ -160,7 +153,7 @@ best_pivot(const Points *points, Line line)
 	int128 best_gain = 0;
 	int32 pivot = NONE;
 
-	sort_items(on_line, balance.on_line, sizeof(AbsTerm), compare_values);
+	sort_by_value(on_line, balance.on_line);
 	for (int32 i = 0; i < balance.on_line; i++)
 	{
 		weight += on_line[i].weight;

@@ -101,3 +101,16 @@ upper_median(AbsTerm *terms, int32 count)
 {
 	return term_at_mass(terms, count, total_mass(terms, count) / 2 + 1);
 }
+
+static int
+compare_values(const void *left, const void *right)
+{
+	ORDER_BY(((const AbsTerm *) left)->value, ((const AbsTerm *) right)->value);
+	return 0;
+}
+
+void
+sort_by_value(AbsTerm *terms, int32 count)
+{
+	sort_items(terms, count, sizeof(AbsTerm), compare_values);
+}

@@ -23,4 +23,6 @@ typedef struct AbsTerm
 extern AbsTerm lower_median(AbsTerm *terms, int32 count);
 extern AbsTerm upper_median(AbsTerm *terms, int32 count);
 
+extern void sort_by_value(AbsTerm *terms, int32 count);
+
 #endif

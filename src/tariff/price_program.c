@@ -44,13 +44,6 @@ typedef struct PriceProgram
 	double price_unit, weight_unit;
 } PriceProgram;
 
-static int
-compare_prices(const void *left, const void *right)
-{
-	ORDER_BY(((const AbsTerm *) left)->value, ((const AbsTerm *) right)->value);
-	return 0;
-}
-
 static void
 extend_curve(Curve *curve, int64 price, int64 slope)
 {
@@ -67,7 +60,7 @@ make_curve(AbsTerm *terms, int32 count, int64 largest)
 	Curve curve = {0};
 	int64 slope = 0;
 
-	sort_items(terms, count, sizeof(AbsTerm), compare_prices);
+	sort_by_value(terms, count);
 	for (int32 i = 0; i < count; i++)
 		slope -= terms[i].weight;
 	*vector_add(curve.corners) = (Corner){0, 0};

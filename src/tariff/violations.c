@@ -231,12 +231,14 @@ cfare_check_stretches(PG_FUNCTION_ARGS)
 	for (int i = 0; i < count; i++)
 		amounts_add(&known, nulls[i] ? Int32GetDatum(0) : values[i], false,
 		            nulls[i] ? INT4OID : NUMERICOID);
-	for (int32 from = 0, i = 0; from < length; from++)
+	for (int i = 0, from = 0, to = 1; i < count; i++, to++)
 	{
-		stops[from] = names_add(&names, TextDatumGetCString(stop_ids[from]));
-		for (int32 to = from + 1; to < length; to++, i++)
-			path.prices[from * length + to] = nulls[i] ? NO_PRICE : known.units.items[i];
+		if (to == length)
+			to = ++from + 1;
+		path.prices[from * length + to] = nulls[i] ? NO_PRICE : known.units.items[i];
 	}
+	for (int i = 0; i < length; i++)
+		stops[i] = names_add(&names, TextDatumGetCString(stop_ids[i]));
 	put_elongations(&path);
 	put_split(&path);
 	return (Datum) 0;

@@ -10,7 +10,8 @@ RETURN format($$SELECT c[i] AS passengers, c[i + 1] AS reference_price,
               cells);
 CREATE FUNCTION one_row(passengers text, price text, path text DEFAULT '''{1,2}''::int[]')
 RETURNS text LANGUAGE sql
-RETURN format('SELECT %s AS passengers, %s AS reference_price, %s AS path', passengers, price, path);
+RETURN format('SELECT %s AS passengers, %s AS reference_price, %s AS path',
+              passengers, price, path);
 
 -- The paper's examples.
 SELECT results_eq(
@@ -27,7 +28,7 @@ SELECT is((cfare.design_prices(by_count(1,0,2, 9,1,4), 'TABLE own_zones', 'multi
           '{0.33333333334,0.66666666667,1}', 'thirds are rounded so that the rule holds');
 SELECT is((cfare.design_prices(by_count(1,9,1, 1,5,2, 1,1,3, 1,6,4), 'TABLE own_zones', 'multiple',
                                false, true)).prices,
-          '{9,5,1,6,2}', 'a last price that could be split where it repeats is followed by another');
+          '{9,5,1,6,2}', 'a last price that could be split where it repeats gets a successor');
 SELECT is(cfare.design_flat(by_count(1,1.50,1, 1,2.5,1, 0,2,1))::text, '(1.50,1.50,2.50,1.00)',
           'the flat tariff has its whole interval, in the decimal places of the input');
 SELECT is(cfare.design_distance($$SELECT 1 AS passengers, 1.50 + i * 0.125 AS reference_price,
@@ -48,12 +49,14 @@ SELECT is((SELECT zone_count FROM cfare.evaluate_zones(
           2, format('stop ids of type %s match their text', type))
 FROM (VALUES ('int8', '{1,8193,1}'), ('text', '{Aa,BB,Aa}'), ('char(5)', '{a,bb}'),
              ('numeric', '{1.5,2}'), ('name', '{a,b}'), ('"char"', '{a,b}'),
-             ('uuid', '{00000000-0000-0000-0000-000000000001,00000000-0000-0000-0000-000000000002}'))
+             ('uuid', '{00000000-0000-0000-0000-000000000001,'
+                      '00000000-0000-0000-0000-000000000002}'))
      AS cases (type, path);
 
 -- The aggregate.
 SELECT is(cfare.weighted_median(v, w), '2 min', 'values may be of any ordered type')
-FROM (VALUES (interval '1 min', 1), ('2 min', 3), ('9 min', 2), (NULL, 9), ('9 min', NULL)) t (v, w);
+FROM (VALUES (interval '1 min', 1), ('2 min', 3), ('9 min', 2), (NULL, 9), ('9 min', NULL))
+     t (v, w);
 SELECT is(cfare.weighted_median(1, 0), NULL, 'no weight, no median');
 SELECT results_eq($$SELECT cfare.weighted_median(v, 1.0) OVER (ORDER BY i)
                     FROM unnest('{e,a,d,f}'::text[]) WITH ORDINALITY t (v, i)$$,
@@ -81,7 +84,8 @@ FROM (VALUES
     (by_count(1,'NaN',1), '22023', 'reference_price of demand row 1 is not finite'),
     (by_count(1,1e30,1), '22003', 'reference_price of demand row 1 is out of range'),
     (by_count(1,1e17,1, 1,0.5,1), '22003', 'reference_price of demand row 1 is out of range'),
-    (by_count(9e17,1,1, 9e17,1,1), '22003', 'the sum of passengers is out of range at demand row 2'),
+    (by_count(9e17,1,1, 9e17,1,1), '22003',
+     'the sum of passengers is out of range at demand row 2'),
     (by_count(1,1,1, 1,1,0), '22023',
      'path of demand row 2 must be a list of one or more stops, without nulls'),
     (by_count(1,1,10001), '54000', 'the path of demand row 1 has 10001 stops; the limit is 10000'),
@@ -95,7 +99,8 @@ FROM (VALUES
      '22023', 'the network has 3 components, more than 2 connected zones can cover')
 ) AS cases (demand, state, message);
 
-SELECT throws_ok(format('SELECT cfare.design_zones(by_count(1,1,3), %s)', arguments), '22023', message)
+SELECT throws_ok(format('SELECT cfare.design_zones(by_count(1,1,3), %s)', arguments),
+                 '22023', message)
 FROM (VALUES
     ('0', 'max_zones must be at least 1'),
     ($$2, 'twice'$$, $$counting must be 'single' or 'multiple', not "twice"$$),
@@ -112,7 +117,8 @@ FROM (VALUES
 
 SELECT throws_ok($$SELECT cfare.design_prices(by_count(1,1,1, 1,1,10), 'TABLE own_zones')$$,
                  '22023', 'stop "10" of demand row 2 has no zone');
-SELECT throws_ok($$SELECT cfare.design_prices(by_count(1,1,1), 'TABLE own_zones UNION ALL VALUES (1, 2)')$$,
+SELECT throws_ok($$SELECT cfare.design_prices(by_count(1,1,1),
+                                              'TABLE own_zones UNION ALL VALUES (1, 2)')$$,
                  '22023', 'zones row 10 puts stop "1" in zone "2", but it is in "1"');
 SELECT throws_ok($$SELECT cfare.zone_connectivity(NULL, 'TABLE own_zones',
                                                   'SELECT 1 AS source, 10 AS target')$$,
