@@ -9,15 +9,14 @@ import functools
 import os
 import statistics
 import sys
-import time
 from typing import Iterator
 
 from database import Database
 from generated_region import DAY, GeneratedRegion
 from networks import SHARED, Network, describe_network, load_shared
 from report import Targets, print_table
-from timing import (Timing, Variant, cache_megabytes, create_timer, journeys_call,
-                    private_megabytes, run_timer, time_variants)
+from timing import (Timing, Variant, cache_megabytes, create_timer, journeys_call, literal,
+                    private_megabytes, run_timer, time_once, time_variants)
 
 PAIRS = int(os.environ.get("PAIRS", "500"))
 FARE_FEEDS = ("vta", "hart", "yamanashi", "transjakarta", "bart-2023")
@@ -170,17 +169,15 @@ class Benchmark:
         with open(path, "wb") as file:
             file.write(region.archive())
         with Database() as db:
-            before, started = private_megabytes(db), time.perf_counter()
-            db.run("SELECT cfare.import_gtfs(%s, %s)", name, path)
-            figures = {"import s": time.perf_counter() - started,
+            before = private_megabytes(db)
+            call = f"cfare.import_gtfs({literal(name)}, {literal(path)})"
+            figures = {"import s": time_once(db, call) / 1000,
                        "import peak MB": private_megabytes(db, peak=True) - before}
             region.insert_tariff(db, name)
             network = describe_network(db, name, name, DAY)
         with Database() as db:
-            before, started = private_megabytes(db), time.perf_counter()
-            db.run(f"SELECT FROM (VALUES (%s, %s)) AS pair (origin, destination), "
-                   f"{journeys_call(network)}", *network.stops[:1] * 2)
-            figures["filling the cache ms"] = 1000 * (time.perf_counter() - started)
+            before, stop = private_megabytes(db), network.stops[0]
+            figures["filling the cache ms"] = time_once(db, journeys_call(network), (stop, stop))
             timings = time_variants(db, {"plain": Variant(journeys_call(network, model="none")),
                                          "exact": Variant(journeys_call(network))},
                                     network.pairs(max(PAIRS // 5, 1)), passes=2)

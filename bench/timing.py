@@ -12,6 +12,9 @@ from networks import Network, Pair
 
 BLOCK = 10  # pairs that one variant runs before the next takes its turn
 
+# Milliseconds that the backend has waited for a processor; NULL where Linux does not tell.
+QUEUED = "split_part(pg_read_file('/proc/self/schedstat', 0, 99, true), ' ', 2)::float8 / 1e6"
+
 
 @dataclasses.dataclass(frozen=True)
 class Variant:
@@ -47,6 +50,10 @@ def journeys_call(network: Network, function: str = "journeys", **arguments: Any
 
 
 def create_timer(db: Database, name: str, variant: Variant) -> None:
+    """Time spent waiting for a processor does not count, or load would hit long queries most.
+
+    Reading it takes time too, so the plain reading of the clock counts where that is less.
+    """
     settings = "".join(f" SET {key} = {value}" for key, value in variant.settings.items())
     db.run(f"""
         CREATE OR REPLACE FUNCTION pg_temp.{name}(origins text[], destinations text[])
@@ -56,13 +63,20 @@ def create_timer(db: Database, name: str, variant: Variant) -> None:
             origin text;
             destination text;
             started timestamptz;
+            entered timestamptz;
+            queued float8;
         BEGIN
             FOR i IN 1..cardinality(origins) LOOP
                 origin := origins[i];
                 destination := destinations[i];
+                entered := clock_timestamp();
+                queued := {QUEUED};
                 started := clock_timestamp();
                 SELECT count(*) INTO found_rows FROM {variant.call} AS result;
                 milliseconds := 1000 * date_part('epoch', clock_timestamp() - started);
+                queued := {QUEUED} - queued;
+                milliseconds := least(
+                    milliseconds, 1000 * date_part('epoch', clock_timestamp() - entered) - queued);
                 RETURN NEXT;
             END LOOP;
         END $timer$""")
@@ -71,6 +85,12 @@ def create_timer(db: Database, name: str, variant: Variant) -> None:
 def run_timer(db: Database, name: str, pairs: Sequence[Pair]) -> list[tuple[Any, ...]]:
     """Milliseconds and rows for each pair."""
     return db.run(f"SELECT * FROM pg_temp.{name}(%s, %s)", *map(list, zip(*pairs)))
+
+
+def time_once(db: Database, call: str, pair: Pair = ("", "")) -> float:
+    """Milliseconds for one call."""
+    create_timer(db, "once", Variant(call))
+    return float(run_timer(db, "once", [pair])[0][0])
 
 
 def time_variants(db: Database, variants: Mapping[str, Variant], pairs: Sequence[Pair],

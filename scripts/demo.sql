@@ -1,7 +1,8 @@
 -- Prints the journeys of `make demo` on feed :feed. :path, :from, :to and :at may be empty.
 
 CREATE FUNCTION pg_temp.stop_name(of_feed text, id text) RETURNS text
-RETURN (SELECT coalesce(stop_name, stop_id) FROM cfare.stops WHERE feed = of_feed AND stop_id = id);
+RETURN (SELECT coalesce(stop_name, stop_id) || coalesce(' (' || platform_code || ')', '')
+        FROM cfare.stops WHERE feed = of_feed AND stop_id = id);
 
 -- An id, a name, or a part of just one name. Of stops that share a name, a station comes first,
 -- and then the busiest.

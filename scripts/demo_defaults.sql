@@ -29,8 +29,8 @@ LIMIT 1;
 
 -- In a user's feed, two stops far apart on a long morning trip: those are sure to be connected.
 CREATE TEMP TABLE example_pairs AS
-SELECT * FROM (VALUES ('market', 'cathedral'), ('aldmoor', 'dunmere_abbey'),
-                      ('university', 'airport'), ('corvale_mill', 'corvale_school'))
+SELECT * FROM (VALUES ('market', 'cathedral'), ('aldmoor', 'dunmere'),
+                      ('university', 'airport'), ('corvale_mill', 'corvale'))
               AS pair (origin, destination)
 WHERE :'feed' = 'sample'
 UNION ALL

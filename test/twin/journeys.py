@@ -86,10 +86,11 @@ def series_from_origin(timetable, query):
     @functools.cache
     def changes(run, last):
         end = run.calls[last]
-        needs = (timetable.change_time(run.trip_id, end.stop_id, other.trip_id, call.stop_id)
-                 for other, _, call in boardings)
-        return [(other, i) for (other, i, call), need in zip(boardings, needs)
-                if need is not None and call.departure >= end.arrival + max(need, min_change)]
+        return [(other, i) for other, i, call in boardings
+                if call.departure >= end.arrival + min_change
+                for need in [timetable.change_time(run.trip_id, end.stop_id,
+                                                   other.trip_id, call.stop_id)]
+                if need is not None and call.departure >= end.arrival + need]
 
     def ride_on(before, trips, run, first, seated):
         for last in range(first + 1, len(run.calls)):

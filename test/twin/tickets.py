@@ -91,6 +91,15 @@ class TicketPricer:
         self.transitions = {ticket: [] for ticket in model.tickets}
         for ticket, to_ticket, condition in model.transitions:
             self.transitions[ticket].append((to_ticket, compile_condition(condition)))
+        named = {name for rows in self.transitions.values() for _, condition in rows
+                 for name in condition.co_names}
+        # What no condition names stays blank, so that the caches below are hit more often.
+        self.unnamed = {field: State._field_defaults[field] for field, name in (
+            ("zones", "zones"), ("borders", "borders"), ("last_zone", "borders"),
+            ("stops", "stops"), ("distance", "distance"), ("started", "elapsed"))
+            if name not in named}
+        self.variables = [variable for variable in model.variables if variable in named]
+        self.take_ride = functools.cache(self._take_ride)
         self.states_after = functools.cache(self._states_after)
         self.take_step = functools.cache(self._take_step)
         self.marks_on = functools.cache(self._marks_on)
@@ -128,11 +137,11 @@ class TicketPricer:
         hop = 0 if board else self.timetable.distance(step.from_stop_id, step.stop_id)
         state = state._replace(
             marked=tuple(self._updated(variable, value, step)
-                         for variable, value in zip(self.model.variables, state.marked)),
+                         for variable, value in zip(self.variables, state.marked)),
             stops=state.stops + (not board), distance=state.distance + round(hop),
             boardings=state.boardings + board, started=state.started or step.time)
         local = self.timetable.local(step.time)
-        values = dict(zip(self.model.variables, state.marked), Decimal=decimal.Decimal,
+        values = dict(zip(self.variables, state.marked), Decimal=decimal.Decimal,
                       stops=state.stops, distance=state.distance, transfers=state.boardings - 1,
                       elapsed=step.time - state.started, board=board,
                       transfer=board and state.boardings > 1,
@@ -145,13 +154,16 @@ class TicketPricer:
             values.update(zone=zone, zones=outcome.zones, borders=outcome.borders)
             ticket = next((ticket for ticket, condition in self.transitions[state.ticket]
                            if eval(condition, values)), state.ticket)
-            outcomes.append(outcome._replace(ticket=ticket))
+            outcomes.append(outcome._replace(ticket=ticket, **self.unnamed))
         return outcomes
 
-    def _states_after(self, rides):
-        if not rides:
-            return {State(self.model.start, tuple(map(EMPTY.get, self.model.variables.values())))}
-        states = self.states_after(rides[:-1])
-        for step in steps_of(rides[-1]):
+    def _take_ride(self, states, ride):
+        for step in steps_of(ride):
             states = {outcome for state in states for outcome in self.take_step(state, step)}
-        return states
+        return frozenset(states)
+
+    def _states_after(self, rides):
+        if rides:
+            return self.take_ride(self.states_after(rides[:-1]), rides[-1])
+        marked = tuple(EMPTY[self.model.variables[variable]] for variable in self.variables)
+        return frozenset({State(self.model.start, marked)})

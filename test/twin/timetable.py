@@ -42,7 +42,7 @@ def day_start(date, zone):
 
 
 def parse_date(text):
-    return datetime.datetime.strptime(text, "%Y%m%d").date()
+    return datetime.date(int(text[:4]), int(text[4:6]), int(text[6:]))
 
 
 def great_circle(a, b):
@@ -66,6 +66,7 @@ class Timetable:
         self.served = feed.column("stop_times", "stop_id")
         self.footpaths = self._nearby_stops() if feed.imported else feed.footpaths
         self.runs = [run for trip in self.trips.values() for run in self._runs_of(trip)]
+        self.rules_between = functools.cache(self._rules_between)
         self.change_time = functools.cache(self._change_time)
         self.seated_after = functools.cache(self._seated_after)
 
@@ -142,12 +143,15 @@ class Timetable:
                     call._replace(arrival=call.arrival + shift, departure=call.departure + shift)
                     for call in calls])
 
+    def _rules_between(self, a, b):
+        return [row for row in self.feed.tables["transfers"] if row["transfer_type"] not in (4, 5)
+                and row["from_stop_id"] in (a, self.station(a))
+                and row["to_stop_id"] in (b, self.station(b))]
+
     def _specificity(self, row, from_trip, a, to_trip, b):
         """How closely a row of transfers names a change, or None if it does not apply."""
         named = collections.Counter()
-        for side, trip_id, stop in (("from", from_trip, a), ("to", to_trip, b)):
-            if row.get(side + "_stop_id") not in (stop, self.station(stop) or stop):
-                return None
+        for side, trip_id in (("from", from_trip), ("to", to_trip)):
             if row.get(side + "_trip_id"):
                 if row[side + "_trip_id"] != trip_id:
                     return None
@@ -161,9 +165,9 @@ class Timetable:
     def _change_time(self, from_trip, a, to_trip, b):
         """Seconds from alighting at a to boarding at b, or None if that cannot be done."""
         rulings = []
-        for row in self.feed.tables["transfers"]:
-            kind = row["transfer_type"] or 0
-            rank = self._specificity(row, from_trip, a, to_trip, b) if kind < 4 else None
+        for row in self.rules_between(a, b):
+            kind = row["transfer_type"]
+            rank = self._specificity(row, from_trip, a, to_trip, b)
             if rank:
                 rulings.append((rank, math.inf if kind == 3
                                 else row["min_transfer_time"] if kind == 2
