@@ -230,23 +230,27 @@ read_surcharges(Catalogue *catalogue)
 }
 
 static void
-find_mixed_patterns(Catalogue *catalogue)
+find_pattern_trains(Catalogue *catalogue)
 {
 	const Timetable *timetable = catalogue->traits->timetable;
-	const int32 *classes = catalogue->traits->trip_class;
-	bool *mixed = new_array(bool, timetable->patterns.count);
+	Train *trains = raw_array(Train, timetable->patterns.count);
 
 	for (int32 number = 0; number < timetable->patterns.count; number++)
 	{
 		const Pattern *pattern = &timetable->patterns.items[number];
 		const int32 *trips = timetable->pattern_trips.items + pattern->first_trip;
 
+		trains[number] = train_of_trip(catalogue, trips[0]);
 		for (int32 i = 1; i < pattern->ntrips; i++)
-			mixed[number] |=
-			    classes[trips[i]] != classes[trips[0]] ||
-			    catalogue->trip_surcharge[trips[i]] != catalogue->trip_surcharge[trips[0]];
+		{
+			Train other = train_of_trip(catalogue, trips[i]);
+
+			if (other.class != trains[number].class || other.surcharge != trains[number].surcharge)
+				trains[number].class = NONE;
+		}
+		catalogue->has_mixed_patterns |= trains[number].class == NONE;
 	}
-	catalogue->mixed = mixed;
+	catalogue->pattern_trains = trains;
 }
 
 static void *
@@ -263,7 +267,7 @@ build_catalogue(const CacheRequest *request)
 	read_distance_fares(catalogue);
 	read_regions(catalogue);
 	read_surcharges(catalogue);
-	find_mixed_patterns(catalogue);
+	find_pattern_trains(catalogue);
 	catalogue_read_relations(catalogue);
 	catalogue_read_offers(catalogue);
 	return catalogue;

@@ -84,6 +84,13 @@ typedef struct Surcharge
 	Money price;
 } Surcharge;
 
+/* What a fare looks at in a train. */
+typedef struct Train
+{
+	int32 class;
+	int32 surcharge; /* in Catalogue.surcharges */
+} Train;
+
 typedef struct ComfortClass
 {
 	const char *name;
@@ -107,7 +114,8 @@ typedef struct Catalogue
 	VECTOR(IntVector) regions;
 	VECTOR(Surcharge) surcharges; /* by rising price; the first is none */
 	const int32 *trip_surcharge;  /* by trip */
-	const bool *mixed;            /* by pattern: its trips differ in class or surcharge */
+	const Train *pattern_trains;  /* by pattern; the class is NONE if its trips differ */
+	bool has_mixed_patterns;
 
 	VECTOR(ComfortClass) comfort_classes;
 	VECTOR(Discount) discounts;
@@ -135,6 +143,21 @@ extern const IntVector *catalogue_region(const Catalogue *catalogue, Rows *rows,
                                          const char *kind);
 
 extern void sort_stops(IntVector *stops);
+
+static inline Train
+train_of_trip(const Catalogue *catalogue, int32 trip)
+{
+	return (Train){catalogue->traits->trip_class[trip], catalogue->trip_surcharge[trip]};
+}
+
+/* The arrays by trip are too large for the processor's cache, so they are the last resort. */
+static inline Train
+train_of(const Catalogue *catalogue, const Run *run)
+{
+	Train train = catalogue->pattern_trains[run->pattern];
+
+	return likely(train.class != NONE) ? train : train_of_trip(catalogue, run->trip);
+}
 
 static inline bool
 stops_contain(const IntVector *sorted, int32 stop)

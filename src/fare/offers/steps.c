@@ -9,9 +9,9 @@
 #define MOST_METRES 1000000000
 
 static inline const ClassRules *
-rules_of(const OfferFare *fare, int32 trip)
+rules_of(const OfferFare *fare, const Run *run)
 {
-	return &fare->classes[fare->catalogue->traits->trip_class[trip]];
+	return &fare->classes[train_of(fare->catalogue, run).class];
 }
 
 static inline bool
@@ -73,7 +73,8 @@ board(Fare *self, const FareState *from, const Run *run, int32 call, bool seated
 	OfferFare *fare = (OfferFare *) self;
 	Progress progress = progress_of(from);
 	int32 stop = pattern_calls(self->timetable, run->pattern)[call].stop;
-	int32 class = fare->catalogue->traits->trip_class[run->trip];
+	Train train = train_of(fare->catalogue, run);
+	int32 class = train.class;
 
 	lose_offers(fare, &progress, fare->classes[class].lost);
 	if (progress.terms == NONE)
@@ -81,7 +82,7 @@ board(Fare *self, const FareState *from, const Run *run, int32 call, bool seated
 	visit_stop(fare, &progress, stop, class);
 	progress.bits &=
 	    ~((fare->classes[class].restricted & offers_left(fare, progress)) << fare->basket->noffers);
-	progress.surcharge = Max(progress.surcharge, fare->catalogue->trip_surcharge[run->trip]);
+	progress.surcharge = Max(progress.surcharge, train.surcharge);
 	if (fare->base != NULL)
 		return step_base(fare, progress, STEP_BOARD, run, call, seated, out);
 	if (fare->distance != NULL)
@@ -108,7 +109,7 @@ lost_on_hop(OfferFare *fare, Progress progress, const Run *run, int32 call, int3
 	const Timetable *timetable = fare->fare.timetable;
 	const Terms *terms = terms_of(fare, progress);
 	OfferSet left = offers_left(fare, progress), lost = 0;
-	OfferSet restricted = left & rules_of(fare, run->trip)->restricted;
+	OfferSet restricted = left & rules_of(fare, run)->restricted;
 
 	if (restricted != 0)
 		lost = sold_out(fare, restricted, seats_of_run(fare->seats, run, fare->search.epoch),
@@ -160,7 +161,7 @@ quiet_until(Fare *self, const FareState *state, const Run *run, int32 call)
 	OfferFare *fare = (OfferFare *) self;
 	Progress progress = progress_of(state);
 	const Terms *terms = terms_of(fare, progress);
-	OfferSet watched = fare->by_region | rules_of(fare, run->trip)->restricted |
+	OfferSet watched = fare->by_region | rules_of(fare, run)->restricted |
 	                   (terms->deadlines != NULL ? fare->by_time : 0);
 	Fare *base = fare->base;
 
@@ -206,11 +207,11 @@ timing(Fare *self, int32 number)
 	const Pattern *pattern = &self->timetable->patterns.items[number];
 	const int32 *trips = self->timetable->pattern_trips.items + pattern->first_trip;
 	OfferSet open = offers_left(fare, progress_of(&self->start));
-	bool mixed = fare->catalogue->mixed[number];
+	bool mixed = fare->catalogue->pattern_trains[number].class == NONE;
 	FareTiming of_base = base_timing(fare, number);
 
 	for (int32 i = 0; i < (mixed ? pattern->ntrips : 1); i++)
-		if (rules_of(fare, trips[i])->restricted & open)
+		if (fare->classes[train_of_trip(fare->catalogue, trips[i]).class].restricted & open)
 			return FARE_BY_RUN;
 	if (mixed || (fare->search.improving != 0 && may_start_on(fare, number)))
 		return Max(of_base, FARE_BY_BOARDING);
@@ -248,12 +249,12 @@ worth_waiting(Fare *self, const FareState *state, const Run *tried, const Run *l
 	OfferFare *fare = (OfferFare *) self;
 	const Catalogue *catalogue = fare->catalogue;
 	Progress progress = progress_of(state);
-	OfferSet left = offers_left(fare, progress) & ~rules_of(fare, tried->trip)->lost;
-	OfferSet restricted = left & rules_of(fare, tried->trip)->restricted;
+	OfferSet left = offers_left(fare, progress) & ~rules_of(fare, tried)->lost;
+	OfferSet restricted = left & rules_of(fare, tried)->restricted;
 
-	if (rules_of(fare, tried->trip) != rules_of(fare, later->trip) ||
-	    Max(catalogue->trip_surcharge[later->trip], progress.surcharge) <
-	        catalogue->trip_surcharge[tried->trip])
+	if (rules_of(fare, tried) != rules_of(fare, later) ||
+	    Max(train_of(catalogue, later).surcharge, progress.surcharge) <
+	        train_of(catalogue, tried).surcharge)
 		return true;
 	foreach_offer (offer, progress.terms == NONE ? left & fare->search.improving : 0)
 		if (offer_deadline(fare, offer, boarding_time(fare, later, call)) >
@@ -271,8 +272,6 @@ worth_waiting(Fare *self, const FareState *state, const Run *tried, const Run *l
 static bool
 depends_on_the_run(const OfferFare *fare)
 {
-	const Timetable *timetable = fare->fare.timetable;
-
 	if (fare->by_contingent != 0 || fare->by_time != 0 ||
 	    (fare->base != NULL && fare->base->ops->timing != NULL))
 		return true;
@@ -280,7 +279,7 @@ depends_on_the_run(const OfferFare *fare)
 	bool by_class = fare->all != 0 || fare->relations != NULL || fare->distance != NULL ||
 	                fare->catalogue->surcharges.count > 1;
 
-	return by_class && memchr(fare->catalogue->mixed, true, timetable->patterns.count) != NULL;
+	return by_class && fare->catalogue->has_mixed_patterns;
 }
 
 void
