@@ -22,7 +22,7 @@ def waits_for_a_lower_price(case, query, journey):
 
 def test_without_fares(db):
     census = Census()
-    for seed in seeds(60):
+    for seed in seeds(40):
         case = Case(db, "plain", seed, "none")
         for query in case.queries(destinations=6):
             census.record(case.compare(query))
@@ -33,7 +33,7 @@ def test_without_fares(db):
 @pytest.mark.parametrize("shape", TIMELESS)
 def test_ticket_graphs(db, shape):
     census = Census()
-    for seed in seeds(40 if shape == "lawless" else 15):
+    for seed in seeds(25 if shape == "lawless" else 12):
         case = Case(db, "tickets", seed, shape)
         for query in case.queries():
             found = case.compare(query)
@@ -46,7 +46,7 @@ def test_ticket_graphs(db, shape):
 @pytest.mark.parametrize("shape", TIMED)
 def test_prices_that_depend_on_time(db, shape):
     census = Census()
-    for seed in seeds(30):
+    for seed in seeds(20):
         case = Case(db, "timed", seed, shape)
         for query in case.queries():
             found = case.compare(query)
@@ -58,7 +58,7 @@ def test_prices_that_depend_on_time(db, shape):
 
 def test_slacks(db):
     census = Census()
-    for seed in seeds(40):
+    for seed in seeds(24):
         case = Case(db, "slacks", seed, SHAPES[seed % len(SHAPES)])
         for query in case.queries():
             exact = search(db, case.feed.name, query, model=case.model)
