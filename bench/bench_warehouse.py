@@ -49,7 +49,8 @@ class Benchmark:
         self.depart = literal(self.network.depart)
 
     def matrix_call(self, function: str, origins: str, destinations: str) -> str:
-        return f"cfare.{function}({self.feed}, {origins}, {destinations}, {self.depart}, {self.model})"
+        return (f"cfare.{function}({self.feed}, {origins}, {destinations}, {self.depart}, "
+                f"{self.model})")
 
     def matrix(self) -> None:
         network = self.network
@@ -77,7 +78,8 @@ class Benchmark:
         self.db.run(f"""
             CREATE TABLE recorded AS
             SELECT ARRAY(SELECT l FROM unnest(legs) l WHERE trip_id IS NOT NULL) AS whole,
-                   ARRAY(SELECT cfare.make_leg(trip_id, service_date, from_stop_id, to_stop_id, departure)
+                   ARRAY(SELECT cfare.make_leg(trip_id, service_date, from_stop_id, to_stop_id,
+                                               departure)
                          FROM unnest(legs) WHERE trip_id IS NOT NULL) AS bare
             FROM unnest(%s, %s) AS pair (origin, destination), {journeys_call(self.network)}
             WHERE (SELECT count(trip_id) FROM unnest(legs)) = 3 LIMIT {JOURNEYS}""",
@@ -89,6 +91,7 @@ class Benchmark:
         stops = self.db.value(
             f"SELECT count(*)::float8 FROM recorded, cfare.leg_stops({self.feed}, whole)") / count
 
+        # The OFFSET makes each round scan the table anew. Every time includes that scan.
         def query(call: str, calls: int) -> str:
             return (f"SELECT count({call}) FROM generate_series(1, {calls // count}) AS round, "
                     "LATERAL (SELECT * FROM recorded OFFSET round - round) AS journey")
@@ -103,7 +106,8 @@ class Benchmark:
         trivial = seconds["cardinality(legs)"]
         print_table(f"Pricing {count:,} journeys of three rides and {stops:.0f} stops on "
                     f"{self.network.feed}, {batch:,} calls", ("call", "ns a row", "/ trivial"),
-                    [(name, 1e9 * value / batch, value / trivial) for name, value in seconds.items()])
+                    [(name, 1e9 * value / batch, value / trivial)
+                     for name, value in seconds.items()])
         self.targets.add("price / trivial C function", seconds["price"] / trivial, 20)
 
         peaks = []
@@ -113,7 +117,8 @@ class Benchmark:
                 db.run(query(calls["price"], rows))
                 peaks.append((rows, private_megabytes(db, peak=True)))
         print_table("Memory of one query that prices", ("journeys", "peak MB"), peaks)
-        self.targets.add("memory for 1,000,000 / for 10,000 journeys", peaks[1][1] / peaks[0][1], 1.1)
+        self.targets.add("memory for 1,000,000 / for 10,000 journeys",
+                         peaks[1][1] / peaks[0][1], 1.1)
         self.db.run("DROP TABLE recorded")
 
     def parallel(self) -> None:
@@ -121,8 +126,8 @@ class Benchmark:
         origins = "ARRAY[" + ", ".join(map(literal, stops)) + "]"
 
         def report(keys: str) -> str:
-            return (f"SELECT origin, avg(price) FROM {self.matrix_call('fare_matrix', keys, 'NULL')} "
-                    "GROUP BY origin")
+            matrix = self.matrix_call("fare_matrix", keys, "NULL")
+            return f"SELECT origin, avg(price) FROM {matrix} GROUP BY origin"
 
         def with_workers(workers: int, source: str) -> str:
             return f"SET max_parallel_workers_per_gather = {workers}; SELECT count(*) FROM {source}"

@@ -144,10 +144,12 @@ def test_a_plain_role_runs_it_under_its_own_search_path(fresh):
     role = fresh.name + "_clerk"
     fresh.run(f"""CREATE ROLE {role}; CREATE SCHEMA own AUTHORIZATION {role};
                   GRANT USAGE ON SCHEMA cfare TO {role};
-                  GRANT SELECT, INSERT, UPDATE, DELETE ON cfare.batches, cfare.batch_chunks TO {role};
+                  GRANT SELECT, INSERT, UPDATE, DELETE ON cfare.batches, cfare.batch_chunks
+                  TO {role};
                   GRANT SELECT ON cfare.batch_progress TO {role}""")
     with Database(fresh.name, options=f"-c role={role} -c search_path=own") as db:
-        db.run("CREATE TABLE words AS SELECT unnest(%s) AS word", ["it's", "a,b", "it's", None, "%s"])
+        db.run("CREATE TABLE words AS SELECT unnest(%s) AS word",
+               ["it's", "a,b", "it's", None, "%s"])
         db.run("CALL cfare.run_batch('words', 'TABLE words', 'SELECT unnest(keys)', 'copy', 2)")
         assert sorted(db.run("TABLE own.copy")) == [("%s",), ("a,b",), ("it's",)]
         assert db.run("SELECT chunks, rows FROM cfare.batch_progress") == [(2, 3)]
@@ -167,7 +169,8 @@ def test_a_batch_without_keys_is_finished(fresh):
     ("'new', 'SELECT 1', 'SELECT 1', 'held', 0", "InvalidParameterValue", "at least 1"),
     ("'new', 'SELECT 1', NULL, 'held'", "NullValueNotAllowed", "NULL"),
     ("'new', 'SELECT 1', 'SELECT typo', 'held'", "UndefinedColumn", "typo"),
-    ("'new', 'SELECT 1', 'SELECT 1', 'held; DROP TABLE held'", "InvalidParameterValue", "identifier"),
+    ("'new', 'SELECT 1', 'SELECT 1', 'held; DROP TABLE held'", "InvalidParameterValue",
+     "identifier"),
 ])
 def test_a_bad_call_starts_nothing(fresh, arguments, error, message):
     fresh.run("CALL cfare.run_batch('old', 'SELECT 1', 'SELECT 1', 'held')")

@@ -51,7 +51,8 @@ def test_a_large_matrix_goes_in_rounds(cluster):
                   'sample', '{{zoo,castle,corvale,heath,market}}',
                   array_fill('dunmere'::text, '{{50001}}'), '2026-06-15 08:00+02', 'none',
                   max_trips => 1) GROUP BY 1 ORDER BY 1"""
-    assert db.run(call.format("fare_matrix_distributed")) == db.run(call.format("fare_matrix")) != []
+    expected = db.run(call.format("fare_matrix"))
+    assert db.run(call.format("fare_matrix_distributed")) == expected != []
 
 
 def test_both_nodes_work_at_the_same_time(cluster):

@@ -36,7 +36,8 @@ def test_workers_make_the_parallel_matrix(sample):
     expected = sorted(sample.run(f"SELECT * FROM cfare.fare_matrix({ARGUMENTS})"))
     for workers in (2, 0):
         with Database(sample.name, options=f"-c max_parallel_workers_per_gather={workers}") as db:
-            assert sorted(db.run(f"SELECT * FROM cfare.fare_matrix_parallel({ARGUMENTS})")) == expected
+            rows = db.run(f"SELECT * FROM cfare.fare_matrix_parallel({ARGUMENTS})")
+            assert sorted(rows) == expected
             assert (db.value("SELECT searches FROM cfare.search_stats()") == 0) == (workers > 0)
 
 
@@ -49,8 +50,8 @@ def test_workers_see_uncommitted_edits(sample):
 
 @pytest.mark.parametrize("keys", [[], ["it's"], ["a", None, '"{', "a", "%s $1"] * 40])
 def test_each_key_is_in_one_chunk(db, keys):
-    rows = db.run("SELECT * FROM cfare.in_parallel(%s::text[], 'SELECT unnest(keys);') AS (key text)",
-                  keys)
+    rows = db.run("""SELECT * FROM cfare.in_parallel(%s::text[], 'SELECT unnest(keys);')
+                     AS (key text)""", keys)
     assert sorted((key for key, in rows), key=repr) == sorted(keys, key=repr)
 
 

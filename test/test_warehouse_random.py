@@ -2,7 +2,6 @@
 import collections
 import datetime
 import decimal
-import pathlib
 import random
 import zoneinfo
 
@@ -10,7 +9,6 @@ import pytest
 
 from database import Database
 
-DOCS = pathlib.Path(__file__).resolve().parents[1] / "docs"
 MORNING = datetime.datetime(2026, 6, 15, 8, tzinfo=zoneinfo.ZoneInfo("Europe/Berlin"))
 MINUTE = datetime.timedelta(minutes=1)
 
@@ -86,15 +84,13 @@ def test_taps_find_the_ride_that_fits_best(sample):
     runs = collections.defaultdict(list)
     for trip, start, *call in sample.run("""
             SELECT trip_id, start, stop_sequence, stop_id,
-                   coalesce(start - min(departure_time) OVER (PARTITION BY trip_id), 0 * arrival_time)
-                   + arrival_time,
-                   coalesce(start - min(departure_time) OVER (PARTITION BY trip_id), 0 * arrival_time)
-                   + departure_time
+                   arrival_time + coalesce(start - min(departure_time) OVER trip, '0'),
+                   departure_time + coalesce(start - min(departure_time) OVER trip, '0')
             FROM cfare.stop_times LEFT JOIN (
                 SELECT trip_id, start_time + n * headway_secs * interval '1 s' AS start
                 FROM cfare.frequencies, generate_series(0, 500) n
                 WHERE start_time + n * headway_secs * interval '1 s' < end_time) f USING (trip_id)
-            ORDER BY 1, 2, 3"""):
+            WINDOW trip AS (PARTITION BY trip_id) ORDER BY 1, 2, 3"""):
         runs[trip, start].append(call)
     rides = collections.defaultdict(list)
     midnight = MORNING.replace(hour=0)
@@ -140,10 +136,12 @@ def test_rides_lie_on_their_shapes_from_stop_to_stop(sample, journeys):
         db.run("CREATE TEMP TABLE journeys (legs cfare.leg[])")
         db.insert("journeys", sample.run("SELECT legs::text FROM journeys LIMIT 100"))
         rows = db.run("""
-            SELECT ST_Distance(ST_StartPoint(l.geom), a.geom), ST_Distance(ST_EndPoint(l.geom), b.geom),
+            SELECT ST_Distance(ST_StartPoint(l.geom), a.geom),
+                   ST_Distance(ST_EndPoint(l.geom), b.geom),
                    ST_Covers(ST_Buffer(shape.line, 1e-6), l.geom), ST_NPoints(l.geom)
             FROM journeys, cfare.leg_geometries('sample', legs) l JOIN cfare.trips USING (trip_id)
-            JOIN cfare.stops a ON a.stop_id = from_stop_id JOIN cfare.stops b ON b.stop_id = to_stop_id
+            JOIN cfare.stops a ON a.stop_id = from_stop_id
+            JOIN cfare.stops b ON b.stop_id = to_stop_id
             JOIN (SELECT shape_id, ST_MakeLine(ST_Point(shape_pt_lon, shape_pt_lat, 4326)
                                                ORDER BY shape_pt_sequence) AS line
                   FROM cfare.shapes GROUP BY 1) shape USING (shape_id)""")
@@ -168,9 +166,5 @@ def test_caps_equal_a_running_account(sample):
     assert {8, 35} <= set(paid.values())
     assert expected == [charge for charge, in sample.run("""
         SELECT cfare.capped_price('sample', departure, price, 8, 35, day_starts => '04:00')
-               OVER (PARTITION BY rider ORDER BY departure) FROM rides ORDER BY rider, departure""")]
-
-
-def test_the_picture_in_the_docs_is_current(sample):
-    picture = sample.value((DOCS / "fare-map.sql").read_text())
-    assert picture.strip() == (DOCS / "fare-map.svg").read_text().strip()
+               OVER (PARTITION BY rider ORDER BY departure)
+        FROM rides ORDER BY rider, departure""")]

@@ -32,6 +32,13 @@ typedef struct Leg
 	int32 ncalls;
 } Leg;
 
+/* The calls that one end of a leg can be. */
+typedef struct LegEnd
+{
+	int32 first, last;
+	int32 stop; /* NONE for any of them */
+} LegEnd;
+
 static int32
 find_name(const Names *names, Datum id)
 {
@@ -49,13 +56,12 @@ is_named(const Timetable *timetable, int32 stop, const text *id)
 
 /* A station stands for its platforms. */
 static bool
-calls_at(const Leg *leg, int32 call, int column)
+can_end_at(const Leg *leg, const LegEnd *end, int32 call)
 {
-	const text *id = DatumGetTextPP(leg->values[column]);
 	int32 stop = leg->calls[call].stop;
 
-	return is_named(leg->timetable, stop, id) ||
-	       is_named(leg->timetable, leg->timetable->stops.items[stop].parent, id);
+	return end->stop == NONE || end->stop == stop ||
+	       end->stop == leg->timetable->stops.items[stop].parent;
 }
 
 static int32
@@ -121,18 +127,39 @@ misfit(const Leg *leg, int32 from, int32 to)
 	return seconds * leg->ncalls + to - from;
 }
 
-/* The calls that one end of the leg can be: one by its sequence, or else any. */
+/* One call by its sequence, or else those at its stop. A stop that does not fit leaves none. */
 static const char *
-candidate_calls(const Leg *leg, int sequence_column, int stop_column, int32 *first, int32 *last)
+candidate_calls(const Leg *leg, int sequence_column, int stop_column, LegEnd *end)
 {
-	*first = 0;
-	*last = leg->ncalls - 1;
+	const Timetable *timetable = leg->timetable;
+
 	if (leg->nulls[sequence_column])
-		return leg->nulls[stop_column] ? "it lacks a stop" : NULL;
-	*first = *last = call_by_sequence(leg, DatumGetInt32(leg->values[sequence_column]));
-	return *first != NONE ? NULL
-	                      : psprintf("its trip has no stop_sequence %d",
-	                                 DatumGetInt32(leg->values[sequence_column]));
+	{
+		if (leg->nulls[stop_column])
+			return "it lacks a stop";
+
+		int32 stop = find_name(&timetable->stop_ids, leg->values[stop_column]);
+
+		*end = (LegEnd){0, stop != NONE ? leg->ncalls - 1 : NONE, stop};
+		return NULL;
+	}
+
+	int32 call = call_by_sequence(leg, DatumGetInt32(leg->values[sequence_column]));
+
+	*end = (LegEnd){call, call, NONE};
+	if (call == NONE)
+		return psprintf("its trip has no stop_sequence %d",
+		                DatumGetInt32(leg->values[sequence_column]));
+	if (!leg->nulls[stop_column])
+	{
+		const text *id = DatumGetTextPP(leg->values[stop_column]);
+		int32 stop = leg->calls[call].stop;
+
+		if (!is_named(timetable, stop, id) &&
+		    !is_named(timetable, timetable->stops.items[stop].parent, id))
+			end->last = NONE;
+	}
+	return NULL;
 }
 
 static char *
@@ -150,22 +177,21 @@ end_text(const Leg *leg, int sequence_column, int stop_column)
 static const char *
 find_calls(const Leg *leg, Ride *ride)
 {
-	int32 first_from, last_from, first_to, last_to;
-	const char *problem =
-	    candidate_calls(leg, LEG_FROM_SEQUENCE, LEG_FROM_STOP_ID, &first_from, &last_from);
+	LegEnd start, end;
+	const char *problem;
 
-	if (problem != NULL || (problem = candidate_calls(leg, LEG_TO_SEQUENCE, LEG_TO_STOP_ID,
-	                                                  &first_to, &last_to)) != NULL)
+	if ((problem = candidate_calls(leg, LEG_FROM_SEQUENCE, LEG_FROM_STOP_ID, &start)) != NULL ||
+	    (problem = candidate_calls(leg, LEG_TO_SEQUENCE, LEG_TO_STOP_ID, &end)) != NULL)
 		return problem;
 	ride->from = NONE;
-	for (int32 from = first_from; from <= last_from; from++)
+	for (int32 from = start.first; from <= start.last; from++)
 	{
-		if (!leg->nulls[LEG_FROM_STOP_ID] && !calls_at(leg, from, LEG_FROM_STOP_ID))
+		if (!can_end_at(leg, &start, from))
 			continue;
-		for (int32 to = Max(first_to, from + 1); to <= last_to; to++)
+		for (int32 to = Max(end.first, from + 1); to <= end.last; to++)
 		{
 			CHECK_FOR_INTERRUPTS();
-			if ((leg->nulls[LEG_TO_STOP_ID] || calls_at(leg, to, LEG_TO_STOP_ID)) &&
+			if (can_end_at(leg, &end, to) &&
 			    (ride->from == NONE || misfit(leg, from, to) < misfit(leg, ride->from, ride->to)))
 			{
 				ride->from = from;
