@@ -19,7 +19,7 @@ from timing import Variant, journeys_call, literal, private_megabytes, time_vari
 
 PARTS = ("matrix", "pricing", "parallel")
 ROWS = 20  # of the matrix
-PARALLEL_ROWS = 150
+PARALLEL_ROWS = 500
 JOURNEYS = 1000
 MILLION = 1_000_000
 
@@ -138,15 +138,15 @@ class Benchmark:
                 with_workers(2, self.matrix_call("fare_matrix_parallel", origins, "NULL"))),
             "in_parallel": (
                 with_workers(0, f"({report(origins)}) AS report"),
-                with_workers(1, f"cfare.in_parallel({origins}, {literal(report('chunk.keys'))}) "
+                with_workers(2, f"cfare.in_parallel({origins}, {literal(report('chunk.keys'))}) "
                                 "AS (origin text, price numeric)"))}
         rows = []
         for name, (alone, together) in forms.items():
-            seconds = least_seconds(self.db, {"alone": alone, "together": together})
+            seconds = least_seconds(self.db, {"alone": alone, "together": together}, passes=2)
             speedup = seconds["alone"] / seconds["together"]
             rows.append((name, len(stops) / seconds["alone"], len(stops) / seconds["together"],
                          speedup, 1.6, "yes" if speedup >= 1.6 else "NO"))
-        print_table(f"One process and two, {len(stops)} origins of {self.network.feed}, "
+        print_table(f"One process and two workers, {len(stops)} origins of {self.network.feed}, "
                     f"{os.cpu_count()} cores",
                     ("form", "origins/s, one", "origins/s, two", "ratio", "at least", "met"), rows)
         self.db.run("SET max_parallel_workers_per_gather = 0")

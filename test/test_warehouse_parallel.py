@@ -19,10 +19,10 @@ def sample(db):
 
 
 def test_workers_make_the_rows_of_a_report(sample):
-    with Database(sample.name, options="-c parallel_leader_participation=off") as db:
+    with Database(sample.name) as db:
         rows = db.run("""
             SELECT * FROM cfare.in_parallel(ARRAY(SELECT stop_id FROM cfare.stops), $$
-                SELECT own_pid(), * FROM cfare.fare_matrix(
+                SELECT DISTINCT own_pid(), * FROM cfare.fare_matrix(
                     'sample', chunk.keys, NULL, '2026-06-15 08:00+02', model => 'sample') $$)
             AS (pid int, origin text, destination text, departure timestamptz, arrival timestamptz,
                 trips int, price numeric, currency text)""")

@@ -1,5 +1,6 @@
 -- A parallel scan splits a table by page, which is too coarse for a few hundred costly rows.
--- A Parallel Append instead hands whole branches of a UNION ALL to whichever process is free.
+-- A Parallel Append instead hands whole branches of a UNION ALL to whichever worker is free.
+-- The leader only collects: in a search of its own it would leave the workers' queues full.
 
 CREATE FUNCTION cfare._union_of_chunks(keys text[], report text) RETURNS text
 LANGUAGE sql STABLE STRICT PARALLEL SAFE
@@ -14,7 +15,7 @@ COMMENT ON FUNCTION cfare._union_of_chunks IS
 CREATE FUNCTION cfare.in_parallel(keys text[], report text) RETURNS SETOF record
 LANGUAGE plpgsql STABLE STRICT COST 10000000
 SET parallel_setup_cost = 0 SET parallel_tuple_cost = 0 SET enable_parallel_append = on
-SET jit = off AS $$
+SET parallel_leader_participation = off SET jit = off AS $$
 DECLARE
     query pg_catalog.text := cfare._union_of_chunks(keys, report);
 BEGIN

@@ -18,7 +18,10 @@ BEGIN ATOMIC
         SELECT ST_SnapToGrid(s.place, 1) AS place, min(s.band) AS band
         FROM unnest(stops) s WHERE NOT s.is_origin GROUP BY 1
     ), land AS MATERIALIZED (
-        SELECT ST_Buffer(ST_Buffer(places, 2.6 * radius, 12), -1.6 * radius, 12) AS outline, places
+        -- Growing and shrinking again closes the gaps between neighbours.
+        SELECT ST_Buffer((SELECT ST_Simplify(ST_Union(ST_Buffer(centre, 2.6 * radius, 12)), 0.1)
+                          FROM (SELECT DISTINCT ST_SnapToGrid(place, 4) FROM dots) AS d (centre)),
+                         -1.6 * radius, 12) AS outline, places
         FROM (SELECT ST_Collect(place ORDER BY place),
                      least(greatest(0.4 * sqrt((view).width * (view).height / greatest(count(*), 1)),
                                     8), (view).margin - 16)
@@ -132,6 +135,10 @@ BEGIN
             CASE WHEN stop.is_origin THEN ' font-weight="bold" font-size="13"' END,
             concat(cfare._svg_text(stop.name),
                    ' <tspan font-weight="bold">' || stop.price || '</tspan>'));
+        IF crowded AND NOT stop.is_origin THEN
+            labels := labels || format(E'<circle cx="%s" cy="%s" r="2.5"/>\n',
+                                       round(stop.at[0]::numeric, 1), round(stop.at[1]::numeric, 1));
+        END IF;
     END LOOP;
     RETURN labels;
 END
