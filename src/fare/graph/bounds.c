@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "port/pg_bitutils.h"
+#include "utils/memutils.h"
 
 #include "fare/graph/graph_fare.h"
 
@@ -31,7 +32,6 @@ last_step_at(const GraphFare *fare, const IntVector *targets)
 		ranges[q] = model->quantities.items[q].kind == QUANTITY_EVENT
 		                ? (Range){!can_be_false[q], can_be_true[q]}
 		                : (Range){0, UNLIMITED};
-	pfree(can_be_true);
 	return ranges;
 }
 
@@ -56,74 +56,126 @@ find_endings(GraphFare *fare, const IntVector *targets)
 			if (possible)
 				add_ticket(fare->endings, step->to);
 		}
-	pfree(last);
+}
+
+static void
+find_lengths(GraphFare *fare, const IntVector *targets, bool count_hops, int32 **lengths)
+{
+	EdgeVector seeds = {0};
+
+	for (int32 i = 0; i < targets->count; i++)
+		*vector_add(seeds) = (Edge){2 * targets->items[i], 0};
+	find_distances(stop_ways(&fare->compiled->ways, fare->compiled->overlay), &seeds, count_hops,
+	               lengths, fare->memory);
 }
 
 void
 graph_aim(Fare *base, const IntVector *origins, const IntVector *targets)
 {
 	GraphFare *fare = (GraphFare *) base;
+	Ways *ways = &fare->compiled->ways;
+	const Overlay *overlay = fare->compiled->overlay;
+	MemoryContext scratch =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare aim", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = MemoryContextSwitchTo(scratch);
 
 	find_endings(fare, targets);
-	find_remaining(&fare->remaining, &fare->compiled->ways, fare->compiled->overlay, targets,
-	               fare->memory);
+	if (ways->counts_zones)
+		find_zones_ahead(&fare->zones_ahead, zone_ways(ways, overlay), overlay, origins, targets,
+		                 fare->memory);
+	if (ways->counts_metres)
+		find_lengths(fare, targets, false, &fare->metres_ahead);
+	if (ways->counts_hops)
+		find_lengths(fare, targets, true, &fare->hops_ahead);
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(scratch);
 	fare->aimed = true;
 }
 
-/* Of the first `count` rings, those in which the state holds no zone. */
+/* The zones held, and one for each of the first `count` rings in which there is none of them. */
 static inline int32
-new_rings(const GraphFare *fare, const FareState *state, const Core *core, int32 count)
+fewest_by_rings(const GraphFare *fare, const FareState *state, const Core *core, int32 count)
 {
-	int32 unheld = 0;
+	const Rings *rings = &fare->zones_ahead.to_targets;
 
-	count = Min(count, MOST_RINGS);
 	if (fare->machine->inline_zones)
-	{
-		for (int32 ring = 0; ring < count; ring++)
-			unheld += (fare->remaining.rings[ring] & state->bits) == 0;
-		return unheld;
-	}
+		return core->row[Q_ZONES] + rings_without(rings, count, state->bits);
 
 	const int32 *zones = set_members(fare->machine, core->row, Q_ZONES);
-	uint64 held = 0;
+	uint64 met = 0;
 
+	count = Min(count, MOST_RINGS);
 	for (int32 i = 0; i < core->row[Q_ZONES]; i++)
-		if (fare->remaining.zones[zones[i]] <= count)
-			held |= UINT64CONST(1) << (fare->remaining.zones[zones[i]] - 1);
-	return count - pg_popcount64(held);
+		if (rings->distances[zones[i]] <= count)
+			met |= UINT64CONST(1) << (rings->distances[zones[i]] - 1);
+	return core->row[Q_ZONES] + count - pg_popcount64(met);
 }
 
-/* Adds the way to the targets; false if there is none. */
-static inline bool
-add_remaining(const GraphFare *fare, const FareState *state, FarePlace place, int32 stop,
-              int64 *least)
+static inline int32
+fewest_zones(const GraphFare *fare, const FareState *state, const Core *core, int32 part,
+             int32 rings)
 {
-	const Remaining *remaining = &fare->remaining;
+	PartAhead *last = &fare->zones_ahead.parts[part];
+
+	if (last->fewest == NONE || last->held != state->bits || !fare->machine->inline_zones)
+	{
+		last->held = state->bits;
+		last->fewest = fewest_by_corridors(&fare->zones_ahead, part, state->bits,
+		                                   fewest_by_rings(fare, state, core, rings));
+	}
+	return last->fewest;
+}
+
+/* Raises the zones and borders to what they will be; false if no way leads to a target. */
+static inline bool
+add_zones_ahead(const GraphFare *fare, const FareState *state, FarePlace place, int32 stop,
+                int64 *least)
+{
+	const ZonesAhead *ahead = &fare->zones_ahead;
+	const Overlay *overlay = fare->machine->overlay;
 	const Core *core = core_of(fare->machine, state);
-	int32 node = 2 * stop + (place == FARE_WAITING);
-
-	if (remaining->metres != NULL)
-		least[Q_DISTANCE] += remaining->metres[node];
-	if (remaining->hops != NULL)
-		least[Q_STOPS] += remaining->hops[node];
-	if (remaining->zones == NULL || !(core->needs & (NEEDS_ZONES | NEEDS_ZONE)))
-		return true;
-
-	int32 zones = zones_from_stop(remaining, &fare->compiled->ways, fare->machine->overlay, stop);
 	int32 last_zone = core->row[LAST_ZONE_CELL(fare->machine->model)];
-
-	if (zones == OUT_OF_REACH)
-		return false;
+	int32 nearest = OUT_OF_REACH, fewest = OUT_OF_REACH;
 
 	/* A rider who stayed seated into a trip from elsewhere has had no step at this stop. */
-	if (place == FARE_ABOARD && fare->fare.timetable->seat_rules.count > 0 && zones > 0)
-		zones--;
-	if (core->needs & NEEDS_ZONES)
-		least[Q_ZONES] += new_rings(fare, state, core, zones);
+	bool passing = place == FARE_ABOARD && ahead->ways->seated_from_elsewhere;
+
+	for (int32 i = overlay->zone_index.items[stop]; i < overlay->zone_index.items[stop + 1]; i++)
+	{
+		int32 part = ahead->ways->item_parts[i];
+		int32 rings = ahead->to_targets.distances[zone_node(ahead->ways, overlay, part)];
+
+		if (rings == OUT_OF_REACH)
+			continue;
+		rings -= passing && rings > 0;
+		nearest = Min(nearest, rings);
+
+		int32 zones = !(core->needs & NEEDS_ZONES) ? least[Q_ZONES]
+		              : passing                    ? fewest_by_rings(fare, state, core, rings)
+		                                           : fewest_zones(fare, state, core, part, rings);
+
+		fewest = Min(fewest, zones);
+	}
 	if (last_zone != NONE)
-		zones = Max(zones, remaining->zones[last_zone]);
-	least[Q_BORDERS] += Max(zones - 1, 0);
-	return true;
+		nearest = Max(nearest, ahead->to_targets.distances[last_zone]);
+	least[Q_ZONES] = fewest;
+	least[Q_BORDERS] += Max(nearest - 1, 0);
+	return nearest != OUT_OF_REACH;
+}
+
+static inline bool
+add_way_ahead(const GraphFare *fare, const FareState *state, FarePlace place, int32 stop,
+              int64 *least)
+{
+	int32 node = 2 * stop + (place == FARE_WAITING);
+
+	if (fare->metres_ahead != NULL)
+		least[Q_DISTANCE] += fare->metres_ahead[node];
+	if (fare->hops_ahead != NULL)
+		least[Q_STOPS] += fare->hops_ahead[node];
+	return fare->zones_ahead.ways == NULL ||
+	       !(core_of(fare->machine, state)->needs & (NEEDS_ZONES | NEEDS_ZONE)) ||
+	       add_zones_ahead(fare, state, place, stop, least);
 }
 
 static Money
@@ -138,7 +190,7 @@ bound_by_extents(const GraphFare *fare, const FareState *state, FarePlace place,
 	memcpy(least, core->row, sizeof(least));
 	least[Q_DISTANCE] = Max(least[Q_DISTANCE], state->amount);
 	least[Q_TRANSFERS] += Max(boardings - (state->id == 0), 0);
-	if (fare->aimed && !add_remaining(fare, state, place, stop, least))
+	if (fare->aimed && !add_way_ahead(fare, state, place, stop, least))
 		return MONEY_UNKNOWN;
 	for (int32 word = 0; word < analysis->words; word++)
 		for (uint64 left = reach[word] & (fare->aimed ? fare->endings[word] : PG_UINT64_MAX);

@@ -6,7 +6,7 @@
 #define CFARE_GRAPH_FARE_H
 
 #include "fare/graph/machine.h"
-#include "fare/graph/remaining.h"
+#include "fare/graph/zones_ahead.h"
 
 /* What a backend keeps of a model on one timetable. */
 typedef struct Compiled
@@ -39,8 +39,9 @@ typedef struct GraphFare
 	KnownOffset known_offset;
 
 	bool aimed;
-	uint64 *endings; /* the tickets that a journey to the targets can end on */
-	Remaining remaining;
+	uint64 *endings;                  /* the tickets that a journey to the targets can end on */
+	ZonesAhead zones_ahead;           /* without `ways` unless the model counts zones */
+	int32 *metres_ahead, *hops_ahead; /* by node of Ways.stops, or NULL */
 	FareState *outcomes;
 } GraphFare;
 
