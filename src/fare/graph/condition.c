@@ -596,6 +596,9 @@ parse_conditions(Model *model)
 	PG_TRY();
 	{
 		standard_conforming_strings = Array_nulls = true;
+
+		/* A caller's callback would take a position in the condition for one in its query. */
+		error_context_stack = NULL;
 		parse_each(parser);
 	}
 	PG_CATCH();

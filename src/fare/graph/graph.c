@@ -142,8 +142,14 @@ static int
 graph_board(Fare *fare, const FareState *from, const Run *run, int32 call, bool seated,
             FareState *out)
 {
+	const Machine *machine = ((GraphFare *) fare)->machine;
+	const Core *core = core_of(machine, from);
+	int32 stop = pattern_calls(fare->timetable, run->pattern)[call].stop;
+	bool is_free = core->changes_freely &&
+	               (core->needs == 0 || (machine->overlay->zone_bits[stop] & ~from->bits) == 0);
+
 	/* Whoever is on a first ride has boarded it, whatever a hand-made leg claims. */
-	if (!seated || from->id == 0)
+	if (!is_free && (!seated || from->id == 0))
 		return step_at_call((GraphFare *) fare, from, run, call, true, out);
 	*out = *from;
 	return 1;
@@ -175,17 +181,29 @@ calm_of(Machine *machine, const FareState *state)
 	           : CALM_IN_HELD_ZONES;
 }
 
+static void
+learn_calm(Machine *machine, const FareState *state)
+{
+	Calm calm = calm_of(machine, state);
+	FareState next;
+	bool changes_freely = calm >= CALM_IN_HELD_ZONES &&
+	                      machine_step(machine, state, &(Step){A_TRANSFER, NONE}, &next) &&
+	                      next.id == state->id;
+
+	machine->cores.items[state->id].calm = calm;
+	machine->cores.items[state->id].changes_freely = changes_freely;
+}
+
 static int32
 graph_quiet_until(Fare *base, const FareState *state, const Run *run, int32 call)
 {
 	GraphFare *fare = (GraphFare *) base;
+
+	if (unlikely(core_of(fare->machine, state)->calm == CALM_UNKNOWN))
+		learn_calm(fare->machine, state);
+
 	Calm calm = core_of(fare->machine, state)->calm;
 
-	if (unlikely(calm == CALM_UNKNOWN))
-	{
-		calm = calm_of(fare->machine, state);
-		fare->machine->cores.items[state->id].calm = calm;
-	}
 	if (calm == CALM_NEVER)
 		return call;
 

@@ -50,6 +50,7 @@ typedef struct Core
 	int32 distance_level;
 	uint8 needs;
 	uint8 calm;
+	bool changes_freely; /* a transfer in its zones is known to leave a state as it is */
 } Core;
 
 typedef enum StepKind
@@ -203,6 +204,13 @@ step_key(const Machine *machine, const FareState *from, const Step *step)
 	return key;
 }
 
+static inline bool
+step_keys_equal(StepKey a, StepKey b)
+{
+	return a.core == b.core && a.zone_and_kind == b.zone_and_kind && a.effects == b.effects &&
+	       a.distance_level == b.distance_level && a.moment == b.moment;
+}
+
 /* False if the step makes a choice that there is not. Pointers to cores do not survive it. */
 static pg_attribute_always_inline bool
 machine_step(Machine *machine, const FareState *from, const Step *step, FareState *to)
@@ -212,9 +220,10 @@ machine_step(Machine *machine, const FareState *from, const Step *step, FareStat
 	    ((uint64) key.core << 32 | key.zone_and_kind) + (uint64) key.effects * 0x1000193 +
 	    ((uint64) key.moment + ((uint64) key.distance_level << 20)) * 0x3779B1)];
 
-	if (unlikely(memo->next == 0 || memcmp(&memo->key, &key, sizeof(key)) != 0))
+	if (unlikely(memo->next == 0 || !step_keys_equal(memo->key, key)))
 	{
-		int32 next = machine_learn(machine, &key);
+		StepKey unknown = key; /* so that `key` can stay in registers */
+		int32 next = machine_learn(machine, &unknown);
 
 		*memo = (StepMemo){key, next};
 	}
