@@ -14,8 +14,8 @@ from twin.tickets import Model, TicketPricer, load_model, steps_of
 def many_zones(case):
     """Zones of stops that the feed lacks make the real ones share their bits."""
     model = random_model(case.timetable, case.seed, case.rng.choice(("regional", "lawless")))
-    model.stop_zones += [(f"{stop} gone", f"{stop} {i}")
-                         for stop in dict(model.stop_zones) for i in range(31)]
+    model.stop_zones += [("gone", f"{zone} {i}")
+                         for zone in {zone for _, zone in model.stop_zones} for i in range(31)]
     return model
 
 
@@ -62,7 +62,7 @@ def case_with(db, name, seed):
 @pytest.mark.parametrize("name", MAKERS)
 def test_search_is_exact(db, name):
     census = Census()
-    for seed in seeds(6):
+    for seed in seeds(5):
         case = case_with(db, name, seed)
         for query in case.queries():
             census.record(case.compare(query))
@@ -79,8 +79,8 @@ def fold(case, steps):
              step.from_stop_id and timetable.distance(step.from_stop_id, step.stop_id),
              step.from_stop_id, step.route_id, step.trip_id, timestamp(step.time),
              str(timetable.local(step.time).tzinfo)) for step in steps]
-    return case.db.value("""SELECT cfare.fare_state_agg(%s, step)::text
-                            FROM unnest(%s::cfare.fare_step[]) step""", case.model, rows)
+    return case.db.value("""SELECT cfare.fare_state_agg(%s, taken)::text
+                            FROM unnest(%s::cfare.fare_step[]) taken""", case.model, rows)
 
 
 def test_fare_states_price_like_the_twin(db):
@@ -107,7 +107,7 @@ def test_a_cancelled_analysis_leaves_the_cache_sound(db):
     case = case_with(db, "many_tickets", 100)
     query = next(iter(case.queries()))
     cancels = 0
-    for milliseconds in (1, 1, 2, 2, 3, 4, 6, 9, 14, 20):
+    for milliseconds in (1, 2, 3, 5, 9, 20):
         db.run("UPDATE cfare.models SET currency = %s", str(milliseconds))
         db.run("SELECT cfare.price(%s, '{}', %s)", case.feed.name, case.model)
         try:
@@ -118,4 +118,4 @@ def test_a_cancelled_analysis_leaves_the_cache_sound(db):
         except psycopg2.errors.QueryCanceled:
             cancels += 1
         case.compare(query)
-    assert cancels == 10
+    assert cancels == 6

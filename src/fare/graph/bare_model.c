@@ -7,6 +7,7 @@
 #include "utils/memutils.h"
 
 #include "fare/graph/bare_model.h"
+#include "fare/graph/sorting.h"
 #include "store/cache.h"
 
 typedef struct OpenModel
@@ -31,12 +32,15 @@ build_bare_model(const CacheRequest *request)
 	bare->analysis = analyse_model(model, NULL);
 	for (int32 i = 0; i < model->stop_zones.count; i++)
 	{
-		*vector_add(zoned) = names_add(&bare->stops, model->stop_zones.items[i].stop_id);
+		*vector_add(zoned) = names_add(&bare->stops, zoned_stop_id(model, i));
 		*vector_add(zones) = model->stop_zones.items[i].zone;
 	}
 	for (int32 i = 0; i < model->marks.count; i++)
 		*vector_add(marked) = names_add(&bare->stops, model->marks.items[i].stop_id) + 1;
 	vector_group(bare->zones, bare->zone_index, zones, zoned, names_count(&bare->stops));
+	for (const int32 *at = bare->zone_index.items;
+	     at < bare->zone_index.items + names_count(&bare->stops); at++)
+		sort_numbers(bare->zones.items + at[0], at[1] - at[0]);
 	vector_group(bare->marks, bare->mark_index, model->marks, marked,
 	             names_count(&bare->stops) + 1);
 	return bare;

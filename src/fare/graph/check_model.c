@@ -160,7 +160,7 @@ report_unknown_ids(const Report *report, const Timetable *timetable)
 
 	for (int32 i = 0; i < model->stop_zones.count; i++)
 		report_if_unknown(report, "unknown stop", &timetable->stop_ids, &stops,
-		                  model->stop_zones.items[i].stop_id,
+		                  zoned_stop_id(model, i),
 		                  "cfare.stop_zones names it, but the feed lacks it");
 	for (int32 i = 0; i < model->marks.count; i++)
 	{

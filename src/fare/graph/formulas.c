@@ -9,6 +9,7 @@
 #include "utils/varlena.h"
 
 #include "fare/graph/formulas.h"
+#include "fare/graph/sorting.h"
 
 #define LARGEST_TEST 100000
 #define MOST_TESTS 5000000
@@ -122,21 +123,12 @@ compare_zones(const char *a, const char *b)
 	return varstr_cmp(a, strlen(a), b, strlen(b), DEFAULT_COLLATION_OID);
 }
 
-static int
-in_collation_order(const void *a, const void *b)
-{
-	return compare_zones(*(const char *const *) a, *(const char *const *) b);
-}
-
 void
 formulas_finish(Model *model)
 {
 	Names met = model->zone_constants;
-	const char **sorted = raw_array(const char *, names_count(&met));
+	const char **sorted = sorted_names(&met, compare_zones);
 
-	for (int32 i = 0; i < names_count(&met); i++)
-		sorted[i] = name_of(&met, i);
-	sort_items(sorted, names_count(&met), sizeof(char *), in_collation_order);
 	model->zone_constants = (Names){0};
 	for (int32 i = 0; i < names_count(&met); i++)
 		names_add(&model->zone_constants, sorted[i]);

@@ -14,7 +14,7 @@
 #include "fare/graph/dominance.h"
 #include "fare/graph/overlay.h"
 
-#define MEMO_BITS 12
+#define MEMO_BITS 11
 
 /* What the future of a core depends on. */
 typedef enum Need

@@ -7,6 +7,7 @@
 #include "fare/graph/condition.h"
 #include "fare/graph/model.h"
 #include "fare/graph/model_rows.h"
+#include "fare/graph/sorting.h"
 
 static const struct
 {
@@ -231,15 +232,29 @@ static void
 load_stop_zones(Model *model, bool restricted)
 {
 	ModelRows *rows = model_rows_open(TABLE_STOP_ZONES, model->name, restricted);
+	Names met = {0};
 
 	while (model_rows_next(rows))
 	{
-		char *zone = required_text(model, rows, 2);
+		char *stop_id = required_text(model, rows, 1), *zone = required_text(model, rows, 2);
+		int size = strlen(stop_id) + 1;
 
 		*vector_add(model->stop_zones) =
-		    (StopZone){required_text(model, rows, 1), names_add(&model->zones, zone)};
+		    (StopZone){model->stop_id_text.count, names_add(&met, zone)};
+		vector_reserve(model->stop_id_text, size);
+		memcpy(model->stop_id_text.items + model->stop_id_text.count, stop_id, size);
+		model->stop_id_text.count += size;
+		pfree(stop_id);
 		pfree(zone);
 	}
+
+	const char **sorted = sorted_names(&met, strcmp);
+	int32 *numbers = raw_array(int32, names_count(&met));
+
+	for (int32 i = 0; i < names_count(&met); i++)
+		numbers[names_find(&met, sorted[i])] = names_add(&model->zones, sorted[i]);
+	for (int32 i = 0; i < model->stop_zones.count; i++)
+		model->stop_zones.items[i].zone = numbers[model->stop_zones.items[i].zone];
 }
 
 Model *

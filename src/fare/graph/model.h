@@ -110,7 +110,7 @@ typedef struct Mark
 
 typedef struct StopZone
 {
-	const char *stop_id;
+	int32 stop_id; /* where it starts in Model.stop_id_text */
 	int32 zone;
 } StopZone;
 
@@ -135,8 +135,9 @@ typedef struct Model
 
 	VECTOR(Mark) marks;
 	Names members;
-	VECTOR(StopZone) stop_zones; /* ordered by stop */
-	Names zones;
+	VECTOR(StopZone) stop_zones;
+	VECTOR(char) stop_id_text;
+	Names zones; /* in byte order, so that the order of rows decides nothing */
 } Model;
 
 /* The tables that model_load reads, ending in NULL. */
@@ -153,6 +154,12 @@ extern int64 model_zone_rank(const Model *model, const char *zone);
 
 /* The transition that a ticket takes at these values of the quantities, or NULL. */
 extern const Transition *model_transition(const Model *model, int32 ticket, const int64 *values);
+
+static inline const char *
+zoned_stop_id(const Model *model, int32 row)
+{
+	return model->stop_id_text.items + model->stop_zones.items[row].stop_id;
+}
 
 static inline bool
 is_fact(const Quantity *quantity)

@@ -1,6 +1,6 @@
 /*
  * model_rows.c
- *		Reads one model's rows of a table, in the order of the table's key.
+ *		Reads one model's rows of a table: zones and marks in any order, others by their key.
  *
  * Planning six queries would take a new connection longer than all else that a model needs,
  * so the index is scanned directly unless grants, policies or altered columns have a say.
@@ -12,6 +12,7 @@
 #include "catalog/pg_collation.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "storage/bufmgr.h"
 #include "utils/builtins.h"
 #include "utils/fmgroids.h"
 #include "utils/rel.h"
@@ -20,6 +21,9 @@
 #include "fare/graph/model.h"
 #include "fare/graph/model_rows.h"
 #include "store/stamps.h"
+
+/* The index of stop_zones leads to another page with nearly every row. */
+#define PAGES_TO_READ_WHOLE 400
 
 const char *const model_tables[] = {"models",    "tickets", "transitions", "stop_zones",
                                     "variables", "marks",   NULL};
@@ -38,8 +42,7 @@ static const struct
      "SELECT model, from_ticket::text, seq::int, to_ticket::text, condition::text "
      "FROM cfare.transitions WHERE model = $1 ORDER BY 2, 3"},
     {"stop_zones_pkey", "ttt",
-     "SELECT model, stop_id::text, zone::text FROM cfare.stop_zones WHERE model = $1 "
-     "ORDER BY 2, 3"},
+     "SELECT model, stop_id::text, zone::text FROM cfare.stop_zones WHERE model = $1"},
     {"variables_pkey", "ttt",
      "SELECT model, variable::text, kind::text FROM cfare.variables WHERE model = $1 ORDER BY 2"},
     {"marks_model_idx", "ttntttttt",
@@ -75,8 +78,13 @@ model_rows_open(ModelTable table, const char *model, bool restricted)
 		return rows;
 	}
 	ScanKeyInit(&rows->key, 1, BTEqualStrategyNumber, F_TEXTEQ, CStringGetTextDatum(model));
-	rows->scan = systable_beginscan(rows->table, cfare_relation(shapes[table].index), true,
-	                                GetActiveSnapshot(), 1, &rows->key);
+
+	bool by_index =
+	    table != TABLE_STOP_ZONES || RelationGetNumberOfBlocks(rows->table) > PAGES_TO_READ_WHOLE;
+
+	rows->scan =
+	    systable_beginscan(rows->table, by_index ? cfare_relation(shapes[table].index) : InvalidOid,
+	                       by_index, GetActiveSnapshot(), 1, &rows->key);
 	return rows;
 }
 

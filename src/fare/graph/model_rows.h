@@ -1,6 +1,6 @@
 /*
  * model_rows.h
- *		Reads one model's rows of a table, in the order of the table's key.
+ *		Reads one model's rows of a table: zones and marks in any order, others by their key.
  */
 #ifndef CFARE_GRAPH_MODEL_ROWS_H
 #define CFARE_GRAPH_MODEL_ROWS_H

@@ -8,6 +8,7 @@
 #include "utils/memutils.h"
 
 #include "fare/graph/overlay.h"
+#include "fare/graph/sorting.h"
 
 #define STATION 1
 
@@ -28,7 +29,7 @@ list_zones(const Overlay *overlay, IntVector *stops, IntVector *zones)
 
 	for (int32 i = 0; i < model->stop_zones.count; i++)
 	{
-		int32 stop = names_find(&timetable->stop_ids, model->stop_zones.items[i].stop_id);
+		int32 stop = names_find(&timetable->stop_ids, zoned_stop_id(model, i));
 
 		CHECK_FOR_INTERRUPTS();
 		if (stop == NONE)
@@ -57,23 +58,26 @@ place_zones(Overlay *overlay)
 {
 	int32 nstops = overlay->timetable->stops.count;
 	IntVector stops = {0}, zones = {0}, index, grouped;
-	int32 *last_stop = filled_array(names_count(overlay->zones), NONE);
 
+	vector_reserve(stops, overlay->model->stop_zones.count);
+	vector_reserve(zones, overlay->model->stop_zones.count);
 	list_zones(overlay, &stops, &zones);
 	vector_group(grouped, index, zones, stops, nstops);
 	MemoryContextSwitchTo(overlay->memory);
 	overlay->zone_bits = new_array(uint64, nstops);
 	overlay->most_zones = 1;
 	vector_reserve(overlay->zone_index, nstops + 1);
+	vector_reserve(overlay->stop_zones, Max(nstops, zones.count));
 	for (int32 stop = 0; stop < nstops; stop++)
 	{
 		int32 first = *vector_add(overlay->zone_index) = overlay->stop_zones.count;
 
+		sort_numbers(grouped.items + index.items[stop], index.items[stop + 1] - index.items[stop]);
+
 		/* A platform can have the same zone of its own and from its station. */
 		for (int32 i = index.items[stop]; i < index.items[stop + 1]; i++)
-			if (last_stop[grouped.items[i]] != stop)
+			if (i == index.items[stop] || grouped.items[i] != grouped.items[i - 1])
 			{
-				last_stop[grouped.items[i]] = stop;
 				*vector_add(overlay->stop_zones) = grouped.items[i];
 				overlay->zone_bits[stop] |= zone_bit(grouped.items[i]);
 			}
@@ -115,6 +119,7 @@ place_marks(Overlay *overlay)
 	overlay->everywhere = overlay->first_route + timetable->routes.count;
 	overlay->first_trip = overlay->everywhere + 1;
 	overlay->marks_only_stops = true;
+	vector_reserve(marks, overlay->model->marks.count);
 	for (int32 i = 0; i < overlay->model->marks.count; i++)
 	{
 		const Mark *mark = &overlay->model->marks.items[i];
@@ -190,7 +195,7 @@ overlay_create(const Timetable *timetable, const Model *model)
 	overlay->zones = model->stop_zones.count > 0 ? &model->zones : &timetable->zone_ids;
 	overlay->most_members = new_array(int32, names_count(&model->variable_names));
 	overlay->marked_off_stops = new_array(bool, names_count(&model->variable_names));
-	overlay->call_effects = new_array(int32, 2 * (Size) timetable->calls.count);
+	overlay->call_effects = new_array(int32 *, timetable->patterns.count);
 	overlay->effects = series_table_create();
 	vector_reserve(overlay->found, 1);
 	series_add(overlay->effects, overlay->found.items, 0);

@@ -43,7 +43,9 @@ typedef struct Overlay
 	int32 *most_members;    /* by variable: the most marks that one step can meet */
 
 	SeriesTable *effects;
-	int32 *call_effects; /* by call, for a ride and a boarding: 0, or one more than the number */
+
+	/* By pattern, once it is used, and by call for a ride and a boarding: 0, or the number + 1. */
+	int32 **call_effects;
 	VECTOR(Effect) found;
 } Overlay;
 
@@ -82,7 +84,12 @@ step_effects(Overlay *overlay, const Run *run, int32 call, bool board)
 {
 	const Pattern *pattern = &overlay->timetable->patterns.items[run->pattern];
 	const Call *at = &overlay->timetable->calls.items[pattern->first_call + call];
-	int32 *known = &overlay->call_effects[2 * (Size) (pattern->first_call + call) + board];
+
+	if (unlikely(overlay->call_effects[run->pattern] == NULL))
+		overlay->call_effects[run->pattern] =
+		    MemoryContextAllocZero(overlay->memory, 2 * sizeof(int32) * pattern->ncalls);
+
+	int32 *known = &overlay->call_effects[run->pattern][2 * call + board];
 	bool special = trip_has_marks(overlay, run->trip);
 
 	if (likely(*known != 0 && !special))

@@ -14,6 +14,7 @@
 #include "utils/builtins.h"
 
 #include "fare/graph/constants.h"
+#include "fare/graph/sorting.h"
 #include "fare/graph/state_json.h"
 
 /* Beyond all timestamps, and far from overflow. */
@@ -210,21 +211,12 @@ push_number(JsonbParseState **json, const char *key, int64 number, int scale)
 	pushJsonbValue(json, WJB_VALUE, &value);
 }
 
-static int
-in_byte_order(const void *a, const void *b)
-{
-	return strcmp(*(const char *const *) a, *(const char *const *) b);
-}
-
 /* Sorted, so that equal sets are equal as jsonb. */
 static void
 push_set(JsonbParseState **json, const char *key, const Names *set)
 {
-	const char **members = raw_array(const char *, names_count(set));
+	const char **members = sorted_names(set, strcmp);
 
-	for (int32 i = 0; i < names_count(set); i++)
-		members[i] = name_of(set, i);
-	sort_items(members, names_count(set), sizeof(char *), in_byte_order);
 	push_text(json, WJB_KEY, key);
 	pushJsonbValue(json, WJB_BEGIN_ARRAY, NULL);
 	for (int32 i = 0; i < names_count(set); i++)
