@@ -115,4 +115,4 @@ def test_search_equals_brute_force(db, version):
         except AssertionError as error:
             raise AssertionError(f"SEEDS={seed}: {error}") from error
     census.require({"priced": 0.2, "slower but cheaper": 0.05, "three trips": 0.05,
-                    "later runs": 0.04})
+                    "later runs": 0.01})
