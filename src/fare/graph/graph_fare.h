@@ -15,6 +15,8 @@ typedef struct Compiled
 	Overlay *overlay;
 	Analysis *analysis;
 	bool timed; /* conditions look at the time */
+	bool knows_timing;
+	FareTiming timing; /* of the patterns without marks on their trips */
 	Machine *exact, *relaxed;
 	Ways ways;
 	struct Backward *backward;

@@ -56,19 +56,46 @@ moment_of(GraphFare *fare, uint8 needs, Seconds first_boarding, Seconds time, in
 	                      asks_weekday ? since_monday / SECS_PER_DAY + 1 : 0);
 }
 
+static bool
+sooner_is_never_dearer(Analysis *analysis, int32 ticket)
+{
+	return never_dearer(analysis, ticket, ticket, (Difference){.below = quantity_bit(Q_ELAPSED)});
+}
+
+/* With a transfer window and nothing else, only the first boarding gains by being later. */
+static FareTiming
+timing_by_conditions(Compiled *compiled)
+{
+	const Model *model = compiled->model;
+	const int64 *caps = model->tickets[model->start].caps;
+
+	if (!compiled->timed)
+		return FARE_ANY_RUN;
+	if (caps[Q_CLOCK] > 0 || caps[Q_WEEKDAY] > 0)
+		return FARE_BY_RUN;
+	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
+		if (compiled->analysis->outlooks[ticket].extent != NULL &&
+		    !sooner_is_never_dearer(compiled->analysis, ticket))
+			return FARE_BY_RUN;
+	return FARE_BY_BOARDING;
+}
+
 FareTiming
 graph_timing(Fare *base, int32 number)
 {
-	const Compiled *compiled = ((GraphFare *) base)->compiled;
+	Compiled *compiled = ((GraphFare *) base)->compiled;
 	const Pattern *pattern = &base->timetable->patterns.items[number];
 
-	if (compiled->timed)
-		return FARE_BY_RUN;
-	for (int32 i = 0; i < pattern->ntrips; i++)
+	for (int32 i = 0; i < pattern->ntrips && compiled->overlay->has_trip_marks; i++)
 		if (trip_has_marks(compiled->overlay,
 		                   base->timetable->pattern_trips.items[pattern->first_trip + i]))
 			return FARE_BY_RUN;
-	return FARE_ANY_RUN;
+	if (!compiled->knows_timing)
+	{
+		compiled->timing = timing_by_conditions(compiled);
+		compiled->knows_timing = true;
+	}
+	return compiled->timing;
 }
 
 bool
@@ -90,8 +117,7 @@ graph_worth_waiting(Fare *base, const FareState *state, const Run *tried, const 
 		/* The first boarding starts the clock for all that follows. */
 		if (state->id == 0)
 			return true;
-		if (never_dearer(fare->compiled->analysis, core->ticket, core->ticket,
-		                 (Difference){.below = quantity_bit(Q_ELAPSED)}))
+		if (sooner_is_never_dearer(fare->compiled->analysis, core->ticket))
 			needs &= ~NEEDS_ELAPSED;
 	}
 	for (int32 at = call; needs != 0 && at < timetable->patterns.items[tried->pattern].ncalls; at++)
