@@ -54,6 +54,7 @@ read_taps(CallSite *site, Taps *taps)
 {
 	const char *problem;
 
+	*taps = (Taps){0};
 	if (!given(site, ARG_FEED))
 		return "feed is NULL";
 	call_site_open(site);
