@@ -132,6 +132,7 @@ struct Fare
 	const char *currency;
 	int scale; /* Money counts 10^-scale of the currency */
 	int most_outcomes;
+	bool boards_by_stop; /* a boarding, and the bound after it, are the same for all runs at a stop */
 	FareState start; /* before the first boarding */
 
 	/*

@@ -8,6 +8,7 @@
 #include "fare/graph/graph.h"
 #include "fare/gtfs/gtfs_fare.h"
 #include "fare/offers/offers.h"
+#include "store/rows.h"
 
 static Fare *
 open_plain(const Timetable *timetable, const char *model, const FareOptions *options)
@@ -21,7 +22,15 @@ open_plain(const Timetable *timetable, const char *model, const FareOptions *opt
 
 	if (graph != NULL)
 		return graph;
-	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("model \"%s\" does not exist", model));
+
+	Rows *rows = rows_open(
+	    "SELECT concat(string_agg(model, ', ') || ', ', 'gtfs_v1, gtfs_v2 and none') FROM "
+	    "(SELECT model FROM cfare.models ORDER BY model LIMIT 10) known",
+	    NULL);
+
+	rows_next(rows);
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("model \"%s\" does not exist", model),
+	        errhint("The models are: %s.", rows_text(rows, 0)));
 }
 
 Fare *

@@ -14,6 +14,7 @@
 #include "utils/memutils.h"
 
 #include "journey/query.h"
+#include "store/settings.h"
 
 typedef struct Matrix
 {
@@ -64,7 +65,7 @@ start_matrix(CallSite *site)
 
 	matrix->memory = CurrentMemoryContext;
 	matrix->row_memory =
-	    AllocSetContextCreate(matrix->memory, "cfare search", ALLOCSET_DEFAULT_SIZES);
+	    search_memory_create();
 	get_call_result_type(site->call, NULL, &matrix->columns);
 	BlessTupleDesc(matrix->columns);
 	matrix->query = query_from_arguments(site);

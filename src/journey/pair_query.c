@@ -14,6 +14,7 @@
 #include "journey/legs.h"
 #include "journey/pair_query.h"
 #include "route/alternatives.h"
+#include "store/settings.h"
 
 static Datum
 tickets_of(const Request *query, const Journey *journey)
@@ -107,7 +108,7 @@ answer_pair_query(FunctionCallInfo fcinfo, void (*answer)(PairQuery *call))
 		return (Datum) 0;
 
 	MemoryContext search =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare search", ALLOCSET_DEFAULT_SIZES);
+	    search_memory_create();
 	MemoryContext caller = MemoryContextSwitchTo(search);
 
 	call.query = query_from_arguments(call.site);

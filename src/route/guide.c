@@ -15,6 +15,13 @@
 
 #define UNREACHABLE 255
 
+/*
+ * The steps of the search that pay for a bound: for each node of the sweep's next level, and
+ * for each call of the network. Measured so that the bounds cost the median query nothing.
+ */
+#define STEPS_FOR_SWEPT_NODE 8
+#define STEPS_FOR_DEADLINES 2
+
 Guide *
 guide_create(const Network *network, const Place *destination, Seconds earliest, Raptor *plain)
 {
@@ -39,11 +46,13 @@ mirror_of(Guide *guide)
 	return guide->mirror;
 }
 
+/* A backward breadth-first search over lines, whatever their times. */
 typedef struct Sweep
 {
 	const Network *mirror;
-	uint8 *after, *from;
-	int32 *swept_from; /* by line: calls past this one are done */
+	int depth;
+	uint8 *after, *from; /* UNREACHABLE past that depth */
+	int32 *swept_from;   /* by line: calls past this one are done */
 	IntVector arrivals, departures, lines;
 } Sweep;
 
@@ -107,30 +116,50 @@ sweep_round(Sweep *sweep, int trips)
 	sweep->departures.count = 0;
 }
 
-/* A backward breadth-first search over lines, whatever their times. */
-static void
-count_trips(Guide *guide)
+static Sweep *
+start_sweep(Guide *guide)
 {
 	const Network *mirror = mirror_of(guide);
 	EdgeVector entries = entries_of(mirror, guide->destination);
-	Sweep sweep = {mirror, guide->trips_after, guide->trips_from,
-	               filled_array(mirror->lines.count, NEVER)};
+	Size width = (Size) mirror->nowhere + 1;
+	uint8 *trips = memset(raw_array(uint8, 2 * width), UNREACHABLE, 2 * width);
+	Sweep *sweep = palloc(sizeof(Sweep));
 
-	memset(sweep.after, UNREACHABLE, mirror->nowhere);
-	memset(sweep.from, UNREACHABLE, mirror->nowhere);
-	vector_reserve(sweep.arrivals, mirror->nowhere);
-	vector_reserve(sweep.departures, mirror->nowhere);
+	*sweep = (Sweep){mirror, 0, trips, trips + width, filled_array(mirror->lines.count, NEVER)};
+	sweep->after[mirror->nowhere] = sweep->from[mirror->nowhere] = 0;
+	vector_reserve(sweep->arrivals, mirror->nowhere);
+	vector_reserve(sweep->departures, mirror->nowhere);
 	for (int32 i = 0; i < entries.count; i++)
 	{
-		sweep.after[entries.items[i].to] = 0;
-		*vector_add(sweep.arrivals) = entries.items[i].to;
+		sweep->after[entries.items[i].to] = 0;
+		*vector_add(sweep->arrivals) = entries.items[i].to;
 	}
-	for (int trips = 1; trips < UNREACHABLE && sweep.arrivals.count > 0; trips++)
+	return sweep;
+}
+
+/* Goes as deep as the search's work has paid for; each level costs several times the last. */
+static void
+count_trips(Guide *guide, int max_trips)
+{
+	if (guide->sweep == NULL)
+		guide->sweep = start_sweep(guide);
+
+	Sweep *sweep = guide->sweep;
+	int before = sweep->depth;
+
+	while (sweep->depth < max_trips && sweep->arrivals.count > 0 &&
+	       sweep->arrivals.count * (int64) STEPS_FOR_SWEPT_NODE <= guide->all_work)
 	{
 		CHECK_FOR_INTERRUPTS();
-		sweep_round(&sweep, trips);
+		sweep_round(sweep, ++sweep->depth);
 	}
-	guide->has_trips = true;
+
+	uint8 beyond = sweep->arrivals.count > 0 ? sweep->depth + 1 : UNREACHABLE;
+
+	/* trips_from follows trips_after in memory, as `from` follows `after`. */
+	for (Size i = 0, end = 2 * ((Size) guide->network->nowhere + 1);
+	     i < end && sweep->depth > before; i++)
+		guide->trips_after[i] = Min(sweep->after[i], beyond);
 }
 
 /* No rider is at a node before the plain search was, so the backward one stops there. */
@@ -200,6 +229,8 @@ guide_update(Guide *guide, const Goal *goal, int64 work)
 {
 	int64 size = guide->network->calls.count;
 
+	guide->work += work;
+	guide->all_work += work;
 	if (guide->destination == NULL || goal->corners.count == 0)
 		return;
 
@@ -207,13 +238,13 @@ guide_update(Guide *guide, const Goal *goal, int64 work)
 
 	if (guide->backward != NULL && !corners_within(&goal->corners, &guide->corners))
 		guide->backward = NULL;
-	if (settings.prune_by_trips && !guide->has_trips && work >= size / 40)
-		count_trips(guide);
-	if (settings.prune_by_deadline && work - guide->work_at_update >= size / 4 &&
+	if (settings.prune_by_trips && guide->all_work >= guide->network->nowhere)
+		count_trips(guide, goal->hull.trips);
+	if (settings.prune_by_deadline && guide->work >= size * STEPS_FOR_DEADLINES &&
 	    (guide->backward == NULL || !corners_within(&guide->corners, &goal->corners)))
 	{
 		find_deadlines(guide, goal);
-		guide->work_at_update = work;
+		guide->work = 0;
 	}
 	MemoryContextSwitchTo(caller);
 }
@@ -221,7 +252,9 @@ guide_update(Guide *guide, const Goal *goal, int64 work)
 void
 guide_sharpen(Guide *guide, const Goal *goal)
 {
-	guide_update(guide, goal, guide->work_at_update + guide->network->calls.count);
+	guide_update(guide, goal,
+	             STEPS_FOR_SWEPT_NODE *
+	                 ((int64) guide->network->calls.count + guide->network->nowhere));
 }
 
 Deadlines

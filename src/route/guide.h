@@ -25,8 +25,9 @@ typedef struct Guide
 	Raptor *backward;
 	Outcomes corners;
 
-	bool has_trips;
-	int64 work_at_update;
+	struct Sweep *sweep;
+	int64 all_work;
+	int64 work; /* steps of the search since the deadlines were last found */
 	const Network *mirror;
 	MemoryContext home, tables;
 } Guide;
@@ -40,7 +41,7 @@ typedef struct Deadlines
 extern Guide *guide_create(const Network *network, const Place *destination, Seconds earliest,
                            Raptor *plain);
 
-/* Call this before each round, with the number of steps taken so far. */
+/* Call this before each round, with the number of steps taken since the last call. */
 extern void guide_update(Guide *guide, const Goal *goal, int64 work);
 
 /* Computes the bounds now, whatever the work. */

@@ -1,6 +1,6 @@
 /*
  * labels.h
- *		The state of a McRAPTOR search, shared by its rounds (mcraptor.c) and its rides (riders.c).
+ *		The state of a McRAPTOR search, shared by mcraptor.c, boarding.c and riders.c.
  *
  * label    a partial journey at a node, off the vehicle
  * bag      the labels of a node of which none dominates another, as a linked list
@@ -33,7 +33,7 @@ typedef struct Rider
 	Seconds deadline; /* the goal's for that bound, when it was last looked up */
 	int32 run;
 	int32 parent; /* trace */
-	int32 next;   /* in a list of boarders, or of seated riders */
+	int32 next;   /* in a bag of seated riders */
 	uint16 from;
 	uint16 quiet_until;
 	uint8 trips;
@@ -42,6 +42,16 @@ typedef struct Rider
 } Rider;
 
 typedef VECTOR(Rider) Riders;
+
+/* A label of the round before. With Fare.boards_by_stop, its state is that after boarding. */
+typedef struct Boarder
+{
+	FareState state;
+	Money bound;
+	Seconds time, deadline;
+	int32 trace;
+	int32 node, next;
+} Boarder;
 
 /* Which riders of a line can be compared, and which runs must be boarded. */
 typedef enum LineMode
@@ -65,31 +75,36 @@ struct McRaptor
 	McOptions given;
 	Goal *goal;
 	int trips;
-	int64 work;
+	int64 work, work_reported; /* steps: all, and those that the guide knows of */
 	Deadlines deadlines;
 
 	Labels arrived, waiting;
 	int32 *arrived_bags, *waiting_bags; /* by node */
 
 	Traces traces;
-	VECTOR(FareState) aboard; /* by trace, if the fare has `alight`: the state before that */
+	VECTOR(FareState) aboard; /* by trace: the state before alighting */
 	Findings findings;
 	IntVector earlier_finding; /* by finding: the one before it for that target */
 	int32 *last_finding;       /* by target */
 
 	LineWork *lines;
 	IntVector queue;
-	Riders boarders, riders, changed, seated;
+	VECTOR(Boarder) boarders;
+	Riders riders, changed, seated;
 	IntVector seated_lines;
-	int32 *first_boarder; /* by call of the network */
+	int32 *first_boarder; /* by node */
 	int32 *seated_bags;   /* by run */
 	FareState *outcomes, *more_outcomes;
 };
 
-/* riders.c */
-extern void board_lines_at(McRaptor *search, const Label *label);
+/* boarding.c */
+extern LineMode choose_mode(const McRaptor *search, const Line *line);
+extern void add_boarder(McRaptor *search, const Label *label);
+extern void board_at(McRaptor *search, int32 line, int32 call, int32 first_boarder);
 extern void board_opening(McRaptor *search, const Opening *opening);
-extern void ride_boarded_lines(McRaptor *search);
+
+/* riders.c */
+extern void scan_line(McRaptor *search, int32 line, int32 call, int32 last_boarding);
 
 /* mcraptor.c */
 extern void reach_only_target(McRaptor *search, const FareState *state, int32 node, Seconds time,
@@ -99,8 +114,7 @@ static inline int32
 add_trace(McRaptor *search, Trace ride, const FareState *aboard)
 {
 	*vector_add(search->traces) = ride;
-	if (search->given.fare->ops->alight != NULL)
-		*vector_add(search->aboard) = *aboard;
+	*vector_add(search->aboard) = *aboard;
 	return search->traces.count - 1;
 }
 

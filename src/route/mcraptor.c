@@ -20,12 +20,13 @@ mcraptor_create(const McOptions *options)
 	                     .waiting_bags = filled_array(network->nowhere, NONE),
 	                     .last_finding = filled_array(options->exits->ntargets, NONE),
 	                     .lines = raw_array(LineWork, network->lines.count),
-	                     .first_boarder = filled_array(network->calls.count, NONE),
+	                     .first_boarder = filled_array(network->nowhere + 1, NONE),
 	                     .seated_bags = network->links.count > 0
 	                                        ? filled_array(network->schedules.count, NONE)
 	                                        : NULL,
 	                     .outcomes = raw_array(FareState, options->fare->most_outcomes),
 	                     .more_outcomes = raw_array(FareState, options->fare->most_outcomes)};
+	vector_reserve(search->queue, network->lines.count + 1);
 	for (int32 line = 0; line < network->lines.count; line++)
 		search->lines[line] = (LineWork){NEVER, 0, LINE_UNKNOWN};
 	return search;
@@ -112,8 +113,11 @@ wait_at(McRaptor *search, int32 node, Seconds time, const FareState *state, Mone
 	if (bag_dominates(search, search->waiting.items, search->waiting_bags[node], state, time))
 		return;
 
-	Money ahead = fare->ops->bound(fare, state, FARE_WAITING,
-	                               search->given.network->node_stops[node], NONE, boardings);
+	/* A fare that boards by stop is bounded a moment later, and better, after that step. */
+	Money ahead = fare->boards_by_stop
+	                  ? bound
+	                  : fare->ops->bound(fare, state, FARE_WAITING,
+	                                     search->given.network->node_stops[node], NONE, boardings);
 
 	if (ahead > bound && time > goal_deadline(search->goal, search->trips + boardings, ahead))
 	{
@@ -148,10 +152,39 @@ change_vehicles(McRaptor *search, int32 first_label)
 }
 
 static void
+ride_lines(McRaptor *search, const Opening *openings, int32 nopenings)
+{
+	int32 next_seated = search->seated.count;
+
+	for (int32 i = 0; i < nopenings; i++)
+	{
+		board_opening(search, &openings[i]);
+		scan_line(search, openings[i].line, openings[i].call, NONE);
+	}
+	for (int32 i = 0; i < search->queue.count; i++)
+	{
+		LineWork *work = &search->lines[search->queue.items[i]];
+
+		scan_line(search, search->queue.items[i], work->first, work->last);
+		work->first = NEVER;
+		work->last = 0;
+	}
+	for (; next_seated < search->seated.count; next_seated++)
+	{
+		*vector_add(search->riders) = search->seated.items[next_seated];
+		scan_line(search, search->seated_lines.items[next_seated], 0, NONE);
+	}
+	for (int32 i = 0; i < search->boarders.count; i++)
+		search->first_boarder[search->boarders.items[i].node] = NONE;
+	search->queue.count = search->boarders.count = 0;
+}
+
+static void
 start_round(McRaptor *search, int trips)
 {
 	search->trips = trips;
-	guide_update(search->given.guide, search->goal, search->work);
+	guide_update(search->given.guide, search->goal, search->work - search->work_reported);
+	search->work_reported = search->work;
 	search->deadlines = guide_deadlines(search->given.guide, trips);
 }
 
@@ -174,12 +207,11 @@ mcraptor_run(McRaptor *search, const Launch *launch, Goal *goal)
 
 		search_stats.rounds++;
 		start_round(search, search->trips + 1);
-		for (; nopenings > 0; nopenings--)
-			board_opening(search, &launch->openings[nopenings - 1]);
 		for (; first_waiting < search->waiting.count; first_waiting++)
 			if (!search->waiting.items[first_waiting].dominated)
-				board_lines_at(search, &search->waiting.items[first_waiting]);
-		ride_boarded_lines(search);
+				add_boarder(search, &search->waiting.items[first_waiting]);
+		ride_lines(search, launch->openings, nopenings);
+		nopenings = 0;
 		change_vehicles(search, first_arrived);
 	}
 }

@@ -31,6 +31,7 @@ typedef struct Planning
 	Guide *guide;
 	Goal goal;
 	Journeys anchors, results;
+	Seconds horizon; /* of the present pass */
 } Planning;
 
 static void
@@ -105,6 +106,7 @@ add_boxes(Planning *planning, Seconds departure)
 	                   : window_horizon(query, planning->pair, departure, query->latest),
 	               query->max_trips, Min(query->max_price, MONEY_UNKNOWN - 1)};
 
+	box.arrival = Min(box.arrival, planning->horizon);
 	for (int32 i = 0; i < planning->anchors.count; i++)
 	{
 		const Journey *anchor = &planning->anchors.items[i];
@@ -271,6 +273,23 @@ floors_for_arriving(Planning *planning, Fare *currency, const Journeys *anchors)
 	return floors;
 }
 
+/* Trying every run of a day is dear, and what a short search finds prunes the longer ones. */
+static void
+search_later_runs(Planning *planning, Fare *currency, const Journeys *floors, const Journey *missed)
+{
+	const Request *query = planning->query;
+	bool by_departure = planning->criteria.departure;
+	Seconds first = by_departure ? query->latest : missed->arrival;
+
+	for (Seconds more = SECS_PER_HOUR / 4; first + more < query->latest; more *= 4)
+	{
+		planning->horizon = first + more;
+		run_pass(planning, currency, currency, floors, by_departure);
+	}
+	planning->horizon = NEVER;
+	run_pass(planning, currency, currency, floors, by_departure);
+}
+
 static void
 find_cheaper(Planning *planning, Fare *currency)
 {
@@ -292,7 +311,7 @@ find_cheaper(Planning *planning, Fare *currency)
 		if (!journeys_cover(&planning->results, planning->criteria, &floors.items[i]))
 		{
 			search_stats.second_searches++;
-			run_pass(planning, currency, currency, &floors, by_departure);
+			search_later_runs(planning, currency, &floors, &floors.items[i]);
 			return;
 		}
 }
@@ -302,6 +321,7 @@ plan_pair(const Request *query, const Pair *pair)
 {
 	Planning planning = {.query = query,
 	                     .pair = pair,
+	                     .horizon = NEVER,
 	                     .criteria = criteria_of(query),
 	                     .entries = entries_of(query->network, pair->origin),
 	                     .exits = exits_of(query->network, pair->destination, 1)};

@@ -1,237 +1,10 @@
 /*
  * riders.c
- *		The rides of a McRAPTOR round: boarding, the scan of a line, and staying seated.
+ *		The rides of a McRAPTOR round: the scan of a line, alighting, and staying seated.
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-
-#include "route/labels.h"
-#include "store/settings.h"
-
-#define STEPS_BETWEEN_CHECKS 4096
-
-static inline void
-count_step(McRaptor *search)
-{
-	if (unlikely(++search->work % STEPS_BETWEEN_CHECKS == 0))
-		check_search_memory(CurrentMemoryContext, 0);
-	CHECK_FOR_INTERRUPTS();
-}
-
-static bool
-serves_target(const McRaptor *search, const Line *line)
-{
-	const LineCall *calls = search->given.network->calls.items + line->first_call;
-
-	for (int32 call = 0; call < line->ncalls; call++)
-		if (search->given.exits->first[calls[call].arrival] != NONE)
-			return true;
-	return false;
-}
-
-static LineMode
-choose_mode(const McRaptor *search, const Line *line)
-{
-	Fare *fare = search->given.fare;
-
-	if (search->given.not_before > -NEVER && (line->linked || serves_target(search, line)))
-		return LINE_EVERY_RUN;
-	if (fare->ops->timing == NULL)
-		return line->linked ? LINE_CHAINS : LINE_EARLIEST;
-	if (line->linked)
-		return LINE_EVERY_RUN;
-
-	FareTiming timing = fare->ops->timing(fare, line->pattern);
-
-	return timing == FARE_ANY_RUN       ? LINE_EARLIEST
-	       : timing == FARE_BY_BOARDING ? LINE_BY_BOARDING
-	                                    : LINE_BY_RUN;
-}
-
-static inline LineMode
-mode_of(McRaptor *search, int32 line)
-{
-	if (unlikely(search->lines[line].mode == LINE_UNKNOWN))
-		search->lines[line].mode = choose_mode(search, &search->given.network->lines.items[line]);
-	return search->lines[line].mode;
-}
-
-static inline bool
-rider_dominates(const McRaptor *search, LineMode mode, const Rider *a, const Rider *b)
-{
-	if (a->run > b->run || (mode >= LINE_BY_RUN && a->run != b->run))
-		return false;
-	if (mode == LINE_CHAINS && !a->flexible &&
-	    (b->flexible || b->run >= search->given.network->next_chain[a->run]))
-		return false;
-	return fare_dominates(search->given.fare, &a->state, &b->state);
-}
-
-/* Bounds a rider whose state is new at this call; false if it is of no use any more. */
-static inline bool
-settle_rider(McRaptor *search, const Line *line, int32 call, Rider *rider, Seconds time)
-{
-	const Network *network = search->given.network;
-	Fare *fare = search->given.fare;
-	const Guide *guide = search->given.guide;
-	LineCall nodes = network->calls.items[line->first_call + call];
-	int32 at = network->timetable->patterns.items[line->pattern].first_call +
-	           forward_call(network, line, call);
-
-	/* Whoever boards here can do all that this rider can, bar alighting here. */
-	int boardings = Max(guide->trips_from[nodes.departure] - 1, 0);
-
-	if (call > rider->from)
-		boardings = Min(boardings, guide->trips_after[nodes.arrival]);
-
-	Money bound = fare->ops->bound(fare, &rider->state, FARE_ABOARD,
-	                               network->timetable->calls.items[at].stop, at, boardings);
-
-	rider->bound = Max(rider->bound, bound);
-	rider->deadline = goal_deadline(search->goal, search->trips + boardings, rider->bound);
-	if (time > rider->deadline)
-	{
-		search_stats.pruned_by_target++;
-		return false;
-	}
-	if (fare->ops->ride == NULL)
-		rider->quiet_until = line->ncalls - 1;
-	else if (fare->ops->quiet_until != NULL && !network->backward && call < line->ncalls - 1)
-	{
-		int32 quiet = fare->ops->quiet_until(fare, &rider->state, &network->runs[rider->run], call);
-
-		rider->quiet_until = Min(quiet, line->ncalls - 1);
-	}
-	else
-		rider->quiet_until = call;
-	return true;
-}
-
-/* The label came by this line, and would have been as well off had it stayed aboard. */
-static inline bool
-reboards_in_vain(const McRaptor *search, const Label *label, LinePosition at, const Rider *rider)
-{
-	if (label->trace == NONE || search->lines[at.line].mode >= LINE_BY_RUN)
-		return false;
-
-	const Trace *came = &search->traces.items[label->trace];
-
-	if (came->line != at.line || came->to != at.call)
-		return false;
-
-	Rider stayed = {
-	    .state = search->aboard.count > 0 ? search->aboard.items[label->trace] : label->state,
-	    .run = came->run,
-	    .flexible = !came->seated && (came->parent != NONE || !search->given.relaunched)};
-
-	return rider_dominates(search, search->lines[at.line].mode, &stayed, rider);
-}
-
-static inline void
-board_run(McRaptor *search, const Label *label, LinePosition at, int32 run, bool flexible)
-{
-	const Network *network = search->given.network;
-	const Line *line = &network->lines.items[at.line];
-	LineWork *work = &search->lines[at.line];
-	Fare *fare = search->given.fare;
-	int count = fare->ops->board(fare, &label->state, forward_run(network, line, run),
-	                             forward_call(network, line, at.call), false, search->outcomes);
-
-	count_step(search);
-	for (int i = 0; i < count; i++)
-	{
-		int32 *first = &search->first_boarder[line->first_call + at.call];
-		Rider rider = {.state = search->outcomes[i],
-		               .bound = label->bound,
-		               .run = run,
-		               .parent = label->trace,
-		               .next = *first,
-		               .from = at.call,
-		               .flexible = flexible};
-
-		/* Over the many runs of one label, most states are those of the run before. */
-		if (reboards_in_vain(search, label, at, &rider) ||
-		    (*first != NONE &&
-		     rider_dominates(search, work->mode, &search->boarders.items[*first], &rider)))
-		{
-			search_stats.pruned_by_dominance++;
-			continue;
-		}
-		if (!settle_rider(search, line, at.call, &rider, departure_at(network, run, at.call)))
-			continue;
-		*first = search->boarders.count;
-		*vector_add(search->boarders) = rider;
-		if (work->first == NEVER)
-			*vector_add(search->queue) = at.line;
-		work->first = Min(work->first, at.call);
-		work->last = Max(work->last, at.call);
-	}
-}
-
-void
-board_lines_at(McRaptor *search, const Label *label)
-{
-	const Network *network = search->given.network;
-	Fare *fare = search->given.fare;
-	int boardings = Max(search->given.guide->trips_from[label->node], 1);
-	Seconds deadline = goal_deadline(search->goal, label->trips + boardings, label->bound);
-
-	if (search->deadlines.pass != NULL)
-		deadline = Min(deadline, -search->deadlines.pass[label->node]);
-	if (label->time > deadline)
-		return;
-	for (int32 i = network->boarding_index.items[label->node];
-	     i < network->boarding_index.items[label->node + 1]; i++)
-	{
-		LinePosition at = network->boardings.items[i];
-		const Line *line = &network->lines.items[at.line];
-		LineMode mode = mode_of(search, at.line);
-		int32 tried = NONE;
-
-		for (int32 run = earliest_run(network, line, at.call, label->time);
-		     run < line_end(line) && departure_at(network, run, at.call) <= deadline; run++)
-		{
-			if (tried != NONE && mode != LINE_EVERY_RUN && fare->ops->worth_waiting != NULL &&
-			    !fare->ops->worth_waiting(fare, &label->state, forward_run(network, line, tried),
-			                              forward_run(network, line, run),
-			                              forward_call(network, line, at.call)))
-				continue;
-			board_run(search, label, at, run, mode == LINE_CHAINS);
-			if (mode <= LINE_CHAINS)
-				break;
-			tried = run;
-		}
-	}
-}
-
-void
-board_opening(McRaptor *search, const Opening *opening)
-{
-	Label start = {.state = search->given.fare->start, .bound = MONEY_LEAST, .trace = NONE};
-
-	mode_of(search, opening->line);
-	board_run(search, &start, (LinePosition){opening->line, opening->call}, opening->run, false);
-}
-
-static inline void
-take_aboard(McRaptor *search, LineMode mode, const Rider *rider)
-{
-	Riders *riders = &search->riders;
-	int32 kept = 0;
-
-	for (int32 i = 0; i < riders->count; i++)
-		if (rider_dominates(search, mode, &riders->items[i], rider))
-		{
-			search_stats.pruned_by_dominance++;
-			return;
-		}
-	for (int32 i = 0; i < riders->count; i++)
-		if (!rider_dominates(search, mode, rider, &riders->items[i]))
-			riders->items[kept++] = riders->items[i];
-	riders->count = kept;
-	*vector_add(*riders) = *rider;
-}
+#include "route/rider_steps.h"
 
 static inline void
 ride_to(McRaptor *search, const Line *line, LineMode mode, int32 call)
@@ -274,7 +47,8 @@ ride_to(McRaptor *search, const Line *line, LineMode mode, int32 call)
 		riders->items[i--] = riders->items[--riders->count];
 	}
 	for (int32 i = 0; i < search->changed.count; i++)
-		take_aboard(search, mode, &search->changed.items[i]);
+		if (!is_outridden(search, mode, &search->changed.items[i]))
+			take_aboard(search, mode, &search->changed.items[i]);
 }
 
 static inline Trace
@@ -456,27 +230,19 @@ stay_seated(McRaptor *search, int32 number)
 }
 
 /* Rides on from `call` with search->riders, taking on boarders up to `last_boarding`. */
-static void
+void
 scan_line(McRaptor *search, int32 number, int32 call, int32 last_boarding)
 {
 	const Network *network = search->given.network;
 	const Line *line = &network->lines.items[number];
 	const LineCall *calls = network->calls.items + line->first_call;
-	int32 *boarders = search->first_boarder + line->first_call;
-	LineMode mode = search->lines[number].mode;
+	LineMode mode = mode_of(search, number);
 
 	search_stats.routes++;
 	while (call < line->ncalls - 1 && (call <= last_boarding || search->riders.count > 0))
 	{
-		if (call <= last_boarding)
-		{
-			for (int32 at = boarders[call]; at != NONE; at = search->boarders.items[at].next)
-			{
-				CHECK_FOR_INTERRUPTS();
-				take_aboard(search, mode, &search->boarders.items[at]);
-			}
-			boarders[call] = NONE;
-		}
+		if (call <= last_boarding && search->first_boarder[calls[call].departure] != NONE)
+			board_at(search, number, call, search->first_boarder[calls[call].departure]);
 		call++;
 		if (search->riders.count == 0)
 			continue;
@@ -486,26 +252,4 @@ scan_line(McRaptor *search, int32 number, int32 call, int32 last_boarding)
 	if (line->linked)
 		stay_seated(search, number);
 	search->riders.count = 0;
-}
-
-void
-ride_boarded_lines(McRaptor *search)
-{
-	int32 next_seated = search->seated.count;
-
-	for (int32 i = 0; i < search->queue.count; i++)
-	{
-		LineWork *work = &search->lines[search->queue.items[i]];
-
-		scan_line(search, search->queue.items[i], work->first, work->last);
-		work->first = NEVER;
-		work->last = 0;
-	}
-	search->queue.count = 0;
-	search->boarders.count = 0;
-	for (; next_seated < search->seated.count; next_seated++)
-	{
-		*vector_add(search->riders) = search->seated.items[next_seated];
-		scan_line(search, search->seated_lines.items[next_seated], 0, NONE);
-	}
 }

@@ -11,6 +11,8 @@
 
 #include "store/settings.h"
 
+#define FIRST_SEARCH_BLOCK (4 * 1024 * 1024)
+
 Settings settings;
 
 static void
@@ -28,7 +30,7 @@ settings_init(void)
 	    "What a running query uses is kept in any case.", &settings.cache_memory, 1024 * 1024, 0,
 	    MAX_KILOBYTES, PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	DefineCustomIntVariable("cfare.search_memory", "Memory that one journey search may use.", NULL,
-	                        &settings.search_memory, 1024 * 1024, 64, MAX_KILOBYTES, PGC_USERSET,
+	                        &settings.search_memory, 1024 * 1024, 2 * FIRST_SEARCH_BLOCK / 1024, MAX_KILOBYTES, PGC_USERSET,
 	                        GUC_UNIT_KB, NULL, NULL, NULL);
 
 	define_switch("cfare.prune_by_target", "Drops partial journeys that a known journey beats.",
@@ -43,6 +45,18 @@ settings_init(void)
 	              &settings.prune_by_fare);
 	define_switch("cfare.relax_first", "Ignores time in fares first, and checks the result.",
 	              &settings.relax_first);
+}
+
+MemoryContext
+search_memory_create(void)
+{
+	/*
+	 * With small blocks, malloc hands a search's memory back to the kernel each time, and the
+	 * page faults of the next search cost a tenth of it. Pages of the block that are never
+	 * touched cost nothing.
+	 */
+	return AllocSetContextCreate(CurrentMemoryContext, "cfare search", FIRST_SEARCH_BLOCK,
+	                             ALLOCSET_DEFAULT_INITSIZE, ALLOCSET_DEFAULT_MAXSIZE);
 }
 
 void

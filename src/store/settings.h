@@ -23,6 +23,9 @@ extern Settings settings;
 
 extern void settings_init(void);
 
+/* A context for one search, under the current one. */
+extern MemoryContext search_memory_create(void);
+
 /* Raise an error if the context and its children hold more than cfare.search_memory. */
 extern void check_search_memory(MemoryContext context, Size about_to_add);
 

@@ -60,10 +60,10 @@ FROM (VALUES
      '22008 | trip "slow" of feed "valley" has a frequency outside 0 to 60 days')
 ) cases (edit, expected);
 
-INSERT INTO cfare.frequencies VALUES ('valley', 'slow', '0', '24:00', 1);
-SET LOCAL cfare.search_memory = '1MB';
+INSERT INTO cfare.frequencies VALUES ('valley', 'slow', '0', '72:00', 1);
+SET LOCAL cfare.search_memory = '8MB';
 SELECT alike(pg_temp.error_of($$SELECT * FROM cfare.journeys('valley', 'A', 'C', '2026-06-15')$$),
-             '53400 | the search needs more than cfare.search_memory (1024 kB)%');
+             '53400 | the search needs more than cfare.search_memory (8192 kB)%');
 
 SELECT finish();
 ROLLBACK;

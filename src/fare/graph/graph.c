@@ -271,6 +271,7 @@ graph_fare_create(Compiled *compiled, Machine *machine, const FareOps *ops)
 	    .timetable = compiled->overlay->timetable,
 	    .currency = model->currency,
 	    .scale = model->scale,
+	    .boards_by_stop = compiled->overlay->marks_only_stops && !compiled->timed,
 	    .most_outcomes = Min((int64) compiled->overlay->most_zones * most_choices, PG_INT32_MAX)};
 	fare->outcomes = raw_array(FareState, fare->fare.most_outcomes);
 	return fare;
