@@ -139,6 +139,8 @@ struct Fare
 	 * Optional, for a fare with `timing`: one without, whose price for a journey is at most
 	 * this one's for the same calls on any runs. The router searches with it first, and tries
 	 * later runs only for the results whose true price turns out higher. It needs no `explain`.
+	 * It may also be one with `timing` and a relaxation of its own, whose price is at most this
+	 * one's for the same rides; the router then works up the chain.
 	 */
 	Fare *relaxed;
 

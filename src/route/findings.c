@@ -19,7 +19,7 @@ Fare *
 optimistic_fare(Fare *fare)
 {
 	return fare->ops->timing != NULL && fare->relaxed != NULL && settings.relax_first
-	           ? fare->relaxed
+	           ? optimistic_fare(fare->relaxed)
 	           : fare;
 }
 

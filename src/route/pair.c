@@ -273,21 +273,37 @@ floors_for_arriving(Planning *planning, Fare *currency, const Journeys *anchors)
 	return floors;
 }
 
-/* Trying every run of a day is dear, and what a short search finds prunes the longer ones. */
-static void
-search_later_runs(Planning *planning, Fare *currency, const Journeys *floors, const Journey *missed)
+/*
+ * Searches with a fare that has `timing`, and returns the floors for the next. Trying every run
+ * of a day is dear, and what a short search finds prunes the longer ones.
+ */
+static Journeys
+search_later_runs(Planning *planning, Fare *currency, Fare *fare, const Journeys *floors,
+                  Seconds missed)
 {
-	const Request *query = planning->query;
 	bool by_departure = planning->criteria.departure;
-	Seconds first = by_departure ? query->latest : missed->arrival;
 
-	for (Seconds more = SECS_PER_HOUR / 4; first + more < query->latest; more *= 4)
+	search_stats.second_searches++;
+	for (Seconds more = SECS_PER_HOUR / 4; !by_departure && missed + more < planning->query->latest;
+	     more *= 4)
 	{
-		planning->horizon = first + more;
-		run_pass(planning, currency, currency, floors, by_departure);
+		planning->horizon = missed + more;
+		run_pass(planning, currency, fare, floors, by_departure);
 	}
 	planning->horizon = NEVER;
-	run_pass(planning, currency, currency, floors, by_departure);
+	return run_pass(planning, currency, fare, floors, by_departure);
+}
+
+/* The earliest arrival of a floor that no result makes good, or NEVER. */
+static Seconds
+first_missed(const Planning *planning, const Journeys *floors)
+{
+	Seconds missed = NEVER;
+
+	for (int32 i = 0; i < floors->count; i++)
+		if (!journeys_cover(&planning->results, planning->criteria, &floors->items[i]))
+			missed = Min(missed, floors->items[i].arrival);
+	return missed;
 }
 
 static void
@@ -305,15 +321,16 @@ find_cheaper(Planning *planning, Fare *currency)
 	if (planning->query->arriving)
 		floors = floors_for_arriving(planning, currency, &floors);
 	floors = run_pass(planning, currency, optimist, &floors, by_departure);
-	if (optimist == currency)
-		return;
-	for (int32 i = 0; i < floors.count; i++)
-		if (!journeys_cover(&planning->results, planning->criteria, &floors.items[i]))
-		{
-			search_stats.second_searches++;
-			search_later_runs(planning, currency, &floors, &floors.items[i]);
-			return;
-		}
+	while (optimist != currency && first_missed(planning, &floors) != NEVER)
+	{
+		Fare *tighter = currency;
+
+		while (tighter->relaxed != optimist)
+			tighter = tighter->relaxed;
+		optimist = tighter;
+		floors = search_later_runs(planning, currency, tighter, &floors,
+		                           first_missed(planning, &floors));
+	}
 }
 
 Journeys
