@@ -54,15 +54,20 @@ series_table_create(void)
 int32
 series_add(SeriesTable *table, const void *bytes, Size size)
 {
+	uint32 hash = hash_bytes(bytes, size);
+	Slot *slot = slots_lookup_hash(table->slots, (Bytes){bytes, size}, hash);
 	bool found;
-	Slot *slot = slots_insert(table->slots, (Bytes){bytes, size}, &found);
 
-	if (!found)
-	{
-		slot->key.start = memcpy(palloc(size), bytes, size);
-		slot->number = table->all.count;
-		*vector_add(table->all) = slot->key;
-	}
+	if (slot != NULL)
+		return slot->number;
+
+	/* All that can fail comes first, since a cached table outlives an error. */
+	Bytes copy = {memcpy(palloc(size), bytes, size), size};
+
+	vector_reserve(table->all, 1);
+	slot = slots_insert_hash(table->slots, copy, hash, &found);
+	slot->number = table->all.count;
+	*vector_add(table->all) = copy;
 	return slot->number;
 }
 

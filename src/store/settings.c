@@ -29,7 +29,7 @@ settings_init(void)
 	    "cfare.cache_memory", "Memory that a backend may keep for feeds, models and networks.",
 	    "What a running query uses is kept in any case.", &settings.cache_memory, 1024 * 1024, 0,
 	    MAX_KILOBYTES, PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
-	DefineCustomIntVariable("cfare.search_memory", "Memory that one journey search may use.", NULL,
+	DefineCustomIntVariable("cfare.search_memory", "Memory that one search may use.", NULL,
 	                        &settings.search_memory, 1024 * 1024, 2 * FIRST_SEARCH_BLOCK / 1024, MAX_KILOBYTES, PGC_USERSET,
 	                        GUC_UNIT_KB, NULL, NULL, NULL);
 

@@ -11,21 +11,7 @@
 #include "store/rows.h"
 #include "timetable/compile.h"
 
-#define EARTH_RADIUS 6371008.7714
 #define STATION 1
-
-double
-great_circle(double lat1, double lon1, double lat2, double lon2)
-{
-	double north = sin((lat2 - lat1) * RADIANS_PER_DEGREE / 2);
-	double east = sin((lon2 - lon1) * RADIANS_PER_DEGREE / 2);
-	double haversine = north * north + cos(lat1 * RADIANS_PER_DEGREE) *
-	                                       cos(lat2 * RADIANS_PER_DEGREE) * east * east;
-
-	if (isnan(haversine))
-		return 0;
-	return 2 * EARTH_RADIUS * asin(sqrt(Min(Max(haversine, 0), 1)));
-}
 
 double
 stop_distance(const Timetable *timetable, int32 from, int32 to)
@@ -36,19 +22,6 @@ stop_distance(const Timetable *timetable, int32 from, int32 to)
 }
 
 static void
-report_unknown_feed(const char *feed)
-{
-	Rows *rows = rows_open("SELECT string_agg(feed, ', ') FROM "
-	                       "(SELECT feed FROM cfare.feeds ORDER BY feed LIMIT 10) known",
-	                       NULL);
-	const char *known = rows_next(rows) ? rows_text(rows, 0) : NULL;
-
-	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("feed \"%s\" does not exist", feed),
-	        known != NULL ? errhint("The feeds are: %s.", known)
-	                      : errhint("Load one with cfare.import_gtfs."));
-}
-
-static void
 load_settings(Compiler *compiler)
 {
 	Rows *rows = rows_open("SELECT walk_radius, walk_speed, link_blocks FROM cfare.feeds "
@@ -56,7 +29,10 @@ load_settings(Compiler *compiler)
 	                       compiler->feed);
 
 	if (!rows_next(rows))
-		report_unknown_feed(compiler->feed);
+	{
+		rows_next(rows_open("SELECT cfare._require_feed($1)", compiler->feed));
+		elog(ERROR, "feed \"%s\" is both absent and present", compiler->feed);
+	}
 	compiler->timetable->walk_radius = rows_float(rows, 0, 0);
 	compiler->timetable->walk_speed = rows_float(rows, 1, 1);
 	compiler->link_blocks = rows_bool(rows, 2, true);

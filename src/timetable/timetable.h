@@ -16,6 +16,7 @@
 #include "pgtime.h"
 #include "utils/date.h"
 
+#include "gtfs/sphere.h"
 #include "store/names.h"
 #include "store/vector.h"
 
@@ -181,8 +182,7 @@ typedef struct LocalTime
 
 extern LocalTime local_time(const pg_tz *timezone, int64 instant);
 
-/* Metres on PostGIS's sphere; 0 if a position is unknown. */
-extern double great_circle(double lat1, double lon1, double lat2, double lon2);
+/* Metres; 0 if a position is unknown. */
 extern double stop_distance(const Timetable *timetable, int32 from, int32 to);
 
 /* The time to walk that far at the feed's speed, rounded up. */
