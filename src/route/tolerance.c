@@ -44,8 +44,10 @@ compare_prices(const Tolerance *tolerance, const Journey *a, const Journey *b)
 {
 	Seconds longer = (b->arrival - b->departure) - (a->arrival - a->departure);
 
-	if (a->price == MONEY_UNKNOWN || b->price == MONEY_UNKNOWN)
-		return a->price != b->price ? sign(b->price - a->price) : sign(longer);
+	if ((a->price == MONEY_UNKNOWN) != (b->price == MONEY_UNKNOWN))
+		return sign(b->price - a->price);
+	if (a->price == MONEY_UNKNOWN)
+		return sign((long double) tolerance->hourly_wage * longer);
 	return sign((long double) tolerance->hourly_wage * longer -
 	            (long double) (a->price + tolerance->margin - b->price) * SECS_PER_HOUR *
 	                WAGE_UNIT);

@@ -40,7 +40,7 @@ def without_slower_than_walking(points):
     """In a window one can set out on foot at any time."""
     on_foot = [point for point in points if point.trips == 0]
     return [point for point in points if point.trips == 0 or not any(
-        walk.time <= point.time + point.window and walk.price <= point.price for walk in on_foot)]
+        walk.time <= point.time + point.window for walk in on_foot)]
 
 
 def within_slacks(points, time_slack, trip_slack):
