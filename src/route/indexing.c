@@ -14,26 +14,26 @@
 static void
 index_boardings(Network *network)
 {
-	VECTOR(LinePosition) positions = {0};
-	IntVector nodes = {0};
+	const LineCall *calls = network->calls.items;
+	int32 *starts = new_array(int32, network->nowhere + 3);
 
-	vector_reserve(positions, network->calls.count + 1);
-	vector_reserve(nodes, network->calls.count + 1);
+	/* A counting sort in place; the calls without boarding end up last, under `nowhere`. */
+	for (int32 i = 0; i < network->calls.count; i++)
+		starts[calls[i].departure + 2]++;
+	for (int32 node = 0; node <= network->nowhere; node++)
+		starts[node + 2] += starts[node + 1];
+	vector_reserve(network->boardings, network->calls.count);
+	network->boardings.count = network->calls.count;
 	for (int32 number = 0; number < network->lines.count; number++)
 	{
 		const Line *line = &network->lines.items[number];
 
 		CHECK_FOR_INTERRUPTS();
 		for (int32 call = 0; call < line->ncalls; call++)
-			if (network->calls.items[line->first_call + call].departure != network->nowhere)
-			{
-				*vector_add(positions) = (LinePosition){number, call};
-				*vector_add(nodes) = network->calls.items[line->first_call + call].departure;
-			}
+			network->boardings.items[starts[calls[line->first_call + call].departure + 1]++] =
+			    (LinePosition){number, call};
 	}
-	vector_group(network->boardings, network->boarding_index, positions, nodes, network->nowhere);
-	pfree(positions.items);
-	pfree(nodes.items);
+	network->boarding_index = (IntVector){starts, network->nowhere + 1, network->nowhere + 3};
 }
 
 /* Does the chain of `run` follow the lines of that of `later` to its end, and never behind? */

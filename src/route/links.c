@@ -27,13 +27,6 @@ typedef struct Linking
 	VECTOR(LineRun) to;
 } Linking;
 
-static Seconds
-duration_of(const Timetable *timetable, const Trip *trip)
-{
-	return timetable->times.items[trip->times + timetable->patterns.items[trip->pattern].ncalls - 1]
-	    .arrival;
-}
-
 /* The run is NONE if it is outside the network's days, or restricted away. */
 static LineRun
 find_run(const Linking *linking, int32 trip, Seconds start, DateADT day)
@@ -131,7 +124,7 @@ link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
 		if (trip->block != NONE && trip->pattern != NONE)
 			*vector_add(trips) =
 			    (BlockTrip){trip->block, timetable->starts.items[trip->first_start],
-			                duration_of(timetable, trip), i};
+			                trip_duration(timetable, trip), i};
 	}
 	vector_sort(trips, by_block_and_start);
 	for (DateADT day = first_day; day <= last_day && trips.count > 0; day++)
@@ -193,7 +186,7 @@ link_by_rules(Linking *linking)
 	for (int32 number = 0; number < linking->network->schedules.count; number++)
 	{
 		const Run *run = &linking->network->runs[number];
-		Seconds end = run->start + duration_of(timetable, &timetable->trips.items[run->trip]);
+		Seconds end = run->start + trip_duration(timetable, &timetable->trips.items[run->trip]);
 		int32 first = first_rule(timetable, run->trip, 0);
 
 		/* Of several rows for one pair, the one that forbids comes first and wins. */

@@ -61,6 +61,42 @@ plan_days(Unrolling *days, const NetworkRequest *request)
 	}
 }
 
+static inline bool
+is_in_reach(const Unrolling *days, const Trip *trip, Seconds start)
+{
+	const Timetable *timetable = days->network->timetable;
+
+	return start <= days->until &&
+	       (start >= days->from || start + trip_duration(timetable, trip) >= days->from);
+}
+
+/* Growing these arrays would touch twice the pages, which is much of a connection's first query. */
+static void
+reserve_room(Unrolling *days)
+{
+	Network *network = days->network;
+	const Timetable *timetable = network->timetable;
+	int64 nruns = 0;
+
+	for (int32 day = 0; day < days->ndays; day++)
+	{
+		const bool *running = days->running + (Size) day * timetable->services.count;
+
+		CHECK_FOR_INTERRUPTS();
+		for (const Trip *trip = timetable->trips.items;
+		     trip < timetable->trips.items + timetable->trips.count; trip++)
+			for (int32 i = 0; trip->pattern != NONE && trip->service != NONE &&
+			                  running[trip->service] && i < trip->nstarts;
+			     i++)
+				nruns += is_in_reach(days, trip,
+				                     days->day_starts[day] +
+				                         timetable->starts.items[trip->first_start + i]);
+		check_search_memory(CurrentMemoryContext, nruns * (sizeof(Run) + sizeof(Schedule)));
+	}
+	vector_reserve(days->runs, nruns);
+	vector_reserve(network->calls, timetable->calls.count);
+}
+
 static void
 collect_runs(Unrolling *days, int32 number, int32 day)
 {
@@ -76,14 +112,11 @@ collect_runs(Unrolling *days, int32 number, int32 day)
 		if (trip->service == NONE || !running[trip->service] ||
 		    (days->allowed != NULL && !days->allowed[id]))
 			continue;
-
-		Seconds duration = timetable->times.items[trip->times + pattern->ncalls - 1].arrival;
-
 		for (int32 j = 0; j < trip->nstarts; j++)
 		{
 			Seconds start = days->day_starts[day] + timetable->starts.items[trip->first_start + j];
 
-			if (start + duration >= days->from && start <= days->until)
+			if (is_in_reach(days, trip, start))
 				*vector_add(days->pattern_runs) =
 				    (Run){start, trip->times, id, number, days->first_day + day};
 		}
@@ -159,7 +192,6 @@ unroll(const Timetable *timetable, const NetworkRequest *request)
 {
 	Network *network = palloc(sizeof(Network));
 	Unrolling days = {network, request->restrictions->trips};
-	int32 checked = 0;
 
 	*network = (Network){.timetable = timetable,
 	                     .epoch = service_day_start(timetable, request->first_day),
@@ -169,17 +201,13 @@ unroll(const Timetable *timetable, const NetworkRequest *request)
 	                     .changes = timetable->changes.items,
 	                     .times = timetable->times.items};
 	plan_days(&days, request);
+	reserve_room(&days);
 	for (int32 pattern = 0; pattern < timetable->patterns.count; pattern++)
 	{
 		for (int32 day = 0; day < days.ndays; day++)
 		{
 			CHECK_FOR_INTERRUPTS();
 			collect_runs(&days, pattern, day);
-			if (days.runs.count + days.pattern_runs.count > checked + 10000)
-			{
-				checked = days.runs.count + days.pattern_runs.count;
-				check_search_memory(CurrentMemoryContext, 0);
-			}
 		}
 		vector_sort(days.pattern_runs, by_start);
 		while (days.pattern_runs.count > 0)

@@ -194,7 +194,14 @@ pattern_calls(const Timetable *timetable, int32 pattern)
 	return timetable->calls.items + timetable->patterns.items[pattern].first_call;
 }
 
-/* Of a trip that has a pattern. */
+/* These two are for a trip that has a pattern. */
+static inline Seconds
+trip_duration(const Timetable *timetable, const Trip *trip)
+{
+	return timetable->times.items[trip->times + timetable->patterns.items[trip->pattern].ncalls - 1]
+	    .arrival;
+}
+
 static inline int32
 trip_route(const Timetable *timetable, int32 trip)
 {
