@@ -15,7 +15,14 @@ CREATE TABLE cfare._images (
     image bytea NOT NULL,
     PRIMARY KEY (key, id)
 );
-ALTER TABLE cfare._images ALTER image SET STORAGE EXTERNAL;
+-- Reading fewer pages pays with lz4; the default method takes longer than it saves.
+DO $$
+BEGIN
+    ALTER TABLE cfare._images ALTER image SET COMPRESSION lz4;
+EXCEPTION WHEN feature_not_supported THEN
+    ALTER TABLE cfare._images ALTER image SET STORAGE EXTERNAL;
+END
+$$;
 COMMENT ON TABLE cfare._images IS
     'Private. Compiled timetables that spare new connections the work; never dumped.';
 

@@ -8,9 +8,14 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
+#include "access/table.h"
+#include "storage/bufmgr.h"
+#include "utils/rel.h"
+
 #include "fare/offers/catalogue.h"
 #include "fare/offers/party.h"
 #include "store/cache.h"
+#include "store/stamps.h"
 
 #define CENT_PLACES 2
 
@@ -281,6 +286,17 @@ catalogue_get(const Timetable *timetable, const char *model)
 	return cache_get(&kind, trip_traits_get(timetable), model, NULL);
 }
 
+/* Planning a scan of each table would be a tenth of a new connection's first query. */
+static bool
+was_never_filled(const char *name)
+{
+	Relation table = table_open(cfare_relation(name), AccessShareLock);
+	bool empty = RelationGetNumberOfBlocks(table) == 0 && !table->rd_rel->relhassubclass;
+
+	table_close(table, NoLock);
+	return empty;
+}
+
 static void *
 build_existence(const CacheRequest *request)
 {
@@ -291,7 +307,8 @@ build_existence(const CacheRequest *request)
 	appendStringInfoString(&query,
 	                       "SELECT FROM cfare.models WHERE model = $1 AND (start_ticket IS NULL");
 	for (const char *const *table = catalogue_tables + 1; *table != NULL; table++)
-		appendStringInfo(&query, " OR EXISTS (SELECT FROM cfare.%s WHERE model = $1)", *table);
+		if (request->restricted || !was_never_filled(*table))
+			appendStringInfo(&query, " OR EXISTS (SELECT FROM cfare.%s WHERE model = $1)", *table);
 	appendStringInfoChar(&query, ')');
 	for (Rows *rows = rows_open(query.data, request->name); rows_next(rows);)
 		*exists = true;
