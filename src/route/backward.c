@@ -8,6 +8,7 @@
 
 #include "route/network.h"
 #include "store/cache.h"
+#include "store/large_pages.h"
 
 static void
 mirror_lines(const Network *forward, Network *mirror, MemoryContext keep)
@@ -101,7 +102,9 @@ static void *
 build_mirror(const CacheRequest *request)
 {
 	const Network *forward = request->parent;
-	Network *mirror = MemoryContextAlloc(request->keep, sizeof(Network));
+	MemoryContext keep = large_pages_context(
+	    request->keep, network_size(forward->schedules.count, forward->calls.count));
+	Network *mirror = MemoryContextAlloc(keep, sizeof(Network));
 
 	*mirror = (Network){.timetable = forward->timetable,
 	                    .epoch = forward->epoch,
@@ -111,11 +114,11 @@ build_mirror(const CacheRequest *request)
 	                    .end_layer = forward->start_layer,
 	                    .node_stops = forward->node_stops,
 	                    .runs = forward->runs};
-	mirror_lines(forward, mirror, request->keep);
-	mirror_changes(forward, mirror, request->keep);
+	mirror_lines(forward, mirror, keep);
+	mirror_changes(forward, mirror, keep);
 	if (forward->links.count > 0)
-		mirror_links(forward, mirror, request->keep);
-	MemoryContextSwitchTo(request->keep);
+		mirror_links(forward, mirror, keep);
+	MemoryContextSwitchTo(keep);
 	network_index(mirror);
 	return mirror;
 }

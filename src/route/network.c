@@ -11,6 +11,7 @@
 
 #include "route/network.h"
 #include "store/cache.h"
+#include "store/large_pages.h"
 #include "store/settings.h"
 
 /* A service day starts within this of the local midnight, also when the clocks change. */
@@ -93,8 +94,12 @@ reserve_room(Unrolling *days)
 				                         timetable->starts.items[trip->first_start + i]);
 		check_search_memory(CurrentMemoryContext, nruns * (sizeof(Run) + sizeof(Schedule)));
 	}
+	MemoryContextSwitchTo(large_pages_context(
+	    CurrentMemoryContext, nruns * sizeof(Run) + network_size(nruns, timetable->calls.count)));
 	vector_reserve(days->runs, nruns);
-	vector_reserve(network->calls, timetable->calls.count);
+
+	/* A pattern with overtaking runs has its calls more than once. */
+	vector_reserve(network->calls, timetable->calls.count + timetable->calls.count / 4);
 }
 
 static void

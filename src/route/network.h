@@ -97,6 +97,14 @@ extern void network_add_links(Network *network, DateADT first_day, DateADT last_
 extern void network_index(Network *network);
 extern Network *network_through_vias(const Network *base, const Restrictions *restrictions);
 
+/* About the bytes of the arrays that a network in either direction has of its own. */
+static inline Size
+network_size(Size nruns, Size ncalls)
+{
+	return nruns * sizeof(Schedule) +
+	       ncalls * (sizeof(LineCall) + sizeof(LinePosition) + sizeof(CallTime));
+}
+
 static inline Seconds
 departure_at(const Network *network, int32 run, int32 call)
 {

@@ -7,6 +7,7 @@
  */
 #include "postgres.h"
 
+#include "access/detoast.h"
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
@@ -17,6 +18,7 @@
 #include "utils/snapmgr.h"
 
 #include "store/images.h"
+#include "store/large_pages.h"
 #include "store/stamps.h"
 
 enum
@@ -38,6 +40,17 @@ scan_images(Relation table, const char *scope, const char *name)
 	                          &condition);
 }
 
+static bytea *
+copy_image(Datum stored)
+{
+	MemoryContext caller = MemoryContextSwitchTo(large_pages_context(
+	    CurrentMemoryContext, toast_raw_datum_size(stored) + toast_datum_size(stored)));
+	bytea *image = DatumGetByteaPCopy(stored);
+
+	MemoryContextSwitchTo(caller);
+	return image;
+}
+
 bytea *
 image_load(const char *scope, const char *name, pg_uuid_t version)
 {
@@ -53,7 +66,7 @@ image_load(const char *scope, const char *name, pg_uuid_t version)
 
 		heap_deform_tuple(row, RelationGetDescr(table), values, nulls);
 		if (memcmp(DatumGetUUIDP(values[COLUMN_STAMP - 1]), &version, sizeof(version)) == 0)
-			image = DatumGetByteaPCopy(values[COLUMN_IMAGE - 1]);
+			image = copy_image(values[COLUMN_IMAGE - 1]);
 	}
 	systable_endscan(scan);
 	table_close(table, AccessShareLock);

@@ -30,8 +30,8 @@ settings_init(void)
 	    "What a running query uses is kept in any case.", &settings.cache_memory, 1024 * 1024, 0,
 	    MAX_KILOBYTES, PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	DefineCustomIntVariable("cfare.search_memory", "Memory that one search may use.", NULL,
-	                        &settings.search_memory, 1024 * 1024, 2 * FIRST_SEARCH_BLOCK / 1024, MAX_KILOBYTES, PGC_USERSET,
-	                        GUC_UNIT_KB, NULL, NULL, NULL);
+	                        &settings.search_memory, 1024 * 1024, 2 * FIRST_SEARCH_BLOCK / 1024,
+	                        MAX_KILOBYTES, PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 
 	define_switch("cfare.prune_by_target", "Drops partial journeys that a known journey beats.",
 	              &settings.prune_by_target);
