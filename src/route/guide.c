@@ -238,7 +238,7 @@ guide_update(Guide *guide, const Goal *goal, int64 work)
 
 	if (guide->backward != NULL && !corners_within(&goal->corners, &guide->corners))
 		guide->backward = NULL;
-	if (settings.prune_by_trips && guide->all_work >= guide->network->nowhere)
+	if (settings.prune_by_trips && guide->all_work >= 4 * (int64) guide->network->nowhere)
 		count_trips(guide, goal->hull.trips);
 	if (settings.prune_by_deadline && guide->work >= size * STEPS_FOR_DEADLINES &&
 	    (guide->backward == NULL || !corners_within(&guide->corners, &goal->corners)))
