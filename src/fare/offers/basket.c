@@ -193,7 +193,7 @@ share_of(const Basket *basket, const Choice *choice, Money amount)
 	if (unlikely(steps < 0))
 		steps = (steps - (choice->denominator - 1)) / choice->denominator;
 	else if (choice->denominator > 1)
-		steps = (int128) ((uint128) steps / (uint128) choice->denominator);
+		steps = (int128) quotient(steps, choice->denominator);
 	return basket_checked(basket, steps * basket->round_to);
 }
 
@@ -237,13 +237,8 @@ cheapest_first(const void *a, const void *b)
 static void
 cancel_fraction(Choice *choice)
 {
-	int128 divisor = choice->denominator;
+	int128 divisor = common_divisor(choice->denominator, choice->numerator);
 
-	for (int128 rest = choice->numerator, next; rest != 0; rest = next)
-	{
-		next = divisor % rest;
-		divisor = rest;
-	}
 	choice->numerator /= divisor;
 	choice->denominator /= divisor;
 }
@@ -306,8 +301,8 @@ basket_for_party(const Basket *basket, OfferSet valid)
 	return cheapest_fixed(&basket->for_party, valid);
 }
 
-Purchase
-basket_for_traveller(const Basket *basket, const Peers *group, OfferSet valid, Money regular)
+static pg_attribute_always_inline Purchase
+cheapest_for(const Basket *basket, const Peers *group, OfferSet valid, Money regular)
 {
 	Purchase best = cheapest_fixed(&group->fixed, valid);
 
@@ -325,6 +320,12 @@ basket_for_traveller(const Basket *basket, const Peers *group, OfferSet valid, M
 	return price <= best.price ? (Purchase){choice, price} : best;
 }
 
+Purchase
+basket_for_traveller(const Basket *basket, const Peers *group, OfferSet valid, Money regular)
+{
+	return cheapest_for(basket, group, valid, regular);
+}
+
 Money
 basket_price(const Basket *basket, OfferSet valid, Money regular)
 {
@@ -334,7 +335,7 @@ basket_price(const Basket *basket, OfferSet valid, Money regular)
 	for (const Peers *group = basket->groups.items;
 	     group < basket->groups.items + basket->groups.count; group++)
 	{
-		Money each = basket_for_traveller(basket, group, valid, regular).price;
+		Money each = cheapest_for(basket, group, valid, regular).price;
 
 		if (each == MONEY_UNKNOWN)
 			return together;

@@ -14,7 +14,6 @@
 #define MOST_TABLES 31
 #define NO_CAP ((int128) 1 << 120)
 
-/* palloc aligns to 8 bytes only, which PostgreSQL's int128 is declared to accept. */
 static int128
 read_digits(const char *digits)
 {
@@ -39,6 +38,25 @@ static inline int128
 value_at(const Piece *piece, int32 metres)
 {
 	return piece->base + piece->rate * metres;
+}
+
+static void
+enlarge_unit(DistanceTables *distance)
+{
+	int128 unit = distance->rounding_step;
+
+	for (int pass = 0; pass < 2; pass++)
+		for (int32 table = 0; table < distance->tables.count; table++)
+			for (int32 i = 0; i < distance->tables.items[table].pieces.count; i++)
+			{
+				Piece *piece = &distance->tables.items[table].pieces.items[i];
+
+				if (pass == 0)
+					unit = common_divisor(common_divisor(unit, piece->base), piece->rate);
+				else
+					*piece = (Piece){piece->base / unit, piece->rate / unit, .from = piece->from};
+			}
+	distance->rounding_step /= Max(unit, 1);
 }
 
 static void
@@ -134,6 +152,7 @@ distance_tables_read(const char *model, const Names *classes, int scale, Money r
 			start_table(&distance, rows_text(rows, 0), piece.from);
 		*vector_add(distance.tables.items[table].pieces) = piece;
 	}
+	enlarge_unit(&distance);
 	for (int32 table = 0; table < distance.tables.count; table++)
 	{
 		DistanceTable *own = &distance.tables.items[table];
@@ -163,8 +182,8 @@ distance_price(const DistanceTables *distance, TableSet used, int32 metres)
 		used &= ~table->covers;
 	}
 
-	uint128 price = (uint128) (dearest + distance->rounding_step / 2) /
-	                (uint128) distance->rounding_step * distance->round_to;
+	uint128 price = quotient(dearest + distance->rounding_step / 2, distance->rounding_step) *
+	                distance->round_to;
 
 	if (unlikely(price > MONEY_LIMIT))
 		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),

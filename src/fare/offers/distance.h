@@ -17,7 +17,7 @@ typedef int32 TableSet;
 /* That of a class without a table; it absorbs any other. */
 #define UNPRICED ((TableSet) NONE)
 
-/* Amounts here count 10^-15 of the currency, so that a rate for one metre is whole. */
+/* Amounts here count a unit of which every rate for one metre is a whole multiple. */
 typedef struct Piece
 {
 	int128 base, rate;
@@ -46,6 +46,28 @@ extern DistanceTables distance_tables_read(const char *model, const Names *class
 
 /* 0 for the empty set, and MONEY_UNKNOWN for UNPRICED. */
 extern Money distance_price(const DistanceTables *distance, TableSet used, int32 metres);
+
+/* Euclid's algorithm, for numbers that are not negative. */
+static inline int128
+common_divisor(int128 a, int128 b)
+{
+	while (b != 0)
+	{
+		int128 rest = a % b;
+
+		a = b;
+		b = rest;
+	}
+	return a;
+}
+
+/* Most fractions are cancelled down to sizes that the processor divides by itself. */
+static inline uint128
+quotient(uint128 dividend, uint128 divisor)
+{
+	return likely((dividend | divisor) <= PG_UINT32_MAX) ? (uint32) dividend / (uint32) divisor
+	                                                     : dividend / divisor;
+}
 
 static inline int64
 power_of_ten(int exponent)
