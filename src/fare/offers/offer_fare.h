@@ -57,6 +57,17 @@ typedef struct Narrowing
 	int32 terms, stop, class, result;
 } Narrowing;
 
+#define REMEMBERED_BOUNDS 512
+
+/* Along a shortest way the bound by distance stays the same, so most have been met before. */
+typedef struct KnownBound
+{
+	uint64 bits;
+	int32 metres; /* NONE in an empty entry */
+	TableSet tables;
+	Money bound;
+} KnownBound;
+
 /* What lasts from one `begin` to the next. */
 typedef struct OfferSearch
 {
@@ -71,6 +82,7 @@ typedef struct OfferSearch
 	SeriesTable *lists, *term_numbers, *base_states;
 	VECTOR(const Terms *) terms;
 	Narrowing *narrowings;
+	KnownBound *bounds; /* NULL unless aimed, by network distance and without relations */
 } OfferSearch;
 
 typedef struct OriginRoutes

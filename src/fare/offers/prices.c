@@ -113,8 +113,8 @@ or_a_relation(const OfferFare *fare, Progress progress, Money regular)
 	return Min(regular, relation);
 }
 
-static inline Money
-bound_by_distance(OfferFare *fare, Progress progress, int32 to_go)
+static Money
+work_out_bound(OfferFare *fare, Progress progress, int32 to_go)
 {
 	int32 metres =
 	    fare->by_network ? progress.metres + to_go : terms_of(fare, progress)->least_metres;
@@ -133,6 +133,23 @@ bound_by_distance(OfferFare *fare, Progress progress, int32 to_go)
 	    or_a_relation(fare, progress, distance_price(fare->distance, restricted, metres)));
 
 	return Min(without, with);
+}
+
+static inline Money
+bound_by_distance(OfferFare *fare, Progress progress, int32 to_go)
+{
+	if (fare->search.bounds == NULL)
+		return work_out_bound(fare, progress, to_go);
+
+	int32 metres = progress.metres + to_go;
+	KnownBound *known =
+	    &fare->search.bounds[((uint32) metres + progress.bits * 37) % REMEMBERED_BOUNDS];
+
+	if (known->metres != metres || known->bits != progress.bits ||
+	    known->tables != progress.regular)
+		*known = (KnownBound){progress.bits, metres, progress.regular,
+		                      work_out_bound(fare, progress, to_go)};
+	return known->bound;
 }
 
 static Money

@@ -197,6 +197,9 @@ offer_search_aim(Fare *self, const IntVector *origins, const IntVector *targets)
 	search->targets = sorted_copy(targets);
 	if (fare->ways != NULL)
 		search->to_go = way_search_create(fare->ways, WAYS_TO_GO, targets->items, targets->count);
+	if (fare->by_network && fare->relations == NULL)
+		search->bounds = memset(raw_array(KnownBound, REMEMBERED_BOUNDS), NONE,
+		                        sizeof(KnownBound) * REMEMBERED_BOUNDS);
 	MemoryContextSwitchTo(caller);
 }
 
