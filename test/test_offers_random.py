@@ -25,9 +25,9 @@ GTFS = {"gtfs_v1": (add_v1_tariff, V1Pricer), "gtfs_v2": (add_v2_tariff, V2Price
 
 
 class OfferCase(FareCase):
-    def __init__(self, db, kind, seed):
+    def __init__(self, db, kind, seed, make_feed=random_feed):
         self.db, self.rng = db, random.Random(seed)
-        self.feed = random_feed(f"offers {kind} {seed}", f"{kind}_{seed}")
+        self.feed = make_feed(f"offers {kind} {seed}", f"{kind}_{seed}")
         rider = (GTFS[kind][0](self.feed, seed) or {}) if kind in GTFS else {}
         self.timetable = Timetable(self.feed)
         self.queries = list(random_queries(self.feed, seed))

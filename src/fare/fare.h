@@ -132,7 +132,16 @@ struct Fare
 	const char *currency;
 	int scale; /* Money counts 10^-scale of the currency */
 	int most_outcomes;
-	bool boards_by_stop; /* a boarding, and the bound after it, are the same for all runs at a stop */
+
+	/* A boarding, and the bound after it, are the same for all runs at a stop. */
+	bool boards_by_stop;
+
+	/*
+	 * On patterns that are FARE_ANY_RUN: no price rises if a journey leaves out a stretch that
+	 * brings it back to the same stop, but not its first hop, or stays aboard instead of changing.
+	 */
+	bool detours_never_pay;
+
 	FareState start; /* before the first boarding */
 
 	/*

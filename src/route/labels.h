@@ -68,6 +68,7 @@ typedef struct LineWork
 {
 	int32 first, last; /* calls with boarders; first is NEVER if there are none */
 	LineMode mode;
+	bool has_halts; /* McRaptor.halts is filled in for it */
 } LineWork;
 
 struct McRaptor
@@ -94,6 +95,7 @@ struct McRaptor
 	IntVector seated_lines;
 	int32 *first_boarder; /* by node */
 	int32 *seated_bags;   /* by run */
+	bool *halts;          /* by call of the network; NULL if any call may be worth alighting at */
 	FareState *outcomes, *more_outcomes;
 };
 
@@ -102,6 +104,9 @@ extern LineMode choose_mode(const McRaptor *search, const Line *line);
 extern void add_boarder(McRaptor *search, const Label *label);
 extern void board_at(McRaptor *search, int32 line, int32 call, int32 first_boarder);
 extern void board_opening(McRaptor *search, const Opening *opening);
+
+/* halts.c. By call of a line with a mode: is alighting there in vain? */
+extern const bool *halts_of(McRaptor *search, int32 line);
 
 /* riders.c */
 extern void scan_line(McRaptor *search, int32 line, int32 call, int32 last_boarding);

@@ -26,6 +26,9 @@ mcraptor_create(const McOptions *options)
 	                                        : NULL,
 	                     .outcomes = raw_array(FareState, options->fare->most_outcomes),
 	                     .more_outcomes = raw_array(FareState, options->fare->most_outcomes)};
+	if (options->fare->detours_never_pay && options->fare->most_outcomes == 1 &&
+	    options->not_before == -NEVER && settings.prune_by_fare)
+		search->halts = raw_array(bool, network->calls.count);
 	vector_reserve(search->queue, network->lines.count + 1);
 	for (int32 line = 0; line < network->lines.count; line++)
 		search->lines[line] = (LineWork){NEVER, 0, LINE_UNKNOWN};

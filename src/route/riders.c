@@ -121,9 +121,16 @@ alight(McRaptor *search, int32 number, int32 call, const Rider *rider, int32 nod
 	}
 }
 
+/* Even at a halt: the first hop of a journey, or after staying seated, has no boarding to undo. */
+static inline bool
+must_try_alighting(const Rider *rider, int32 call)
+{
+	return rider->from == call - 1 && (rider->parent == NONE || rider->seated);
+}
+
 /* Lets each rider alight at the call, and drops those for whom it is too late. */
 static inline void
-call_at(McRaptor *search, int32 number, int32 call, LineCall nodes)
+call_at(McRaptor *search, int32 number, int32 call, LineCall nodes, bool is_halt)
 {
 	const Network *network = search->given.network;
 	Riders *riders = &search->riders;
@@ -138,7 +145,7 @@ call_at(McRaptor *search, int32 number, int32 call, LineCall nodes)
 			search_stats.pruned_by_target++;
 		else
 		{
-			if (nodes.arrival != network->nowhere)
+			if (nodes.arrival != network->nowhere && (!is_halt || must_try_alighting(rider, call)))
 				alight(search, number, call, rider, nodes.arrival, time);
 			if (search->deadlines.pass == NULL ||
 			    -departure_at(network, rider->run, call) >= search->deadlines.pass[nodes.departure])
@@ -229,6 +236,41 @@ stay_seated(McRaptor *search, int32 number)
 	}
 }
 
+/* Rides through the halts after `call` at which nobody boards, and gives the last of them. */
+static inline int32
+pass_halts(McRaptor *search, const Line *line, const bool *halts, int32 call)
+{
+	const Network *network = search->given.network;
+	const LineCall *calls = network->calls.items + line->first_call;
+	Fare *fare = search->given.fare;
+	Riders *riders = &search->riders;
+	int32 last = call;
+
+	while (last + 2 < line->ncalls && halts[last + 1] &&
+	       search->first_boarder[calls[last + 1].departure] == NONE)
+		last++;
+	for (int32 i = 0; i < riders->count && last > call; i++)
+		if (must_try_alighting(&riders->items[i], call + 1))
+			return call;
+	for (int32 i = riders->count - 1; i >= 0; i--)
+	{
+		Rider *rider = &riders->items[i];
+		const Run *run = forward_run(network, line, rider->run);
+
+		for (int32 at = Max(call, rider->quiet_until) + 1; at <= last; at++)
+		{
+			if (fare->ops->ride(fare, &rider->state, run,
+			                    network->backward ? line->ncalls - at : at, search->outcomes) == 0)
+			{
+				*rider = riders->items[--riders->count];
+				break;
+			}
+			rider->state = search->outcomes[0];
+		}
+	}
+	return last;
+}
+
 /* Rides on from `call` with search->riders, taking on boarders up to `last_boarding`. */
 void
 scan_line(McRaptor *search, int32 number, int32 call, int32 last_boarding)
@@ -237,17 +279,20 @@ scan_line(McRaptor *search, int32 number, int32 call, int32 last_boarding)
 	const Line *line = &network->lines.items[number];
 	const LineCall *calls = network->calls.items + line->first_call;
 	LineMode mode = mode_of(search, number);
+	const bool *halts = halts_of(search, number);
 
 	search_stats.routes++;
 	while (call < line->ncalls - 1 && (call <= last_boarding || search->riders.count > 0))
 	{
 		if (call <= last_boarding && search->first_boarder[calls[call].departure] != NONE)
 			board_at(search, number, call, search->first_boarder[calls[call].departure]);
+		if (halts != NULL && search->riders.count > 0)
+			call = pass_halts(search, line, halts, call);
 		call++;
 		if (search->riders.count == 0)
 			continue;
 		ride_to(search, line, mode, call);
-		call_at(search, number, call, calls[call]);
+		call_at(search, number, call, calls[call], halts != NULL && halts[call]);
 	}
 	if (line->linked)
 		stay_seated(search, number);

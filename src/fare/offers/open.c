@@ -98,6 +98,7 @@ create_fare(const Parts *parts, Fare *base, bool backward)
 		fare->distance = &catalogue->distance;
 	if (parts->with_regular && catalogue->relations[backward].all.count > 0)
 		fare->relations = &catalogue->relations[backward];
+	fare->fare.detours_never_pay = base == NULL && fare->relations == NULL;
 	fare->route_memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare routes", ALLOCSET_START_SMALL_SIZES);
 	fare->search_memory =
@@ -108,19 +109,17 @@ create_fare(const Parts *parts, Fare *base, bool backward)
 	return fare;
 }
 
-/* A relaxation of the offers themselves would promise seats that are gone, so there is none. */
+/*
+ * Only the base is relaxed, since relaxed offers would promise seats that are gone. For the
+ * same rides that is never dearer, which is all that a relaxation with `timing` must promise.
+ */
 static Fare *
 create_with_relaxation(const Parts *parts, Fare *base, bool backward)
 {
 	OfferFare *fare = create_fare(parts, base, backward);
 
 	if (base != NULL && base->relaxed != NULL)
-	{
-		OfferFare *relaxed = create_fare(parts, base->relaxed, backward);
-
-		if (relaxed->ops.timing == NULL)
-			fare->fare.relaxed = &relaxed->fare;
-	}
+		fare->fare.relaxed = create_with_relaxation(parts, base->relaxed, backward);
 	return &fare->fare;
 }
 
