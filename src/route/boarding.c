@@ -200,6 +200,32 @@ is_behind_a_better_rider(const McRaptor *search, const Line *line, int32 call,
 	return false;
 }
 
+/* The latest that a boarder may be at the next call. Most lines lead the wrong way, and end here.
+ */
+static inline Seconds
+deadline_by_line(const McRaptor *search, const Line *line, int32 call, const Boarder *boarder)
+{
+	const Guide *guide = search->given.guide;
+	LineCall next = search->given.network->calls.items[line->first_call + call + 1];
+	bool goes_on = call + 2 < line->ncalls || line->linked;
+	int boardings = guide->trips_after[next.arrival];
+	Seconds deadline = boarder->deadline;
+
+	if (goes_on)
+		boardings = Min(boardings, Max(guide->trips_from[next.departure] - 1, 0));
+	if (search->deadlines.pass != NULL && next.arrival != search->given.network->nowhere &&
+	    !line->linked)
+		deadline = Min(deadline, -Min(search->deadlines.alight[next.arrival],
+		                              goes_on ? search->deadlines.pass[next.departure] : NEVER));
+	if (boardings >= guide->trips_from[boarder->node] && !line->linked)
+	{
+		Seconds by_trips = goal_deadline(search->goal, search->trips + boardings, boarder->bound);
+
+		deadline = Min(deadline, by_trips);
+	}
+	return deadline;
+}
+
 void
 board_at(McRaptor *search, int32 number, int32 call, int32 first_boarder)
 {
@@ -211,13 +237,16 @@ board_at(McRaptor *search, int32 number, int32 call, int32 first_boarder)
 	for (int32 at = first_boarder; at != NONE; at = search->boarders.items[at].next)
 	{
 		const Boarder *boarder = &search->boarders.items[at];
+		Seconds deadline = deadline_by_line(search, line, call, boarder);
 		int32 tried = NONE;
 
+		if (boarder->time > deadline)
+			continue;
 		if (fare->boards_by_stop && mode == LINE_EARLIEST &&
 		    is_behind_a_better_rider(search, line, call, boarder))
 			continue;
 		for (int32 run = run_to_catch(search, line, call, boarder->time);
-		     run < line_end(line) && departure_at(network, run, call) <= boarder->deadline; run++)
+		     run < line_end(line) && departure_at(network, run, call) <= deadline; run++)
 		{
 			if (tried != NONE && mode != LINE_EVERY_RUN && fare->ops->worth_waiting != NULL &&
 			    !fare->boards_by_stop &&
