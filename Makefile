@@ -1,5 +1,5 @@
 EXTENSION = cfare
-EXTVERSION = 1.0
+EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" cfare.control)
 MODULE_big = cfare
 
 # In order of dependence, which is also the order of their SQL in the install script.
@@ -10,12 +10,14 @@ SCRIPTS_SQL = $(foreach folder,$(FOLDERS),\
 	$(sort $(wildcard src/$(folder)/*.sql) $(filter src/$(folder)/%,$(SAMPLE_SQL))))
 OBJS = $(patsubst %.c,%.o,src/cfare.c $(foreach folder,$(FOLDERS),$(wildcard src/$(folder)/*.c)))
 DATA_built = cfare--$(EXTVERSION).sql
+# The install scripts of earlier releases, and the upgrades between them.
+DATA = $(filter-out versions/$(DATA_built),$(wildcard versions/*.sql))
 REGRESS = $(basename $(notdir $(sort $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=postgis --load-extension=cfare --encoding=UTF8 --no-locale
 GLPK_OBJS = src/tariff/glpk/solver.o
 EXTRA_CLEAN = $(OBJS:.o=.d) $(SAMPLE_SQL) $(GLPK_OBJS) $(GLPK_OBJS:.o=.d) cfare_glpk$(DLSUFFIX)
 
-PG_CPPFLAGS = -Isrc
+PG_CPPFLAGS = -Isrc -include src/store/versions.h
 # No fused multiply-add, so that distances round alike on every processor.
 PG_CFLAGS = -std=gnu11 -MMD -MP -ffp-contract=off -fno-semantic-interposition $(if $(WERROR),-Werror)
 SHLIB_LINK = -lzip -lcsv -lm -Wl,-Bsymbolic
@@ -23,7 +25,7 @@ PG_CONFIG ?= pg_config
 export PG_CONFIG
 
 # These goals set the machine up themselves, so they must work before PGXS exists.
-SELF_SERVING = test demo psql bench lint format
+SELF_SERVING = test demo psql bench lint format deb sanitize
 
 ifneq ($(filter $(SELF_SERVING),$(MAKECMDGOALS)),)
 
@@ -34,6 +36,9 @@ test demo psql bench:
 	@scripts/with-server scripts/$@
 lint format:
 	@scripts/install-packages lint
+	@scripts/$@
+deb sanitize:
+	@scripts/install-packages $@
 	@scripts/$@
 
 else
@@ -58,6 +63,11 @@ uninstall-glpk:
 
 cfare--$(EXTVERSION).sql: $(SCRIPTS_SQL)
 	cat $^ > $@
+
+.PHONY: freeze
+freeze: $(DATA_built)
+	@test ! -e versions/$< || { echo "$(EXTVERSION) is released; see versions/README.md" >&2; false; }
+	cp $< versions/
 
 $(SAMPLE_SQL): scripts/embed-sample $(sort $(wildcard examples/sample/*.txt examples/sample/*.sql))
 	$^ > $@

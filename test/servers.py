@@ -103,10 +103,10 @@ class Server:
         with open(self.data / "postgresql.conf", "a") as file:
             file.writelines(f"{name} = '{value}'\n" for name, value in settings.items())
 
-    def start(self):
+    def start(self, **options):
         try:
             run_as_server("pg_ctl", "-D", self.data, "-l", self.log, "-o", f"-p {self.port}",
-                          "-w", "start")
+                          "-w", "start", **options)
         except RuntimeError as error:
             raise RuntimeError(f"{error}\n{self.log.read_text()}") from None
 

@@ -26,6 +26,19 @@ $$;
 COMMENT ON TABLE cfare._images IS
     'Private. Compiled timetables that spare new connections the work; never dumped.';
 
+-- The C code fires no triggers. So only it writes these tables: no role can make up an image,
+-- and logical replication brings no stamps from elsewhere.
+CREATE FUNCTION cfare._ignore_write() RETURNS trigger
+LANGUAGE plpgsql AS $$ BEGIN RETURN NULL; END $$;
+COMMENT ON FUNCTION cfare._ignore_write IS 'Private. Keeps SQL from changing a row.';
+
+CREATE TRIGGER ignore_write BEFORE INSERT OR UPDATE OR DELETE ON cfare._stamps
+FOR EACH ROW EXECUTE FUNCTION cfare._ignore_write();
+ALTER TABLE cfare._stamps ENABLE ALWAYS TRIGGER ignore_write;
+CREATE TRIGGER ignore_write BEFORE INSERT OR UPDATE ON cfare._images
+FOR EACH ROW EXECUTE FUNCTION cfare._ignore_write();
+ALTER TABLE cfare._images ENABLE ALWAYS TRIGGER ignore_write;
+
 CREATE FUNCTION cfare._stamp() RETURNS trigger
 LANGUAGE c AS 'MODULE_PATHNAME', 'cfare_stamp';
 REVOKE ALL ON FUNCTION cfare._stamp FROM PUBLIC;
@@ -36,11 +49,12 @@ LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM pg_extension_config_dump(user_table, '');
     IF scope IS NOT NULL THEN
-        EXECUTE format('CREATE TRIGGER stamp_row BEFORE INSERT OR UPDATE OR DELETE ON %s '
+        -- Its name makes it fire last, when users' triggers have searched or changed the row.
+        EXECUTE format('CREATE TRIGGER "~stamp_row" BEFORE INSERT OR UPDATE OR DELETE ON %s '
                        'FOR EACH ROW EXECUTE FUNCTION cfare._stamp(%L)', user_table, scope);
         EXECUTE format('CREATE TRIGGER stamp_truncate AFTER TRUNCATE ON %s '
                        'EXECUTE FUNCTION cfare._stamp(%L)', user_table, scope);
-        EXECUTE format('ALTER TABLE %s ENABLE ALWAYS TRIGGER stamp_row, '
+        EXECUTE format('ALTER TABLE %s ENABLE ALWAYS TRIGGER "~stamp_row", '
                        'ENABLE ALWAYS TRIGGER stamp_truncate', user_table);
     END IF;
 END

@@ -8,6 +8,8 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "catalog/namespace.h"
+#include "catalog/pg_namespace.h"
 #include "funcapi.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
@@ -41,6 +43,8 @@ static uint64 generation = 1;
 static int restricted_pins;
 static int enforced_budget = -1;
 static bool untidy;
+
+static void tidy(void);
 
 static void
 retire(Entry *entry)
@@ -80,6 +84,8 @@ end_transaction(XactEvent event, void *arg)
 {
 	if (event != XACT_EVENT_PRE_COMMIT && event != XACT_EVENT_PRE_PREPARE)
 		settle_provisional(event != XACT_EVENT_COMMIT);
+	else if (untidy)
+		tidy(); /* so that an idle connection keeps to the budget */
 }
 
 static void
@@ -119,7 +125,17 @@ pin(Entry *entry, MemoryContextCallback *release, bool restricted)
 	restricted_pins += restricted;
 }
 
-/* The least recently used entry that can be freed and is retired, or may be any. */
+/* What is built on a retired entry serves the query that still holds that, and no other. */
+static bool
+is_out_of_reach(const Entry *entry)
+{
+	for (; entry != NULL; entry = entry->parent)
+		if (entry->retired && entry->pins == 0)
+			return true;
+	return false;
+}
+
+/* The least recently used entry that can be freed and is out of reach, or may be any. */
 static Entry *
 find_victim(bool any)
 {
@@ -130,7 +146,7 @@ find_victim(bool any)
 	{
 		Entry *entry = dlist_container(Entry, link, iter.cur);
 
-		if (entry->pins == 0 && entry->children == 0 && (any || entry->retired))
+		if (entry->pins == 0 && entry->children == 0 && (any || is_out_of_reach(entry)))
 			victim = entry;
 	}
 	return victim;
@@ -160,11 +176,25 @@ tidy(void)
 		untidy |= dlist_container(Entry, link, iter.cur)->retired;
 }
 
+static bool
+may_use_schema(void)
+{
+	Oid schema = get_namespace_oid("cfare", false);
+
+#if PG_VERSION_NUM >= 160000
+	return object_aclcheck(NamespaceRelationId, schema, GetUserId(), ACL_USAGE) == ACLCHECK_OK;
+#else
+	return pg_namespace_aclcheck(schema, GetUserId(), ACL_USAGE) == ACLCHECK_OK;
+#endif
+}
+
 /* A shared entry holds every row, so it is only for roles that may read every row. */
 bool
 cache_is_restricted(const CacheKind *kind)
 {
-	for (const char *const *name = kind->tables; name != NULL && *name != NULL; name++)
+	if (kind->tables == NULL)
+		return false;
+	for (const char *const *name = kind->tables; *name != NULL; name++)
 	{
 		Oid table = cfare_relation(*name);
 
@@ -172,7 +202,7 @@ cache_is_restricted(const CacheKind *kind)
 		    check_enable_rls(table, InvalidOid, true) == RLS_ENABLED)
 			return true;
 	}
-	return false;
+	return !may_use_schema();
 }
 
 static Entry *
@@ -237,7 +267,7 @@ build_entry(const CacheKind *kind, Entry *parent, CacheRequest *request)
 	entry->parent = parent;
 	entry->version = request->version;
 	entry->context = request->keep;
-	entry->retired = request->restricted || (parent != NULL && parent->retired);
+	entry->retired = request->restricted;
 	entry->provisional = stamps_written();
 	if (parent != NULL)
 		parent->children++;
@@ -295,6 +325,12 @@ cache_view_holds(const CacheView *view)
 	       view->command == now.command && view->role == now.role;
 }
 
+static bool
+is_shown(const Entry *entry)
+{
+	return !entry->retired && !cache_is_restricted(entry->kind);
+}
+
 PG_FUNCTION_INFO_V1(cfare_cache_contents);
 Datum
 cfare_cache_contents(PG_FUNCTION_ARGS)
@@ -309,10 +345,10 @@ cfare_cache_contents(PG_FUNCTION_ARGS)
 		Entry *entry = dlist_container(Entry, link, iter.cur);
 		Entry *root = entry;
 
-		while (root->parent != NULL)
-			root = root->parent;
 		/* Names are data too, and the role may have changed since they were read. */
-		if (entry->retired || cache_is_restricted(entry->kind) || cache_is_restricted(root->kind))
+		while (root->parent != NULL && is_shown(root))
+			root = root->parent;
+		if (!is_shown(root))
 			continue;
 
 		Datum values[] = {CStringGetTextDatum(entry->kind->label), CStringGetTextDatum(entry->name),

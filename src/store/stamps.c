@@ -118,12 +118,11 @@ stamp_read(const char *scope, const char *name)
 	Relation table = table_open(cfare_relation("_stamps"), AccessShareLock);
 	SysScanDesc scan =
 	    scan_stamps(table, stamp_key(scope, name, strlen(name)), GetActiveSnapshot());
-	Oid identity = RelationGetRelid(table);
+	Oid identity[] = {RelationGetRelid(table), table->rd_rel->relfilenode};
 	pg_uuid_t version = {{0}};
+	bool stamped = false;
 	HeapTuple row;
 
-	/* Tells an empty scope from the same one before DROP EXTENSION. */
-	memcpy(version.data, &identity, sizeof(identity));
 	while ((row = systable_getnext(scan)) != NULL)
 	{
 		bool isnull;
@@ -132,7 +131,11 @@ stamp_read(const char *scope, const char *name)
 
 		for (int i = 0; i < UUID_LEN; i++)
 			version.data[i] ^= stamp->data[i];
+		stamped = true;
 	}
+	/* Tells a name without stamps from the same before DROP EXTENSION or a TRUNCATE of them. */
+	if (!stamped)
+		memcpy(version.data, identity, sizeof(identity));
 	systable_endscan(scan);
 	table_close(table, AccessShareLock);
 	return version;
@@ -147,6 +150,17 @@ delete_without_waiting(Relation table, ItemPointer row)
 	                          InvalidSnapshot, false, &failure, false);
 }
 
+/* Our stamp may stand for another only if every snapshot that will see ours sees its writes. */
+static bool
+is_earlier(HeapTupleHeader stamp, CommandId command)
+{
+	TransactionId writer = HeapTupleHeaderGetXmin(stamp);
+
+	if (TransactionIdIsCurrentTransactionId(writer))
+		return HeapTupleHeaderGetCmin(stamp) < command;
+	return !IsolationUsesXactSnapshot() || !XidInMVCCSnapshot(writer, GetTransactionSnapshot());
+}
+
 /* SnapshotSelf sees what is committed by now, and takes no predicate locks. */
 static void
 remove_earlier_stamps(Relation table, int64 key, CommandId command)
@@ -155,8 +169,7 @@ remove_earlier_stamps(Relation table, int64 key, CommandId command)
 	HeapTuple row;
 
 	while ((row = systable_getnext(scan)) != NULL)
-		if (!TransactionIdIsCurrentTransactionId(HeapTupleHeaderGetXmin(row->t_data)) ||
-		    HeapTupleHeaderGetCmin(row->t_data) < command)
+		if (is_earlier(row->t_data, command))
 			delete_without_waiting(table, &row->t_self);
 	systable_endscan(scan);
 }

@@ -20,5 +20,7 @@ CREATE TABLE cfare.trip_attributes (
 COMMENT ON TABLE cfare.trip_attributes IS
     'What a route or one trip offers, such as a restaurant, for the argument "requires".';
 
+ALTER TABLE cfare.train_classes REPLICA IDENTITY FULL;
+ALTER TABLE cfare.trip_attributes REPLICA IDENTITY FULL;
 CALL cfare._register_table('cfare.train_classes', 'traits');
 CALL cfare._register_table('cfare.trip_attributes', 'traits');

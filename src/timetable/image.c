@@ -9,9 +9,6 @@
 
 #include "port/pg_crc32c.h"
 #include "utils/memutils.h"
-#if PG_VERSION_NUM >= 160000
-#include "varatt.h"
-#endif
 
 #include "timetable/compile.h"
 
