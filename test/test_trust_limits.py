@@ -45,10 +45,11 @@ UNPRUNED = "".join(f"SET LOCAL cfare.prune_by_{what} = off; "
                    for what in ["target", "bound", "trips", "deadline"])
 CORNERS = "'grid', '1/1', '30/30', '2026-06-15 08:00'"
 ALL_STOPS = "ARRAY(SELECT stop_id FROM cfare.stops WHERE feed = 'grid')"
+TOO_LARGE = "needs more than cfare.search_memory"
 LONG_CALLS = {
     "one pair": f"journeys({CORNERS}, 'zones', 30)",
     "arriving": f"journeys_arriving({CORNERS}, 'zones', 30)",
-    "window": f"journeys({CORNERS}, 'none', depart_within => '100 days')",
+    "window": f"journeys({CORNERS}, 'none', 7, '99 days', depart_within => '98 days')",
     "relaxed": f"journeys({CORNERS}, 'zones', 30, depart_within => '5 hours', relaxed => true)",
     "repriced": f"journeys_repriced({CORNERS}, 'pricer', 100, 'zones', 30)",
     "matrix": f"fare_matrix('grid', {ALL_STOPS}, '{{1/1}}', '2026-06-15 08:00', 'zones', 30)",
@@ -119,17 +120,17 @@ def test_cancel_and_timeout(backend, name):
 
 
 @pytest.mark.parametrize("call, message", [
-    *((LONG_CALLS[name], "cfare.search_memory") for name in ["relaxed", "repriced"]),
+    *((LONG_CALLS[name], TOO_LARGE) for name in ["one pair", "window", "relaxed", "matrix"]),
     ("compile_feed('endless')", "more than 50000000 runs"),
-    ("journeys('dense', '1/1', '2/2', '2026-06-15', max_duration => '365 days')", "memory|runs"),
+    ("journeys('dense', '1/1', '2/2', '2026-06-15', max_duration => '365 days')", TOO_LARGE),
     (f"journeys({CORNERS}, max_trips => 201)", "max_trips"),
     (f"journeys({CORNERS}, max_duration => '367 days')", "max_duration"),
     (f"journeys({CORNERS}, vias => {ALL_STOPS})", "at most 16 vias"),
-    (f"journeys({CORNERS}, requires => repeat('(', 100000))", "nested more than")])
+    (f"journeys({CORNERS}, requires => repeat('NOT ', 101) || 'bikes')", "nested more than")])
 def test_a_limit_refuses_early(backend, call, message):
     start = backend.seconds()
     with pytest.raises(psycopg2.Error, match=message) as caught:
-        backend.db.run(f"{UNPRUNED} SET LOCAL cfare.search_memory = '256kB'; "
+        backend.db.run(f"{UNPRUNED} SET LOCAL cfare.search_memory = '8MB'; "
                        f"SELECT count(*) FROM cfare.{call}")
     assert caught.value.pgcode in ("22023", "53400", "54000", "54001")
     assert backend.seconds() < start + 10 * SECOND

@@ -157,8 +157,27 @@ def test_a_hostile_search_path_and_postgis_elsewhere(expected):
     assert not wrong, "\n".join(wrong)
 
 
+def test_what_postgis_looks_up_by_name_has_a_fixed_search_path(db):
+    """It keeps what it found, so one call under a trap can miss this."""
+    assert db.run("""
+        SELECT DISTINCT ours.proname FROM pg_proc ours
+        JOIN pg_depend ON (classid, objid) = (ours.tableoid, ours.oid)
+        JOIN pg_proc theirs ON (refclassid, refobjid) = (theirs.tableoid, theirs.oid)
+        WHERE ours.pronamespace = 'cfare'::regnamespace
+          AND theirs.proname IN ('st_transform', 'st_buffer', 'geography')
+          AND concat(ours.proconfig) NOT LIKE '%search_path%'""") == []
+
+
+def is_improper(function, argument, result):
+    """XX is an internal error, P0 one raised without a code, and 57 the timeout.
+
+    PostGIS gives XX to all its errors, and private functions may leave geometries to it.
+    """
+    unchecked = function.name.startswith("_") and argument.type == "geometry"
+    return getattr(result, "pgcode", "")[:2] in ["P0", "57"] + ["XX"] * (not unchecked)
+
+
 def test_null_empty_and_extreme_arguments(db, expected):
-    """XX is an internal error, P0 one raised without a code, and 57 the timeout."""
     faults, calls = [], 0
     with Database(db.name, options="-c statement_timeout=60s -c client_min_messages=error "
                                    "-c max_parallel_workers_per_gather=0") as session:
@@ -167,7 +186,7 @@ def test_null_empty_and_extreme_arguments(db, expected):
                 for value in extremes(argument):
                     result = attempt(session, function.call(position, value))
                     calls += 1
-                    if getattr(result, "pgcode", "").startswith(("XX", "P0", "57")):
+                    if is_improper(function, argument, result):
                         faults.append(f"{function} {argument.name} => {value}: {result.pgcode} "
                                       f"{result.diag.message_primary[:200]}")
                     if function.kind == "p":

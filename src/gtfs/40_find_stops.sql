@@ -29,7 +29,7 @@ CREATE FUNCTION cfare.find_stops(
     feed text, near geometry, radius float8 DEFAULT NULL, max_results int DEFAULT 10)
 RETURNS TABLE (stop_id text, stop_name text, location_type int, parent_station text, zone_id text,
                stop_lat float8, stop_lon float8, distance float8)
-LANGUAGE sql STABLE PARALLEL SAFE COST 10000 ROWS 10
+LANGUAGE sql STABLE PARALLEL SAFE COST 10000 ROWS 10 SET search_path = pg_catalog, pg_temp
 BEGIN ATOMIC
     WITH place AS MATERIALIZED (
         SELECT CASE WHEN ST_SRID(near) = 0 THEN near ELSE ST_Transform(near, 4326) END::geography

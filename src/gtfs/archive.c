@@ -269,6 +269,14 @@ list_zip(Archive *archive)
 	}
 }
 
+/* PostgreSQL counts a name that is too long, or a loop of links, as an internal error. */
+static int
+errcode_for_path(void)
+{
+	return errno == ENAMETOOLONG || errno == ELOOP ? errcode(ERRCODE_INVALID_NAME)
+	                                               : errcode_for_file_access();
+}
+
 /* Only plain files are listed: opening a pipe would wait for ever. */
 static void
 list_folder(Archive *archive, const char *path, const char *marker, bool descend)
@@ -286,7 +294,7 @@ list_folder(Archive *archive, const char *path, const char *marker, bool descend
 		if (entry->d_name[0] == '.')
 			continue;
 		if (stat(child, &status) != 0)
-			ereport(ERROR, errcode_for_file_access(),
+			ereport(ERROR, errcode_for_path(),
 			        errmsg("could not stat file \"%s\": %m", printable(child, MAXPGPATH)));
 		if (S_ISREG(status.st_mode))
 		{
@@ -316,7 +324,7 @@ report_unreadable(const char *path)
 	const char *shown = printable(path, MAXPGPATH);
 
 	errno = cause;
-	ereport(ERROR, errcode_for_file_access(), errmsg("could not open \"%s\": %m", shown),
+	ereport(ERROR, errcode_for_path(), errmsg("could not open \"%s\": %m", shown),
 	        errhint("The server reads this path, as its own user and from its data directory. "
 	                "A file on the client can be passed as bytea."));
 }

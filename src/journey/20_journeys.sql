@@ -49,7 +49,7 @@ COMMENT ON FUNCTION cfare.journeys_arriving IS
     'The exact Pareto set over latest departure, trips and price between two stops.';
 
 CREATE FUNCTION cfare._lon_lat(place geometry) RETURNS point
-LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp
 RETURN CASE WHEN GeometryType(place) NOT IN ('POINT', 'POINTM') OR ST_IsEmpty(place)
                 THEN point('NaN', 'NaN')
             WHEN ST_SRID(place) IN (0, 4326) THEN place::point

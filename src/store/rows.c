@@ -75,11 +75,12 @@ rows_next(Rows *rows)
 {
 	if (rows->portal == NULL)
 		return false;
+	/* On every row, since one row can be millions of runs. */
+	CHECK_FOR_INTERRUPTS();
 	if (rows->batch == NULL || rows->next == rows->batch->numvals)
 	{
 		MemoryContext caller = CurrentMemoryContext;
 
-		CHECK_FOR_INTERRUPTS();
 		MemoryContextReset(rows->scratch);
 		SPI_freetuptable(rows->batch);
 		SPI_cursor_fetch(rows->portal, true, BATCH_ROWS);

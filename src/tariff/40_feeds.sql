@@ -40,6 +40,11 @@ LANGUAGE c STABLE PARALLEL RESTRICTED COST 1000 ROWS 1000
 AS 'MODULE_PATHNAME', 'cfare_demand_pairs';
 COMMENT ON FUNCTION cfare._demand_pairs IS 'Private. Runs the query of cfare.feed_demand.';
 
+CREATE FUNCTION cfare._beeline(a geometry, b geometry) RETURNS float8
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp
+RETURN ST_Distance(geography(a), geography(b), false);
+COMMENT ON FUNCTION cfare._beeline IS 'Private. Metres on the sphere between two points.';
+
 CREATE FUNCTION cfare.feed_demand(
     feed text, pairs text, depart timestamptz,
     model text DEFAULT NULL,
@@ -52,7 +57,7 @@ LANGUAGE sql STABLE PARALLEL RESTRICTED COST 1000000 ROWS 1000
 BEGIN ATOMIC
     SELECT pair.origin, pair.destination, pair.passengers, journey.price,
            cfare.journey_path(feed_demand.feed, journey.legs), round(ridden.metres / 1000.0, 3),
-           (SELECT round(ST_Distance(geography(a.geom), geography(b.geom), false)::numeric) * 0.001
+           (SELECT round(cfare._beeline(a.geom, b.geom)::numeric) * 0.001
             FROM cfare.stops a, cfare.stops b
             WHERE a.feed = feed_demand.feed AND a.stop_id = ridden.stops[1]
               AND b.feed = feed_demand.feed

@@ -29,7 +29,7 @@ COMMENT ON FUNCTION cfare._zoned_stops IS 'Private. The stops and stations that 
 
 CREATE FUNCTION cfare.zone_polygons(feed text, model text DEFAULT NULL, margin float8 DEFAULT 1000)
 RETURNS TABLE (zone text, geom geometry)
-LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 ROWS 20
+LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 ROWS 20 SET search_path = pg_catalog, pg_temp
 BEGIN ATOMIC
     WITH zoned AS (
         SELECT s.zone, s.geom FROM cfare._zoned_stops(feed, model) s

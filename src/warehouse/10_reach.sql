@@ -1,7 +1,7 @@
 -- Each function takes a stop or a point as its origin.
 
 CREATE FUNCTION cfare._union_of_circles(circles circle[]) RETURNS geometry
-LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE COST 100000
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE COST 100000 SET search_path = pg_catalog, pg_temp
 BEGIN ATOMIC
     SELECT coalesce(ST_Multi(ST_Union(ST_Buffer(
                cfare._point((center(c))[0], (center(c))[1])::geography, radius(c))::geometry)),

@@ -12,7 +12,7 @@ RETURN CASE band WHEN 0 THEN '#c4c9ce' ELSE (ARRAY[
 COMMENT ON FUNCTION cfare._band_colour IS 'Private. From teal for the cheapest band to plum.';
 
 CREATE FUNCTION cfare._map_land(stops cfare._map_stop[], bands int, view cfare._svg_view)
-RETURNS text LANGUAGE sql STABLE STRICT PARALLEL SAFE
+RETURNS text LANGUAGE sql STABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp
 BEGIN ATOMIC
     WITH dots AS MATERIALIZED (
         SELECT ST_SnapToGrid(s.place, 1) AS place, min(s.band) AS band
