@@ -40,9 +40,6 @@ class Benchmark:
         self.db = Database()
         self.db.run("SET max_parallel_workers_per_gather = 0")
         self.targets = Targets()
-        # An earlier benchmark may have left the same feed and model.
-        self.db.run("""SELECT cfare.drop_feed(feed) FROM cfare.feeds;
-                       SELECT cfare.drop_model(model) FROM cfare.models""")
         self.network = (load_shared(self.db, "rnv") if SHARED.is_dir()
                         else GeneratedRegion().load(self.db, "generated"))
         self.feed, self.model = literal(self.network.feed), literal(self.network.model)

@@ -30,8 +30,8 @@ settings_init(void)
 	    "What a running query uses is kept in any case.", &settings.cache_memory, 1024 * 1024, 0,
 	    MAX_KILOBYTES, PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
 	DefineCustomIntVariable("cfare.search_memory", "Memory that one search may use.", NULL,
-	                        &settings.search_memory, 1024 * 1024, 2 * FIRST_SEARCH_BLOCK / 1024,
-	                        MAX_KILOBYTES, PGC_USERSET, GUC_UNIT_KB, NULL, NULL, NULL);
+	                        &settings.search_memory, 1024 * 1024, 64, MAX_KILOBYTES, PGC_USERSET,
+	                        GUC_UNIT_KB, NULL, NULL, NULL);
 
 	define_switch("cfare.prune_by_target", "Drops partial journeys that a known journey beats.",
 	              &settings.prune_by_target);
@@ -55,7 +55,8 @@ search_memory_create(void)
 	 * page faults of the next search cost a tenth of it. Pages of the block that are never
 	 * touched cost nothing.
 	 */
-	return AllocSetContextCreate(CurrentMemoryContext, "cfare search", FIRST_SEARCH_BLOCK,
+	return AllocSetContextCreate(CurrentMemoryContext, "cfare search",
+	                             Min(FIRST_SEARCH_BLOCK, (Size) settings.search_memory * 1024 / 8),
 	                             ALLOCSET_DEFAULT_INITSIZE, ALLOCSET_DEFAULT_MAXSIZE);
 }
 
