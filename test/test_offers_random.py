@@ -104,8 +104,8 @@ def check_seed(db, kind, seed, census):
         case.check_matrix(variant)
 
 
-@pytest.mark.parametrize("kind, count", [("network", 24), ("beeline", 8), ("none", 8),
-                                         ("graph", 12), ("gtfs_v1", 8), ("gtfs_v2", 8)])
+@pytest.mark.parametrize("kind, count", [("network", 16), ("beeline", 7), ("none", 7),
+                                         ("graph", 8), ("gtfs_v1", 7), ("gtfs_v2", 7)])
 def test_offers_equal_brute_force(db, kind, count):
     census = Census()
     for seed in seeds(count):

@@ -22,6 +22,9 @@
 #define STEPS_FOR_SWEPT_NODE 8
 #define STEPS_FOR_DEADLINES 2
 
+/* In a window the first bounds serve about this many launches, so they are earned sooner. */
+#define LAUNCHES_EXPECTED 16
+
 Guide *
 guide_create(const Network *network, const Place *destination, Seconds earliest, Raptor *plain)
 {
@@ -229,6 +232,8 @@ guide_update(Guide *guide, const Goal *goal, int64 work)
 {
 	int64 size = guide->network->calls.count;
 
+	if (guide->plain != NULL && guide->plain->by_round && guide->backward == NULL)
+		work *= LAUNCHES_EXPECTED;
 	guide->work += work;
 	guide->all_work += work;
 	if (guide->destination == NULL || goal->corners.count == 0)

@@ -12,6 +12,7 @@
 #include "storage/bufmgr.h"
 #include "utils/rel.h"
 
+#include "fare/gtfs/tuples.h"
 #include "fare/offers/catalogue.h"
 #include "fare/offers/party.h"
 #include "store/cache.h"
@@ -76,19 +77,6 @@ catalogue_region(const Catalogue *catalogue, Rows *rows, int column, const char 
 		               kind, rows_text(rows, 0), catalogue->model, name),
 		        errhint("Add its stops to cfare.regions."));
 	return name != NULL ? &catalogue->regions.items[region] : NULL;
-}
-
-static int
-by_number(const void *a, const void *b)
-{
-	ORDER_BY(*(const int32 *) a, *(const int32 *) b);
-	return 0;
-}
-
-void
-sort_stops(IntVector *stops)
-{
-	vector_sort(*stops, by_number);
 }
 
 static void
@@ -187,7 +175,7 @@ read_regions(Catalogue *catalogue)
 				*vector_add(catalogue->regions.items[region]) = timetable->members.items[i];
 	}
 	for (int32 region = 0; region < catalogue->regions.count; region++)
-		sort_stops(&catalogue->regions.items[region]);
+		sort_distinct(&catalogue->regions.items[region]);
 }
 
 static void

@@ -142,8 +142,6 @@ extern bool *catalogue_flags(const Rows *rows, int column, const Names *names);
 extern const IntVector *catalogue_region(const Catalogue *catalogue, Rows *rows, int column,
                                          const char *kind);
 
-extern void sort_stops(IntVector *stops);
-
 static inline Train
 train_of_trip(const Catalogue *catalogue, int32 trip)
 {

@@ -52,7 +52,7 @@ text_array_list(Datum array)
 }
 
 char *
-date_text(DateADT day)
+party_date_text(DateADT day)
 {
 	return DatumGetCString(DirectFunctionCall1(date_out, DateADTGetDatum(day)));
 }
@@ -130,8 +130,8 @@ party_of(const Fields *fields)
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
 		        errmsg("passes must not contain NULL"));
 	if (party.return_date != NO_DATE && party.return_date < party.booking_date)
-		refuse(errmsg("return_date %s is before booking_date %s", date_text(party.return_date),
-		              date_text(party.booking_date)));
+		refuse(errmsg("return_date %s is before booking_date %s",
+		              party_date_text(party.return_date), party_date_text(party.booking_date)));
 	return party;
 }
 

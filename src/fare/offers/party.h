@@ -38,6 +38,6 @@ extern Party party_read(Datum party);
 /* The elements of a text[], with NULL for those that are. */
 extern List *text_array_list(Datum array);
 
-extern char *date_text(DateADT day);
+extern char *party_date_text(DateADT day);
 
 #endif

@@ -252,9 +252,10 @@ worth_waiting(Fare *self, const FareState *state, const Run *tried, const Run *l
 	OfferSet left = offers_left(fare, progress) & ~rules_of(fare, tried)->lost;
 	OfferSet restricted = left & rules_of(fare, tried)->restricted;
 
-	if (rules_of(fare, tried) != rules_of(fare, later) ||
-	    Max(train_of(catalogue, later).surcharge, progress.surcharge) <
-	        train_of(catalogue, tried).surcharge)
+	if (catalogue->pattern_trains[tried->pattern].class == NONE &&
+	    (rules_of(fare, tried) != rules_of(fare, later) ||
+	     Max(train_of(catalogue, later).surcharge, progress.surcharge) <
+	         train_of(catalogue, tried).surcharge))
 		return true;
 	foreach_offer (offer, progress.terms == NONE ? left & fare->search.improving : 0)
 		if (offer_deadline(fare, offer, boarding_time(fare, later, call)) >

@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
+#include "fare/gtfs/tuples.h"
 #include "fare/offers/offer_fare.h"
 #include "store/settings.h"
 
@@ -120,11 +121,13 @@ check_dates(const OfferFare *fare, int64 earliest, int64 latest)
 	const pg_tz *zone = fare->fare.timetable->timezones[0];
 
 	if (party->return_date != NO_DATE && party->return_date < local_time(zone, earliest).day)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("return_date %s is before the journey", date_text(party->return_date)));
+		ereport(
+		    ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		    errmsg("return_date %s is before the journey", party_date_text(party->return_date)));
 	if (party->booking_date != NO_DATE && party->booking_date > local_time(zone, latest).day)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("booking_date %s is after the journey", date_text(party->booking_date)));
+		ereport(
+		    ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		    errmsg("booking_date %s is after the journey", party_date_text(party->booking_date)));
 }
 
 void
@@ -159,7 +162,7 @@ sorted_copy(const IntVector *stops)
 
 	for (int32 i = 0; i < stops->count; i++)
 		*vector_add(copy) = stops->items[i];
-	sort_stops(&copy);
+	sort_distinct(&copy);
 	return copy;
 }
 
