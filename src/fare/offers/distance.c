@@ -114,6 +114,16 @@ start_table(DistanceTables *distance, const char *class, int32 from)
 static void
 assign_classes(DistanceTables *distance, const Names *tables, const Names *classes)
 {
+	TableSet covers[MOST_TABLES] = {0};
+
+	for (int32 table = 0; table < distance->tables.count; table++)
+	{
+		DistanceTable *own = &distance->tables.items[table];
+
+		for (int32 other = 0; other < distance->tables.count; other++)
+			covers[table] |= nowhere_dearer(&distance->tables.items[other], own) << other;
+		own->covers = covers[table];
+	}
 	distance->of_class = raw_array(TableSet, names_count(classes));
 	distance->of_every_class = UNPRICED;
 	for (int32 class = 0; class < names_count(classes); class ++)
@@ -122,7 +132,7 @@ assign_classes(DistanceTables *distance, const Names *tables, const Names *class
 
 		if (table == NONE)
 			table = names_find(tables, "");
-		distance->of_class[class] = table != NONE ? distance->tables.items[table].covers : UNPRICED;
+		distance->of_class[class] = table != NONE ? covers[table] : UNPRICED;
 		distance->of_every_class &= distance->of_class[class];
 	}
 }
@@ -148,19 +158,13 @@ distance_tables_read(const char *model, const Names *classes, int scale, Money r
 		               .from = rows_int(rows, 1, 0)};
 		int32 table = names_add(&names, rows_text(rows, 0));
 
-		if (table == distance.tables.count)
+		if (distance.tables.count == 0 || table == distance.tables.count)
 			start_table(&distance, rows_text(rows, 0), piece.from);
 		*vector_add(distance.tables.items[table].pieces) = piece;
 	}
 	enlarge_unit(&distance);
 	for (int32 table = 0; table < distance.tables.count; table++)
-	{
-		DistanceTable *own = &distance.tables.items[table];
-
-		set_caps(own);
-		for (int32 other = 0; other < distance.tables.count; other++)
-			own->covers |= nowhere_dearer(&distance.tables.items[other], own) << other;
-	}
+		set_caps(&distance.tables.items[table]);
 	assign_classes(&distance, &names, classes);
 	return distance;
 }

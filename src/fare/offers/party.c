@@ -138,7 +138,7 @@ party_of(const Fields *fields)
 Party
 party_read(Datum party)
 {
-	Fields fields;
+	Fields fields = {0};
 
 	memset(fields.nulls, true, sizeof(fields.nulls));
 	if (party != 0)
