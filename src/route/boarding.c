@@ -200,8 +200,7 @@ is_behind_a_better_rider(const McRaptor *search, const Line *line, int32 call,
 	return false;
 }
 
-/* The latest that a boarder may be at the next call. Most lines lead the wrong way, and end here.
- */
+/* The latest that a boarder may be at the next call; that rules out lines the wrong way. */
 static inline Seconds
 deadline_by_line(const McRaptor *search, const Line *line, int32 call, const Boarder *boarder)
 {
