@@ -1,4 +1,5 @@
 -- The examples of docs/administration.md.
+\set SHOW_CONTEXT never
 BEGIN;
 SELECT cfare.load_sample(), cfare.load_rail_sample();
 
