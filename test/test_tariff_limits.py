@@ -1,5 +1,6 @@
 """Cancelling, limits, memory and odd arguments of tariff design."""
 import itertools
+import os
 import time
 from decimal import Decimal
 from fractions import Fraction
@@ -48,6 +49,7 @@ def test_a_timeout_ends_it_and_the_backend_goes_on(db, call):
                   STEEP % 2) == [(0, True)]
 
 
+@pytest.mark.skipif("ASAN_OPTIONS" in os.environ, reason="the sanitizer holds freed memory back")
 def test_glpk_is_loaded_on_first_use_and_leaks_nothing(db):
     with Database(db.name) as fresh:
         def has_glpk():
