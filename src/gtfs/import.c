@@ -19,6 +19,7 @@
 #include "gtfs/footpaths.h"
 #include "gtfs/import_limits.h"
 #include "gtfs/writer.h"
+#include "store/arguments.h"
 #include "store/rows.h"
 
 enum
@@ -34,21 +35,13 @@ enum
 };
 
 static void
-require_argument(FunctionCallInfo fcinfo, int number, const char *name)
-{
-	if (PG_ARGISNULL(number))
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-		        errmsg("%s must not be NULL", name));
-}
-
-static void
 check_arguments(FunctionCallInfo fcinfo, const char *source_name)
 {
 	const char *const names[] = {"feed",       source_name,   "replace",   "walk_radius",
 	                             "walk_speed", "link_blocks", "fares_only"};
 
 	for (int i = 0; i < lengthof(names); i++)
-		require_argument(fcinfo, i, names[i]);
+		required_argument(fcinfo, i, names[i]);
 
 	Size length = VARSIZE_ANY_EXHDR(PG_GETARG_TEXT_PP(ARG_FEED));
 
@@ -220,7 +213,7 @@ PG_FUNCTION_INFO_V1(cfare_drop_feed);
 Datum
 cfare_drop_feed(PG_FUNCTION_ARGS)
 {
-	require_argument(fcinfo, ARG_FEED, "feed");
+	required_argument(fcinfo, ARG_FEED, "feed");
 
 	const char *feed = text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED));
 	uint64 rows = run_for_feed("DELETE FROM cfare.feeds WHERE feed = $1", feed, 0, NULL, NULL);

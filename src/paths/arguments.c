@@ -5,24 +5,8 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/builtins.h"
 
 #include "paths/arguments.h"
-
-void
-paths_require_argument(FunctionCallInfo fcinfo, int number, const char *name)
-{
-	if (PG_ARGISNULL(number))
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-		        errmsg("%s must not be null", name));
-}
-
-char *
-paths_text_argument(FunctionCallInfo fcinfo, int number, const char *name)
-{
-	paths_require_argument(fcinfo, number, name);
-	return text_to_cstring(PG_GETARG_TEXT_PP(number));
-}
 
 const int64 *
 path_argument(ArrayType *path, int32 *count)

@@ -5,14 +5,9 @@
 #ifndef CFARE_PATHS_ARGUMENTS_H
 #define CFARE_PATHS_ARGUMENTS_H
 
-#include "fmgr.h"
 #include "utils/array.h"
 
 #include "paths/digraph.h"
-
-/* An error if the argument is null. */
-extern void paths_require_argument(FunctionCallInfo fcinfo, int number, const char *name);
-extern char *paths_text_argument(FunctionCallInfo fcinfo, int number, const char *name);
 
 /* The arc ids of a path, which has one dimension and no nulls. */
 extern const int64 *path_argument(ArrayType *path, int32 *count);

@@ -11,8 +11,8 @@
 #include "utils/memutils.h"
 #include "utils/timestamp.h"
 
-#include "paths/arguments.h"
 #include "paths/parts.h"
+#include "store/arguments.h"
 #include "store/rows.h"
 #include "timetable/timetable.h"
 
@@ -199,11 +199,11 @@ Datum
 cfare_feed_parts(PG_FUNCTION_ARGS)
 {
 	InitMaterializedSRF(fcinfo, 0);
-	paths_require_argument(fcinfo, 1, "depart");
-	paths_require_argument(fcinfo, 2, "depart_within");
-	paths_require_argument(fcinfo, 3, "fixed_times");
+	required_argument(fcinfo, 1, "depart");
+	required_argument(fcinfo, 2, "depart_within");
+	required_argument(fcinfo, 3, "fixed_times");
 
-	const Timetable *timetable = timetable_get(paths_text_argument(fcinfo, 0, "feed"));
+	const Timetable *timetable = timetable_get(required_text(fcinfo, 0, "feed"));
 	TimestampTz depart = PG_GETARG_TIMESTAMPTZ(1);
 	int64 start = depart / USECS_PER_SEC + (depart % USECS_PER_SEC > 0);
 	int64 period = interval_seconds(PG_GETARG_DATUM(2), false);

@@ -12,6 +12,7 @@
 #include "paths/budget.h"
 #include "paths/output.h"
 #include "paths/path_set.h"
+#include "store/arguments.h"
 
 typedef struct PathRow
 {
@@ -25,15 +26,14 @@ graph_argument(FunctionCallInfo fcinfo)
 {
 	Digraph graph = {0};
 
-	digraph_read(&graph, rows_open_user_query(paths_text_argument(fcinfo, 0, "arcs")),
-	             LENGTH_DIGITS);
+	digraph_read(&graph, rows_open_user_query(required_text(fcinfo, 0, "arcs")), LENGTH_DIGITS);
 	return graph;
 }
 
 static int32
 node_argument(FunctionCallInfo fcinfo, int number, const char *name, const Digraph *graph)
 {
-	paths_require_argument(fcinfo, number, name);
+	required_argument(fcinfo, number, name);
 
 	int32 node = digraph_node(graph, PG_GETARG_INT64(number));
 
@@ -135,7 +135,7 @@ checked_path(FunctionCallInfo fcinfo, const Digraph *graph)
 	IntVector path = {0};
 	bool *visited = new_array(bool, graph->nnodes);
 
-	paths_require_argument(fcinfo, 1, "path");
+	required_argument(fcinfo, 1, "path");
 	path_arcs(graph, digraph_arc_ids(graph), PG_GETARG_ARRAYTYPE_P(1), &path);
 	for (int32 i = 0; i < path.count; i++)
 	{

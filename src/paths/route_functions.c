@@ -8,10 +8,10 @@
 #include "funcapi.h"
 #include "utils/builtins.h"
 
-#include "paths/arguments.h"
 #include "paths/budget.h"
 #include "paths/output.h"
 #include "paths/routes.h"
+#include "store/arguments.h"
 
 static int32
 known_cell(const Network *network, const char *network_name, const char *name)
@@ -28,9 +28,9 @@ known_cell(const Network *network, const char *network_name, const char *name)
 static RouteQuery
 query_arguments(FunctionCallInfo fcinfo)
 {
-	const char *name = paths_text_argument(fcinfo, 0, "network");
-	const char *origin = paths_text_argument(fcinfo, 1, "origin");
-	const char *kind = paths_text_argument(fcinfo, 3, "kind");
+	const char *name = required_text(fcinfo, 0, "network");
+	const char *origin = required_text(fcinfo, 1, "origin");
+	const char *kind = required_text(fcinfo, 3, "kind");
 	RouteQuery query = {.destination = NONE, .max_transfers = NONE, .kind = SET_ESSENTIAL};
 
 	if (strcmp(kind, "complete") == 0)
@@ -47,7 +47,7 @@ query_arguments(FunctionCallInfo fcinfo)
 	query.origin = known_cell(query.network, name, origin);
 	if (!PG_ARGISNULL(2))
 		query.destination =
-		    known_cell(query.network, name, paths_text_argument(fcinfo, 2, "destination"));
+		    known_cell(query.network, name, required_text(fcinfo, 2, "destination"));
 	return query;
 }
 
@@ -206,6 +206,6 @@ PG_FUNCTION_INFO_V1(cfare_check_network);
 Datum
 cfare_check_network(PG_FUNCTION_ARGS)
 {
-	(void) passenger_network_get(paths_text_argument(fcinfo, 0, "network"));
+	(void) passenger_network_get(required_text(fcinfo, 0, "network"));
 	PG_RETURN_VOID();
 }

@@ -13,6 +13,7 @@
 
 #include "paths/arguments.h"
 #include "paths/network.h"
+#include "store/arguments.h"
 #include "store/rows.h"
 
 typedef struct Scenario
@@ -161,14 +162,14 @@ cfare_shortest_routes(PG_FUNCTION_ARGS)
 	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
 
 	InitMaterializedSRF(fcinfo, 0);
-	paths_require_argument(fcinfo, 2, "ids");
-	paths_require_argument(fcinfo, 3, "costs");
+	required_argument(fcinfo, 2, "ids");
+	required_argument(fcinfo, 3, "costs");
 
-	const Network *network = passenger_network_get(paths_text_argument(fcinfo, 0, "network"));
+	const Network *network = passenger_network_get(required_text(fcinfo, 0, "network"));
 	const ArcId *index = digraph_arc_ids(&network->graph);
 	Scenario scenario =
 	    read_scenario(&network->graph, index, PG_GETARG_ARRAYTYPE_P(2), PG_GETARG_ARRAYTYPE_P(3));
-	Rows *rows = rows_open_user_query(paths_text_argument(fcinfo, 1, "routes"));
+	Rows *rows = rows_open_user_query(required_text(fcinfo, 1, "routes"));
 	HASH_SEQ_STATUS scan;
 
 	hash_seq_init(&scan, shortest_by_pair(network, index, &scenario, rows));

@@ -6,10 +6,10 @@
 
 #include "utils/hsearch.h"
 
-#include "paths/arguments.h"
 #include "paths/arithmetic.h"
 #include "paths/parts.h"
 #include "paths/timpass_file.h"
+#include "store/arguments.h"
 
 typedef struct Event
 {
@@ -242,7 +242,7 @@ return_parts(FunctionCallInfo fcinfo, Archive *archive)
 {
 	Instance *instance = palloc0(sizeof(Instance));
 
-	paths_require_argument(fcinfo, 1, "fixed_times");
+	required_argument(fcinfo, 1, "fixed_times");
 	InitMaterializedSRF(fcinfo, 0);
 	instance->fcinfo = fcinfo;
 	instance->fixed_times = PG_GETARG_BOOL(1);
@@ -260,15 +260,14 @@ PG_FUNCTION_INFO_V1(cfare_timpass_path_parts);
 Datum
 cfare_timpass_path_parts(PG_FUNCTION_ARGS)
 {
-	return return_parts(fcinfo,
-	                    archive_open_path(paths_text_argument(fcinfo, 0, "path"), "Events"));
+	return return_parts(fcinfo, archive_open_path(required_text(fcinfo, 0, "path"), "Events"));
 }
 
 PG_FUNCTION_INFO_V1(cfare_timpass_archive_parts);
 Datum
 cfare_timpass_archive_parts(PG_FUNCTION_ARGS)
 {
-	paths_require_argument(fcinfo, 0, "archive");
+	required_argument(fcinfo, 0, "archive");
 
 	bytea *zip = PG_GETARG_BYTEA_PP(0);
 

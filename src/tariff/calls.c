@@ -11,36 +11,22 @@
 #include "utils/memutils.h"
 #include "utils/tuplestore.h"
 
+#include "store/arguments.h"
 #include "store/settings.h"
 #include "tariff/calls.h"
 
 #define MOST_COLUMNS 16
 
-Datum
-tariff_argument(FunctionCallInfo fcinfo, int number, const char *name)
-{
-	if (PG_ARGISNULL(number))
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-		        errmsg("%s must not be null", name));
-	return PG_GETARG_DATUM(number);
-}
-
-char *
-tariff_text_argument(FunctionCallInfo fcinfo, int number, const char *name)
-{
-	return TextDatumGetCString(tariff_argument(fcinfo, number, name));
-}
-
 Amounts
 tariff_prices_argument(FunctionCallInfo fcinfo, int number)
 {
-	return amounts_from_prices(DatumGetArrayTypeP(tariff_argument(fcinfo, number, "prices")));
+	return amounts_from_prices(DatumGetArrayTypeP(required_argument(fcinfo, number, "prices")));
 }
 
 Counting
 tariff_counting_argument(FunctionCallInfo fcinfo, int number)
 {
-	const char *counting = tariff_text_argument(fcinfo, number, "counting");
+	const char *counting = required_text(fcinfo, number, "counting");
 
 	if (strcmp(counting, "single") == 0)
 		return COUNT_SINGLE;

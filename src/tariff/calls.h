@@ -11,10 +11,8 @@
 #include "tariff/conditions.h"
 
 /* These raise an error that names the argument if it is null. */
-extern char *tariff_text_argument(FunctionCallInfo fcinfo, int number, const char *name);
 extern Amounts tariff_prices_argument(FunctionCallInfo fcinfo, int number);
 extern Counting tariff_counting_argument(FunctionCallInfo fcinfo, int number);
-extern Datum tariff_argument(FunctionCallInfo fcinfo, int number, const char *name);
 
 /* The result of a function with OUT parameters, and a row of a materialized set. No nulls. */
 extern Datum tariff_record(FunctionCallInfo fcinfo, Datum *values);

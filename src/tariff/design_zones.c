@@ -9,6 +9,7 @@
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
+#include "store/arguments.h"
 #include "tariff/calls.h"
 #include "tariff/zone_methods.h"
 
@@ -32,15 +33,15 @@ static PriceRules
 rules_arguments(FunctionCallInfo fcinfo, int no_elongation)
 {
 	return (PriceRules){tariff_counting_argument(fcinfo, ARG_COUNTING),
-	                    DatumGetBool(tariff_argument(fcinfo, no_elongation, "no_elongation")),
-	                    DatumGetBool(tariff_argument(fcinfo, no_elongation + 1, "no_stopover"))};
+	                    DatumGetBool(required_argument(fcinfo, no_elongation, "no_elongation")),
+	                    DatumGetBool(required_argument(fcinfo, no_elongation + 1, "no_stopover"))};
 }
 
 static Demand *
 demand_argument(FunctionCallInfo fcinfo, bool needs_fractions)
 {
-	Demand *demand = demand_read(tariff_text_argument(fcinfo, ARG_DEMAND, "demand"),
-	                             DEMAND_PRICES | DEMAND_PATHS);
+	Demand *demand =
+	    demand_read(required_text(fcinfo, ARG_DEMAND, "demand"), DEMAND_PRICES | DEMAND_PATHS);
 
 	demand_require_passengers(demand);
 	if (needs_fractions)
@@ -54,7 +55,7 @@ cfare_design_prices(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller = tariff_begin();
 	PriceRules rules = rules_arguments(fcinfo, 3);
-	const char *zones = tariff_text_argument(fcinfo, 1, "zones");
+	const char *zones = required_text(fcinfo, 1, "zones");
 	Demand *demand = demand_argument(fcinfo, rules.no_stopover);
 	Zoning *zoning = zoning_read(zones, &demand->stops);
 
@@ -98,8 +99,8 @@ static ZoneProblem
 problem_arguments(FunctionCallInfo fcinfo)
 {
 	ZoneProblem problem = {
-	    .max_zones = DatumGetInt32(tariff_argument(fcinfo, ARG_MAX_ZONES, "max_zones")),
-	    .connected = DatumGetBool(tariff_argument(fcinfo, ARG_CONNECTED, "connected")),
+	    .max_zones = DatumGetInt32(required_argument(fcinfo, ARG_MAX_ZONES, "max_zones")),
+	    .connected = DatumGetBool(required_argument(fcinfo, ARG_CONNECTED, "connected")),
 	    .rules = rules_arguments(fcinfo, ARG_NO_ELONGATION)};
 
 	if (problem.max_zones < 1)
@@ -118,7 +119,7 @@ problem_arguments(FunctionCallInfo fcinfo)
 	}
 	problem.demand = demand;
 	problem.graph = stop_graph_read(
-	    PG_ARGISNULL(ARG_EDGES) ? NULL : tariff_text_argument(fcinfo, ARG_EDGES, "edges"), demand);
+	    PG_ARGISNULL(ARG_EDGES) ? NULL : required_text(fcinfo, ARG_EDGES, "edges"), demand);
 	zone_problem_prepare(&problem);
 	return problem;
 }
@@ -164,8 +165,8 @@ Datum
 cfare_design_zones(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller = tariff_begin();
-	const char *method = tariff_text_argument(fcinfo, ARG_METHOD, "method");
-	int32 seed = DatumGetInt32(tariff_argument(fcinfo, ARG_SEED, "seed"));
+	const char *method = required_text(fcinfo, ARG_METHOD, "method");
+	int32 seed = DatumGetInt32(required_argument(fcinfo, ARG_SEED, "seed"));
 	ZoneSearch search = {.time_limit = seconds_argument(fcinfo, ARG_TIME_LIMIT, "time_limit"),
 	                     .report_every = seconds_argument(fcinfo, ARG_PROGRESS, "progress")};
 

@@ -9,6 +9,7 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
+#include "store/arguments.h"
 #include "tariff/calls.h"
 #include "tariff/stop_graph.h"
 #include "tariff/zoning.h"
@@ -24,11 +25,10 @@ typedef struct Evaluation
 static Evaluation
 evaluate(FunctionCallInfo fcinfo)
 {
-	const char *zones = tariff_text_argument(fcinfo, 1, "zones");
+	const char *zones = required_text(fcinfo, 1, "zones");
 	Amounts prices = tariff_prices_argument(fcinfo, 2);
 	Counting counting = tariff_counting_argument(fcinfo, 3);
-	Demand *demand =
-	    demand_read(tariff_text_argument(fcinfo, 0, "demand"), DEMAND_PRICES | DEMAND_PATHS);
+	Demand *demand = demand_read(required_text(fcinfo, 0, "demand"), DEMAND_PRICES | DEMAND_PATHS);
 	const Zoning *zoning = zoning_read(zones, &demand->stops);
 
 	amounts_align(&prices, &demand->prices);
@@ -114,11 +114,11 @@ cfare_zone_connectivity(PG_FUNCTION_ARGS)
 	InitMaterializedSRF(fcinfo, 0);
 
 	MemoryContext caller = tariff_begin();
-	const char *zones = tariff_text_argument(fcinfo, 1, "zones");
-	const char *edges = PG_ARGISNULL(2) ? NULL : tariff_text_argument(fcinfo, 2, "edges");
+	const char *zones = required_text(fcinfo, 1, "zones");
+	const char *edges = PG_ARGISNULL(2) ? NULL : required_text(fcinfo, 2, "edges");
 	Demand *demand = PG_ARGISNULL(0) && edges != NULL
 	                     ? palloc0(sizeof(Demand))
-	                     : demand_read(tariff_text_argument(fcinfo, 0, "demand"), DEMAND_PATHS);
+	                     : demand_read(required_text(fcinfo, 0, "demand"), DEMAND_PATHS);
 	Zoning *zoning = zoning_read(zones, &demand->stops);
 
 	zoning_require_paths(zoning, demand);

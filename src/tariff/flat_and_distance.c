@@ -12,6 +12,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
+#include "store/arguments.h"
 #include "tariff/calls.h"
 #include "tariff/demand.h"
 #include "tariff/median.h"
@@ -45,7 +46,7 @@ typedef struct Points
 static Points
 read_points(FunctionCallInfo fcinfo, int columns, Demand **demand)
 {
-	*demand = demand_read(tariff_text_argument(fcinfo, 0, "demand"), columns);
+	*demand = demand_read(required_text(fcinfo, 0, "demand"), columns);
 
 	const Demand *read = *demand;
 

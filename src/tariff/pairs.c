@@ -8,6 +8,7 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
+#include "store/arguments.h"
 #include "tariff/calls.h"
 #include "tariff/columns.h"
 
@@ -20,7 +21,7 @@ cfare_demand_pairs(PG_FUNCTION_ARGS)
 	MemoryContext caller = tariff_begin();
 	Names stops = {0};
 	Amounts passengers = {.name = "passengers", .place = "pairs row"};
-	Rows *rows = rows_open_user_query(tariff_text_argument(fcinfo, 0, "pairs"));
+	Rows *rows = rows_open_user_query(required_text(fcinfo, 0, "pairs"));
 	IdColumn *origins = id_column(rows, "pairs", "origin", false, &stops);
 	IdColumn *destinations = id_column(rows, "pairs", "destination", false, &stops);
 	QueryColumn column = number_column(rows, "pairs", "passengers");

@@ -10,6 +10,7 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
+#include "store/arguments.h"
 #include "tariff/calls.h"
 #include "tariff/zoning.h"
 
@@ -169,10 +170,10 @@ cfare_check_paths(PG_FUNCTION_ARGS)
 	InitMaterializedSRF(fcinfo, 0);
 
 	MemoryContext caller = tariff_begin();
-	const char *zones = tariff_text_argument(fcinfo, 1, "zones");
+	const char *zones = required_text(fcinfo, 1, "zones");
 	Amounts prices = tariff_prices_argument(fcinfo, 2);
 	Counting counting = tariff_counting_argument(fcinfo, 3);
-	Demand *demand = demand_read(tariff_text_argument(fcinfo, 0, "demand"), DEMAND_PATHS);
+	Demand *demand = demand_read(required_text(fcinfo, 0, "demand"), DEMAND_PATHS);
 	const Zoning *zoning = zoning_read(zones, &demand->stops);
 	ZoneCounter counter = zone_counter(counting, names_count(&zoning->zones));
 

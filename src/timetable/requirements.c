@@ -6,8 +6,8 @@
 
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
-#include "parser/parser.h"
 
+#include "store/expression.h"
 #include "timetable/traits.h"
 
 #define DEEPEST_NESTING 100
@@ -99,14 +99,10 @@ trips_meeting(const TripTraits *traits, const char *requirement)
 
 	error_context_stack = &context;
 
-	SelectStmt *select =
-	    (SelectStmt *) linitial_node(RawStmt, raw_parser(requirement, RAW_PARSE_PLPGSQL_EXPR))
-	        ->stmt;
-	SelectStmt bare = {.type = T_SelectStmt, .targetList = select->targetList};
+	Node *expression = parse_lone_expression(requirement);
 
 	error_context_stack = context.previous;
-	if (list_length(select->targetList) != 1 || !equal(select, &bare) ||
-	    linitial_node(ResTarget, select->targetList)->name != NULL)
+	if (expression == NULL)
 		report_requirement("must be one expression");
-	return evaluate(traits, linitial_node(ResTarget, select->targetList)->val, 0);
+	return evaluate(traits, expression, 0);
 }

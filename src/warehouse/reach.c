@@ -9,15 +9,12 @@
 #include "catalog/pg_type.h"
 #include "funcapi.h"
 #include "miscadmin.h"
-#include "parser/parse_func.h"
 #include "utils/builtins.h"
-#include "utils/geo_decls.h"
 #include "utils/lsyscache.h"
 
+#include "journey/points.h"
 #include "journey/query.h"
 #include "warehouse/reach.h"
-
-#define LONGEST_WALK 100000
 
 typedef struct Reach
 {
@@ -28,13 +25,6 @@ typedef struct Reach
 	IntVector stops;
 	Journeys *journeys; /* for each of `stops` */
 } Reach;
-
-Oid
-reach_sql_function(const char *name)
-{
-	return LookupFuncName(list_make2(makeString("cfare"), makeString(pstrdup(name))), -1, NULL,
-	                      false);
-}
 
 bool
 reach_is_given(const CallSite *site)
@@ -60,12 +50,8 @@ read_origin(const CallSite *site, Reach *reach)
 		return;
 	}
 
-	const Point *point = DatumGetPointP(
-	    OidFunctionCall1(reach_sql_function("_lon_lat"), argument_datum(site, ARG_ORIGIN)));
+	const Point *point = argument_position(site, ARG_ORIGIN);
 
-	if (!(fabs(point->x) <= 180 && fabs(point->y) <= 90))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("origin must be one point on the earth"));
 	reach->lat = point->y;
 	reach->lon = point->x;
 	reach->origin = place_of_position(timetable, reach->lat, reach->lon, reach->max_walk);
@@ -80,11 +66,7 @@ search_reach(CallSite *site, bool aboard)
 	Place *places = new_array(Place, timetable->stops.count);
 	Pair *pairs = raw_array(Pair, timetable->stops.count);
 
-	reach.max_walk =
-	    given(site, ARG_MAX_WALK) ? DatumGetFloat8(argument_datum(site, ARG_MAX_WALK)) : NAN;
-	if (takes(site, ARG_MAX_WALK) && !(reach.max_walk >= 0 && reach.max_walk <= LONGEST_WALK))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("max_walk must be between 0 and %d metres", LONGEST_WALK));
+	reach.max_walk = takes(site, ARG_MAX_WALK) ? argument_max_walk(site) : NAN;
 	read_origin(site, &reach);
 	for (int32 stop = 0; stop < timetable->stops.count; stop++)
 	{
@@ -173,7 +155,7 @@ cfare_reach(PG_FUNCTION_ARGS)
 
 	Reach reach = search_reach(site, false);
 
-	fmgr_info(reach_sql_function("_point"), &make_point);
+	fmgr_info(own_sql_function("_point"), &make_point);
 	for (int32 i = 0; i < reach.stops.count; i++)
 	{
 		if (reach.journeys[i].count == 0)

@@ -21,7 +21,4 @@ extern bool reach_is_given(const CallSite *site);
 /* One around the origin, and one around each stop where a last ride can end. */
 extern WalkingCircles reach_circles(CallSite *site);
 
-/* One of our SQL functions, for what only PostGIS can do. */
-extern Oid reach_sql_function(const char *name);
-
 #endif

@@ -12,6 +12,7 @@
 #include "utils/builtins.h"
 #include "utils/geo_decls.h"
 
+#include "journey/points.h"
 #include "store/rows.h"
 #include "warehouse/reach.h"
 
@@ -36,7 +37,7 @@ cfare_reach_area(PG_FUNCTION_ARGS)
 
 		accumArrayResult(array, CirclePGetDatum(&circle), false, CIRCLEOID, CurrentMemoryContext);
 	}
-	return OidFunctionCall1(reach_sql_function("_union_of_circles"),
+	return OidFunctionCall1(own_sql_function("_union_of_circles"),
 	                        makeArrayResult(array, CurrentMemoryContext));
 }
 
@@ -87,7 +88,7 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 		band = Max(band, circles.items[i].radius / METRES_PER_DEGREE_AT_LEAST);
 
 	Datum subquery =
-	    OidFunctionCall1(reach_sql_function("_subquery"), argument_datum(site, ARG_OPPORTUNITIES));
+	    OidFunctionCall1(own_sql_function("_subquery"), argument_datum(site, ARG_OPPORTUNITIES));
 	Rows *rows = rows_open_user_query(
 	    psprintf("SELECT cfare._lon_lat(geom), amount::pg_catalog.numeric FROM %s AS place",
 	             TextDatumGetCString(subquery)));

@@ -16,6 +16,7 @@
 
 #include "fare/graph/condition.h"
 #include "fare/graph/predicates.h"
+#include "store/expression.h"
 
 #define LONGEST_CONDITION 65536
 #define DEEPEST_CONDITION 100
@@ -249,17 +250,11 @@ read_expression(const char *text)
 		refuse(ERRCODE_PROGRAM_LIMIT_EXCEEDED, "the condition is longer than %d bytes",
 		       LONGEST_CONDITION);
 
-	RawStmt *statement = linitial(raw_parser(text, RAW_PARSE_PLPGSQL_EXPR));
-	SelectStmt *select = castNode(SelectStmt, statement->stmt);
+	Node *expression = parse_lone_expression(text);
 
-	if (list_length(select->targetList) != 1 ||
-	    linitial_node(ResTarget, select->targetList)->name != NULL ||
-	    select->distinctClause != NIL || select->fromClause != NIL || select->whereClause != NULL ||
-	    select->groupClause != NIL || select->havingClause != NULL || select->windowClause != NIL ||
-	    select->sortClause != NIL || select->limitOffset != NULL || select->limitCount != NULL ||
-	    select->lockingClause != NIL)
+	if (expression == NULL)
 		refuse(ERRCODE_SYNTAX_ERROR, "a condition is one expression and nothing else");
-	return linitial_node(ResTarget, select->targetList)->val;
+	return expression;
 }
 
 static void
