@@ -34,7 +34,7 @@ FROM cfare.journeys('sample', 'aldmoor', 'dunmere', '2026-06-15 08:00', 'sample'
 
 SELECT departure::time, arrival::time, trips, price
 FROM cfare.journeys('sample', 'aldmoor', 'dunmere', '2026-06-15 08:00', 'sample', max_trips => 2,
-                    depart_within => '1 hour', relaxed => true, hourly_wage => 12);
+                    depart_within => '1 hour', relaxed => true, hourly_wage => 2);
 
 CREATE FUNCTION by_the_minute(feed text, legs cfare.leg[]) RETURNS numeric
 RETURN (SELECT round(extract(epoch FROM sum(arrival - departure)) / 600, 2) FROM unnest(legs));

@@ -1,6 +1,9 @@
-"""Each SQL example of the manual is one that pg_regress runs."""
+"""The manual shows what the code does: pg_regress runs its examples, and the rest is current."""
+import os
 import pathlib
 import re
+import subprocess
+import sys
 
 import pytest
 
@@ -28,3 +31,23 @@ def test_examples_are_run(page):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_cookbook_shows_the_results_that_pg_regress_expects():
+    blocks = re.findall(r"```(\w*)\n(.*?)```", (ROOT / "docs/cookbook.md").read_text(), re.DOTALL)
+    results = [" ".join(block.split()) for language, block in blocks if not language]
+    expected = " ".join((ROOT / "expected/cookbook.out").read_text().split())
+    assert len(results) > 3
+    assert [result for result in results if result not in expected] == []
+
+
+def test_the_reference_is_current(db):
+    page = subprocess.check_output([sys.executable, ROOT / "scripts/reference.py"], text=True,
+                                   env={**os.environ, "PGDATABASE": db.name})
+    assert page == (ROOT / "docs/reference.md").read_text(), "see docs/architecture.md"
+
+
+def test_the_fare_map_is_current(db):
+    db.run("SELECT cfare.load_sample(); SET search_path = ''")
+    picture = db.value((ROOT / "docs/fare-map.sql").read_text())
+    assert picture.strip() == (ROOT / "docs/fare-map.svg").read_text().strip()
