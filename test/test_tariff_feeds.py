@@ -43,6 +43,26 @@ def test_demand_has_the_chosen_journeys(db, cheapest, order):
     assert set(rows) == {(True, True)}
 
 
+def test_demand_and_checks_are_priced_for_the_party(db):
+    def prices(travellers):
+        return db.run("""
+            SELECT d.reference_price / %s, ARRAY(
+                SELECT saving / %s FROM cfare.check_journey('sample', legs, 'sample', party => p))
+            FROM cfare.party(%s) p, cfare.feed_demand('sample', %s, %s, 'sample', party => p) d""",
+                      travellers, travellers, travellers, PAIRS, DEPART)
+
+    alone = prices(1)
+    assert any(savings for _, savings in alone)
+    assert prices(2) == alone
+
+
+@pytest.mark.parametrize("argument, noun", (("rider_category", "rider category"),
+                                            ("fare_media", "fare medium")))
+def test_demand_passes_on_the_choice_of_products(db, argument, noun):
+    with pytest.raises(psycopg2.Error, match=f'{noun} "none" does not exist'):
+        db.run(f"SELECT cfare.feed_demand('sample', %s, %s, {argument} => 'none')", PAIRS, DEPART)
+
+
 def test_a_pair_without_a_ride_keeps_its_row(db):
     pairs = "SELECT 'zoo' AS origin, unnest('{zoo,castle}'::text[]) AS destination, 2 AS passengers"
     assert db.run("""SELECT destination, passengers, path

@@ -50,7 +50,10 @@ CREATE FUNCTION cfare.feed_demand(
     model text DEFAULT NULL,
     max_trips int DEFAULT 7,
     max_duration interval DEFAULT '24 hours',
-    cheapest boolean DEFAULT false)
+    cheapest boolean DEFAULT false,
+    rider_category text DEFAULT NULL,
+    fare_media text DEFAULT NULL,
+    party cfare.party DEFAULT NULL)
 RETURNS TABLE (origin text, destination text, passengers numeric, reference_price numeric,
                path text[], distance numeric, beeline numeric, legs cfare.leg[])
 LANGUAGE sql STABLE PARALLEL RESTRICTED COST 1000000 ROWS 1000
@@ -67,7 +70,8 @@ BEGIN ATOMIC
     LEFT JOIN LATERAL (
         SELECT j.price, j.legs
         FROM cfare.journeys(feed, pair.origin, pair.destination, depart, model, max_trips,
-                            max_duration) j
+                            max_duration, rider_category => rider_category,
+                            fare_media => fare_media, party => party) j
         ORDER BY CASE WHEN cheapest THEN j.price END, j.arrival, j.price, j.trips
         LIMIT 1) journey ON true
     LEFT JOIN LATERAL (
@@ -82,7 +86,8 @@ CREATE FUNCTION cfare.check_journey(
     feed text, legs cfare.leg[],
     model text DEFAULT NULL,
     rider_category text DEFAULT NULL,
-    fare_media text DEFAULT NULL)
+    fare_media text DEFAULT NULL,
+    party cfare.party DEFAULT NULL)
 RETURNS TABLE (property text, from_stop_id text, to_stop_id text, price numeric, witness text[],
                witness_price numeric, saving numeric)
 LANGUAGE sql STABLE PARALLEL SAFE COST 100000 ROWS 2
@@ -110,7 +115,7 @@ BEGIN ATOMIC
                              (whole).seated)::cfare.leg
                   FROM rides, LATERAL (SELECT greatest(a.place, first) - first + 1,
                                               least(b.place, last) - first + 1) AS ends (i, j)
-                  WHERE i < j ORDER BY leg), model, rider_category, fare_media)
+                  WHERE i < j ORDER BY leg), model, rider_category, fare_media, party)
               FROM places a JOIN places b ON a.place < b.place
               -- A journey that is too long is refused before it is priced.
               WHERE (SELECT count(*) FROM places) <= 1000

@@ -17,13 +17,14 @@ CREATE FUNCTION cfare.reach(
     max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
     model text DEFAULT NULL, max_trips int DEFAULT 7,
     rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
-    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+    modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
+    min_change interval DEFAULT NULL)
 RETURNS TABLE (stop_id text, departure timestamptz, arrival timestamptz, trips int, price numeric,
                currency text, lowest_price numeric, geom geometry)
 LANGUAGE c STABLE PARALLEL SAFE COST 1000000 ROWS 500 AS 'MODULE_PATHNAME', 'cfare_reach';
 COMMENT ON FUNCTION cfare.reach(
     text, text, timestamptz, interval, numeric, text, int, text, text,
-    cfare.party, int[], text) IS
+    cfare.party, int[], text[], text, interval) IS
     'The stops within a time and a price of a stop, each with its fastest such journey.';
 
 CREATE FUNCTION cfare.reach(
@@ -31,13 +32,14 @@ CREATE FUNCTION cfare.reach(
     max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
     model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
     rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
-    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+    modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
+    min_change interval DEFAULT NULL)
 RETURNS TABLE (stop_id text, departure timestamptz, arrival timestamptz, trips int, price numeric,
                currency text, lowest_price numeric, geom geometry)
 LANGUAGE c STABLE PARALLEL SAFE COST 1000000 ROWS 500 AS 'MODULE_PATHNAME', 'cfare_reach';
 COMMENT ON FUNCTION cfare.reach(
     text, geometry, timestamptz, interval, numeric, text, int, float8, text, text,
-    cfare.party, int[], text) IS
+    cfare.party, int[], text[], text, interval) IS
     'The stops within a time and a price of a point, each with its fastest such journey.';
 
 CREATE FUNCTION cfare.reach_area(
@@ -45,12 +47,13 @@ CREATE FUNCTION cfare.reach_area(
     max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
     model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
     rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
-    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+    modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
+    min_change interval DEFAULT NULL)
 RETURNS geometry
 LANGUAGE c STABLE PARALLEL SAFE COST 10000000 AS 'MODULE_PATHNAME', 'cfare_reach_area';
 COMMENT ON FUNCTION cfare.reach_area(
     text, text, timestamptz, interval, numeric, text, int, float8, text, text,
-    cfare.party, int[], text) IS
+    cfare.party, int[], text[], text, interval) IS
     'The land within a time and a price of a stop, with a walk after the last ride.';
 
 CREATE FUNCTION cfare.reach_area(
@@ -58,12 +61,13 @@ CREATE FUNCTION cfare.reach_area(
     max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
     model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
     rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
-    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+    modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
+    min_change interval DEFAULT NULL)
 RETURNS geometry
 LANGUAGE c STABLE PARALLEL SAFE COST 10000000 AS 'MODULE_PATHNAME', 'cfare_reach_area';
 COMMENT ON FUNCTION cfare.reach_area(
     text, geometry, timestamptz, interval, numeric, text, int, float8, text, text,
-    cfare.party, int[], text) IS
+    cfare.party, int[], text[], text, interval) IS
     'The land within a time and a price of a point, with a walk after the last ride.';
 
 CREATE FUNCTION cfare.reach_opportunities(
@@ -71,12 +75,13 @@ CREATE FUNCTION cfare.reach_opportunities(
     max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
     model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
     rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
-    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+    modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
+    min_change interval DEFAULT NULL)
 RETURNS numeric
 LANGUAGE c STABLE PARALLEL SAFE COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
 COMMENT ON FUNCTION cfare.reach_opportunities(
     text, text, timestamptz, text, interval, numeric, text, int, float8, text, text,
-    cfare.party, int[], text) IS
+    cfare.party, int[], text[], text, interval) IS
     'Sums amount over the rows of a query whose geom is within a time and a price of a stop.';
 
 CREATE FUNCTION cfare.reach_opportunities(
@@ -84,10 +89,11 @@ CREATE FUNCTION cfare.reach_opportunities(
     max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,
     model text DEFAULT NULL, max_trips int DEFAULT 7, max_walk float8 DEFAULT 1000,
     rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
-    modes int[] DEFAULT NULL, requires text DEFAULT NULL)
+    modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
+    min_change interval DEFAULT NULL)
 RETURNS numeric
 LANGUAGE c STABLE PARALLEL SAFE COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
 COMMENT ON FUNCTION cfare.reach_opportunities(
     text, geometry, timestamptz, text, interval, numeric, text, int, float8, text, text,
-    cfare.party, int[], text) IS
+    cfare.party, int[], text[], text, interval) IS
     'Sums amount over the rows of a query whose geom is within a time and a price of a point.';

@@ -212,7 +212,8 @@ CREATE FUNCTION cfare.fare_map(
     max_duration interval DEFAULT '24 hours', max_price numeric DEFAULT NULL,
     model text DEFAULT NULL, max_trips int DEFAULT 7,
     rider_category text DEFAULT NULL, fare_media text DEFAULT NULL, party cfare.party DEFAULT NULL,
-    modes int[] DEFAULT NULL, requires text DEFAULT NULL, title text DEFAULT NULL)
+    modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
+    min_change interval DEFAULT NULL, title text DEFAULT NULL)
 RETURNS text LANGUAGE sql STABLE PARALLEL SAFE COST 100000000 SET jit = off
 BEGIN ATOMIC
     WITH reached AS MATERIALIZED (
@@ -220,7 +221,7 @@ BEGIN ATOMIC
                CASE WHEN r.stop_id <> origin THEN r.lowest_price END AS price,
                coalesce(s.stop_name, r.stop_id) AS name
         FROM cfare.reach(feed, origin, depart, max_duration, max_price, model, max_trips,
-                         rider_category, fare_media, party, modes, requires) r
+                         rider_category, fare_media, party, modes, classes, requires, min_change) r
         JOIN cfare.stops s ON s.feed = fare_map.feed AND s.stop_id = r.stop_id
         WHERE r.geom IS NOT NULL AND (s.parent_station IS NULL OR r.stop_id = origin)
     ), bands AS MATERIALIZED (

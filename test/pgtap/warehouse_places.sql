@@ -14,6 +14,16 @@ SELECT results_eq(
 SELECT results_eq(
     $$SELECT stop_id, trips FROM cfare.reach('valley', ST_Point(10, 50.011), '2026-06-15 08:00')$$,
     $$VALUES ('B', 0), ('C', 1), ('D', 1)$$, 'from a point');
+SELECT results_eq(
+    $$SELECT arrival::time FROM cfare.reach('valley', 'A', '2026-06-15 08:00', classes => '{3}')
+      WHERE stop_id = 'C'$$, ARRAY[time '08:40'], 'the classes leave the express out');
+SELECT results_eq(
+    $$SELECT min_change FROM unnest('{35 min, 36 min}'::interval[]) AS min_change,
+           cfare.reach('valley', 'A', '2026-06-15 08:00', '2 hours', min_change => min_change)
+      WHERE stop_id = 'E'$$, ARRAY[interval '35 min'], 'the ring leaves 35 minutes after the express');
+SELECT is(cfare.fare_map('valley', 'A', '2026-06-15 08:00', model => 'valley', classes => '{2}'),
+          cfare.fare_map('valley', 'A', '2026-06-15 08:00', model => 'valley', modes => '{2}'),
+          'a map keeps to the classes');
 SELECT is_empty($$SELECT * FROM cfare.reach('valley', NULL, '2026-06-15 08:00')$$, 'no origin');
 SELECT throws_ok($$SELECT cfare.reach_area('valley', 'LINESTRING(0 0, 1 1)'::geometry, '2026-06-15')$$,
                  '22023', 'origin must be one point on the earth', 'an origin that is no point');
