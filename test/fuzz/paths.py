@@ -6,15 +6,15 @@ What is read is also searched or compared. An input that fails is left in the cu
 """
 import os
 import pathlib
-import pwd
-import shutil
 import subprocess
 import sys
 
-from feed_reader import ROOT, WRAPPED, output, runtime
+from single_user import ROOT, WRAPPED, Server, output, runtime
 
-from small_feed import as_bytes
-from test_paths_timpass import FORMS
+sys.path += [str(ROOT / "test"), str(ROOT / "bench")]
+
+from small_feed import as_bytes  # noqa: E402
+from test_paths_timpass import FORMS  # noqa: E402
 
 HELPERS = ["csv_source", "lines", "values", "names", "vector"]
 STATEMENTS = {
@@ -61,38 +61,15 @@ def install_instrumented_library():
 
 
 def main(target, seconds):
-    data = pathlib.Path(os.environ["CFARE_SCRATCH"]) / "data"
-    account = pwd.getpwnam(os.environ["CFARE_SERVER_USER"])
-
-    def run(program, *arguments, **options):
-        return subprocess.run([f"{os.environ['CFARE_BINDIR']}/{program}", *arguments],
-                              user=account.pw_uid, group=account.pw_gid, cwd=data.parent, text=True,
-                              stdout=subprocess.DEVNULL, **options).returncode
-
-    def run_sql(statements, **options):
-        return run("postgres", "--single", "-D", data, "-F", "--search_path=public,cfare",
-                   "--jit=off", "--log_min_messages=error", "--client_min_messages=error",
-                   "postgres",
-                   input="".join(" ".join(sql.split()) + "\n" for sql in statements), **options)
-
-    run("initdb", data, "--encoding=UTF8", "--no-locale", "--no-sync", "--auth=trust", check=True)
-    run_sql(["CREATE EXTENSION cfare CASCADE", STATEMENTS[target]], check=True)
-    for folder in data / "instance", data / "corpus":
-        folder.mkdir()
-        os.chown(folder, account.pw_uid, account.pw_gid)
-    for number, seed in enumerate(SEEDS[target]):
-        (data / f"corpus/{number}").write_bytes(seed)
+    server = Server()
+    server.run([STATEMENTS[target]], check=True)
+    server.add_folder("instance")
+    server.add_folder("corpus", enumerate(SEEDS[target]))
     install_instrumented_library()
-    shim = data.parent / "no_gettext.so"
-    subprocess.run(["clang", "-shared", "-o", shim, ROOT / "test/fuzz/no_gettext.c"], check=True)
-    status = run_sql(
+    return server.fuzz(
         ["CREATE FUNCTION fuzz(text, int, boolean) RETURNS int LANGUAGE c AS 'cfare', 'fuzz_paths'",
          f"SELECT fuzz('SELECT try($1, $2, $3, $4)', {seconds}, {target == 'timpass'})"],
-        env=dict(os.environ, LD_PRELOAD=f"{runtime('asan')} {shim}", ASAN_OPTIONS="detect_leaks=0"),
-        timeout=seconds + 120)
-    for finding in data.glob("*-" + "?" * 40):
-        shutil.copy(finding, ".")
-    return status
+        seconds, ASAN_OPTIONS="detect_leaks=0")
 
 
 if __name__ == "__main__":
