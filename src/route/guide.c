@@ -230,7 +230,9 @@ corners_within(const Outcomes *inner, const Outcomes *outer)
 void
 guide_update(Guide *guide, const Goal *goal, int64 work)
 {
-	int64 size = guide->network->calls.count;
+	/* Without bounds on the price every search is large, so the first deadlines come at once. */
+	bool at_once = !settings.prune_by_bound && guide->backward == NULL;
+	int64 size = at_once ? 0 : guide->network->calls.count;
 
 	if (guide->plain != NULL && guide->plain->by_round && guide->backward == NULL)
 		work *= LAUNCHES_EXPECTED;

@@ -9,9 +9,10 @@
 #include "utils/guc.h"
 #include "utils/memutils.h"
 
+#include "store/large_pages.h"
 #include "store/settings.h"
 
-#define FIRST_SEARCH_BLOCK (4 * 1024 * 1024)
+#define FIRST_SEARCH_BLOCK ((Size) 2 * 1024 * 1024)
 
 Settings settings;
 
@@ -52,12 +53,14 @@ search_memory_create(void)
 {
 	/*
 	 * With small blocks, malloc hands a search's memory back to the kernel each time, and the
-	 * page faults of the next search cost a tenth of it. Pages of the block that are never
-	 * touched cost nothing.
+	 * page faults of the next search cost a tenth of it.
 	 */
-	return AllocSetContextCreate(CurrentMemoryContext, "cfare search",
-	                             Min(FIRST_SEARCH_BLOCK, (Size) settings.search_memory * 1024 / 8),
-	                             ALLOCSET_DEFAULT_INITSIZE, ALLOCSET_DEFAULT_MAXSIZE);
+	MemoryContext large = large_pages_context(
+	    CurrentMemoryContext, Min(FIRST_SEARCH_BLOCK, (Size) settings.search_memory * 1024 / 16));
+
+	return large != CurrentMemoryContext
+	           ? large
+	           : AllocSetContextCreate(CurrentMemoryContext, "cfare search", ALLOCSET_DEFAULT_SIZES);
 }
 
 void
