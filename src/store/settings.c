@@ -60,7 +60,8 @@ search_memory_create(void)
 
 	return large != CurrentMemoryContext
 	           ? large
-	           : AllocSetContextCreate(CurrentMemoryContext, "cfare search", ALLOCSET_DEFAULT_SIZES);
+	           : AllocSetContextCreate(CurrentMemoryContext, "cfare search",
+	                                   ALLOCSET_DEFAULT_SIZES);
 }
 
 void

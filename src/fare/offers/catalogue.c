@@ -4,21 +4,22 @@
  */
 #include "postgres.h"
 
+#include "access/table.h"
 #include "miscadmin.h"
+#include "storage/bufmgr.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
-
-#include "access/table.h"
-#include "storage/bufmgr.h"
 #include "utils/rel.h"
 
 #include "fare/gtfs/tuples.h"
+#include "fare/graph/model_rows.h"
 #include "fare/offers/catalogue.h"
 #include "fare/offers/party.h"
 #include "store/cache.h"
 #include "store/stamps.h"
 
 #define CENT_PLACES 2
+#define START_TICKET_COLUMN 2
 
 static const char *const catalogue_tables[] = {
     "models",     "regular_fares",   "distance_fares", "regions", "relation_fares",
@@ -289,17 +290,22 @@ static void *
 build_existence(const CacheRequest *request)
 {
 	bool *exists = MemoryContextAllocZero(request->keep, sizeof(bool));
-	StringInfoData query;
+	bool is_listed = false;
 
-	initStringInfo(&query);
-	appendStringInfoString(&query,
-	                       "SELECT FROM cfare.models WHERE model = $1 AND (start_ticket IS NULL");
-	for (const char *const *table = catalogue_tables + 1; *table != NULL; table++)
+	for (ModelRows *rows = model_rows_open(TABLE_MODELS, request->name, request->restricted);
+	     model_rows_next(rows);)
+	{
+		is_listed = true;
+		*exists = model_rows_text(rows, START_TICKET_COLUMN) == NULL;
+	}
+	for (const char *const *table = catalogue_tables + 1; is_listed && !*exists && *table != NULL;
+	     table++)
 		if (request->restricted || !was_never_filled(*table))
-			appendStringInfo(&query, " OR EXISTS (SELECT FROM cfare.%s WHERE model = $1)", *table);
-	appendStringInfoChar(&query, ')');
-	for (Rows *rows = rows_open(query.data, request->name); rows_next(rows);)
-		*exists = true;
+			for (Rows *rows =
+			         rows_open(psprintf("SELECT FROM cfare.%s WHERE model = $1 LIMIT 1", *table),
+			                   request->name);
+			     rows_next(rows);)
+				*exists = true;
 	return exists;
 }
 
