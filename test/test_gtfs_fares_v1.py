@@ -1,4 +1,4 @@
-"""GTFS Fares v1 on small tariffs whose prices were worked out by hand."""
+"""GTFS Fares v1 on small tariffs whose prices were worked out from the rules."""
 import psycopg2
 import pytest
 

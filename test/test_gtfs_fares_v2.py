@@ -1,4 +1,4 @@
-"""GTFS Fares v2 on small tariffs whose prices were worked out by hand."""
+"""GTFS Fares v2 on small tariffs whose prices were worked out from the rules."""
 import psycopg2
 import pytest
 

@@ -64,8 +64,7 @@ start_matrix(CallSite *site)
 	const Request *query = &matrix->query;
 
 	matrix->memory = CurrentMemoryContext;
-	matrix->row_memory =
-	    search_memory_create();
+	matrix->row_memory = search_memory_create();
 	get_call_result_type(site->call, NULL, &matrix->columns);
 	BlessTupleDesc(matrix->columns);
 	matrix->query = query_from_arguments(site);

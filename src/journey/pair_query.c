@@ -107,8 +107,7 @@ answer_pair_query(FunctionCallInfo fcinfo, void (*answer)(PairQuery *call))
 	    !given(call.site, ARG_DESTINATION))
 		return (Datum) 0;
 
-	MemoryContext search =
-	    search_memory_create();
+	MemoryContext search = search_memory_create();
 	MemoryContext caller = MemoryContextSwitchTo(search);
 
 	call.query = query_from_arguments(call.site);

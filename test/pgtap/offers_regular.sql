@@ -1,4 +1,4 @@
--- Regular fares, surcharges and discounts, worked out by hand.
+-- Regular fares, surcharges and discounts, worked out from the rules.
 BEGIN;
 \ir fixtures/rail.psql
 SELECT no_plan();

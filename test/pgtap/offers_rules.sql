@@ -1,4 +1,4 @@
--- Offers and their conditions, worked out by hand.
+-- Offers and their conditions, worked out from the rules.
 BEGIN;
 \ir fixtures/rail.psql
 SELECT no_plan();
