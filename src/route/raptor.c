@@ -13,6 +13,14 @@
 #include "route/stats.h"
 #include "store/settings.h"
 
+/* The first and the last call of a line at a fresh node. */
+typedef struct Stretch
+{
+	uint16 first, last;
+} Stretch;
+
+static const Stretch no_stretch = {PG_UINT16_MAX, 0};
+
 typedef struct RaptorWork
 {
 	int trips;
@@ -31,7 +39,7 @@ typedef struct RaptorWork
 	int32 *improved;
 	int32 nimproved;
 
-	int32 *first_call, *last_call; /* by line: its calls at fresh nodes; NEVER and 0 for none */
+	Stretch *stretches; /* by line */
 	int32 *queue;
 	int32 *finding_of; /* by target */
 
@@ -93,11 +101,12 @@ raptor_create(const Network *network, const Exits *exits, int max_trips, bool by
 	    .how = raw_array(Trace, width),
 	    .is_improved = new_array(bool, width),
 	    .improved = raw_array(int32, width),
-	    .last_call = new_array(int32, network->lines.count),
-	    .first_call = filled_array(network->lines.count, NEVER),
+	    .stretches = raw_array(Stretch, network->lines.count),
 	    .queue = raw_array(int32, network->lines.count + 1),
 	    .finding_of = filled_array(exits != NULL ? exits->ntargets : 0, NONE),
 	    .seated_in = network->links.count > 0 ? new_array(uint8, network->schedules.count) : NULL};
+	for (int32 line = 0; line < network->lines.count; line++)
+		work->stretches[line] = no_stretch;
 	*raptor = (Raptor){.network = network,
 	                   .exits = exits,
 	                   .max_trips = max_trips,
@@ -237,32 +246,35 @@ scan_fresh_lines(Raptor *raptor)
 {
 	const Network *network = raptor->network;
 	RaptorWork *work = raptor->work;
-	int32 nqueued = 0;
+	const LinePosition *boardings = network->boardings.items;
+	Stretch *stretches = work->stretches;
+	int32 *queue = work->queue, nqueued = 0;
 
+	/* Marking first and collecting the lines afterwards keeps the inner loop short. */
 	for (int32 i = 0; i < work->nfresh; i++)
 	{
 		const int32 *index = network->boarding_index.items + work->fresh_nodes[i];
 
-		for (int32 j = index[0], end = index[1]; j < end; j++)
+		for (const LinePosition *at = boardings + index[0], *end = boardings + index[1]; at < end;
+		     at++)
 		{
-			LinePosition at = network->boardings.items[j];
-			int32 first = work->first_call[at.line];
+			Stretch known = stretches[at->line];
 
-			work->queue[nqueued] = at.line;
-			nqueued += first == NEVER;
-			work->first_call[at.line] = Min(first, at.call);
-			work->last_call[at.line] = Max(work->last_call[at.line], at.call);
+			stretches[at->line] = (Stretch){Min(known.first, at->call), Max(known.last, at->call)};
 		}
+	}
+	for (int32 line = 0, nlines = work->nfresh > 0 ? network->lines.count : 0; line < nlines;
+	     line++)
+	{
+		queue[nqueued] = line;
+		nqueued += stretches[line].first != no_stretch.first;
 	}
 	search_stats.plain_routes += nqueued;
 	for (int32 i = 0; i < nqueued; i++)
 	{
-		int32 line = work->queue[i];
-
 		CHECK_FOR_INTERRUPTS();
-		scan_line(raptor, line, work->first_call[line], work->last_call[line]);
-		work->first_call[line] = NEVER;
-		work->last_call[line] = 0;
+		scan_line(raptor, queue[i], stretches[queue[i]].first, stretches[queue[i]].last);
+		stretches[queue[i]] = no_stretch;
 	}
 }
 
@@ -308,6 +320,21 @@ reach_targets(Raptor *raptor, int32 node, int32 trace, Seconds horizon, int32 fi
 	}
 }
 
+/* Few edges improve anything, so the loop tests just that. */
+static inline void
+change_from(const Network *network, RaptorWork *work, int32 node, Seconds time, int32 trace)
+{
+	const Edge *change = network->changes + network->change_index[node];
+	const Edge *end = network->changes + network->change_index[node + 1];
+	const Seconds *ready = work->now.ready;
+
+	if (time >= work->bound)
+		return;
+	for (; change < end; change++)
+		if (unlikely(time + change->duration < ready[change->to]))
+			get_ready(work, change->to, time + change->duration, trace);
+}
+
 static void
 leave_vehicles(Raptor *raptor, Seconds horizon)
 {
@@ -326,9 +353,7 @@ leave_vehicles(Raptor *raptor, Seconds horizon)
 		if (raptor->exits != NULL && raptor->exits->first[node] != NONE)
 			reach_targets(raptor, node, trace, horizon, first_of_round);
 		if (work->trips < raptor->max_trips)
-			for (int32 j = network->change_index[node], end = network->change_index[node + 1];
-			     j < end; j++)
-				get_ready(work, network->changes[j].to, time + network->changes[j].duration, trace);
+			change_from(network, work, node, time, trace);
 	}
 	work->nimproved = 0;
 }
