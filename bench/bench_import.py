@@ -16,7 +16,7 @@ from networks import SHARED
 from report import Targets, print_table
 from timing import private_megabytes
 
-PASSES = 2
+PASSES = 3
 GROWTH = 10
 
 
@@ -59,9 +59,10 @@ def time_copy(db: Database, folder: pathlib.Path) -> float:
         names = ", ".join(columns)
         statements.append(f"COPY {table} ({names}) FROM '{path}' "
                           f"(FORMAT csv, HEADER, FORCE_NULL ({names}))")
-    started = time.perf_counter()
-    db.run(";".join(statements))
-    return time.perf_counter() - started
+    with Database(db.name) as own:  # as the import, so that both map the shared buffers anew
+        started = time.perf_counter()
+        own.run(";".join(statements))
+        return time.perf_counter() - started
 
 
 def measure(db: Database, archive: bytes, with_copy: bool = True) -> tuple[Import, float]:
