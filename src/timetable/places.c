@@ -121,7 +121,7 @@ load_stops(Compiler *compiler)
 		           .timezone = own_timezone ? names_add(&timetable->timezone_names, timezone) : 0,
 		           .location_type = rows_int(rows, 6, 0)};
 	}
-	for (int32 i = 0; i < timetable->stops.count; i++)
+	for (int32 i = 0; i < timetable->stops.count && names_count(&parents) > 0; i++)
 	{
 		Stop *stop = &timetable->stops.items[i];
 
