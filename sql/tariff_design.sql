@@ -7,7 +7,7 @@ SELECT stop_id FROM cfare.stops WHERE feed = 'sample' AND parent_station IS NULL
 CREATE TABLE demand AS
 SELECT * FROM cfare.feed_demand('sample',
     'SELECT a.stop_id AS origin, b.stop_id AS destination, 10 AS passengers
-     FROM places a, places b WHERE a.stop_id > b.stop_id',
+     FROM places a, places b WHERE a.stop_id > b.stop_id ORDER BY 1, 2',
     '2027-03-01 08:00+01', model => 'sample')
 WHERE path IS NOT NULL;
 SELECT reference_price, distance, path FROM demand WHERE origin = 'zoo' AND destination = 'corvale';
