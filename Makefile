@@ -3,8 +3,9 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" cfare.control)
 MODULE_big = cfare
 
 # In order of dependence, which is also the order of their SQL in the install script.
-FOLDERS = store gtfs timetable fare fare/graph fare/gtfs fare/offers route journey \
-	warehouse paths tariff sample release
+FOLDERS = support sql cache gtfs timetable fare fare/graph fare/gtfs fare/offers \
+	route route/network route/raptor route/mcraptor route/planner journey reach records batch \
+	paths design maps sample release
 SAMPLE_SQL = src/sample/00_files.sql
 SCRIPTS_SQL = $(foreach folder,$(FOLDERS),\
 	$(sort $(wildcard src/$(folder)/*.sql) $(filter src/$(folder)/%,$(SAMPLE_SQL))))
@@ -14,10 +15,10 @@ DATA_built = cfare--$(EXTVERSION).sql
 DATA = $(filter-out versions/$(DATA_built),$(wildcard versions/*.sql))
 REGRESS = $(basename $(notdir $(sort $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=postgis --load-extension=cfare --encoding=UTF8 --no-locale
-GLPK_OBJS = src/tariff/glpk/solver.o
+GLPK_OBJS = src/design/glpk/solver.o
 EXTRA_CLEAN = $(OBJS:.o=.d) $(SAMPLE_SQL) $(GLPK_OBJS) $(GLPK_OBJS:.o=.d) cfare_glpk$(DLSUFFIX)
 
-PG_CPPFLAGS = -Isrc -include src/store/versions.h
+PG_CPPFLAGS = -Isrc -include src/support/compat.h
 # No fused multiply-add, so that distances round alike on every processor.
 PG_CFLAGS = -std=gnu11 -MMD -MP -ffp-contract=off -fno-semantic-interposition $(if $(WERROR),-Werror)
 SHLIB_LINK = -lzip -lcsv -lm -Wl,-Bsymbolic

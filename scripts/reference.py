@@ -17,10 +17,11 @@ TOPICS = [
     ("Ticket graphs", "ticket-graphs.md", ["fare/graph/*"]),
     ("Long-distance fares", "long-distance.md",
      ["fare/offers/*", "journey/*fixed_price", "sample/*rail"]),
-    ("Warehouse work", "warehouse.md", ["warehouse/*"]),
+    ("Warehouse work", "warehouse.md",
+     ["reach/*", "records/*", "batch/*", "maps/*", "journey/*pareto"]),
     ("Path sets", "path-sets.md", ["paths/*"]),
-    ("Tariff design", "tariff-design.md", ["tariff/*"]),
-    ("Administration", "administration.md", ["store/*", "release/*"]),
+    ("Tariff design", "tariff-design.md", ["design/*", "maps/*zone_maps"]),
+    ("Administration", "administration.md", ["cache/*", "release/*"]),
 ]
 SECTIONS = {"routine": "Functions", "operator": "Operators", "type": "Types",
             "table": "Tables and views"}

@@ -9,10 +9,10 @@
 
 #include "gtfs/import_limits.h"
 #include "paths/budget.h"
-#include "store/cache.h"
-#include "store/settings.h"
-#include "store/stamps.h"
-#include "tariff/tariff.h"
+#include "cache/cache.h"
+#include "support/settings.h"
+#include "cache/stamps.h"
+#include "design/design.h"
 
 PG_MODULE_MAGIC;
 
@@ -26,6 +26,6 @@ _PG_init(void)
 	cache_init();
 	import_limits_init();
 	paths_init();
-	tariff_init();
+	design_init();
 	MarkGUCPrefixReserved("cfare");
 }

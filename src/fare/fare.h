@@ -6,8 +6,8 @@
  * Walks are no steps. A step may have several outcomes, of which the rider gets the cheapest,
  * or none, when the price can no longer be known.
  */
-#ifndef CFARE_FARE_H
-#define CFARE_FARE_H
+#ifndef CFARE_FARE_FARE_H
+#define CFARE_FARE_FARE_H
 
 #include "nodes/pg_list.h"
 
@@ -69,8 +69,9 @@ typedef struct FareOps
 	/* Starts a search or a pricing. Times count from `epoch`. Sets Fare.start. */
 	void (*begin)(Fare *fare, int64 epoch);
 
-	/* Optional. After `begin` and before `aim`: no step of this search is outside these times. */
-	void (*confine)(Fare *fare, Seconds earliest, Seconds latest);
+	/* Optional. After `begin` and before `set_endpoints`: no step of this search is outside these
+	 * times. */
+	void (*set_time_range)(Fare *fare, Seconds earliest, Seconds latest);
 
 	int (*board)(Fare *fare, const FareState *from, const Run *run, int32 call, bool seated,
 	             FareState *out);
@@ -100,12 +101,12 @@ typedef struct FareOps
 	 * Optional. After `begin`: the first ride will start at one of `origins`, and the last end
 	 * at one of `targets`. Not called if it may end anywhere or cfare.prune_by_bound is off.
 	 */
-	void (*aim)(Fare *fare, const IntVector *origins, const IntVector *targets);
+	void (*set_endpoints)(Fare *fare, const IntVector *origins, const IntVector *targets);
 
 	/*
 	 * At most the price of any journey that goes on from here with at least `boardings` more
-	 * boardings, and ends at a target if `aim` was called. MONEY_UNKNOWN if none has a price.
-	 * `call` is the index in Timetable.calls for FARE_ABOARD, and else NONE.
+	 * boardings, and ends at a target if `set_endpoints` was called. MONEY_UNKNOWN if none has a
+	 * price. `call` is the index in Timetable.calls for FARE_ABOARD, and else NONE.
 	 */
 	Money (*bound)(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
 	               int boardings);

@@ -8,7 +8,7 @@
 #include "fare/graph/graph.h"
 #include "fare/gtfs/gtfs_fare.h"
 #include "fare/offers/offers.h"
-#include "store/rows.h"
+#include "sql/rows.h"
 
 static Fare *
 open_plain(const Timetable *timetable, const char *model, const FareOptions *options)

@@ -2,8 +2,8 @@
  * money.h
  *		Exact amounts as integers, in the smallest decimal unit that a tariff uses.
  */
-#ifndef CFARE_MONEY_H
-#define CFARE_MONEY_H
+#ifndef CFARE_FARE_MONEY_H
+#define CFARE_FARE_MONEY_H
 
 #include "utils/numeric.h"
 

@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "fare/fare.h"
-#include "store/settings.h"
+#include "support/settings.h"
 
 /* Most journeys fit on the stack, which keeps bulk pricing free of allocation. */
 #define OUTCOMES_ON_STACK 32

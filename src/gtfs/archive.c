@@ -17,7 +17,7 @@
 
 #include "gtfs/archive.h"
 #include "gtfs/import_limits.h"
-#include "store/vector.h"
+#include "support/vector.h"
 
 /* libzip holds a zip's whole list of files in its own memory. */
 #define LONGEST_ZIP_DIRECTORY (8 * 1024 * 1024)

@@ -5,8 +5,8 @@
  * Whatever an error leaves open is released with the memory context that was current when the
  * archive was opened.
  */
-#ifndef CFARE_ARCHIVE_H
-#define CFARE_ARCHIVE_H
+#ifndef CFARE_GTFS_ARCHIVE_H
+#define CFARE_GTFS_ARCHIVE_H
 
 typedef struct Archive Archive;
 

@@ -2,14 +2,14 @@
  * feed.h
  *		Reads the files of a feed, checks them, and hands their rows to the writer.
  */
-#ifndef CFARE_FEED_H
-#define CFARE_FEED_H
+#ifndef CFARE_GTFS_FEED_H
+#define CFARE_GTFS_FEED_H
 
 #include "datatype/timestamp.h"
 
 #include "gtfs/source.h"
 #include "gtfs/spec.h"
-#include "store/names.h"
+#include "support/names.h"
 
 /* The file that marks a feed's folder within an archive. */
 #define FEED_MARKER "stops"

@@ -17,10 +17,10 @@
 
 #include "gtfs/footpaths.h"
 #include "gtfs/import_limits.h"
-#include "gtfs/sphere.h"
+#include "support/sphere.h"
 #include "gtfs/writer.h"
-#include "store/names.h"
-#include "store/rows.h"
+#include "support/names.h"
+#include "sql/rows.h"
 
 #define STATION 1
 #define TRANSFER_TIMED 2

@@ -2,8 +2,8 @@
  * footpaths.h
  *		Makes the rows of cfare.footpaths from stops and transfers.
  */
-#ifndef CFARE_FOOTPATHS_H
-#define CFARE_FOOTPATHS_H
+#ifndef CFARE_GTFS_FOOTPATHS_H
+#define CFARE_GTFS_FOOTPATHS_H
 
 /* Raises an error unless these are a valid walk_radius and walk_speed. */
 extern void check_walking(double radius, double speed);

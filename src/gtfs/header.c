@@ -12,7 +12,7 @@
 #include "gtfs/import_limits.h"
 #include "gtfs/loader.h"
 #include "gtfs/values.h"
-#include "store/stamps.h"
+#include "cache/stamps.h"
 
 #define MOST_TITLE_LINES 10
 #define MOST_EXTRAS_NAMED 30

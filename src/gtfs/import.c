@@ -19,8 +19,8 @@
 #include "gtfs/footpaths.h"
 #include "gtfs/import_limits.h"
 #include "gtfs/writer.h"
-#include "store/arguments.h"
-#include "store/rows.h"
+#include "sql/arguments.h"
+#include "sql/rows.h"
 
 enum
 {

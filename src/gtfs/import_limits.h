@@ -2,8 +2,8 @@
  * import_limits.h
  *		How much an import may read. docs/feeds.md states each of these.
  */
-#ifndef CFARE_IMPORT_LIMITS_H
-#define CFARE_IMPORT_LIMITS_H
+#ifndef CFARE_GTFS_IMPORT_LIMITS_H
+#define CFARE_GTFS_IMPORT_LIMITS_H
 
 #define LONGEST_ROW (1024 * 1024)
 #define LONGEST_ID 512 /* three of them must fit one index entry */

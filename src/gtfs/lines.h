@@ -2,8 +2,8 @@
  * lines.h
  *		A file of an archive as lines in the database's encoding, however it was saved.
  */
-#ifndef CFARE_LINES_H
-#define CFARE_LINES_H
+#ifndef CFARE_GTFS_LINES_H
+#define CFARE_GTFS_LINES_H
 
 #include "gtfs/archive.h"
 #include "gtfs/report.h"

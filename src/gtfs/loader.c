@@ -18,7 +18,7 @@
 #include "gtfs/import_limits.h"
 #include "gtfs/loader.h"
 #include "gtfs/values.h"
-#include "store/stamps.h"
+#include "cache/stamps.h"
 
 #define ROWS_PER_PROGRESS 4096
 

@@ -2,8 +2,8 @@
  * loader.h
  *		The state of one file while it is loaded; private to the reader of feeds.
  */
-#ifndef CFARE_LOADER_H
-#define CFARE_LOADER_H
+#ifndef CFARE_GTFS_LOADER_H
+#define CFARE_GTFS_LOADER_H
 
 #include "gtfs/feed.h"
 #include "gtfs/writer.h"

@@ -2,10 +2,10 @@
  * report.h
  *		What an import says about one file: errors that name the place, and counted warnings.
  */
-#ifndef CFARE_REPORT_H
-#define CFARE_REPORT_H
+#ifndef CFARE_GTFS_REPORT_H
+#define CFARE_GTFS_REPORT_H
 
-#include "store/vector.h"
+#include "support/vector.h"
 
 typedef struct Warning
 {

@@ -12,7 +12,7 @@
 
 #include "gtfs/import_limits.h"
 #include "gtfs/source.h"
-#include "store/rows.h"
+#include "sql/rows.h"
 
 typedef struct SchemaSource
 {

@@ -2,8 +2,8 @@
  * source.h
  *		Where a feed comes from: CSV files or tables, both read as records of text.
  */
-#ifndef CFARE_SOURCE_H
-#define CFARE_SOURCE_H
+#ifndef CFARE_GTFS_SOURCE_H
+#define CFARE_GTFS_SOURCE_H
 
 #include "gtfs/archive.h"
 #include "gtfs/report.h"

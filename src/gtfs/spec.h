@@ -2,8 +2,8 @@
  * spec.h
  *		What the GTFS reference says of each file, beyond the names and types of its table.
  */
-#ifndef CFARE_SPEC_H
-#define CFARE_SPEC_H
+#ifndef CFARE_GTFS_SPEC_H
+#define CFARE_GTFS_SPEC_H
 
 /* The sets of ids that one file defines and others name. */
 typedef enum IdKind

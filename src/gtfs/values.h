@@ -4,8 +4,8 @@
  *
  * Each parser returns NULL, or what is wrong in words that follow the value: "is not a date".
  */
-#ifndef CFARE_VALUES_H
-#define CFARE_VALUES_H
+#ifndef CFARE_GTFS_VALUES_H
+#define CFARE_GTFS_VALUES_H
 
 /* Cuts spaces from both ends, in place. */
 extern char *trim(char *text);

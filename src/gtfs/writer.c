@@ -18,7 +18,7 @@
 #include "utils/timestamp.h"
 
 #include "gtfs/writer.h"
-#include "store/vector.h"
+#include "support/vector.h"
 
 #define BATCH_ROWS 2048
 #define BATCH_TEXT (4 * 1024 * 1024)

@@ -2,8 +2,8 @@
  * writer.h
  *		Writes rows with plain SQL, so grants, row security, constraints and triggers all hold.
  */
-#ifndef CFARE_WRITER_H
-#define CFARE_WRITER_H
+#ifndef CFARE_GTFS_WRITER_H
+#define CFARE_GTFS_WRITER_H
 
 typedef struct Value
 {

@@ -15,7 +15,7 @@
 #include "utils/typcache.h"
 
 #include "journey/legs.h"
-#include "store/stamps.h"
+#include "cache/stamps.h"
 
 #define ARGUMENT_NAME(constant, name) name,
 static const char *const argument_names[] = {ARGUMENTS(ARGUMENT_NAME)};

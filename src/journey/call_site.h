@@ -4,14 +4,14 @@
  *
  * The functions share most arguments but not their positions, so they are read by name.
  */
-#ifndef CFARE_CALL_SITE_H
-#define CFARE_CALL_SITE_H
+#ifndef CFARE_JOURNEY_CALL_SITE_H
+#define CFARE_JOURNEY_CALL_SITE_H
 
 #include "access/tupdesc.h"
 #include "fmgr.h"
 
 #include "fare/fare.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 /* X(constant, the argument's name in SQL) */
 #define ARGUMENTS(X)                                                                               \

@@ -2,11 +2,11 @@
  * legs.h
  *		Between arrays of cfare.leg and rides.
  */
-#ifndef CFARE_LEGS_H
-#define CFARE_LEGS_H
+#ifndef CFARE_JOURNEY_LEGS_H
+#define CFARE_JOURNEY_LEGS_H
 
 #include "journey/call_site.h"
-#include "route/planner.h"
+#include "route/planner/planner.h"
 
 enum
 {

@@ -14,7 +14,7 @@
 #include "utils/memutils.h"
 
 #include "journey/query.h"
-#include "store/settings.h"
+#include "support/settings.h"
 
 typedef struct Matrix
 {

@@ -13,8 +13,8 @@
 
 #include "journey/legs.h"
 #include "journey/pair_query.h"
-#include "route/alternatives.h"
-#include "store/settings.h"
+#include "route/planner/alternatives.h"
+#include "support/settings.h"
 
 static Datum
 tickets_of(const Request *query, const Journey *journey)

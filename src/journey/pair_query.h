@@ -2,11 +2,11 @@
  * pair_query.h
  *		What the functions that search between two places share.
  */
-#ifndef CFARE_PAIR_QUERY_H
-#define CFARE_PAIR_QUERY_H
+#ifndef CFARE_JOURNEY_PAIR_QUERY_H
+#define CFARE_JOURNEY_PAIR_QUERY_H
 
 #include "journey/query.h"
-#include "route/tolerance.h"
+#include "route/planner/tolerance.h"
 
 typedef struct Ends
 {

@@ -2,8 +2,8 @@
  * points.h
  *		Reads the arguments of a search from or to a PostGIS point.
  */
-#ifndef CFARE_POINTS_H
-#define CFARE_POINTS_H
+#ifndef CFARE_JOURNEY_POINTS_H
+#define CFARE_JOURNEY_POINTS_H
 
 #include "utils/geo_decls.h"
 

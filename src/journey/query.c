@@ -8,7 +8,7 @@
 #include "utils/timestamp.h"
 
 #include "journey/query.h"
-#include "store/rows.h"
+#include "sql/rows.h"
 
 #define LONGEST_DAYS 366
 

@@ -2,11 +2,11 @@
  * query.h
  *		Checks the arguments of a search and turns them into a Request.
  */
-#ifndef CFARE_QUERY_H
-#define CFARE_QUERY_H
+#ifndef CFARE_JOURNEY_QUERY_H
+#define CFARE_JOURNEY_QUERY_H
 
 #include "journey/call_site.h"
-#include "route/planner.h"
+#include "route/planner/planner.h"
 
 /* As in SQL, there are no rows without a feed and a time. */
 extern bool query_is_given(const CallSite *site);

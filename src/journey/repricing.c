@@ -12,7 +12,7 @@
 #include "utils/lsyscache.h"
 
 #include "journey/pair_query.h"
-#include "route/alternatives.h"
+#include "route/planner/alternatives.h"
 
 /* A quotient has twenty decimal places, which no amount can hold. */
 #define MOST_PLACES_COMPARED 6

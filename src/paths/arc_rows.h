@@ -6,7 +6,7 @@
 #define CFARE_PATHS_ARC_ROWS_H
 
 #include "paths/digraph.h"
-#include "store/rows.h"
+#include "sql/rows.h"
 
 /*
  * Fills and indexes the graph in the current memory context. If it has node_ids already, an arc

@@ -10,7 +10,7 @@
 #include "utils/memutils.h"
 
 #include "paths/budget.h"
-#include "store/settings.h"
+#include "support/settings.h"
 
 static int max_paths;
 

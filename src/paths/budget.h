@@ -5,7 +5,7 @@
 #ifndef CFARE_PATHS_BUDGET_H
 #define CFARE_PATHS_BUDGET_H
 
-#include "store/vector.h"
+#include "support/vector.h"
 
 extern void paths_init(void);
 

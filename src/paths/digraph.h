@@ -15,7 +15,7 @@
 #define CFARE_PATHS_DIGRAPH_H
 
 #include "paths/length.h"
-#include "store/names.h"
+#include "support/names.h"
 
 #define DIGRAPH_MAX_ARCS 4000000
 

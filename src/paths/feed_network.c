@@ -12,8 +12,8 @@
 #include "utils/timestamp.h"
 
 #include "paths/parts.h"
-#include "store/arguments.h"
-#include "store/rows.h"
+#include "sql/arguments.h"
+#include "sql/rows.h"
 #include "timetable/timetable.h"
 
 /* An event that passengers may use, at a node of the timetable's rules for changing. */

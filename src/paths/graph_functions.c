@@ -12,7 +12,7 @@
 #include "paths/budget.h"
 #include "paths/output.h"
 #include "paths/path_set.h"
-#include "store/arguments.h"
+#include "sql/arguments.h"
 
 typedef struct PathRow
 {

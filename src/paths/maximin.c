@@ -12,7 +12,7 @@
 
 #include "paths/arithmetic.h"
 #include "paths/maximin.h"
-#include "store/names.h"
+#include "support/names.h"
 
 /* The last row is the objective, and the last column the right-hand side. */
 typedef struct Tableau

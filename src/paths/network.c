@@ -9,7 +9,7 @@
 #include "paths/arc_rows.h"
 #include "paths/network.h"
 #include "paths/shortcuts.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 static const char *const node_kinds[] = {"origin", "departure", "arrival", "destination"};
 

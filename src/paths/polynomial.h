@@ -10,7 +10,7 @@
 #include "utils/jsonb.h"
 #include "utils/numeric.h"
 
-#include "store/vector.h"
+#include "support/vector.h"
 
 #define POLYNOMIAL_MAX_MONOMIALS 1000000
 #define POLYNOMIAL_MAX_FACTORS 20000000

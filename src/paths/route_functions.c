@@ -11,7 +11,7 @@
 #include "paths/budget.h"
 #include "paths/output.h"
 #include "paths/routes.h"
-#include "store/arguments.h"
+#include "sql/arguments.h"
 
 static int32
 known_cell(const Network *network, const char *network_name, const char *name)

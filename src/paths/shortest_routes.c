@@ -13,8 +13,8 @@
 
 #include "paths/arguments.h"
 #include "paths/network.h"
-#include "store/arguments.h"
-#include "store/rows.h"
+#include "sql/arguments.h"
+#include "sql/rows.h"
 
 typedef struct Scenario
 {

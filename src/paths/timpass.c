@@ -9,7 +9,7 @@
 #include "paths/arithmetic.h"
 #include "paths/parts.h"
 #include "paths/timpass_file.h"
-#include "store/arguments.h"
+#include "sql/arguments.h"
 
 typedef struct Event
 {

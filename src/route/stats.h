@@ -2,8 +2,8 @@
  * stats.h
  *		The work that this backend's searches have done, as cfare.search_stats() shows it.
  */
-#ifndef CFARE_STATS_H
-#define CFARE_STATS_H
+#ifndef CFARE_ROUTE_STATS_H
+#define CFARE_ROUTE_STATS_H
 
 /* In the order of that function's columns. */
 typedef struct SearchStats

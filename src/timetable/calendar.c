@@ -6,7 +6,7 @@
 
 #include "utils/datetime.h"
 
-#include "store/rows.h"
+#include "sql/rows.h"
 #include "timetable/compile.h"
 
 #define UNIX_SECONDS_AT_EPOCH ((int64) (POSTGRES_EPOCH_JDATE - UNIX_EPOCH_JDATE) * SECS_PER_DAY)

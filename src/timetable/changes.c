@@ -12,7 +12,7 @@
 #include "miscadmin.h"
 #include "utils/hsearch.h"
 
-#include "store/rows.h"
+#include "sql/rows.h"
 #include "timetable/compile.h"
 
 #define FORBIDDEN NEVER

@@ -2,8 +2,8 @@
  * compile.h
  *		The stages that turn a feed's rows into a Timetable. For this folder only.
  */
-#ifndef CFARE_COMPILE_H
-#define CFARE_COMPILE_H
+#ifndef CFARE_TIMETABLE_COMPILE_H
+#define CFARE_TIMETABLE_COMPILE_H
 
 #include "timetable/timetable.h"
 

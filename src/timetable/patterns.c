@@ -8,8 +8,8 @@
 
 #include "miscadmin.h"
 
-#include "store/rows.h"
-#include "store/series.h"
+#include "sql/rows.h"
+#include "support/intern.h"
 #include "timetable/compile.h"
 
 #define BLANK (-1)
@@ -27,7 +27,7 @@ typedef struct StopTime
 /* Series of numbers that several trips may share, and where each went in the timetable. */
 typedef struct Shared
 {
-	SeriesTable *series;
+	InternTable *series;
 	IntVector positions;
 } Shared;
 
@@ -149,8 +149,7 @@ complete_times(const Compiler *compiler, int32 trip, StopTime *calls, int32 ncal
 static int32
 position_of(Grouping *grouping, Shared *known, int32 next)
 {
-	int32 number =
-	    series_add(known->series, grouping->key.items, sizeof(int32) * grouping->key.count);
+	int32 number = intern(known->series, grouping->key.items, sizeof(int32) * grouping->key.count);
 
 	if (number == known->positions.count)
 		*vector_add(known->positions) = next;
@@ -313,7 +312,7 @@ load_stop_times(Compiler *compiler)
 	IntVector index;
 	StopTime *calls = read_stop_times(compiler, &index);
 	Grouping grouping = {
-	    compiler, {series_table_create()}, {series_table_create()}, {series_table_create()}};
+	    compiler, {intern_table_create()}, {intern_table_create()}, {intern_table_create()}};
 
 	for (int32 trip = 0; trip < compiler->timetable->trips.count; trip++)
 	{

@@ -8,7 +8,7 @@
 
 #include "utils/float.h"
 
-#include "store/rows.h"
+#include "sql/rows.h"
 #include "timetable/compile.h"
 
 #define STATION 1

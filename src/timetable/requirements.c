@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 #include "nodes/nodeFuncs.h"
 
-#include "store/expression.h"
+#include "sql/expression.h"
 #include "timetable/traits.h"
 
 #define DEEPEST_NESTING 100

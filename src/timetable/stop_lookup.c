@@ -9,7 +9,7 @@
 #include "utils/varlena.h"
 #include "catalog/pg_collation.h"
 
-#include "store/rows.h"
+#include "sql/rows.h"
 #include "timetable/timetable.h"
 
 #define SUGGESTIONS 3

@@ -10,9 +10,9 @@
 #include "utils/builtins.h"
 #include "utils/snapmgr.h"
 
-#include "store/cache.h"
-#include "store/images.h"
-#include "store/stamps.h"
+#include "cache/cache.h"
+#include "cache/images.h"
+#include "cache/stamps.h"
 #include "timetable/compile.h"
 
 #define SCOPE "timetable"

@@ -9,22 +9,43 @@
  * node     a stop as the rules for changing see it: node n < nstops is stop n, and the others
  *          are stops as seen by the routes and trips that have transfer rules of their own
  */
-#ifndef CFARE_TIMETABLE_H
-#define CFARE_TIMETABLE_H
+#ifndef CFARE_TIMETABLE_TIMETABLE_H
+#define CFARE_TIMETABLE_TIMETABLE_H
 
 #include "datatype/timestamp.h"
 #include "pgtime.h"
 #include "utils/date.h"
 
-#include "gtfs/sphere.h"
-#include "store/names.h"
-#include "store/vector.h"
+#include "support/sphere.h"
+#include "support/names.h"
+#include "support/vector.h"
 
 /* A duration, or an instant counted from an epoch that the context names. */
 typedef int32 Seconds;
 
 /* Later than any instant, and still safe to add a duration to. */
 #define NEVER (1 << 29)
+
+/* Each kind of index has a name, since C cannot tell them apart. NONE is "no such". */
+typedef int32 StopIndex;    /* in Timetable.stops */
+typedef int32 NodeIndex;    /* in Timetable.node_stops */
+typedef int32 RouteIndex;   /* in Timetable.routes: a route of the feed */
+typedef int32 TripIndex;    /* in Timetable.trips */
+typedef int32 PatternIndex; /* in Timetable.patterns */
+typedef int32 CallIndex;    /* in Timetable.calls, which holds the calls of all patterns */
+typedef int32 CallPosition; /* of a call within its pattern, from 0 */
+typedef int32 ServiceIndex; /* in Timetable.services */
+typedef int32 ZoneIndex;    /* in a dictionary of zone ids */
+
+/* The values of stops.location_type. */
+typedef enum LocationType
+{
+	LOCATION_STOP,
+	LOCATION_STATION,
+	LOCATION_ENTRANCE,
+	LOCATION_NODE,
+	LOCATION_BOARDING_AREA
+} LocationType;
 
 typedef struct Stop
 {

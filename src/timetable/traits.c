@@ -8,8 +8,8 @@
 
 #include "lib/stringinfo.h"
 
-#include "store/cache.h"
-#include "store/rows.h"
+#include "cache/cache.h"
+#include "sql/rows.h"
 #include "timetable/traits.h"
 
 #define AVAILABLE 1

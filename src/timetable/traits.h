@@ -2,8 +2,8 @@
  * traits.h
  *		The classes and attributes that users give to trips.
  */
-#ifndef CFARE_TRAITS_H
-#define CFARE_TRAITS_H
+#ifndef CFARE_TIMETABLE_TRAITS_H
+#define CFARE_TIMETABLE_TRAITS_H
 
 #include "timetable/timetable.h"
 

@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "store/rows.h"
+#include "sql/rows.h"
 #include "timetable/compile.h"
 
 #define MOST_FREQUENCY_RUNS 50000000

@@ -9,8 +9,8 @@
  *
  * All three may be too wide but never too narrow, so whatever holds throughout them is true.
  */
-#ifndef CFARE_GRAPH_ANALYSIS_H
-#define CFARE_GRAPH_ANALYSIS_H
+#ifndef CFARE_FARE_GRAPH_ANALYSIS_H
+#define CFARE_FARE_GRAPH_ANALYSIS_H
 
 #include "fare/graph/model.h"
 

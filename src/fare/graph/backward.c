@@ -25,7 +25,7 @@ typedef struct Backward
 	Machine *machine;
 	int64 *caps;
 
-	SeriesTable *numbers;
+	InternTable *numbers;
 	VECTOR(Boarding) boardings;
 	int32 *call_boardings; /* by call: 0 until it is known; NULL until the first search */
 } Backward;
@@ -67,7 +67,7 @@ backward_compile(Compiled *compiled)
 	backward->machine = machine_create(compiled->overlay, compiled->analysis, conclude_backward);
 	backward->machine->backward = true;
 	backward->caps = new_array(int64, model->quantities.count);
-	backward->numbers = series_table_create();
+	backward->numbers = intern_table_create();
 	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
 	{
 		const Range *extent = compiled->analysis->outlooks[ticket].extent;
@@ -119,7 +119,7 @@ number_boarding(Compiled *compiled, int32 effects, int32 stop)
 	memcpy(key + 1, overlay->stop_zones.items + first, sizeof(int32) * count);
 	vector_reserve(backward->boardings, 1);
 
-	int32 number = series_add(backward->numbers, key, sizeof(int32) * (count + 1));
+	int32 number = intern(backward->numbers, key, sizeof(int32) * (count + 1));
 
 	if (number == backward->boardings.count)
 		*vector_add(backward->boardings) = (Boarding){effects, stop};

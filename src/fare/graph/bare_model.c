@@ -8,7 +8,7 @@
 
 #include "fare/graph/bare_model.h"
 #include "fare/graph/sorting.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 typedef struct OpenModel
 {

@@ -2,8 +2,8 @@
  * bare_model.h
  *		A ticket graph without any feed, where stops, routes and trips are known by id alone.
  */
-#ifndef CFARE_GRAPH_BARE_MODEL_H
-#define CFARE_GRAPH_BARE_MODEL_H
+#ifndef CFARE_FARE_GRAPH_BARE_MODEL_H
+#define CFARE_FARE_GRAPH_BARE_MODEL_H
 
 #include "fmgr.h"
 

@@ -70,7 +70,7 @@ find_lengths(GraphFare *fare, const IntVector *targets, bool count_hops, int32 *
 }
 
 void
-graph_aim(Fare *base, const IntVector *origins, const IntVector *targets)
+graph_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 {
 	GraphFare *fare = (GraphFare *) base;
 	Ways *ways = &fare->compiled->ways;

@@ -16,7 +16,7 @@
 
 #include "fare/graph/condition.h"
 #include "fare/graph/predicates.h"
-#include "store/expression.h"
+#include "sql/expression.h"
 
 #define LONGEST_CONDITION 65536
 #define DEEPEST_CONDITION 100

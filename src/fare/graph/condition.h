@@ -2,8 +2,8 @@
  * condition.h
  *		Turns the conditions of transitions into tests.
  */
-#ifndef CFARE_GRAPH_CONDITION_H
-#define CFARE_GRAPH_CONDITION_H
+#ifndef CFARE_FARE_GRAPH_CONDITION_H
+#define CFARE_FARE_GRAPH_CONDITION_H
 
 #include "fare/graph/model.h"
 

@@ -2,8 +2,8 @@
  * constants.h
  *		The constants of a condition, typed and converted by PostgreSQL's own rules.
  */
-#ifndef CFARE_GRAPH_CONSTANTS_H
-#define CFARE_GRAPH_CONSTANTS_H
+#ifndef CFARE_FARE_GRAPH_CONSTANTS_H
+#define CFARE_FARE_GRAPH_CONSTANTS_H
 
 #include "nodes/parsenodes.h"
 

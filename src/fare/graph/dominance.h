@@ -2,8 +2,8 @@
  * dominance.h
  *		Whether the holder of one ticket can ever pay more than the holder of another.
  */
-#ifndef CFARE_GRAPH_DOMINANCE_H
-#define CFARE_GRAPH_DOMINANCE_H
+#ifndef CFARE_FARE_GRAPH_DOMINANCE_H
+#define CFARE_FARE_GRAPH_DOMINANCE_H
 
 #include "fare/graph/analysis.h"
 

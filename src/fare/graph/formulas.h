@@ -2,8 +2,8 @@
  * formulas.h
  *		Builds a model's tests, and with them SQL's logic of three values.
  */
-#ifndef CFARE_GRAPH_FORMULAS_H
-#define CFARE_GRAPH_FORMULAS_H
+#ifndef CFARE_FARE_GRAPH_FORMULAS_H
+#define CFARE_FARE_GRAPH_FORMULAS_H
 
 #include "fare/graph/model.h"
 

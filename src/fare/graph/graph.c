@@ -6,8 +6,8 @@
 
 #include "fare/graph/graph.h"
 #include "fare/graph/graph_fare.h"
-#include "store/cache.h"
-#include "store/settings.h"
+#include "cache/cache.h"
+#include "support/settings.h"
 
 #define MODELS_KEPT_PER_FEED 64
 
@@ -249,7 +249,7 @@ static const FareOps forward_ops = {.begin = graph_begin,
                                     .quiet_until = graph_quiet_until,
                                     .price = graph_price,
                                     .dominates = graph_dominates,
-                                    .aim = graph_aim,
+                                    .set_endpoints = graph_set_endpoints,
                                     .bound = graph_bound,
                                     .explain = graph_explain};
 

@@ -2,8 +2,8 @@
  * graph.h
  *		A ticket graph as a fare.
  */
-#ifndef CFARE_GRAPH_H
-#define CFARE_GRAPH_H
+#ifndef CFARE_FARE_GRAPH_GRAPH_H
+#define CFARE_FARE_GRAPH_GRAPH_H
 
 #include "fare/fare.h"
 

@@ -2,8 +2,8 @@
  * graph_fare.h
  *		The parts of a ticket graph's Fare, for the files that implement its operations.
  */
-#ifndef CFARE_GRAPH_FARE_H
-#define CFARE_GRAPH_FARE_H
+#ifndef CFARE_FARE_GRAPH_GRAPH_FARE_H
+#define CFARE_FARE_GRAPH_GRAPH_FARE_H
 
 #include "fare/graph/machine.h"
 #include "fare/graph/zones_ahead.h"
@@ -61,7 +61,7 @@ extern int graph_take_step(GraphFare *fare, const FareState *from, Step *step, i
                            FareState *out);
 
 /* bounds.c */
-extern void graph_aim(Fare *fare, const IntVector *origins, const IntVector *targets);
+extern void graph_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);
 extern Money graph_bound(Fare *fare, const FareState *state, FarePlace place, int32 stop,
                          int32 call, int boardings);
 

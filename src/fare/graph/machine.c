@@ -8,7 +8,7 @@
 #include "utils/memutils.h"
 
 #include "fare/graph/machine.h"
-#include "store/settings.h"
+#include "support/settings.h"
 
 #define MOST_CORES (1 << 24)
 #define CORES_BETWEEN_CHECKS 1024
@@ -135,13 +135,13 @@ intern_core(Machine *machine, const int64 *caps)
 
 	vector_reserve(machine->cores, 1);
 
-	int32 id = series_add(machine->rows, machine->row, size);
+	int32 id = intern(machine->rows, machine->row, size);
 
 	MemoryContextSwitchTo(caller);
 	if (id < machine->cores.count)
 		return id;
 	machine->cores.items[id] = describe_core(machine, machine->row, caps);
-	machine->cores.items[id].row = series_at(machine->rows, id, &size);
+	machine->cores.items[id].row = interned(machine->rows, id, &size);
 	if (++machine->cores.count % CORES_BETWEEN_CHECKS == 0)
 	{
 		machine->outgrown = true;
@@ -167,12 +167,12 @@ start_afresh(Machine *machine, const int64 *fixed_caps)
 
 	MemoryContext caller = MemoryContextSwitchTo(machine->memory);
 
-	machine->rows = series_table_create();
-	machine->sets = series_table_create();
+	machine->rows = intern_table_create();
+	machine->sets = intern_table_create();
 	memset(&machine->cores, 0, sizeof(machine->cores));
 	machine->members = (IntVector){0};
 	vector_reserve(machine->members, 1);
-	series_add(machine->sets, machine->members.items, 0);
+	intern(machine->sets, machine->members.items, 0);
 	machine->steps = new_array(StepMemo, 1 << MEMO_BITS);
 	machine->comparisons = new_array(uint64, 1 << MEMO_BITS);
 	machine->row = palloc0(row_size(model));
@@ -218,7 +218,7 @@ add_member(Machine *machine, int32 variable, int32 member)
 	MemoryContext caller = MemoryContextSwitchTo(machine->memory);
 
 	row[MEMBERS_CELL(machine->model, variable)] =
-	    series_add(machine->sets, machine->members.items, sizeof(int32) * ++row[variable]);
+	    intern(machine->sets, machine->members.items, sizeof(int32) * ++row[variable]);
 	MemoryContextSwitchTo(caller);
 }
 
@@ -256,7 +256,7 @@ apply_effects(Machine *machine, const int64 *caps, int32 number)
 	const Model *model = machine->model;
 	int64 *row = machine->row;
 	Size size;
-	const Effect *effects = series_at(machine->overlay->effects, number, &size);
+	const Effect *effects = interned(machine->overlay->effects, number, &size);
 
 	for (const Effect *effect = effects; effect < effects + size / sizeof(Effect); effect++)
 	{

@@ -7,8 +7,8 @@
  * Few cores ever occur, so nearly every step is one look into a small table. All that is
  * memoised is a pure function and is stored only when whole, so an error leaves it sound.
  */
-#ifndef CFARE_GRAPH_MACHINE_H
-#define CFARE_GRAPH_MACHINE_H
+#ifndef CFARE_FARE_GRAPH_MACHINE_H
+#define CFARE_FARE_GRAPH_MACHINE_H
 
 #include "fare/fare.h"
 #include "fare/graph/dominance.h"
@@ -111,7 +111,7 @@ struct Machine
 	MemoryContext memory; /* of all below */
 	bool ready;
 	bool outgrown;
-	SeriesTable *rows, *sets;
+	InternTable *rows, *sets;
 	VECTOR(Core) cores;
 	StepMemo *steps;
 	uint64 *comparisons;
@@ -163,7 +163,7 @@ set_members(const Machine *machine, const int64 *row, int32 variable)
 {
 	Size size;
 
-	return series_at(machine->sets, row[MEMBERS_CELL(machine->model, variable)], &size);
+	return interned(machine->sets, row[MEMBERS_CELL(machine->model, variable)], &size);
 }
 
 static inline int32

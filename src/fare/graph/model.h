@@ -9,11 +9,11 @@
  * cap        the largest number that a ticket, or any after it, compares a quantity with;
  *            values from the cap upwards are all alike, so at 0 the quantity does not matter
  */
-#ifndef CFARE_GRAPH_MODEL_H
-#define CFARE_GRAPH_MODEL_H
+#ifndef CFARE_FARE_GRAPH_MODEL_H
+#define CFARE_FARE_GRAPH_MODEL_H
 
 #include "fare/money.h"
-#include "store/names.h"
+#include "support/names.h"
 
 #define MOST_TICKETS 10000
 #define MOST_TRANSITIONS 100000

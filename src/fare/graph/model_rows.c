@@ -20,7 +20,7 @@
 
 #include "fare/graph/model.h"
 #include "fare/graph/model_rows.h"
-#include "store/stamps.h"
+#include "cache/stamps.h"
 
 /* The index of stop_zones leads to another page with nearly every row. */
 #define PAGES_TO_READ_WHOLE 400

@@ -2,13 +2,13 @@
  * model_rows.h
  *		Reads one model's rows of a table: zones and marks in any order, others by their key.
  */
-#ifndef CFARE_GRAPH_MODEL_ROWS_H
-#define CFARE_GRAPH_MODEL_ROWS_H
+#ifndef CFARE_FARE_GRAPH_MODEL_ROWS_H
+#define CFARE_FARE_GRAPH_MODEL_ROWS_H
 
 #include "access/genam.h"
 #include "utils/numeric.h"
 
-#include "store/rows.h"
+#include "sql/rows.h"
 
 #define MOST_MODEL_COLUMNS 9
 

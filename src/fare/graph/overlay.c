@@ -196,9 +196,9 @@ overlay_create(const Timetable *timetable, const Model *model)
 	overlay->most_members = new_array(int32, names_count(&model->variable_names));
 	overlay->marked_off_stops = new_array(bool, names_count(&model->variable_names));
 	overlay->call_effects = new_array(int32 *, timetable->patterns.count);
-	overlay->effects = series_table_create();
+	overlay->effects = intern_table_create();
 	vector_reserve(overlay->found, 1);
-	series_add(overlay->effects, overlay->found.items, 0);
+	intern(overlay->effects, overlay->found.items, 0);
 	MemoryContextSwitchTo(scratch);
 	place_zones(overlay);
 	MemoryContextSwitchTo(scratch);
@@ -248,7 +248,7 @@ find_effects(Overlay *overlay, bool board, int32 route, int32 trip, int32 from_s
 
 	MemoryContext caller = MemoryContextSwitchTo(overlay->memory);
 	int32 effects =
-	    series_add(overlay->effects, overlay->found.items, sizeof(Effect) * overlay->found.count);
+	    intern(overlay->effects, overlay->found.items, sizeof(Effect) * overlay->found.count);
 
 	MemoryContextSwitchTo(caller);
 	return effects;

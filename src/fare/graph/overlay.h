@@ -2,11 +2,11 @@
  * overlay.h
  *		A model laid over a timetable: the zones of each stop and the marks of each step.
  */
-#ifndef CFARE_GRAPH_OVERLAY_H
-#define CFARE_GRAPH_OVERLAY_H
+#ifndef CFARE_FARE_GRAPH_OVERLAY_H
+#define CFARE_FARE_GRAPH_OVERLAY_H
 
 #include "fare/graph/model.h"
-#include "store/series.h"
+#include "support/intern.h"
 #include "timetable/timetable.h"
 
 /* What a mark does. The effects of one step are a series, and 0 numbers the empty one. */
@@ -42,7 +42,7 @@ typedef struct Overlay
 	bool *marked_off_stops; /* by variable: it has marks that are not filed under a stop */
 	int32 *most_members;    /* by variable: the most marks that one step can meet */
 
-	SeriesTable *effects;
+	InternTable *effects;
 
 	/* By pattern, once it is used, and by call for a ride and a boarding: 0, or the number + 1. */
 	int32 **call_effects;

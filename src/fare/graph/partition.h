@@ -2,8 +2,8 @@
  * partition.h
  *		The comparability groups of Euler, Lindner and Borndörfer (2024), Definition 4.3.
  */
-#ifndef CFARE_GRAPH_PARTITION_H
-#define CFARE_GRAPH_PARTITION_H
+#ifndef CFARE_FARE_GRAPH_PARTITION_H
+#define CFARE_FARE_GRAPH_PARTITION_H
 
 #include "fare/graph/analysis.h"
 

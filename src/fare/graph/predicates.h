@@ -2,8 +2,8 @@
  * predicates.h
  *		The comparisons that a condition can make, with the meaning that SQL gives them.
  */
-#ifndef CFARE_GRAPH_PREDICATES_H
-#define CFARE_GRAPH_PREDICATES_H
+#ifndef CFARE_FARE_GRAPH_PREDICATES_H
+#define CFARE_FARE_GRAPH_PREDICATES_H
 
 #include "fare/graph/constants.h"
 #include "fare/graph/formulas.h"

@@ -26,15 +26,8 @@ sorted_names(const Names *names, TextOrder order)
 	return sorted;
 }
 
-static int
-by_value(const void *a, const void *b)
-{
-	ORDER_BY(*(const int32 *) a, *(const int32 *) b);
-	return 0;
-}
-
 void
 sort_numbers(int32 *numbers, int32 count)
 {
-	sort_items(numbers, count, sizeof(int32), by_value);
+	sort_items(numbers, count, sizeof(int32), compare_int32);
 }

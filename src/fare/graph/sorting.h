@@ -2,10 +2,10 @@
  * sorting.h
  *		Fixed orders for what would otherwise follow the order of rows.
  */
-#ifndef CFARE_GRAPH_SORTING_H
-#define CFARE_GRAPH_SORTING_H
+#ifndef CFARE_FARE_GRAPH_SORTING_H
+#define CFARE_FARE_GRAPH_SORTING_H
 
-#include "store/names.h"
+#include "support/names.h"
 
 typedef int (*TextOrder)(const char *a, const char *b);
 

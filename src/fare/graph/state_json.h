@@ -2,8 +2,8 @@
  * state_json.h
  *		A cfare.fare_state is stored as jsonb. These read and write it, trusting nothing.
  */
-#ifndef CFARE_GRAPH_STATE_JSON_H
-#define CFARE_GRAPH_STATE_JSON_H
+#ifndef CFARE_FARE_GRAPH_STATE_JSON_H
+#define CFARE_FARE_GRAPH_STATE_JSON_H
 
 #include "utils/jsonb.h"
 

@@ -8,7 +8,7 @@
 #include "miscadmin.h"
 
 #include "fare/graph/model.h"
-#include "store/settings.h"
+#include "support/settings.h"
 
 #define TICKETS_SHOWN_OF_CYCLE 20
 

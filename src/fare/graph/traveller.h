@@ -2,8 +2,8 @@
  * traveller.h
  *		One outcome of a cfare.fare_state: a ticket and all variables, with members by name.
  */
-#ifndef CFARE_GRAPH_TRAVELLER_H
-#define CFARE_GRAPH_TRAVELLER_H
+#ifndef CFARE_FARE_GRAPH_TRAVELLER_H
+#define CFARE_FARE_GRAPH_TRAVELLER_H
 
 #include "fare/graph/bare_model.h"
 #include "timetable/timetable.h"

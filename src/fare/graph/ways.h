@@ -4,8 +4,8 @@
  *
  * part   stops that count as the same zone, or as none, and are connected within it
  */
-#ifndef CFARE_GRAPH_WAYS_H
-#define CFARE_GRAPH_WAYS_H
+#ifndef CFARE_FARE_GRAPH_WAYS_H
+#define CFARE_FARE_GRAPH_WAYS_H
 
 #include "fare/graph/overlay.h"
 

@@ -7,8 +7,8 @@
  *
  * Sets of zones are zone_bits. Where zones share a bit they count as one, which is never more.
  */
-#ifndef CFARE_GRAPH_ZONES_AHEAD_H
-#define CFARE_GRAPH_ZONES_AHEAD_H
+#ifndef CFARE_FARE_GRAPH_ZONES_AHEAD_H
+#define CFARE_FARE_GRAPH_ZONES_AHEAD_H
 
 #include "fare/graph/ways.h"
 

@@ -6,8 +6,8 @@
 #define CFARE_FARE_GTFS_CURRENCIES_H
 
 #include "fare/money.h"
-#include "store/names.h"
-#include "store/rows.h"
+#include "support/names.h"
+#include "sql/rows.h"
 
 typedef struct Currencies
 {

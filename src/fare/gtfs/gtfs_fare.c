@@ -7,7 +7,7 @@
 #include "fare/gtfs/gtfs_fare.h"
 #include "fare/gtfs/v1.h"
 #include "fare/gtfs/v2.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 /* The compiled tariffs hang under this, so one stamp and one check of rights serve them all. */
 typedef struct FeedFares

@@ -2,8 +2,8 @@
  * gtfs_fare.h
  *		A feed's own fares, in either version of GTFS.
  */
-#ifndef CFARE_FARE_GTFS_FARE_H
-#define CFARE_FARE_GTFS_FARE_H
+#ifndef CFARE_FARE_GTFS_GTFS_FARE_H
+#define CFARE_FARE_GTFS_GTFS_FARE_H
 
 #include "fare/fare.h"
 

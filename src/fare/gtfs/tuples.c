@@ -5,10 +5,9 @@
 #include "postgres.h"
 
 #include "common/hashfn.h"
-#include "lib/qunique.h"
 
 #include "fare/gtfs/tuples.h"
-#include "store/settings.h"
+#include "support/settings.h"
 
 #define KEPT_WHEN_TRIMMED 1024
 #define ADDED_BETWEEN_CHECKS 65536
@@ -96,18 +95,4 @@ tuples_trim(Tuples *tuples)
 	tuples->ends.count = 1;
 	tuples->values.count = 0;
 	tuple_destroy(full);
-}
-
-static int
-by_value(const void *a, const void *b)
-{
-	ORDER_BY(*(const int32 *) a, *(const int32 *) b);
-	return 0;
-}
-
-void
-sort_distinct(IntVector *values)
-{
-	vector_sort(*values, by_value);
-	values->count = qunique(values->items, values->count, sizeof(int32), by_value);
 }

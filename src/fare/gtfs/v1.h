@@ -122,7 +122,7 @@ typedef struct V1Fare
 	Tuples *trails;
 	int32 *trail; /* room for one */
 
-	/* Set by `aim`. */
+	/* Set by `set_endpoints`. */
 	const struct V1Graph *graph;
 	Money *ahead;      /* by node of the graph */
 	Money *pass_ahead; /* by pass: one more than its bound, or 0 until that is needed */
@@ -255,7 +255,7 @@ extern bool v1_end_ride(V1Fare *fare, FareState *state, const Run *run, int32 ca
                         const PassEnd **end);
 
 /* v1_bounds.c */
-extern void v1_aim(Fare *fare, const IntVector *origins, const IntVector *targets);
+extern void v1_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);
 extern Money v1_bound(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
                       int boardings);
 

@@ -11,7 +11,7 @@
 
 #include "fare/gtfs/price_graph.h"
 #include "fare/gtfs/v1.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 typedef struct V1Graph
 {
@@ -102,7 +102,7 @@ build_graph(const CacheRequest *request)
 static const CacheKind graph_kind = {"fares v1 bounds", NULL, NULL, 0, build_graph};
 
 void
-v1_aim(Fare *base, const IntVector *origins, const IntVector *targets)
+v1_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 {
 	V1Fare *fare = (V1Fare *) base;
 	const V1Graph *bounds = cache_get(&graph_kind, fare->tariff, base->timetable->feed, NULL);

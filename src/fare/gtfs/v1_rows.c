@@ -5,7 +5,7 @@
 #include "postgres.h"
 
 #include "fare/gtfs/v1.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 /* False for an id that the timetable lacks, which nothing can match. */
 static bool

@@ -35,7 +35,7 @@ v1_begin(Fare *base, int64 epoch)
 }
 
 static void
-v1_confine(Fare *base, Seconds earliest, Seconds latest)
+v1_set_time_range(Fare *base, Seconds earliest, Seconds latest)
 {
 	((V1Fare *) base)->earliest = earliest;
 	((V1Fare *) base)->latest = latest;
@@ -286,8 +286,9 @@ v1_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run
 
 #define COMMON_OPS                                                                                 \
 	.begin = v1_begin, .board = v1_board, .price = v1_price, .dominates = v1_dominates,            \
-	.aim = v1_aim, .bound = v1_bound, .explain = v1_explain
-#define TIMED_OPS .confine = v1_confine, .timing = v1_timing, .worth_waiting = v1_worth_waiting
+	.set_endpoints = v1_set_endpoints, .bound = v1_bound, .explain = v1_explain
+#define TIMED_OPS                                                                                  \
+	.set_time_range = v1_set_time_range, .timing = v1_timing, .worth_waiting = v1_worth_waiting
 
 /* By whether time matters, and whether all passes are flat. */
 static const FareOps v1_ops[2][2] = {

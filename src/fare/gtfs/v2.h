@@ -197,7 +197,7 @@ typedef struct V2Fare
 	Seconds earliest, latest;
 	int32 span; /* the moment from earliest to latest */
 
-	/* Set by `aim`. */
+	/* Set by `set_endpoints`. */
 	const struct V2Graph *graph;
 	const Money *ahead; /* by node of the graph */
 } V2Fare;
@@ -300,7 +300,7 @@ extern void v2_settle(V2Fare *fare, const Context *context, LegEnd end);
 extern Fare *v2_open(const V2Tariff *tariff, const FareOptions *options);
 
 /* v2_bounds.c */
-extern void v2_aim(Fare *fare, const IntVector *origins, const IntVector *targets);
+extern void v2_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);
 extern Money v2_bound(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
                       int boardings);
 

@@ -11,7 +11,7 @@
 
 #include "fare/gtfs/price_graph.h"
 #include "fare/gtfs/v2.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 #define GRAPHS_KEPT 16
 
@@ -126,7 +126,7 @@ build_graph(const CacheRequest *request)
 static const CacheKind graph_kind = {"fares v2 bounds", NULL, NULL, GRAPHS_KEPT, build_graph};
 
 void
-v2_aim(Fare *base, const IntVector *origins, const IntVector *targets)
+v2_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 {
 	V2Fare *fare = (V2Fare *) base;
 	const V2Graph *bounds = cache_get(&graph_kind, fare->rider,

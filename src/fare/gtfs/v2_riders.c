@@ -8,7 +8,7 @@
 #include "miscadmin.h"
 
 #include "fare/gtfs/v2.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 #define IDS_IN_A_HINT 20
 #define RIDERS_KEPT 32

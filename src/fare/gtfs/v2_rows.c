@@ -7,7 +7,7 @@
 #include "postgres.h"
 
 #include "fare/gtfs/v2.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 #define DEPARTURE_TO_ARRIVAL 0
 #define DEPARTURE_TO_DEPARTURE 1

@@ -32,7 +32,7 @@ v2_begin(Fare *base, int64 epoch)
 }
 
 static void
-v2_confine(Fare *base, Seconds earliest, Seconds latest)
+v2_set_time_range(Fare *base, Seconds earliest, Seconds latest)
 {
 	V2Fare *fare = (V2Fare *) base;
 
@@ -206,8 +206,9 @@ v2_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run
 }
 
 #define COMMON_OPS                                                                                 \
-	.begin = v2_begin, .confine = v2_confine, .board = v2_board, .price = v2_price,                \
-	.dominates = v2_dominates, .aim = v2_aim, .bound = v2_bound, .explain = v2_explain
+	.begin = v2_begin, .set_time_range = v2_set_time_range, .board = v2_board, .price = v2_price,  \
+	.dominates = v2_dominates, .set_endpoints = v2_set_endpoints, .bound = v2_bound,               \
+	.explain = v2_explain
 #define TIMED_OPS .timing = v2_timing, .worth_waiting = v2_worth_waiting
 
 /* By whether time matters, and whether every leg is paid for on boarding. */

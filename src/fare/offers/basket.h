@@ -2,8 +2,8 @@
  * basket.h
  *		What one party can buy from a catalogue, and what that costs given the regular fare.
  */
-#ifndef CFARE_OFFERS_BASKET_H
-#define CFARE_OFFERS_BASKET_H
+#ifndef CFARE_FARE_OFFERS_BASKET_H
+#define CFARE_FARE_OFFERS_BASKET_H
 
 #include "port/pg_bitutils.h"
 

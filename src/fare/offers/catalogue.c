@@ -15,8 +15,8 @@
 #include "fare/graph/model_rows.h"
 #include "fare/offers/catalogue.h"
 #include "fare/offers/party.h"
-#include "store/cache.h"
-#include "store/stamps.h"
+#include "cache/cache.h"
+#include "cache/stamps.h"
 
 #define CENT_PLACES 2
 #define START_TICKET_COLUMN 2

@@ -5,11 +5,11 @@
  * Stops, classes, routes and trips that the feed lacks are passed over, since a model can
  * serve several feeds.
  */
-#ifndef CFARE_OFFERS_CATALOGUE_H
-#define CFARE_OFFERS_CATALOGUE_H
+#ifndef CFARE_FARE_OFFERS_CATALOGUE_H
+#define CFARE_FARE_OFFERS_CATALOGUE_H
 
 #include "fare/offers/distance.h"
-#include "store/rows.h"
+#include "sql/rows.h"
 
 /* Percentages are kept as parts of this, and comfort factors as parts of FACTOR_UNIT. */
 #define WHOLE 1000000

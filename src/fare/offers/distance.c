@@ -8,7 +8,7 @@
 #include "port/pg_bitutils.h"
 
 #include "fare/offers/distance.h"
-#include "store/rows.h"
+#include "sql/rows.h"
 
 #define PLACES 15
 #define MOST_TABLES 31

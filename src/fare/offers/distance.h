@@ -5,8 +5,8 @@
  * A journey costs the most that any table of its classes asks for its whole distance. A ticket
  * for a longer distance serves too, so a price never falls with the distance.
  */
-#ifndef CFARE_OFFERS_DISTANCE_H
-#define CFARE_OFFERS_DISTANCE_H
+#ifndef CFARE_FARE_OFFERS_DISTANCE_H
+#define CFARE_FARE_OFFERS_DISTANCE_H
 
 #include "fare/money.h"
 #include "timetable/traits.h"

@@ -6,14 +6,14 @@
  * One state serves all offers: it has a bit for each that the journey has lost. A backward fare
  * takes the same steps with the ends of a journey swapped and its times negated.
  */
-#ifndef CFARE_OFFERS_OFFER_FARE_H
-#define CFARE_OFFERS_OFFER_FARE_H
+#ifndef CFARE_FARE_OFFERS_OFFER_FARE_H
+#define CFARE_FARE_OFFERS_OFFER_FARE_H
 
 #include "fare/fare.h"
 #include "fare/offers/seats.h"
 #include "fare/offers/validity.h"
 #include "fare/offers/ways.h"
-#include "store/series.h"
+#include "support/intern.h"
 
 /* A FareState, as this fare reads it. */
 typedef struct Progress
@@ -79,7 +79,7 @@ typedef struct OfferSearch
 	IntVector origins, targets; /* sorted */
 	WaySearch *to_go;
 
-	SeriesTable *lists, *term_numbers, *base_states;
+	InternTable *lists, *term_numbers, *base_states;
 	VECTOR(const Terms *) terms;
 	Narrowing *narrowings;
 	KnownBound *bounds; /* NULL unless aimed, by network distance and without relations */
@@ -125,8 +125,9 @@ typedef struct OfferFare
 
 /* terms.c */
 extern void offer_search_begin(Fare *fare, int64 epoch);
-extern void offer_search_confine(Fare *fare, Seconds earliest, Seconds latest);
-extern void offer_search_aim(Fare *fare, const IntVector *origins, const IntVector *targets);
+extern void offer_search_set_time_range(Fare *fare, Seconds earliest, Seconds latest);
+extern void offer_search_set_endpoints(Fare *fare, const IntVector *origins,
+                                       const IntVector *targets);
 extern int32 offer_base_number(OfferFare *fare, const FareState *state);
 extern Seconds offer_deadline(OfferFare *fare, int offer, Seconds first_step);
 extern void offer_terms_start(OfferFare *fare, Progress *progress, int32 stop, Seconds time);
@@ -172,7 +173,7 @@ base_state_of(const OfferFare *fare, Progress progress)
 {
 	Size size;
 
-	return series_at(fare->search.base_states, progress.regular, &size);
+	return interned(fare->search.base_states, progress.regular, &size);
 }
 
 static inline OfferSet

@@ -2,8 +2,8 @@
  * offers.h
  *		Distance and relation fares, and offers and parties on top of any fare.
  */
-#ifndef CFARE_OFFERS_H
-#define CFARE_OFFERS_H
+#ifndef CFARE_FARE_OFFERS_OFFERS_H
+#define CFARE_FARE_OFFERS_OFFERS_H
 
 #include "fare/fare.h"
 

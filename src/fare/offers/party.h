@@ -2,13 +2,13 @@
  * party.h
  *		A value of type cfare.party, read and checked.
  */
-#ifndef CFARE_OFFERS_PARTY_H
-#define CFARE_OFFERS_PARTY_H
+#ifndef CFARE_FARE_OFFERS_PARTY_H
+#define CFARE_FARE_OFFERS_PARTY_H
 
 #include "nodes/pg_list.h"
 #include "utils/date.h"
 
-#include "store/names.h"
+#include "support/names.h"
 
 #define MOST_TRAVELLERS 1000
 #define STANDARD_COMFORT "standard"

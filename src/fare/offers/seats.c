@@ -12,8 +12,8 @@
 #include "utils/builtins.h"
 
 #include "fare/offers/seats.h"
-#include "store/cache.h"
-#include "store/stamps.h"
+#include "cache/cache.h"
+#include "cache/stamps.h"
 
 /* The plan may be made again under any search_path. */
 #define RUN_QUERY                                                                                  \

@@ -2,8 +2,8 @@
  * seats.h
  *		The seats that are left in a model's contingents, read run by run as they are asked for.
  */
-#ifndef CFARE_OFFERS_SEATS_H
-#define CFARE_OFFERS_SEATS_H
+#ifndef CFARE_FARE_OFFERS_SEATS_H
+#define CFARE_FARE_OFFERS_SEATS_H
 
 #include "fare/offers/catalogue.h"
 

@@ -9,7 +9,7 @@
 
 #include "fare/gtfs/tuples.h"
 #include "fare/offers/offer_fare.h"
-#include "store/settings.h"
+#include "support/settings.h"
 
 #define ORIGINS_KEPT 32
 #define ADDED_BETWEEN_CHECKS 1024
@@ -21,18 +21,18 @@ static const Terms plain_terms = {.cheapest_relation = MONEY_UNKNOWN,
                                   .first_deadline = NEVER};
 
 static int32
-intern(OfferFare *fare, SeriesTable **table, const void *bytes, Size size)
+intern_for_search(OfferFare *fare, InternTable **table, const void *bytes, Size size)
 {
 	MemoryContext caller = MemoryContextSwitchTo(fare->search_memory);
 
 	if (*table == NULL)
-		*table = series_table_create();
+		*table = intern_table_create();
 
-	int32 number = series_add(*table, bytes, size);
+	int32 number = intern(*table, bytes, size);
 
 	MemoryContextSwitchTo(caller);
 	if (unlikely(number % ADDED_BETWEEN_CHECKS == ADDED_BETWEEN_CHECKS - 1) &&
-	    number == series_count(*table) - 1)
+	    number == interned_count(*table) - 1)
 		check_search_memory(fare->search_memory, 0);
 	return number;
 }
@@ -41,9 +41,9 @@ static const int32 *
 intern_list(OfferFare *fare, const int32 *items, int32 count)
 {
 	Size size = sizeof(int32) * count;
-	int32 number = intern(fare, &fare->search.lists, items, size);
+	int32 number = intern_for_search(fare, &fare->search.lists, items, size);
 
-	return series_at(fare->search.lists, number, &size);
+	return interned(fare->search.lists, number, &size);
 }
 
 static int32
@@ -55,17 +55,17 @@ intern_terms(OfferFare *fare, const Terms *terms)
 	if (memcmp(terms, &plain_terms, size) == 0)
 		return 0;
 
-	int32 number = intern(fare, &search->term_numbers, terms, size);
+	int32 number = intern_for_search(fare, &search->term_numbers, terms, size);
 
 	if (number + 1 == search->terms.count)
-		*vector_add(search->terms) = series_at(search->term_numbers, number, &size);
+		*vector_add(search->terms) = interned(search->term_numbers, number, &size);
 	return number + 1;
 }
 
 int32
 offer_base_number(OfferFare *fare, const FareState *state)
 {
-	return intern(fare, &fare->search.base_states, state, sizeof(FareState));
+	return intern_for_search(fare, &fare->search.base_states, state, sizeof(FareState));
 }
 
 void
@@ -131,7 +131,7 @@ check_dates(const OfferFare *fare, int64 earliest, int64 latest)
 }
 
 void
-offer_search_confine(Fare *self, Seconds earliest, Seconds latest)
+offer_search_set_time_range(Fare *self, Seconds earliest, Seconds latest)
 {
 	OfferFare *fare = (OfferFare *) self;
 	OfferSearch *search = &fare->search;
@@ -139,8 +139,8 @@ offer_search_confine(Fare *self, Seconds earliest, Seconds latest)
 	OfferSet closed = 0;
 
 	check_dates(fare, first, last);
-	if (fare->base != NULL && fare->base->ops->confine != NULL)
-		fare->base->ops->confine(fare->base, earliest, latest);
+	if (fare->base != NULL && fare->base->ops->set_time_range != NULL)
+		fare->base->ops->set_time_range(fare->base, earliest, latest);
 	search->earliest = earliest;
 	search->latest = latest;
 	search->improving = 0;
@@ -176,14 +176,14 @@ has_any(const IntVector *region, const IntVector *stops)
 }
 
 void
-offer_search_aim(Fare *self, const IntVector *origins, const IntVector *targets)
+offer_search_set_endpoints(Fare *self, const IntVector *origins, const IntVector *targets)
 {
 	OfferFare *fare = (OfferFare *) self;
 	OfferSearch *search = &fare->search;
 	OfferSet elsewhere = 0;
 
-	if (fare->base != NULL && fare->base->ops->aim != NULL)
-		fare->base->ops->aim(fare->base, origins, targets);
+	if (fare->base != NULL && fare->base->ops->set_endpoints != NULL)
+		fare->base->ops->set_endpoints(fare->base, origins, targets);
 	foreach_offer (offer, fare->by_region)
 	{
 		const IntVector *region = fare->basket->offers[offer]->region;

@@ -4,8 +4,8 @@
  *
  * Instants are whole seconds since PostgreSQL's epoch.
  */
-#ifndef CFARE_OFFERS_VALIDITY_H
-#define CFARE_OFFERS_VALIDITY_H
+#ifndef CFARE_FARE_OFFERS_VALIDITY_H
+#define CFARE_FARE_OFFERS_VALIDITY_H
 
 #include "fare/offers/basket.h"
 

@@ -10,7 +10,7 @@
 #include "miscadmin.h"
 
 #include "fare/offers/ways.h"
-#include "store/cache.h"
+#include "cache/cache.h"
 
 typedef struct Link
 {

@@ -2,8 +2,8 @@
  * ways.h
  *		Shortest distances over the hops of a feed, worked out only as far as they are asked for.
  */
-#ifndef CFARE_OFFERS_WAYS_H
-#define CFARE_OFFERS_WAYS_H
+#ifndef CFARE_FARE_OFFERS_WAYS_H
+#define CFARE_FARE_OFFERS_WAYS_H
 
 #include "timetable/timetable.h"
 

@@ -1,0 +1,31 @@
+/*
+ * stamps.h
+ *		Versions of the rows that belong to one feed, model or network.
+ */
+#ifndef CFARE_CACHE_STAMPS_H
+#define CFARE_CACHE_STAMPS_H
+
+#include "storage/itemptr.h"
+#include "utils/relcache.h"
+#include "utils/uuid.h"
+
+extern void stamps_init(void);
+
+/* The OID of a table or index in schema cfare. */
+extern Oid cfare_relation(const char *name);
+
+extern int64 stamp_key(const char *scope, const char *name, int length);
+
+/* Equal for two snapshots only if both see the same rows of that scope and name. */
+extern pg_uuid_t stamp_read(const char *scope, const char *name);
+
+/* What the triggers do; for code that writes a table without firing them. */
+extern void stamp_write(const char *scope, const char *name);
+
+/* Has this transaction written any stamp? */
+extern bool stamps_written(void);
+
+/* Delete a row of a private table unless another transaction is at it. */
+extern void delete_without_waiting(Relation table, ItemPointer row);
+
+#endif

@@ -1,0 +1,62 @@
+/*
+ * amounts.h
+ *		Columns of non-negative decimal numbers, held exactly as integers.
+ */
+#ifndef CFARE_DESIGN_AMOUNTS_H
+#define CFARE_DESIGN_AMOUNTS_H
+
+#include "utils/array.h"
+#include "utils/numeric.h"
+
+#include "support/vector.h"
+
+/* Every amount, and the sum of all passengers, is below this. So a sum of products is a Total. */
+#define AMOUNT_LIMIT INT64CONST(1000000000000000000)
+
+/* Input is rounded to this many decimal places. */
+#define AMOUNT_PLACES 9
+
+/* Passengers times money, in the product of their units. */
+typedef int128 Total;
+
+#define TOTAL_INFINITE ((Total) 1 << 125)
+
+typedef struct Amounts
+{
+	const char *name;  /* for errors: "passengers" */
+	const char *place; /* for errors: "demand row" */
+	VECTOR(int64) units;
+	int64 largest;
+	int scale; /* a unit is 10^-scale; it shrinks when a value needs that */
+	int shown; /* the decimal places that results show at least */
+} Amounts;
+
+extern bool amounts_accept_type(Oid type);
+extern void amounts_add(Amounts *amounts, Datum value, bool isnull, Oid type);
+
+/* A list of one or more prices. */
+extern Amounts amounts_from_prices(ArrayType *prices);
+
+/* Gives both the smaller unit of the two. */
+extern void amounts_align(Amounts *first, Amounts *second);
+
+/* Shrinks the unit until the largest amount has this many digits. */
+extern void amounts_refine(Amounts *amounts, int digits);
+
+extern Numeric scaled_numeric(int128 units, int scale, int shown);
+
+static inline Datum
+amount_datum(const Amounts *like, int128 units)
+{
+	return NumericGetDatum(scaled_numeric(units, like->scale, like->shown));
+}
+
+extern Datum amounts_array_datum(const Amounts *like, const int64 *units, int32 count);
+
+static inline Total
+deviation_of(int64 passengers, int64 price, int64 reference)
+{
+	return (Total) passengers * (price > reference ? price - reference : reference - price);
+}
+
+#endif

@@ -1,0 +1,229 @@
+/*
+ * design_zones.c
+ *		The SQL functions that design zones, and prices for given zones.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/builtins.h"
+#include "utils/timestamp.h"
+
+#include "sql/arguments.h"
+#include "design/calls.h"
+#include "design/zone_methods.h"
+
+enum
+{
+	ARG_DEMAND,
+	ARG_MAX_ZONES,
+	ARG_COUNTING, /* the same in design_prices */
+	ARG_CONNECTED,
+	ARG_NO_ELONGATION,
+	ARG_NO_STOPOVER,
+	ARG_EDGES,
+	ARG_PRICES,
+	ARG_TIME_LIMIT,
+	ARG_METHOD,
+	ARG_SEED,
+	ARG_PROGRESS
+};
+
+static PriceRules
+rules_arguments(FunctionCallInfo fcinfo, int no_elongation)
+{
+	return (PriceRules){tariff_counting_argument(fcinfo, ARG_COUNTING),
+	                    DatumGetBool(required_argument(fcinfo, no_elongation, "no_elongation")),
+	                    DatumGetBool(required_argument(fcinfo, no_elongation + 1, "no_stopover"))};
+}
+
+static Demand *
+demand_argument(FunctionCallInfo fcinfo, bool needs_fractions)
+{
+	Demand *demand =
+	    demand_read(required_text(fcinfo, ARG_DEMAND, "demand"), DEMAND_PRICES | DEMAND_PATHS);
+
+	demand_require_passengers(demand);
+	if (needs_fractions)
+		amounts_refine(&demand->prices, FRACTION_DIGITS);
+	return demand;
+}
+
+PG_FUNCTION_INFO_V1(cfare_design_prices);
+Datum
+cfare_design_prices(PG_FUNCTION_ARGS)
+{
+	MemoryContext caller = tariff_begin();
+	PriceRules rules = rules_arguments(fcinfo, 3);
+	const char *zones = required_text(fcinfo, 1, "zones");
+	Demand *demand = demand_argument(fcinfo, rules.no_stopover);
+	Zoning *zoning = zoning_read(zones, &demand->stops);
+
+	tariff_check_memory((double) (sizeof(AbsTerm) + sizeof(int32)) * demand->count);
+
+	CountedDemand counted = {demand->count, demand->prices.units.items,
+	                         demand->passengers.units.items,
+	                         zoning_count_paths(zoning, demand, rules.counting)};
+	PriceList list = best_prices(&counted, rules);
+	Datum values[] = {
+	    amounts_array_datum(&demand->prices, list.prices, list.count),
+	    NumericGetDatum(demand_total_numeric(demand, deviation_under(&counted, list)))};
+
+	MemoryContextSwitchTo(caller);
+	return tariff_record(fcinfo, values);
+}
+
+static void
+refuse_given_prices(const char *rule, int32 zones)
+{
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+	        errmsg("the given prices violate %s at zone count %d", rule, zones),
+	        errhint("See cfare.check_prices, or pass %s => false.", rule));
+}
+
+static void
+require_rules(PriceList list, PriceRules rules)
+{
+	for (int32 zones = 1; rules.no_elongation && zones < list.count; zones++)
+		if (price_of_zones(list, zones + 1) < price_of_zones(list, zones))
+			refuse_given_prices("no_elongation", zones);
+	if (!rules.no_stopover)
+		return;
+	require_checkable(list.count);
+	for (int32 zones = 1; zones <= last_zones_to_check(list, rules.counting); zones++)
+		if (cheapest_split(list, rules.counting, zones).price < price_of_zones(list, zones))
+			refuse_given_prices("no_stopover", zones);
+}
+
+static ZoneProblem
+problem_arguments(FunctionCallInfo fcinfo)
+{
+	ZoneProblem problem = {
+	    .max_zones = DatumGetInt32(required_argument(fcinfo, ARG_MAX_ZONES, "max_zones")),
+	    .connected = DatumGetBool(required_argument(fcinfo, ARG_CONNECTED, "connected")),
+	    .rules = rules_arguments(fcinfo, ARG_NO_ELONGATION)};
+
+	if (problem.max_zones < 1)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("max_zones must be at least 1"));
+
+	Demand *demand = demand_argument(fcinfo, problem.rules.no_stopover && PG_ARGISNULL(ARG_PRICES));
+
+	if (!PG_ARGISNULL(ARG_PRICES))
+	{
+		Amounts given = tariff_prices_argument(fcinfo, ARG_PRICES);
+
+		amounts_align(&given, &demand->prices);
+		problem.given = price_list_of(&given);
+		require_rules(problem.given, problem.rules);
+	}
+	problem.demand = demand;
+	problem.graph = stop_graph_read(
+	    PG_ARGISNULL(ARG_EDGES) ? NULL : required_text(fcinfo, ARG_EDGES, "edges"), demand);
+	zone_problem_prepare(&problem);
+	return problem;
+}
+
+/* NULL is for ever. */
+static double
+seconds_argument(FunctionCallInfo fcinfo, int number, const char *name)
+{
+	if (PG_ARGISNULL(number))
+		return INFINITY;
+
+	const Interval *span = PG_GETARG_INTERVAL_P(number);
+	double seconds = ((double) span->month * DAYS_PER_MONTH + span->day) * SECS_PER_DAY +
+	                 (double) span->time / USECS_PER_SEC;
+
+	if (seconds < 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("%s must not be negative", name));
+	return seconds;
+}
+
+/* Zones are numbered from 1, in the order of their first stops. */
+static Datum
+zone_numbers(const ZoneSearch *search)
+{
+	const ZoneProblem *problem = search->problem;
+	int32 *number_of = new_array(int32, problem->max_zones), nzones = 0;
+	int32 *numbers = raw_array(int32, problem->nstops);
+
+	for (int32 stop = 0; stop < problem->nstops; stop++)
+	{
+		int32 *number = &number_of[search->best_zones[stop]];
+
+		if (*number == 0)
+			*number = ++nzones;
+		numbers[stop] = *number;
+	}
+	return tariff_int_array(numbers, problem->nstops);
+}
+
+PG_FUNCTION_INFO_V1(cfare_design_zones);
+Datum
+cfare_design_zones(PG_FUNCTION_ARGS)
+{
+	MemoryContext caller = tariff_begin();
+	const char *method = required_text(fcinfo, ARG_METHOD, "method");
+	int32 seed = DatumGetInt32(required_argument(fcinfo, ARG_SEED, "seed"));
+	ZoneSearch search = {.time_limit = seconds_argument(fcinfo, ARG_TIME_LIMIT, "time_limit"),
+	                     .report_every = seconds_argument(fcinfo, ARG_PROGRESS, "progress")};
+
+	if (strcmp(method, "search") != 0 && strcmp(method, "milp") != 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("method must be 'search' or 'milp', not \"%s\"", method));
+	INSTR_TIME_SET_CURRENT(search.started);
+
+	ZoneProblem problem = problem_arguments(fcinfo);
+	const Demand *demand = problem.demand;
+
+	zone_search_start(&search, &problem);
+	if (strcmp(method, "milp") == 0)
+		solve_zone_program(&search);
+	else
+		search_by_turns(&search, seed);
+
+	Datum numbers = zone_numbers(&search);
+	Total deviation = zone_search_offer(&search, search.best_zones);
+	PriceList list = zone_search_prices(&search, search.counts, &deviation);
+	Datum values[] = {tariff_name_array(&demand->stops, NULL, problem.nstops),
+	                  numbers,
+	                  amounts_array_datum(&demand->prices, list.prices, list.count),
+	                  NumericGetDatum(demand_total_numeric(demand, deviation)),
+	                  NumericGetDatum(demand_total_numeric(demand, Min(search.bound, deviation))),
+	                  BoolGetDatum(search.bound >= deviation)};
+
+	MemoryContextSwitchTo(caller);
+	return tariff_record(fcinfo, values);
+}
+
+PG_FUNCTION_INFO_V1(cfare_zone_design_lp);
+Datum
+cfare_zone_design_lp(PG_FUNCTION_ARGS)
+{
+	MemoryContext caller = tariff_begin();
+	ZoneProblem problem = problem_arguments(fcinfo);
+	ZoneSearch search = {0};
+	StringInfoData out;
+
+	zone_search_start(&search, &problem); /* refuses a program that has no solution */
+
+	LinearProgram lp = zone_program(&problem);
+
+	tariff_check_memory(32.0 * lp.terms.count);
+	initStringInfo(&out);
+	appendStringInfoString(&out, "\\ x_v_z is 1 if stop v is in zone z; p_k is the price of k "
+	                             "zones. The stops:\n");
+	for (int32 stop = 0; stop < problem.nstops; stop++)
+	{
+		/* An id stays within its comment. */
+		appendStringInfo(&out, "\\ %d ", stop + 1);
+		for (const char *at = name_of(&problem.demand->stops, stop); *at != '\0'; at++)
+			appendStringInfoChar(&out, (uint8) *at < ' ' || *at == 0x7F ? '?' : *at);
+		appendStringInfoChar(&out, '\n');
+	}
+	lp_write(&lp, &out);
+	MemoryContextSwitchTo(caller);
+	PG_RETURN_TEXT_P(cstring_to_text_with_len(out.data, out.len));
+}

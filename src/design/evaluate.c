@@ -1,0 +1,154 @@
+/*
+ * evaluate.c
+ *		The SQL functions that describe a given zone tariff.
+ */
+#include "postgres.h"
+
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+
+#include "sql/arguments.h"
+#include "design/calls.h"
+#include "design/stop_graph.h"
+#include "design/zoning.h"
+
+typedef struct Evaluation
+{
+	const Demand *demand;
+	int32 *counts;
+	PriceList list;
+} Evaluation;
+
+/* From the arguments (demand, zones, prices, counting). */
+static Evaluation
+evaluate(FunctionCallInfo fcinfo)
+{
+	const char *zones = required_text(fcinfo, 1, "zones");
+	Amounts prices = tariff_prices_argument(fcinfo, 2);
+	Counting counting = tariff_counting_argument(fcinfo, 3);
+	Demand *demand = demand_read(required_text(fcinfo, 0, "demand"), DEMAND_PRICES | DEMAND_PATHS);
+	const Zoning *zoning = zoning_read(zones, &demand->stops);
+
+	amounts_align(&prices, &demand->prices);
+	return (Evaluation){demand, zoning_count_paths(zoning, demand, counting),
+	                    price_list_of(&prices)};
+}
+
+PG_FUNCTION_INFO_V1(cfare_evaluate_zones);
+Datum
+cfare_evaluate_zones(PG_FUNCTION_ARGS)
+{
+	InitMaterializedSRF(fcinfo, 0);
+
+	MemoryContext caller = tariff_begin();
+	Evaluation evaluation = evaluate(fcinfo);
+	const Demand *demand = evaluation.demand;
+
+	tariff_begin(); /* for one row at a time */
+	for (int32 row = 0; row < demand->count; row++)
+	{
+		int64 price = price_of_zones(evaluation.list, evaluation.counts[row]);
+		int64 passengers = demand->passengers.units.items[row];
+		int64 reference = demand->prices.units.items[row];
+		Total deviation = deviation_of(passengers, price, reference);
+
+		CHECK_FOR_INTERRUPTS();
+		tariff_put_row(fcinfo,
+		               (Datum[]){Int64GetDatum(row + 1), Int32GetDatum(evaluation.counts[row]),
+		                         amount_datum(&demand->prices, price),
+		                         NumericGetDatum(demand_total_numeric(demand, deviation))});
+		MemoryContextReset(CurrentMemoryContext);
+	}
+	MemoryContextSwitchTo(caller);
+	return (Datum) 0;
+}
+
+PG_FUNCTION_INFO_V1(cfare_summarize_zones);
+Datum
+cfare_summarize_zones(PG_FUNCTION_ARGS)
+{
+	MemoryContext caller = tariff_begin();
+	Evaluation evaluation = evaluate(fcinfo);
+	const Demand *demand = evaluation.demand;
+	Total deviation = 0, revenue = 0, reference_revenue = 0;
+	int64 paying_more = 0, paying_less = 0, largest_rise = 0, largest_fall = 0;
+
+	for (int32 row = 0; row < demand->count; row++)
+	{
+		int64 price = price_of_zones(evaluation.list, evaluation.counts[row]);
+		int64 passengers = demand->passengers.units.items[row];
+		int64 reference = demand->prices.units.items[row];
+
+		if (passengers == 0)
+			continue;
+		deviation += deviation_of(passengers, price, reference);
+		revenue += (Total) passengers * price;
+		reference_revenue += (Total) passengers * reference;
+		paying_more += price > reference ? passengers : 0;
+		paying_less += price < reference ? passengers : 0;
+		largest_rise = Max(largest_rise, price - reference);
+		largest_fall = Max(largest_fall, reference - price);
+	}
+	MemoryContextSwitchTo(caller);
+
+	const Amounts *people = &demand->passengers;
+
+	return tariff_record(
+	    fcinfo,
+	    (Datum[]){amount_datum(people, demand->total_passengers),
+	              NumericGetDatum(demand_total_numeric(demand, deviation)),
+	              NumericGetDatum(demand_total_numeric(demand, revenue)),
+	              NumericGetDatum(demand_total_numeric(demand, reference_revenue)),
+	              amount_datum(people, paying_more), amount_datum(people, paying_less),
+	              amount_datum(people, demand->total_passengers - paying_more - paying_less),
+	              amount_datum(&demand->prices, largest_rise),
+	              amount_datum(&demand->prices, largest_fall)});
+}
+
+PG_FUNCTION_INFO_V1(cfare_zone_connectivity);
+Datum
+cfare_zone_connectivity(PG_FUNCTION_ARGS)
+{
+	InitMaterializedSRF(fcinfo, 0);
+
+	MemoryContext caller = tariff_begin();
+	const char *zones = required_text(fcinfo, 1, "zones");
+	const char *edges = PG_ARGISNULL(2) ? NULL : required_text(fcinfo, 2, "edges");
+	Demand *demand = PG_ARGISNULL(0) && edges != NULL
+	                     ? palloc0(sizeof(Demand))
+	                     : demand_read(required_text(fcinfo, 0, "demand"), DEMAND_PATHS);
+	Zoning *zoning = zoning_read(zones, &demand->stops);
+
+	zoning_require_paths(zoning, demand);
+
+	StopGraph graph = stop_graph_read(edges, demand);
+	int32 nzones = names_count(&zoning->zones);
+	int32 *part_of = raw_array(int32, graph.nstops);
+	int32 *nstops = new_array(int32, nzones), *nparts = new_array(int32, nzones);
+
+	if (zoning->zone_of.count < graph.nstops)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("stop \"%s\" of the edges has no zone",
+		               name_of(&demand->stops, zoning->zone_of.count)));
+	stop_graph_parts(&graph, zoning->zone_of.items, part_of);
+	for (int32 stop = 0, next_part = 0; stop < graph.nstops; stop++)
+	{
+		int32 zone = zoning->zone_of.items[stop];
+		bool starts_part = part_of[stop] == next_part;
+
+		next_part += starts_part;
+		if (zone != NONE)
+		{
+			nstops[zone]++;
+			nparts[zone] += starts_part;
+		}
+	}
+	for (int32 zone = 0; zone < nzones; zone++)
+		tariff_put_row(fcinfo, (Datum[]){CStringGetTextDatum(name_of(&zoning->zones, zone)),
+		                                 Int32GetDatum(nstops[zone]), Int32GetDatum(nparts[zone]),
+		                                 BoolGetDatum(nparts[zone] == 1)});
+	MemoryContextSwitchTo(caller);
+	return (Datum) 0;
+}

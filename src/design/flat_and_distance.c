@@ -1,0 +1,282 @@
+/*
+ * flat_and_distance.c
+ *		The flat tariff and the affine distance tariff of least deviation.
+ *
+ * Both are lines over the points (distance, reference price). The best line through one point is
+ * a weighted median of slopes. The best line of all is found by turning a line about a point on
+ * it for as long as that helps: the deviation is convex, and these turns are the edges of its
+ * graph, so where none helps is the optimum. All comparisons are exact.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/builtins.h"
+
+#include "sql/arguments.h"
+#include "design/calls.h"
+#include "design/demand.h"
+#include "design/median.h"
+
+#define QUOTIENT_PLACES 20
+
+/* Above this many rows, a sample of them gives the first line. */
+#define SAMPLE_ABOVE 4096
+#define SAMPLE_STRIDE 31
+
+/* Through (distance, price), with the slope rise / run. The run is positive. */
+typedef struct Line
+{
+	int64 distance, price;
+	int64 rise, run;
+} Line;
+
+/* Every stride-th row that has passengers. */
+typedef struct Points
+{
+	const int64 *distances, *prices, *weights;
+	int32 count;
+	int64 stride;
+	AbsTerm *terms; /* room for one a row */
+} Points;
+
+#define for_points(i, points)                                                                      \
+	for (int64 i = 0; i < (points)->count; i += (points)->stride)                                  \
+		if ((points)->weights[i] > 0)
+
+static Points
+read_points(FunctionCallInfo fcinfo, int columns, Demand **demand)
+{
+	*demand = demand_read(required_text(fcinfo, 0, "demand"), columns);
+
+	const Demand *read = *demand;
+
+	demand_require_passengers(read);
+	tariff_check_memory((double) sizeof(AbsTerm) * read->count);
+	return (Points){.distances = read->distances.units.items,
+	                .prices = read->prices.units.items,
+	                .weights = read->passengers.units.items,
+	                .count = read->count,
+	                .stride = 1,
+	                .terms = raw_array(AbsTerm, read->count)};
+}
+
+static int32
+price_terms(const Points *points)
+{
+	int32 count = 0;
+
+	for_points (i, points)
+		points->terms[count++] = (AbsTerm){points->prices[i], 1, points->weights[i], (int32) i};
+	return count;
+}
+
+PG_FUNCTION_INFO_V1(cfare_design_flat);
+Datum
+cfare_design_flat(PG_FUNCTION_ARGS)
+{
+	MemoryContext caller = tariff_begin();
+	Demand *demand;
+	Points points = read_points(fcinfo, DEMAND_PRICES, &demand);
+	int32 count = price_terms(&points);
+	int64 lowest = lower_median(points.terms, count).value;
+	int64 highest = upper_median(points.terms, count).value;
+	Total deviation = 0;
+
+	for_points (i, &points)
+		deviation += deviation_of(points.weights[i], lowest, points.prices[i]);
+	MemoryContextSwitchTo(caller);
+	return tariff_record(fcinfo,
+	                     (Datum[]){amount_datum(&demand->prices, lowest),
+	                               amount_datum(&demand->prices, lowest),
+	                               amount_datum(&demand->prices, highest),
+	                               NumericGetDatum(demand_total_numeric(demand, deviation))});
+}
+
+/* The best line through a point. It is flat if all points have that distance. */
+static Line
+best_line_through(const Points *points, int64 distance, int64 price)
+{
+	int32 count = 0;
+
+	for_points (i, points)
+	{
+		int64 run = points->distances[i] - distance;
+		int64 sign = run < 0 ? -1 : 1;
+
+		points->terms[count] =
+		    (AbsTerm){sign * (points->prices[i] - price), sign * run, points->weights[i], 0};
+		count += run != 0;
+	}
+	if (count == 0)
+		return (Line){distance, price, 0, 1};
+
+	AbsTerm slope = lower_median(points->terms, count);
+
+	return (Line){distance, price, slope.value, slope.factor};
+}
+
+/* Sums over the points, each with the sign of its height above a line. */
+typedef struct Balance
+{
+	int128 weight, distance, price;
+	int32 on_line; /* so many points are left in the terms, with the distance as value */
+} Balance;
+
+static Balance
+balance_of(const Points *points, Line line)
+{
+	Balance balance = {0};
+
+	CHECK_FOR_INTERRUPTS();
+	for_points (i, points)
+	{
+		int128 height = (int128) (points->prices[i] - line.price) * line.run -
+		                (int128) (points->distances[i] - line.distance) * line.rise;
+		int64 weight = points->weights[i] * ((height > 0) - (height < 0));
+
+		balance.weight += weight;
+		balance.distance += (int128) weight * points->distances[i];
+		balance.price += (int128) weight * points->prices[i];
+		if (height == 0)
+			points->terms[balance.on_line++] =
+			    (AbsTerm){points->distances[i], 1, points->weights[i], (int32) i};
+	}
+	return balance;
+}
+
+/* The point on the line about which a turn gains the most, or NONE if no turn gains. */
+static int32
+best_pivot(const Points *points, Line line)
+{
+	Balance balance = balance_of(points, line);
+	AbsTerm *on_line = points->terms;
+	int128 weight = 0, moment = 0; /* of the points on the line: those after less those before */
+	int128 best_gain = 0;
+	int32 pivot = NONE;
+
+	sort_by_value(on_line, balance.on_line);
+	for (int32 i = 0; i < balance.on_line; i++)
+	{
+		weight += on_line[i].weight;
+		moment += (int128) on_line[i].weight * on_line[i].value;
+	}
+	for (int32 i = 0; i < balance.on_line; i++)
+	{
+		int128 pull = balance.distance - balance.weight * on_line[i].value;
+		int128 gain = (pull < 0 ? -pull : pull) - (moment - weight * on_line[i].value);
+
+		if (gain > best_gain)
+		{
+			best_gain = gain;
+			pivot = on_line[i].tag;
+		}
+		weight -= 2 * (int128) on_line[i].weight;
+		moment -= 2 * (int128) on_line[i].weight * on_line[i].value;
+	}
+	return pivot;
+}
+
+/* The best line, of any slope and base. `start` is a row that is among the points. */
+static Line
+best_free_line(const Points *points, int32 start)
+{
+	Line line = {points->distances[start], points->prices[start], 0, 1};
+
+	if (points->count / points->stride > SAMPLE_ABOVE)
+	{
+		int64 stride = points->stride * SAMPLE_STRIDE;
+		int32 skip = (int32) (start % stride);
+		Points sample = {points->distances + skip,
+		                 points->prices + skip,
+		                 points->weights + skip,
+		                 points->count - skip,
+		                 stride,
+		                 points->terms};
+
+		line = best_free_line(&sample, start - skip);
+	}
+	line = best_line_through(points, line.distance, line.price);
+	for (int32 pivot; (pivot = best_pivot(points, line)) != NONE;)
+		line = best_line_through(points, points->distances[pivot], points->prices[pivot]);
+	return line;
+}
+
+static Datum
+times(int128 a, int64 b, int scale)
+{
+	return DirectFunctionCall2(numeric_mul, NumericGetDatum(scaled_numeric(a, scale, 0)),
+	                           NumericGetDatum(int64_to_numeric(b)));
+}
+
+/* The deviation times the line's run. */
+static Datum
+deviation_times_run(const Points *points, Line line, int scale)
+{
+	Balance balance = balance_of(points, line);
+
+	return DirectFunctionCall2(
+	    numeric_sub, times(balance.price - balance.weight * line.price, line.run, scale),
+	    times(balance.distance - balance.weight * line.distance, line.rise, scale));
+}
+
+static bool
+is_better(const Points *points, Line line, Line than)
+{
+	return DatumGetBool(
+	    DirectFunctionCall2(numeric_lt,
+	                        DirectFunctionCall2(numeric_mul, deviation_times_run(points, line, 0),
+	                                            NumericGetDatum(int64_to_numeric(than.run))),
+	                        DirectFunctionCall2(numeric_mul, deviation_times_run(points, than, 0),
+	                                            NumericGetDatum(int64_to_numeric(line.run)))));
+}
+
+static int128
+base_times_run(Line line)
+{
+	return (int128) line.price * line.run - (int128) line.distance * line.rise;
+}
+
+static Datum
+with_places(Datum number, int places)
+{
+	return DirectFunctionCall2(numeric_round, number, Int32GetDatum(places));
+}
+
+static Datum
+quotient(Datum dividend, Numeric divisor, int shown)
+{
+	Datum result = DirectFunctionCall2(numeric_div, with_places(dividend, QUOTIENT_PLACES),
+	                                   NumericGetDatum(divisor));
+	int needed = DatumGetInt32(DirectFunctionCall1(numeric_min_scale, result));
+
+	return with_places(result, Max(needed, shown));
+}
+
+PG_FUNCTION_INFO_V1(cfare_design_distance);
+Datum
+cfare_design_distance(PG_FUNCTION_ARGS)
+{
+	MemoryContext caller = tariff_begin();
+	Demand *demand;
+	Points points = read_points(fcinfo, DEMAND_PRICES | DEMAND_DISTANCES, &demand);
+	AbsTerm median = lower_median(points.terms, price_terms(&points));
+	Line flat = {0, median.value, 0, 1};
+	Line line = best_free_line(&points, median.tag);
+
+	/* By convexity, the optimum is then on a border of the allowed lines. */
+	if (line.rise < 0 || base_times_run(line) < 0)
+		line = best_line_through(&points, 0, 0);
+	if (!is_better(&points, line, flat))
+		line = flat;
+
+	int scale = demand->prices.scale, shown = demand->prices.shown;
+	Numeric run = int64_to_numeric(line.run);
+	Datum values[] = {
+	    quotient(times(base_times_run(line), 1, scale), run, shown),
+	    quotient(times(line.rise, 1, scale), scaled_numeric(line.run, demand->distances.scale, 0),
+	             shown),
+	    quotient(deviation_times_run(&points, line, scale + demand->passengers.scale), run, shown)};
+
+	MemoryContextSwitchTo(caller);
+	return tariff_record(fcinfo, values);
+}

@@ -1,0 +1,46 @@
+/*
+ * pairs.c
+ *		Reads a user's query of origins, destinations and passengers for cfare.feed_demand.
+ */
+#include "postgres.h"
+
+#include "funcapi.h"
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+
+#include "sql/arguments.h"
+#include "design/calls.h"
+#include "design/columns.h"
+
+PG_FUNCTION_INFO_V1(cfare_demand_pairs);
+Datum
+cfare_demand_pairs(PG_FUNCTION_ARGS)
+{
+	InitMaterializedSRF(fcinfo, 0);
+
+	MemoryContext caller = tariff_begin();
+	Names stops = {0};
+	Amounts passengers = {.name = "passengers", .place = "pairs row"};
+	Rows *rows = rows_open_user_query(required_text(fcinfo, 0, "pairs"));
+	IdColumn *origins = id_column(rows, "pairs", "origin", false, &stops);
+	IdColumn *destinations = id_column(rows, "pairs", "destination", false, &stops);
+	QueryColumn column = number_column(rows, "pairs", "passengers");
+
+	for (int64 row = 1; rows_next(rows); row++)
+	{
+		int32 origin = read_id(rows, origins, row), destination = read_id(rows, destinations, row);
+
+		tariff_check_memory(0);
+		read_amount(rows, &column, &passengers);
+
+		MemoryContext call = MemoryContextSwitchTo(rows->scratch);
+
+		tariff_put_row(fcinfo,
+		               (Datum[]){CStringGetTextDatum(name_of(&stops, origin)),
+		                         CStringGetTextDatum(name_of(&stops, destination)),
+		                         amount_datum(&passengers, passengers.units.items[row - 1])});
+		MemoryContextSwitchTo(call);
+	}
+	MemoryContextSwitchTo(caller);
+	return (Datum) 0;
+}

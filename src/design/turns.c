@@ -1,0 +1,77 @@
+/*
+ * turns.c
+ *		Local search and the proofs take turns, by work done and not by the clock.
+ */
+#include "postgres.h"
+
+#include "utils/guc.h"
+
+#include "design/design.h"
+#include "design/zone_methods.h"
+
+/* The turns of local search, in the search's units of work. They grow by a quarter. */
+#define FIRST_TURN 100000
+#define LONGEST_TURN INT64CONST(300000000)
+
+/* A tree with less than this behind it will hardly be finished, and gets short turns. */
+#define HOPEFUL_PROGRESS 1e-4
+
+enum
+{
+	USE_ALL,
+	USE_RANGES,
+	USE_BOXES
+};
+
+static int methods_in_use;
+
+void
+design_init(void)
+{
+	static const struct config_enum_entry choices[] = {
+	    {"all", USE_ALL}, {"ranges", USE_RANGES}, {"boxes", USE_BOXES}, {NULL}};
+
+	DefineCustomEnumVariable("cfare.zone_search", "Runs one proof of zone design on its own.",
+	                         "For developers; it changes no proven deviation.", &methods_in_use,
+	                         USE_ALL, choices, PGC_USERSET, GUC_NOT_IN_SAMPLE, NULL, NULL, NULL);
+}
+
+void
+search_by_turns(ZoneSearch *search, int32 seed)
+{
+	Annealer *annealer = annealer_create(search, seed);
+
+	if (methods_in_use == USE_ALL)
+		annealer_run(annealer);
+	bound_by_price_list(search);
+
+	const int32 *order = branching_order(search);
+
+	if (order == NULL)
+		return;
+
+	RangeProof *ranges = range_proof_create(search, order);
+	BoxProof *boxes = box_proof_create(search, order);
+	double progress = range_proof_continue(ranges, 0);
+
+	if (methods_in_use == USE_BOXES && boxes != NULL)
+		box_proof_continue(boxes, PG_INT64_MAX);
+	else if (methods_in_use != USE_ALL)
+		range_proof_continue(ranges, PG_INT64_MAX);
+
+	for (int64 turn = FIRST_TURN; zone_search_go_on(search, 1);
+	     turn = Min(turn + turn / 4, LONGEST_TURN))
+	{
+		int64 start = search->work;
+
+		while (search->work < start + turn && zone_search_go_on(search, 1))
+			annealer_run(annealer);
+
+		int64 spent = search->work - start;
+		bool hopeful = boxes != NULL || progress > HOPEFUL_PROGRESS;
+
+		progress = range_proof_continue(ranges, search->work + (hopeful ? spent : spent / 16));
+		if (boxes != NULL)
+			box_proof_continue(boxes, search->work + 2 * spent);
+	}
+}

@@ -1,0 +1,196 @@
+/*
+ * zone_moves.c
+ *		Zones in which a stop can be moved, and what a move does to the deviation at fixed prices.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "miscadmin.h"
+
+#include "design/calls.h"
+#include "design/zone_moves.h"
+
+#define WORK_PER_FLOW 3
+
+typedef struct Call
+{
+	int32 flow;
+	int32 before, after; /* nstops at an end */
+} Call;
+
+static void
+index_calls(ZoneMoves *moves)
+{
+	const ZoneProblem *problem = moves->problem;
+	int32 ncalls = problem->stop_starts[problem->nflows];
+	IntVector index;
+
+	tariff_check_memory(2.0 * sizeof(Call) * ncalls);
+
+	Call *calls = raw_array(Call, ncalls);
+
+	for (int32 flow = 0; flow < problem->nflows; flow++)
+	{
+		int32 first = problem->stop_starts[flow], last = problem->stop_starts[flow + 1] - 1;
+
+		CHECK_FOR_INTERRUPTS();
+		for (int32 at = first; at <= last; at++)
+			calls[at] = (Call){flow, at > first ? problem->stops[at - 1] : problem->nstops,
+			                   at < last ? problem->stops[at + 1] : problem->nstops};
+	}
+	moves->calls =
+	    group_items(calls, problem->stops, ncalls, sizeof(Call), problem->nstops, &index);
+	moves->call_starts = index.items;
+	pfree(calls);
+}
+
+ZoneMoves *
+moves_create(ZoneSearch *search)
+{
+	const ZoneProblem *problem = search->problem;
+	ZoneMoves *moves = palloc(sizeof(ZoneMoves));
+
+	*moves = (ZoneMoves){.search = search,
+	                     .problem = problem,
+	                     .zone_of = filled_array(problem->nstops + 1, NONE),
+	                     .sizes = raw_array(int32, problem->max_zones),
+	                     .counts = raw_array(int32, problem->nflows),
+	                     .flows = raw_array(MovingFlow, problem->nflows),
+	                     .prices = raw_array(float, problem->max_count + 1)};
+	for (int32 flow = 0; flow < problem->nflows; flow++)
+		moves->flows[flow] = (MovingFlow){problem->prices[flow], problem->weights[flow]};
+	if (problem->rules.counting == COUNT_MULTIPLE)
+		index_calls(moves);
+	else
+	{
+		tariff_check_memory(2.0 * problem->max_zones * problem->nflows);
+		moves->stops_in = raw_array(uint16, (Size) problem->max_zones * problem->nflows);
+	}
+	return moves;
+}
+
+static inline uint16 *
+stops_in_zone(const ZoneMoves *moves, int32 zone)
+{
+	return moves->stops_in + (Size) zone * moves->problem->nflows;
+}
+
+void
+moves_load(ZoneMoves *moves, const int32 *zone_of)
+{
+	const ZoneProblem *problem = moves->problem;
+
+	memcpy(moves->zone_of, zone_of, sizeof(int32) * problem->nstops);
+	memset(moves->sizes, 0, sizeof(int32) * problem->max_zones);
+	for (int32 stop = 0; stop < problem->nstops; stop++)
+		moves->sizes[zone_of[stop]]++;
+	zone_search_offer(moves->search, zone_of);
+	memcpy(moves->counts, moves->search->counts, sizeof(int32) * problem->nflows);
+	moves_reprice(moves);
+	if (moves->stops_in == NULL)
+		return;
+	memset(moves->stops_in, 0, sizeof(uint16) * problem->max_zones * problem->nflows);
+	for (int32 stop = 0; stop < problem->nstops; stop++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for_flows_through (at, problem, stop)
+			stops_in_zone(moves, zone_of[stop])[problem->flows_through[at]]++;
+	}
+}
+
+Total
+moves_reprice(ZoneMoves *moves)
+{
+	Total deviation;
+	PriceList list = zone_search_prices(moves->search, moves->counts, &deviation);
+
+	for (int32 count = 1; count <= moves->problem->max_count; count++)
+		moves->prices[count] = (float) price_of_zones(list, count);
+	return deviation;
+}
+
+static inline float
+recount(const ZoneMoves *moves, int32 flow, int32 change, bool apply)
+{
+	if (change == 0)
+		return 0;
+
+	MovingFlow moving = moves->flows[flow];
+	int32 count = moves->counts[flow];
+
+	if (apply)
+		moves->counts[flow] += change;
+	return moving.weight * (fabsf(moves->prices[count + change] - moving.price) -
+	                        fabsf(moves->prices[count] - moving.price));
+}
+
+static pg_attribute_always_inline double
+move_counted_once(const ZoneMoves *moves, int32 stop, int32 zone, bool apply)
+{
+	uint16 *in_old = stops_in_zone(moves, moves->zone_of[stop]);
+	uint16 *in_new = stops_in_zone(moves, zone);
+	const int32 *flows = moves->problem->flows_through;
+	int32 end = moves->problem->flow_starts[stop + 1];
+	double difference = 0;
+
+	for (int32 at = moves->problem->flow_starts[stop]; at < end; at++)
+	{
+		int32 flow = flows[at];
+
+		difference += recount(moves, flow, (in_new[flow] == 0) - (in_old[flow] == 1), apply);
+		if (apply)
+		{
+			in_old[flow]--;
+			in_new[flow]++;
+		}
+	}
+	return difference;
+}
+
+static pg_attribute_always_inline double
+move_counted_each_time(const ZoneMoves *moves, int32 stop, int32 zone, bool apply)
+{
+	const Call *end = moves->calls + moves->call_starts[stop + 1];
+	int32 old = moves->zone_of[stop], change = 0;
+	double difference = 0;
+
+	for (const Call *call = moves->calls + moves->call_starts[stop]; call < end; call++)
+	{
+		int32 before = moves->zone_of[call->before], after = moves->zone_of[call->after];
+
+		change += (before == old) + (after == old) - (before == zone) - (after == zone);
+		if (call + 1 < end && call[1].flow == call->flow)
+			continue;
+		difference += recount(moves, call->flow, change, apply);
+		change = 0;
+	}
+	return difference;
+}
+
+static pg_attribute_always_inline double
+move(ZoneMoves *moves, int32 stop, int32 zone, bool apply)
+{
+	const int32 *starts = moves->problem->flow_starts;
+
+	zone_search_go_on(moves->search, WORK_PER_FLOW * (int64) (starts[stop + 1] - starts[stop]));
+	return moves->stops_in != NULL ? move_counted_once(moves, stop, zone, apply)
+	                               : move_counted_each_time(moves, stop, zone, apply);
+}
+
+double
+moves_foresee(ZoneMoves *moves, int32 stop, int32 zone)
+{
+	return move(moves, stop, zone, false);
+}
+
+double
+moves_apply(ZoneMoves *moves, int32 stop, int32 zone)
+{
+	double difference = move(moves, stop, zone, true);
+
+	moves->sizes[moves->zone_of[stop]]--;
+	moves->sizes[zone]++;
+	moves->zone_of[stop] = zone;
+	return difference;
+}

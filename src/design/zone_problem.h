@@ -1,0 +1,106 @@
+/*
+ * zone_problem.h
+ *		An instance of zone design, and the best tariff that is known for it.
+ */
+#ifndef CFARE_DESIGN_ZONE_PROBLEM_H
+#define CFARE_DESIGN_ZONE_PROBLEM_H
+
+#include "portability/instr_time.h"
+
+#include "design/prices.h"
+#include "design/stop_graph.h"
+#include "design/zoning.h"
+
+/*
+ * A flow is the rows of demand that have one price and whose paths count alike under any zones.
+ * With single counting its stops are a set; else they are in order, and none follows itself.
+ */
+typedef struct ZoneProblem
+{
+	const Demand *demand;
+	StopGraph graph;
+	int32 nstops;
+	int32 max_zones; /* at most nstops */
+	bool connected;
+	PriceRules rules;
+	PriceList given; /* no prices if they are free */
+
+	int32 nflows;
+	int64 *prices;
+	int64 *weights;
+	int32 *levels;      /* the place of a flow's price in level_prices */
+	int32 *stop_starts; /* into stops, with one past the last */
+	int32 *stops;
+	int32 max_count; /* no flow counts more zones */
+
+	int32 nlevels;
+	int64 *level_prices; /* the distinct reference prices, rising */
+
+	int32 *flow_starts; /* for each stop, into flows_through, with one past the last */
+	int32 *flows_through;
+} ZoneProblem;
+
+/* Fills in the rest, given the fields from `demand` to `given`. */
+extern void zone_problem_prepare(ZoneProblem *problem);
+
+static inline const int32 *
+flow_stops(const ZoneProblem *problem, int32 flow, int32 *length)
+{
+	*length = problem->stop_starts[flow + 1] - problem->stop_starts[flow];
+	return problem->stops + problem->stop_starts[flow];
+}
+
+#define for_flows_through(at, problem, stop)                                                       \
+	for (int32 at = (problem)->flow_starts[stop]; at < (problem)->flow_starts[(stop) + 1]; at++)
+
+/* What the methods share. They count their work, so that only the time limit needs the clock. */
+typedef struct ZoneSearch
+{
+	const ZoneProblem *problem;
+	int32 *best_zones; /* for each stop, from 0 */
+	Total best;
+	Total bound;    /* no tariff has less deviation */
+	Total unpriced; /* for reports: the deviation of a tariff that the solver still holds */
+
+	instr_time started;
+	double time_limit; /* seconds, as are the next two */
+	double report_every;
+	double next_report;
+	bool out_of_time;
+	int64 work;
+	int64 next_look; /* the work at which to look at the clock */
+
+	ZoneCounter counter;
+	int32 *counts; /* of each flow, as the last zone_search_offer left them */
+	MemoryContext scratch;
+} ZoneSearch;
+
+/* Starts with a zone for each part of the network; an error if there are too many parts. */
+extern void zone_search_start(ZoneSearch *search, const ZoneProblem *problem);
+
+/* Prices zones, which must be allowed, and keeps them if they are the best so far. */
+extern Total zone_search_offer(ZoneSearch *search, const int32 *zone_of);
+
+/* The best prices, or the given ones, for these counts. They last until the next call. */
+extern PriceList zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation);
+
+/* Checks for interrupts and the time limit, and reports progress when that is due. */
+extern void zone_search_look(ZoneSearch *search);
+
+static inline void
+zone_search_raise_bound(ZoneSearch *search, Total bound)
+{
+	search->bound = Max(search->bound, bound);
+}
+
+/* Counts work, in rough nanoseconds. False once the time is up or the best tariff is proven. */
+static inline bool
+zone_search_go_on(ZoneSearch *search, int64 work)
+{
+	search->work += work;
+	if (unlikely(search->work >= search->next_look))
+		zone_search_look(search);
+	return !search->out_of_time && search->bound < search->best;
+}
+
+#endif

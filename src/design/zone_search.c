@@ -1,0 +1,118 @@
+/*
+ * zone_search.c
+ *		The best tariff that is known, the clock and the reports of progress.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/memutils.h"
+
+#include "design/zone_problem.h"
+
+#define WORK_BETWEEN_LOOKS 200000
+
+/* The rough work of pricing: for each flow, and for each round of the linear program. */
+#define WORK_PER_FLOW 30
+#define WORK_OF_PROGRAM 20000
+
+void
+zone_search_start(ZoneSearch *search, const ZoneProblem *problem)
+{
+	int32 *zone_of = new_array(int32, problem->nstops);
+
+	search->problem = problem;
+	search->best = search->unpriced = TOTAL_INFINITE;
+	search->best_zones = raw_array(int32, problem->nstops);
+	search->counter = zone_counter(problem->rules.counting, problem->max_zones);
+	search->counts = raw_array(int32, problem->nflows);
+	search->next_report = search->report_every;
+	search->scratch =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare zone prices", ALLOCSET_DEFAULT_SIZES);
+
+	int32 nparts = problem->connected ? stop_graph_parts(&problem->graph, NULL, zone_of) : 1;
+
+	if (nparts > problem->max_zones)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("the network has %d components, more than %d connected zones can cover",
+		               nparts, problem->max_zones),
+		        errhint("Raise max_zones, join the components by edges, or pass connected => "
+		                "false."));
+	zone_search_offer(search, zone_of);
+}
+
+PriceList
+zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation)
+{
+	const ZoneProblem *problem = search->problem;
+	CountedDemand flows = {problem->nflows, problem->prices, problem->weights, counts};
+
+	MemoryContextReset(search->scratch);
+
+	MemoryContext caller = MemoryContextSwitchTo(search->scratch);
+	PriceList list =
+	    problem->given.count > 0 ? problem->given : best_prices(&flows, problem->rules);
+
+	MemoryContextSwitchTo(caller);
+	search->work += (int64) WORK_PER_FLOW * problem->nflows +
+	                (problem->rules.no_stopover ? WORK_OF_PROGRAM : 0);
+	*deviation = deviation_under(&flows, list);
+	return list;
+}
+
+Total
+zone_search_offer(ZoneSearch *search, const int32 *zone_of)
+{
+	const ZoneProblem *problem = search->problem;
+	Total deviation;
+
+	for (int32 flow = 0; flow < problem->nflows; flow++)
+	{
+		int32 length;
+		const int32 *stops = flow_stops(problem, flow, &length);
+
+		CHECK_FOR_INTERRUPTS();
+		search->counts[flow] = count_zones(&search->counter, zone_of, stops, length);
+	}
+	search->work += 2 * (int64) problem->stop_starts[problem->nflows];
+	zone_search_prices(search, search->counts, &deviation);
+	if (deviation < search->best)
+	{
+		search->best = deviation;
+		memcpy(search->best_zones, zone_of, sizeof(int32) * problem->nstops);
+	}
+	return deviation;
+}
+
+static char *
+total_text(const ZoneSearch *search, Total cost)
+{
+	Numeric number = demand_total_numeric(search->problem->demand, cost);
+
+	return DatumGetCString(DirectFunctionCall1(numeric_out, NumericGetDatum(number)));
+}
+
+void
+zone_search_look(ZoneSearch *search)
+{
+	instr_time now;
+
+	CHECK_FOR_INTERRUPTS();
+	INSTR_TIME_SET_CURRENT(now);
+	INSTR_TIME_SUBTRACT(now, search->started);
+
+	double seconds = INSTR_TIME_GET_DOUBLE(now);
+
+	search->next_look = search->work + WORK_BETWEEN_LOOKS;
+	search->out_of_time = seconds >= search->time_limit;
+	if (seconds >= search->next_report)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(search->scratch);
+
+		search->next_report = seconds + search->report_every;
+		ereport(NOTICE, errmsg("zone design after %.1f s: deviation %s, lower bound %s", seconds,
+		                       total_text(search, Min(search->best, search->unpriced)),
+		                       total_text(search, search->bound)));
+		MemoryContextSwitchTo(caller);
+	}
+}

@@ -1,0 +1,137 @@
+/*
+ * zone_tree.c
+ *		Branch and bound over the zones of stops, with a choice of bounds.
+ *
+ * Stops get their zones one by one, and a new zone always takes the next number, so each partition
+ * is one leaf. Bounds ignore no_stopover; the pricing of a leaf does not.
+ */
+#include "postgres.h"
+
+#include "design/joiner.h"
+#include "design/zone_tree.h"
+
+typedef struct Branch
+{
+	int32 next_zone;
+	int32 nzones; /* that the stops before have */
+	Total bound;  /* before this stop has a zone */
+} Branch;
+
+void
+zone_tree_init(ZoneTree *tree, ZoneSearch *search, const int32 *order, const TreeBound *bound)
+{
+	const ZoneProblem *problem = search->problem;
+
+	*tree = (ZoneTree){.search = search,
+	                   .problem = problem,
+	                   .bound = bound,
+	                   .order = order,
+	                   .zone_of = filled_array(problem->nstops, NONE),
+	                   .counter = zone_counter(problem->rules.counting, problem->max_zones),
+	                   .branches = new_array(Branch, problem->nstops),
+	                   .joiner = problem->connected ? joiner_create(search) : NULL};
+}
+
+void
+zone_tree_restart(ZoneTree *tree, Total root_bound)
+{
+	memset(tree->zone_of, 0xFF, sizeof(int32) * tree->problem->nstops);
+	tree->depth = 0;
+	tree->branches[0] = (Branch){0, 0, root_bound};
+}
+
+static int32
+choices_of(const ZoneTree *tree, const Branch *branch)
+{
+	return Min(branch->nzones + 1, tree->problem->max_zones);
+}
+
+static void
+unassign(ZoneTree *tree)
+{
+	tree->zone_of[tree->order[tree->depth]] = NONE;
+	if (tree->bound->unassigned != NULL)
+		tree->bound->unassigned(tree);
+}
+
+/* Tries the next zone for the stop at the current depth. Returns false to give the tree up. */
+static bool
+try_next_zone(ZoneTree *tree)
+{
+	ZoneSearch *search = tree->search;
+	Branch *branch = &tree->branches[tree->depth];
+	int32 stop = tree->order[tree->depth], zone = branch->next_zone++;
+	int32 nzones = Max(branch->nzones, zone + 1);
+
+	if (tree->bound->foresee != NULL && tree->bound->foresee(tree, zone) >= search->best)
+		return true;
+	tree->zone_of[stop] = zone;
+	if (tree->joiner != NULL && !zones_can_join(tree->joiner, tree->zone_of, nzones))
+	{
+		tree->zone_of[stop] = NONE;
+		return true;
+	}
+
+	Total bound = tree->bound->assigned(tree);
+
+	if (bound < search->best && tree->depth + 1 < tree->problem->nstops)
+	{
+		tree->branches[++tree->depth] = (Branch){0, nzones, bound};
+		return true;
+	}
+	if (bound < search->best)
+		zone_search_offer(search, tree->zone_of);
+	if (bound < search->best && tree->bound->too_weak != NULL && tree->bound->too_weak(tree))
+		return false;
+	unassign(tree);
+	return true;
+}
+
+TreeOutcome
+zone_tree_explore(ZoneTree *tree, int64 until)
+{
+	ZoneSearch *search = tree->search;
+
+	while (zone_search_go_on(search, 20) && search->work < until)
+	{
+		const Branch *branch = &tree->branches[tree->depth];
+
+		if (branch->next_zone < choices_of(tree, branch) && branch->bound < search->best)
+		{
+			if (!try_next_zone(tree))
+				return TREE_GIVEN_UP;
+		}
+		else if (tree->depth == 0)
+			return TREE_FINISHED;
+		else
+		{
+			tree->depth--;
+			unassign(tree);
+		}
+	}
+	return TREE_PAUSED;
+}
+
+/* Bounds rise with the depth, so the first branch with zones left has the least. */
+Total
+zone_tree_open_bound(const ZoneTree *tree)
+{
+	const Branch *open = tree->branches;
+
+	while (open < tree->branches + tree->depth && open->next_zone == choices_of(tree, open))
+		open++;
+	return Min(open->bound, tree->search->best);
+}
+
+double
+zone_tree_progress(const ZoneTree *tree)
+{
+	double behind = 0, share = 1;
+
+	for (int32 depth = 0; depth < tree->depth; depth++)
+	{
+		share /= choices_of(tree, &tree->branches[depth]);
+		behind += share * (tree->branches[depth].next_zone - 1);
+	}
+	return behind;
+}

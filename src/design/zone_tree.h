@@ -1,0 +1,101 @@
+/*
+ * zone_tree.h
+ *		Branch and bound over the zones of stops, with a choice of bounds.
+ */
+#ifndef CFARE_DESIGN_ZONE_TREE_H
+#define CFARE_DESIGN_ZONE_TREE_H
+
+#include "miscadmin.h"
+
+#include "design/zone_problem.h"
+
+typedef struct ZoneTree ZoneTree;
+
+/* A lower bound on the deviation, which never falls as stops get zones. All but one may be NULL. */
+typedef struct TreeBound
+{
+	/* A quick bound for giving the stop at the tree's depth this zone. */
+	Total (*foresee)(ZoneTree *tree, int32 zone);
+
+	/* The stop at the tree's depth has got its zone; returns the bound. And the way back. */
+	Total (*assigned)(ZoneTree *tree);
+	void (*unassigned)(ZoneTree *tree);
+
+	/* At a leaf that was priced and is no better, though its bound is: give the tree up? */
+	bool (*too_weak)(ZoneTree *tree);
+} TreeBound;
+
+/* The first member of a struct that holds the state of its bound. */
+struct ZoneTree
+{
+	ZoneSearch *search;
+	const ZoneProblem *problem;
+	const TreeBound *bound;
+	const int32 *order;
+	int32 depth;
+	int32 *zone_of; /* NONE for the stops below the depth */
+	ZoneCounter counter;
+	int32 open_stops; /* of the flow that the counter saw last */
+
+	struct Branch *branches;
+	struct Joiner *joiner; /* NULL unless zones must be connected */
+};
+
+typedef enum TreeOutcome
+{
+	TREE_PAUSED,
+	TREE_FINISHED,
+	TREE_GIVEN_UP
+} TreeOutcome;
+
+/* The stops in an order that completes heavy flows early. NULL if the search ended meanwhile. */
+extern int32 *branching_order(ZoneSearch *search);
+
+extern void zone_tree_init(ZoneTree *tree, ZoneSearch *search, const int32 *order,
+                           const TreeBound *bound);
+extern void zone_tree_restart(ZoneTree *tree, Total root_bound);
+
+/* Pauses when the search's work reaches `until`. */
+extern TreeOutcome zone_tree_explore(ZoneTree *tree, int64 until);
+
+/* The least bound of what is left, and the share of the tree that lies behind. */
+extern Total zone_tree_open_bound(const ZoneTree *tree);
+extern double zone_tree_progress(const ZoneTree *tree);
+
+/* The counts that a flow can still have. */
+typedef struct CountRange
+{
+	int16 least, most;
+} CountRange;
+
+/* Afterwards the tree's counter has seen the zones that the flow has so far. */
+static inline CountRange
+count_range(ZoneTree *tree, int32 flow)
+{
+	int32 length, open = 0, possible_borders = 0, previous = NONE;
+	const int32 *stops = flow_stops(tree->problem, flow, &length);
+	ZoneCounter counter = tree->counter;
+
+	CHECK_FOR_INTERRUPTS();
+	counter_restart(&counter);
+	for (int32 i = 0; i < length; i++)
+	{
+		int32 zone = tree->zone_of[stops[i]];
+
+		if (zone == NONE)
+			open++;
+		else
+			counter_enter(&counter, zone);
+		possible_borders += i > 0 && (zone == NONE || zone != previous);
+		previous = zone;
+	}
+	tree->counter = counter;
+	tree->open_stops = open;
+	tree->search->work += 10 + 3 * length;
+
+	int32 most = counter.counting == COUNT_SINGLE ? counter.count + open : 1 + possible_borders;
+
+	return (CountRange){Max(counter.count, 1), Min(most, tree->problem->max_count)};
+}
+
+#endif

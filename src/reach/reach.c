@@ -1,0 +1,183 @@
+/*
+ * reach.c
+ *		One search from a stop or a point to all stops, and cfare.reach.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "catalog/pg_type.h"
+#include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+
+#include "journey/points.h"
+#include "journey/query.h"
+#include "reach/reach.h"
+
+typedef struct Reach
+{
+	Request query;
+	double max_walk;
+	double lat, lon; /* of the origin; NaN if unknown */
+	Place origin;
+	IntVector stops;
+	Journeys *journeys; /* for each of `stops` */
+} Reach;
+
+bool
+reach_is_given(const CallSite *site)
+{
+	return query_is_given(site) && given(site, ARG_ORIGIN);
+}
+
+static void
+read_origin(const CallSite *site, Reach *reach)
+{
+	const Timetable *timetable = site->timetable;
+	Oid *types;
+	int count;
+
+	get_func_signature(site->call->flinfo->fn_oid, &types, &count);
+	if (types[site->positions[ARG_ORIGIN]] == TEXTOID)
+	{
+		int32 stop = timetable_stop(timetable, argument_text(site, ARG_ORIGIN));
+
+		reach->lat = timetable->stops.items[stop].lat;
+		reach->lon = timetable->stops.items[stop].lon;
+		reach->origin = place_of_stop(timetable, stop, true);
+		return;
+	}
+
+	const Point *point = argument_position(site, ARG_ORIGIN);
+
+	reach->lat = point->y;
+	reach->lon = point->x;
+	reach->origin = place_of_position(timetable, reach->lat, reach->lon, reach->max_walk);
+}
+
+/* `aboard` asks for the journeys whose last ride ends at the stop itself. */
+static Reach
+search_reach(CallSite *site, bool aboard)
+{
+	Reach reach = {.query = query_from_arguments(site)};
+	const Timetable *timetable = site->timetable;
+	Place *places = new_array(Place, timetable->stops.count);
+	Pair *pairs = raw_array(Pair, timetable->stops.count);
+
+	reach.max_walk = takes(site, ARG_MAX_WALK) ? argument_max_walk(site) : NAN;
+	read_origin(site, &reach);
+	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+	{
+		int32 type = timetable->stops.items[stop].location_type;
+		Place *place = &places[reach.stops.count];
+
+		CHECK_FOR_INTERRUPTS();
+		if (type != 0 && (aboard || type != 1))
+			continue;
+		if (aboard)
+			*vector_add(*place) = (Edge){stop, 0};
+		else
+			*place = place_of_stop(timetable, stop, false);
+		pairs[reach.stops.count] = (Pair){
+		    &reach.origin, place, aboard ? NONE : query_walk(&reach.query, &reach.origin, stop)};
+		*vector_add(reach.stops) = stop;
+	}
+
+	Exits exits = exits_of(reach.query.network, places, reach.stops.count);
+
+	if (reach.stops.count > 0)
+		reach.journeys = plan_row(&reach.query, pairs, &exits);
+	return reach;
+}
+
+static void
+add_circle(WalkingCircles *circles, const Reach *reach, double lat, double lon, Seconds from)
+{
+	double metres = (reach->query.latest - from) * reach->query.network->timetable->walk_speed;
+
+	if (!isnan(lat) && !isnan(lon))
+		*vector_add(*circles) = (WalkingCircle){lat, lon, Min(metres, reach->max_walk)};
+}
+
+WalkingCircles
+reach_circles(CallSite *site)
+{
+	Reach reach = search_reach(site, true);
+	WalkingCircles circles = {0};
+
+	if (reach.query.max_price >= 0)
+		add_circle(&circles, &reach, reach.lat, reach.lon, reach.query.earliest);
+	for (int32 i = 0; i < reach.stops.count; i++)
+	{
+		const Stop *stop = &site->timetable->stops.items[reach.stops.items[i]];
+
+		if (reach.journeys[i].count > 0)
+			add_circle(&circles, &reach, stop->lat, stop->lon, reach.journeys[i].items[0].arrival);
+	}
+	return circles;
+}
+
+/* Among those in the currency of the first that has a price. */
+static const Journey *
+cheapest_of(const Journeys *journeys)
+{
+	const Journey *cheapest = journeys->items;
+
+	for (const Journey *other = cheapest; other < journeys->items + journeys->count; other++)
+		if (other->price < cheapest->price &&
+		    (cheapest->fare == NULL || other->fare == cheapest->fare))
+			cheapest = other;
+	return cheapest;
+}
+
+enum
+{
+	REACH_STOP_ID,
+	REACH_SUMMARY,
+	REACH_LOWEST_PRICE = REACH_SUMMARY + SUMMARY_COLUMNS,
+	REACH_GEOM,
+	REACH_COLUMNS
+};
+
+PG_FUNCTION_INFO_V1(cfare_reach);
+Datum
+cfare_reach(PG_FUNCTION_ARGS)
+{
+	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
+	CallSite *site = call_site(fcinfo);
+	FmgrInfo make_point;
+
+	InitMaterializedSRF(fcinfo, 0);
+	if (!reach_is_given(site))
+		return (Datum) 0;
+
+	Reach reach = search_reach(site, false);
+
+	fmgr_info(own_sql_function("_point"), &make_point);
+	for (int32 i = 0; i < reach.stops.count; i++)
+	{
+		if (reach.journeys[i].count == 0)
+			continue;
+
+		const Stop *stop = &site->timetable->stops.items[reach.stops.items[i]];
+		const Journey *cheapest = cheapest_of(&reach.journeys[i]);
+		Datum values[REACH_COLUMNS] = {
+		    CStringGetTextDatum(name_of(&site->timetable->stop_ids, reach.stops.items[i]))};
+		bool nulls[REACH_COLUMNS] = {[REACH_LOWEST_PRICE] = cheapest->fare == NULL,
+		                             [REACH_GEOM] = isnan(stop->lat) || isnan(stop->lon)};
+
+		CHECK_FOR_INTERRUPTS();
+		put_summary(&reach.query, reach.journeys[i].items, values + REACH_SUMMARY,
+		            nulls + REACH_SUMMARY);
+		if (cheapest->fare != NULL)
+			values[REACH_LOWEST_PRICE] =
+			    NumericGetDatum(money_to_numeric(cheapest->price, cheapest->fare->scale));
+		if (!nulls[REACH_GEOM])
+			values[REACH_GEOM] =
+			    FunctionCall2(&make_point, Float8GetDatum(stop->lon), Float8GetDatum(stop->lat));
+		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+	}
+	return (Datum) 0;
+}

@@ -1,0 +1,225 @@
+/*
+ * links.c
+ *		Finds the runs between which a rider may stay seated.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "route/network/network.h"
+
+#define LONGEST_LAYOVER (30 * SECS_PER_MINUTE)
+
+typedef struct BlockTrip
+{
+	int32 block;
+	Seconds start, duration;
+	int32 trip;
+} BlockTrip;
+
+typedef struct Linking
+{
+	Network *network;
+	const Timetable *timetable;
+	int32 *first_line; /* by pattern; its lines are consecutive */
+	IntVector from;
+	VECTOR(LineRun) to;
+} Linking;
+
+/* The run is NONE if it is outside the network's days, or restricted away. */
+static LineRun
+find_run(const Linking *linking, int32 trip, Seconds start, DateADT day)
+{
+	const Network *network = linking->network;
+	int32 pattern = linking->timetable->trips.items[trip].pattern;
+
+	for (int32 number = linking->first_line[pattern];
+	     number < network->lines.count && network->lines.items[number].pattern == pattern; number++)
+	{
+		const Line *line = &network->lines.items[number];
+
+		for (int32 run = earliest_run(network, line, 0, start);
+		     run < line_end(line) && network->runs[run].start == start; run++)
+			if (network->runs[run].trip == trip && network->runs[run].day == day)
+				return (LineRun){number, run};
+	}
+	return (LineRun){NONE, NONE};
+}
+
+static void
+add_link(Linking *linking, int32 from, LineRun to)
+{
+	if (from == NONE || to.run == NONE || from == to.run)
+		return;
+	*vector_add(linking->from) = from;
+	*vector_add(linking->to) = to;
+}
+
+/* The first rule that is not before this pair of trips. */
+static int32
+first_rule(const Timetable *timetable, int32 from_trip, int32 to_trip)
+{
+	int32 low = 0, high = timetable->seat_rules.count;
+
+	while (low < high)
+	{
+		int32 middle = low + (high - low) / 2;
+		const SeatRule *rule = &timetable->seat_rules.items[middle];
+
+		if (rule->from_trip < from_trip ||
+		    (rule->from_trip == from_trip && rule->to_trip < to_trip))
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low;
+}
+
+static bool
+has_rule(const Timetable *timetable, int32 from_trip, int32 to_trip)
+{
+	int32 at = first_rule(timetable, from_trip, to_trip);
+
+	return at < timetable->seat_rules.count &&
+	       timetable->seat_rules.items[at].from_trip == from_trip &&
+	       timetable->seat_rules.items[at].to_trip == to_trip;
+}
+
+static bool
+continues(const Timetable *timetable, const BlockTrip *before, const BlockTrip *after)
+{
+	int32 ending = timetable->trips.items[before->trip].pattern;
+	int32 starting = timetable->trips.items[after->trip].pattern;
+	Seconds layover = after->start - before->start - before->duration;
+
+	return before->block == after->block && layover >= 0 && layover <= LONGEST_LAYOVER &&
+	       pattern_calls(timetable, ending)[timetable->patterns.items[ending].ncalls - 1].stop ==
+	           pattern_calls(timetable, starting)[0].stop &&
+	       !has_rule(timetable, before->trip, after->trip);
+}
+
+static int
+by_block_and_start(const void *first, const void *second)
+{
+	const BlockTrip *a = first, *b = second;
+
+	ORDER_BY(a->block, b->block);
+	ORDER_BY(a->start, b->start);
+	ORDER_BY(a->duration, b->duration);
+	ORDER_BY(a->trip, b->trip);
+	return 0;
+}
+
+static void
+link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
+{
+	const Timetable *timetable = linking->timetable;
+	VECTOR(BlockTrip) trips = {0};
+
+	for (int32 i = 0; i < timetable->trips.count; i++)
+	{
+		const Trip *trip = &timetable->trips.items[i];
+
+		if (trip->block != NONE && trip->pattern != NONE)
+			*vector_add(trips) =
+			    (BlockTrip){trip->block, timetable->starts.items[trip->first_start],
+			                trip_duration(timetable, trip), i};
+	}
+	vector_sort(trips, by_block_and_start);
+	for (DateADT day = first_day; day <= last_day && trips.count > 0; day++)
+	{
+		Seconds midnight = service_day_start(timetable, day) - linking->network->epoch;
+		const BlockTrip *before = NULL;
+
+		for (const BlockTrip *trip = trips.items; trip < trips.items + trips.count; trip++)
+		{
+			CHECK_FOR_INTERRUPTS();
+			if (!service_runs_on(timetable, timetable->trips.items[trip->trip].service, day))
+				continue;
+			if (before != NULL && continues(timetable, before, trip))
+				add_link(linking,
+				         find_run(linking, before->trip, midnight + before->start, day).run,
+				         find_run(linking, trip->trip, midnight + trip->start, day));
+			before = trip;
+		}
+	}
+}
+
+/* The first run of the trip that leaves at or after `time`, on that service day or the next. */
+static LineRun
+next_run_of(const Linking *linking, int32 number, DateADT first_day, Seconds time)
+{
+	const Timetable *timetable = linking->timetable;
+	const Trip *trip = &timetable->trips.items[number];
+	Seconds earliest = NEVER;
+	DateADT earliest_day = first_day;
+
+	for (DateADT day = first_day; day <= first_day + 1 && trip->pattern != NONE; day++)
+	{
+		if (!service_runs_on(timetable, trip->service, day))
+			continue;
+
+		Seconds midnight = service_day_start(timetable, day) - linking->network->epoch;
+
+		for (int32 i = 0; i < trip->nstarts; i++)
+		{
+			Seconds start = midnight + timetable->starts.items[trip->first_start + i];
+
+			if (start >= time && start < earliest)
+			{
+				earliest = start;
+				earliest_day = day;
+			}
+		}
+	}
+	return earliest == NEVER ? (LineRun){NONE, NONE}
+	                         : find_run(linking, number, earliest, earliest_day);
+}
+
+static void
+link_by_rules(Linking *linking)
+{
+	const Timetable *timetable = linking->timetable;
+	const SeatRule *rules = timetable->seat_rules.items;
+
+	for (int32 number = 0; number < linking->network->schedules.count; number++)
+	{
+		const Run *run = &linking->network->runs[number];
+		Seconds end = run->start + trip_duration(timetable, &timetable->trips.items[run->trip]);
+		int32 first = first_rule(timetable, run->trip, 0);
+
+		/* Of several rows for one pair, the one that forbids comes first and wins. */
+		for (int32 i = first; i < timetable->seat_rules.count && rules[i].from_trip == run->trip;
+		     i++)
+		{
+			CHECK_FOR_INTERRUPTS();
+			if (rules[i].allowed && (i == first || rules[i - 1].to_trip != rules[i].to_trip))
+				add_link(linking, number, next_run_of(linking, rules[i].to_trip, run->day, end));
+		}
+	}
+}
+
+void
+network_add_links(Network *network, DateADT first_day, DateADT last_day)
+{
+	MemoryContext keep = CurrentMemoryContext;
+	MemoryContext scratch = AllocSetContextCreate(keep, "cfare links", ALLOCSET_DEFAULT_SIZES);
+	const Timetable *timetable = network->timetable;
+
+	MemoryContextSwitchTo(scratch);
+
+	Linking linking = {network, timetable,
+	                   filled_array(timetable->patterns.count, network->lines.count)};
+
+	for (int32 line = network->lines.count - 1; line >= 0; line--)
+		linking.first_line[network->lines.items[line].pattern] = line;
+	link_blocks(&linking, first_day, last_day);
+	if (timetable->seat_rules.count > 0)
+		link_by_rules(&linking);
+	MemoryContextSwitchTo(keep);
+	if (linking.to.count > 0)
+		vector_group(network->links, network->link_index, linking.to, linking.from,
+		             network->schedules.count);
+	MemoryContextDelete(scratch);
+}

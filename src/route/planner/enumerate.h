@@ -1,0 +1,27 @@
+/*
+ * enumerate.h
+ *		Finds one journey for every (departure, arrival, trips, price) within given deadlines.
+ */
+#ifndef CFARE_ROUTE_PLANNER_ENUMERATE_H
+#define CFARE_ROUTE_PLANNER_ENUMERATE_H
+
+#include "route/planner/planner.h"
+
+typedef struct Enumeration
+{
+	const Request *query;
+	const Pair *pair;
+
+	/* The latest arrival of use; it must not grow with the trips or the price. */
+	Seconds (*deadline)(const struct Enumeration *enumeration, Seconds departure, int trips,
+	                    Money price);
+
+	/* The optima of the query: no journey has fewer trips than those that leave no earlier. */
+	const Journeys *optima;
+
+	bool reboarding; /* may a rider get off a vehicle and on to the same again? */
+} Enumeration;
+
+extern Journeys enumerate_journeys(const Enumeration *enumeration);
+
+#endif

@@ -1,0 +1,50 @@
+/*
+ * raptor.h
+ *		RAPTOR: the earliest arrival for each number of trips.
+ */
+#ifndef CFARE_ROUTE_RAPTOR_RAPTOR_H
+#define CFARE_ROUTE_RAPTOR_RAPTOR_H
+
+#include "route/network/ends.h"
+#include "route/network/trace.h"
+
+/* The earliest times with at most some number of trips. */
+typedef struct RaptorRound
+{
+	Seconds *arrived; /* by node: on alighting */
+	Seconds *ready;   /* by node: to board */
+	Seconds *reached; /* by target */
+} RaptorRound;
+
+typedef struct Raptor
+{
+	const Network *network;
+	const Exits *exits; /* or NULL */
+	int max_trips;
+
+	/*
+	 * Whether each round has times of its own, which several launches need: a later launch
+	 * then finds only what improves on the earlier ones. Otherwise all rounds are one.
+	 */
+	bool by_round;
+	RaptorRound *rounds;
+
+	Traces traces;
+	Findings findings;
+
+	/* No time below this was left out for being too late. */
+	Seconds complete_until;
+
+	struct RaptorWork *work;
+} Raptor;
+
+extern Raptor *raptor_create(const Network *network, const Exits *exits, int max_trips,
+                             bool by_round);
+
+/* Adds the findings that arrive by `horizon`, for a rider who has already used `trips_used`. */
+extern void raptor_run(Raptor *raptor, const Launch *launch, Seconds horizon, int trips_used);
+
+/* The times of a round, brought up to date with those of the round before. */
+extern RaptorRound *raptor_round(Raptor *raptor, int trips);
+
+#endif

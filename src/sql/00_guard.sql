@@ -1,0 +1,1 @@
+\echo Use "CREATE EXTENSION cfare" to load this file. \quit

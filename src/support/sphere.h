@@ -1,0 +1,28 @@
+/*
+ * sphere.h
+ *		Distance on the sphere that PostGIS uses.
+ */
+#ifndef CFARE_SUPPORT_SPHERE_H
+#define CFARE_SUPPORT_SPHERE_H
+
+#include <math.h>
+
+#include "utils/float.h"
+
+#define EARTH_RADIUS 6371008.7714
+
+/* Metres between two points in degrees; 0 if a coordinate is NaN. */
+static inline double
+great_circle(double lat1, double lon1, double lat2, double lon2)
+{
+	double north = sin((lat2 - lat1) * RADIANS_PER_DEGREE / 2);
+	double east = sin((lon2 - lon1) * RADIANS_PER_DEGREE / 2);
+	double haversine = north * north + cos(lat1 * RADIANS_PER_DEGREE) *
+	                                       cos(lat2 * RADIANS_PER_DEGREE) * east * east;
+
+	if (isnan(haversine))
+		return 0;
+	return 2 * EARTH_RADIUS * asin(sqrt(Min(Max(haversine, 0), 1)));
+}
+
+#endif

@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION cfare UPDATE" to load this file. \quit
