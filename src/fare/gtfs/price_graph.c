@@ -8,6 +8,8 @@
 
 #include "fare/gtfs/price_graph.h"
 #include "fare/gtfs/tuples.h"
+#include "support/dijkstra.h"
+#include "timetable/stop_edges.h"
 
 int32
 price_graph_add_nodes(PriceGraph *graph, int32 count)
@@ -49,36 +51,11 @@ find_places(PriceGraph *graph, const Timetable *timetable, const int32 *stop_zon
 	return places;
 }
 
-static void
-link_stops(PriceGraph *graph, int32 from, int32 to)
+static inline void
+link_change(StopEdge edge, void *graph)
 {
-	price_graph_link(graph, price_graph_node(graph, FARE_ALIGHTED, from, NONE),
-	                 price_graph_node(graph, FARE_WAITING, to, NONE), 0);
-}
-
-static void
-link_changes(PriceGraph *graph, const Timetable *timetable)
-{
-	const int32 *stops = timetable->node_stops.items, *index = timetable->change_index.items;
-
-	for (int32 node = 0; node < timetable->node_stops.count; node++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		for (int32 i = index[node]; i < index[node + 1]; i++)
-			link_stops(graph, stops[node], stops[timetable->changes.items[i].to]);
-	}
-	for (int32 i = 0; i < timetable->seat_rules.count; i++)
-	{
-		const SeatRule *rule = &timetable->seat_rules.items[i];
-		int32 from = timetable->trips.items[rule->from_trip].pattern;
-		int32 to = timetable->trips.items[rule->to_trip].pattern;
-
-		if (from != NONE && to != NONE && rule->allowed)
-			link_stops(
-			    graph,
-			    pattern_calls(timetable, from)[timetable->patterns.items[from].ncalls - 1].stop,
-			    pattern_calls(timetable, to)->stop);
-	}
+	price_graph_link(graph, price_graph_node(graph, FARE_ALIGHTED, edge.from, NONE),
+	                 price_graph_node(graph, FARE_WAITING, edge.to, NONE), 0);
 }
 
 PriceGraph
@@ -113,7 +90,7 @@ price_graph_start(const Timetable *timetable, const int32 *stop_zones, int32 nzo
 			price_graph_link(&graph, graph.alight_network + networks[i], alighted, 0);
 		}
 	}
-	link_changes(&graph, timetable);
+	visit_stop_edges(timetable, EDGE_CHANGE | EDGE_SEATED, link_change, &graph);
 	return graph;
 }
 
@@ -161,86 +138,24 @@ price_graph_finish(PriceGraph *graph, const Timetable *timetable, MemoryContext 
 	MemoryContextSwitchTo(scratch);
 }
 
-/* PostgreSQL's binaryheap cannot lower a key before version 17. */
-typedef struct Queue
-{
-	Money *prices;
-	int32 *nodes;     /* a heap, from index 1 */
-	int32 *positions; /* by node; 0 if it has never been queued */
-	int32 count;
-} Queue;
-
-static inline void
-place_in_queue(Queue *queue, int32 node, int32 at)
-{
-	for (; at > 1 && queue->prices[queue->nodes[at / 2]] > queue->prices[node]; at /= 2)
-	{
-		queue->nodes[at] = queue->nodes[at / 2];
-		queue->positions[queue->nodes[at]] = at;
-	}
-	queue->nodes[at] = node;
-	queue->positions[node] = at;
-}
-
-static inline int32
-take_cheapest(Queue *queue)
-{
-	int32 cheapest = queue->nodes[1], last = queue->nodes[queue->count--], at = 1;
-
-	for (int32 child = 2; child <= queue->count; at = child, child *= 2)
-	{
-		child += child < queue->count &&
-		         queue->prices[queue->nodes[child + 1]] < queue->prices[queue->nodes[child]];
-		queue->nodes[at] = queue->nodes[child];
-		queue->positions[queue->nodes[at]] = at;
-	}
-	if (queue->count > 0)
-		place_in_queue(queue, last, at);
-	return cheapest;
-}
-
 Money *
 price_graph_solve(const PriceGraph *graph, const IntVector *targets)
 {
-	Money *prices = raw_array(Money, graph->nnodes);
-	Queue queue = {prices, raw_array(int32, graph->nnodes + 1), new_array(int32, graph->nnodes)};
-	int32 *settled = raw_array(int32, graph->nnodes); /* most arcs are free and skip the heap */
-	int32 nsettled = 0;
+	DIJKSTRA(Money) search;
 
+	dijkstra_start(search, raw_array(Money, graph->nnodes));
 	for (int32 node = 0; node < graph->nnodes; node++)
-		prices[node] = MONEY_UNKNOWN;
+		search.lengths[node] = MONEY_UNKNOWN;
 	for (int32 i = 0; i < targets->count; i++)
+		dijkstra_reach(search, price_graph_node(graph, FARE_ALIGHTED, targets->items[i], NONE), 0);
+	for (int32 node; (node = dijkstra_settle(search)) != NONE;)
 	{
-		int32 node = price_graph_node(graph, FARE_ALIGHTED, targets->items[i], NONE);
+		const PriceArc *end = graph->arcs.items + graph->arc_index.items[node + 1];
 
-		if (prices[node] != 0)
-			settled[nsettled++] = node;
-		prices[node] = 0;
+		for (const PriceArc *arc = graph->arcs.items + graph->arc_index.items[node]; arc < end;
+		     arc++)
+			dijkstra_reach(search, arc->from, search.radius + arc->price);
 	}
-	while (nsettled > 0 || queue.count > 0)
-	{
-		int32 node = nsettled > 0 ? settled[--nsettled] : take_cheapest(&queue);
-		const int32 *index = graph->arc_index.items + node;
-		Money here = prices[node];
-
-		CHECK_FOR_INTERRUPTS();
-		for (const PriceArc *arc = graph->arcs.items + index[0],
-		                    *end = graph->arcs.items + index[1];
-		     arc < end; arc++)
-		{
-			if (here + arc->price >= prices[arc->from])
-				continue;
-			prices[arc->from] = here + arc->price;
-			if (queue.positions[arc->from] != 0)
-				place_in_queue(&queue, arc->from, queue.positions[arc->from]);
-			else if (arc->price == 0)
-				settled[nsettled++] = arc->from;
-			else
-				place_in_queue(&queue, arc->from, ++queue.count);
-		}
-	}
-	pfree(settled);
-	pfree(queue.nodes);
-	pfree(queue.positions);
-	return prices;
+	dijkstra_end(search);
+	return search.lengths;
 }

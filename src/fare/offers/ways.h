@@ -5,6 +5,7 @@
 #ifndef CFARE_FARE_OFFERS_WAYS_H
 #define CFARE_FARE_OFFERS_WAYS_H
 
+#include "support/dijkstra.h"
 #include "timetable/timetable.h"
 
 typedef enum WayKind
@@ -20,9 +21,7 @@ typedef struct Ways Ways;
 typedef struct WaySearch
 {
 	const struct WayGraph *graph;
-	int32 *metres;  /* by stop */
-	int32 complete; /* the metres that are at most this are final */
-	VECTOR(uint64) heap;
+	DIJKSTRA(int32) metres;
 } WaySearch;
 
 /* Cached, and valid until the current memory context is reset. */
@@ -36,9 +35,9 @@ extern void way_search_reach(WaySearch *search, int32 stop);
 static inline int32
 way_metres(WaySearch *search, int32 stop)
 {
-	if (unlikely(search->metres[stop] > search->complete))
+	if (unlikely(search->metres.lengths[stop] > search->metres.radius))
 		way_search_reach(search, stop);
-	return search->metres[stop];
+	return search->metres.lengths[stop];
 }
 
 /* The great circle, rounded as a hop is. */
