@@ -123,14 +123,14 @@ write_walk_alone(const CallSite *site, int64 epoch, const Journey *journey, int3
 
 	if (origin != NONE)
 	{
-		Place place = place_of_stop(timetable, origin, true);
+		Endpoint place = endpoint_of_stop(timetable, origin, true);
 
 		for (int32 i = timetable->member_index.items[destination];
 		     i < timetable->member_index.items[destination + 1]; i++)
 		{
 			int32 platform = timetable->members.items[i];
 
-			if (place_edge(&place, platform) != journey->arrival - journey->departure)
+			if (walk_to_stop(&place, platform) != journey->arrival - journey->departure)
 				continue;
 			to = platform;
 			from = platform_for(timetable, origin, to, true);

@@ -22,7 +22,7 @@ typedef struct Matrix
 	TupleDesc columns;
 	Request query;
 	IntVector sources, targets;
-	Place *target_places;
+	Endpoint *target_places;
 	Exits exits;
 
 	/* The next journey to return. */
@@ -70,14 +70,14 @@ start_matrix(CallSite *site)
 	matrix->query = query_from_arguments(site);
 	matrix->sources = read_stops(site, query->arriving ? ARG_DESTINATIONS : ARG_ORIGINS);
 	matrix->targets = read_stops(site, query->arriving ? ARG_ORIGINS : ARG_DESTINATIONS);
-	matrix->target_places = raw_array(Place, matrix->targets.count);
+	matrix->target_places = raw_array(Endpoint, matrix->targets.count);
 	for (int32 i = 0; i < matrix->targets.count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		matrix->target_places[i] =
-		    place_of_stop(site->timetable, matrix->targets.items[i], query->arriving);
+		    endpoint_of_stop(site->timetable, matrix->targets.items[i], query->arriving);
 	}
-	matrix->exits = exits_of(query->arriving ? network_backward(query->network) : query->network,
+	matrix->exits = exits_of(query->arriving ? days_backward(query->days) : query->days,
 	                         matrix->target_places, matrix->targets.count);
 	matrix->source = NONE;
 	matrix->target = matrix->targets.count;
@@ -92,13 +92,13 @@ search_row(Matrix *matrix)
 	MemoryContextReset(matrix->row_memory);
 
 	MemoryContext caller = MemoryContextSwitchTo(matrix->row_memory);
-	Place source = place_of_stop(query->network->timetable, matrix->sources.items[matrix->source],
-	                             !query->arriving);
+	Endpoint source = endpoint_of_stop(query->days->timetable,
+	                                   matrix->sources.items[matrix->source], !query->arriving);
 	Pair *pairs = raw_array(Pair, matrix->targets.count);
 
 	for (int32 i = 0; i < matrix->targets.count; i++)
 	{
-		const Place *target = &matrix->target_places[i];
+		const Endpoint *target = &matrix->target_places[i];
 		Seconds walk = query_walk(query, &source, matrix->targets.items[i]);
 
 		pairs[i] = query->arriving ? (Pair){target, &source, walk} : (Pair){&source, target, walk};
@@ -131,7 +131,7 @@ next_journey(Matrix *matrix)
 static Datum
 form_cell(const Matrix *matrix, const Journey *journey)
 {
-	const Names *stop_ids = &matrix->query.network->timetable->stop_ids;
+	const Names *stop_ids = &matrix->query.days->timetable->stop_ids;
 	bool arriving = matrix->query.arriving;
 	Datum values[2 + SUMMARY_COLUMNS];
 	bool nulls[2 + SUMMARY_COLUMNS] = {false};

@@ -14,8 +14,8 @@ ends_at_stops(const CallSite *site, const Request *query)
 
 	ends.origin = timetable_stop(site->timetable, argument_text(site, ARG_ORIGIN));
 	ends.destination = timetable_stop(site->timetable, argument_text(site, ARG_DESTINATION));
-	ends.from = place_of_stop(site->timetable, ends.origin, true);
-	ends.to = place_of_stop(site->timetable, ends.destination, false);
+	ends.from = endpoint_of_stop(site->timetable, ends.origin, true);
+	ends.to = endpoint_of_stop(site->timetable, ends.destination, false);
 	ends.walk = query_walk(query, &ends.from, ends.destination);
 	return ends;
 }
@@ -28,9 +28,9 @@ ends_at_positions(const CallSite *site, const Request *query)
 	double radius = argument_max_walk(site);
 	double apart = great_circle(from->y, from->x, to->y, to->x);
 
-	return (Ends){NONE, NONE, place_of_position(site->timetable, from->y, from->x, radius),
-	              place_of_position(site->timetable, to->y, to->x, radius),
-	              apart <= radius && query->network->end_layer == 0
+	return (Ends){NONE, NONE, endpoint_of_position(site->timetable, from->y, from->x, radius),
+	              endpoint_of_position(site->timetable, to->y, to->x, radius),
+	              apart <= radius && query->days->end_layer == 0
 	                  ? walking_time(site->timetable, apart)
 	                  : NONE};
 }

@@ -19,7 +19,7 @@
 static Datum
 tickets_of(const Request *query, const Journey *journey)
 {
-	List *items = explain_journey(query->fare, query->network->epoch, journey);
+	List *items = explain_journey(query->fare, query->days->epoch, journey);
 	Datum *tickets = palloc(sizeof(Datum) * list_length(items));
 	int count = 0;
 	ListCell *cell;
@@ -41,7 +41,7 @@ fill_journey(const PairQuery *call, const Journey *journey, Datum *values, bool 
 	nulls[SUMMARY_COLUMNS] = journey->fare == NULL;
 	values[SUMMARY_COLUMNS] = journey->fare != NULL ? tickets_of(&call->query, journey) : 0;
 	nulls[LEGS_COLUMN] = false;
-	values[LEGS_COLUMN] = journey_to_legs(call->site, call->query.network->epoch, journey,
+	values[LEGS_COLUMN] = journey_to_legs(call->site, call->query.days->epoch, journey,
 	                                      call->ends.origin, call->ends.destination);
 }
 

@@ -11,7 +11,7 @@
 typedef struct Ends
 {
 	int32 origin, destination; /* stops; NONE for positions */
-	Place from, to;
+	Endpoint from, to;
 	Seconds walk;
 } Ends;
 

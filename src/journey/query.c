@@ -138,19 +138,19 @@ query_from_arguments(CallSite *site)
 
 	int64 earliest = arriving ? instant - duration : instant;
 
-	query.network = network_between(site->timetable, earliest, earliest + duration, &restrictions);
-	query.earliest = earliest - query.network->epoch;
+	query.days = days_between(site->timetable, earliest, earliest + duration, &restrictions);
+	query.earliest = earliest - query.days->epoch;
 	query.latest = query.earliest + duration;
 	return query;
 }
 
 Seconds
-query_walk(const Request *query, const Place *origin, int32 destination)
+query_walk(const Request *query, const Endpoint *origin, int32 destination)
 {
 	/* Only rides visit vias. */
-	return query->network->end_layer > 0
+	return query->days->end_layer > 0
 	           ? NONE
-	           : place_walk(query->network->timetable, origin, destination);
+	           : walk_to_station(query->days->timetable, origin, destination);
 }
 
 void
@@ -158,8 +158,8 @@ put_summary(const Request *query, const Journey *journey, Datum *values, bool *n
 {
 	const Fare *fare = journey->fare;
 
-	values[0] = instant_datum(query->network->epoch, journey->departure);
-	values[1] = instant_datum(query->network->epoch, journey->arrival);
+	values[0] = instant_datum(query->days->epoch, journey->departure);
+	values[1] = instant_datum(query->days->epoch, journey->arrival);
 	values[2] = Int32GetDatum(journey->trips);
 	nulls[0] = nulls[1] = nulls[2] = false;
 	nulls[3] = fare == NULL;

@@ -19,7 +19,7 @@ extern Seconds checked_seconds(Datum interval, Argument argument, bool round_up)
 extern Restrictions restrictions_from_arguments(const CallSite *site);
 
 /* The walk alone between two stops or stations, or NONE. `origin` is the place of the first. */
-extern Seconds query_walk(const Request *query, const Place *origin, int32 destination);
+extern Seconds query_walk(const Request *query, const Endpoint *origin, int32 destination);
 
 static inline int
 fare_scale(const Fare *fare)

@@ -21,7 +21,7 @@ typedef struct Reach
 	Request query;
 	double max_walk;
 	double lat, lon; /* of the origin; NaN if unknown */
-	Place origin;
+	Endpoint origin;
 	IntVector stops;
 	Journeys *journeys; /* for each of `stops` */
 } Reach;
@@ -46,7 +46,7 @@ read_origin(const CallSite *site, Reach *reach)
 
 		reach->lat = timetable->stops.items[stop].lat;
 		reach->lon = timetable->stops.items[stop].lon;
-		reach->origin = place_of_stop(timetable, stop, true);
+		reach->origin = endpoint_of_stop(timetable, stop, true);
 		return;
 	}
 
@@ -54,7 +54,7 @@ read_origin(const CallSite *site, Reach *reach)
 
 	reach->lat = point->y;
 	reach->lon = point->x;
-	reach->origin = place_of_position(timetable, reach->lat, reach->lon, reach->max_walk);
+	reach->origin = endpoint_of_position(timetable, reach->lat, reach->lon, reach->max_walk);
 }
 
 /* `aboard` asks for the journeys whose last ride ends at the stop itself. */
@@ -63,7 +63,7 @@ search_reach(CallSite *site, bool aboard)
 {
 	Reach reach = {.query = query_from_arguments(site)};
 	const Timetable *timetable = site->timetable;
-	Place *places = new_array(Place, timetable->stops.count);
+	Endpoint *places = new_array(Endpoint, timetable->stops.count);
 	Pair *pairs = raw_array(Pair, timetable->stops.count);
 
 	reach.max_walk = takes(site, ARG_MAX_WALK) ? argument_max_walk(site) : NAN;
@@ -71,7 +71,7 @@ search_reach(CallSite *site, bool aboard)
 	for (int32 stop = 0; stop < timetable->stops.count; stop++)
 	{
 		int32 type = timetable->stops.items[stop].location_type;
-		Place *place = &places[reach.stops.count];
+		Endpoint *place = &places[reach.stops.count];
 
 		CHECK_FOR_INTERRUPTS();
 		if (type != 0 && (aboard || type != 1))
@@ -79,13 +79,13 @@ search_reach(CallSite *site, bool aboard)
 		if (aboard)
 			*vector_add(*place) = (Edge){stop, 0};
 		else
-			*place = place_of_stop(timetable, stop, false);
+			*place = endpoint_of_stop(timetable, stop, false);
 		pairs[reach.stops.count] = (Pair){
 		    &reach.origin, place, aboard ? NONE : query_walk(&reach.query, &reach.origin, stop)};
 		*vector_add(reach.stops) = stop;
 	}
 
-	Exits exits = exits_of(reach.query.network, places, reach.stops.count);
+	Exits exits = exits_of(reach.query.days, places, reach.stops.count);
 
 	if (reach.stops.count > 0)
 		reach.journeys = plan_row(&reach.query, pairs, &exits);
@@ -95,7 +95,7 @@ search_reach(CallSite *site, bool aboard)
 static void
 add_circle(WalkingCircles *circles, const Reach *reach, double lat, double lon, Seconds from)
 {
-	double metres = (reach->query.latest - from) * reach->query.network->timetable->walk_speed;
+	double metres = (reach->query.latest - from) * reach->query.days->timetable->walk_speed;
 
 	if (!isnan(lat) && !isnan(lon))
 		*vector_add(*circles) = (WalkingCircle){lat, lon, Min(metres, reach->max_walk)};

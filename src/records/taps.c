@@ -218,11 +218,11 @@ cfare_leg_from_taps(PG_FUNCTION_ARGS)
 /* From gate to gate */
 
 /* No footpath leads to or from a gate: the rider is in the station already. */
-static Place
+static Endpoint
 platforms_of(const Timetable *timetable, int32 stop)
 {
 	const int32 *members = timetable->member_index.items + stop;
-	Place place = {0};
+	Endpoint place = {0};
 
 	for (int32 i = members[0]; i < members[1]; i++)
 		*vector_add(place) = (Edge){timetable->members.items[i], 0};
@@ -230,10 +230,10 @@ platforms_of(const Timetable *timetable, int32 stop)
 }
 
 static bool
-share_a_platform(const Place *a, const Place *b)
+share_a_platform(const Endpoint *a, const Endpoint *b)
 {
 	for (int32 i = 0; i < a->count; i++)
-		if (place_edge(b, a->items[i].to) != NEVER)
+		if (walk_to_stop(b, a->items[i].to) != NEVER)
 			return true;
 	return false;
 }
@@ -249,19 +249,19 @@ cfare_legs_from_gates(PG_FUNCTION_ARGS)
 	if (problem != NULL)
 		return record_problem(site, problem);
 
-	Place origin = platforms_of(taps.timetable, taps.origin);
-	Place destination = platforms_of(taps.timetable, taps.destination);
+	Endpoint origin = platforms_of(taps.timetable, taps.origin);
+	Endpoint destination = platforms_of(taps.timetable, taps.destination);
 
 	if (share_a_platform(&origin, &destination))
 		return record_problem(site, "origin and destination are the same");
 
 	Restrictions restrictions = restrictions_from_arguments(site);
 	int64 earliest = taps.in - taps.tolerance, latest = taps.out + taps.tolerance;
-	const Network *network = network_between(taps.timetable, earliest, latest, &restrictions);
-	Request query = {.network = network,
+	const DayTimetable *days = days_between(taps.timetable, earliest, latest, &restrictions);
+	Request query = {.days = days,
 	                 .fare = site->fare,
-	                 .earliest = earliest - network->epoch,
-	                 .latest = latest - network->epoch,
+	                 .earliest = earliest - days->epoch,
+	                 .latest = latest - days->epoch,
 	                 .window = NONE,
 	                 .max_trips = MOST_TRIPS_BETWEEN_GATES,
 	                 .arrival_slack = NEVER,
@@ -279,5 +279,5 @@ cfare_legs_from_gates(PG_FUNCTION_ARGS)
 		    (other->price == best->price && other->trips < best->trips))
 			best = other;
 	return record_answer(
-	    site, journey_to_legs(site, network->epoch, best, taps.origin, taps.destination), 0);
+	    site, journey_to_legs(site, days->epoch, best, taps.origin, taps.destination), 0);
 }

@@ -4,50 +4,49 @@
  */
 #include "postgres.h"
 
-#include "route/mcraptor/rider_steps.h"
+#include "route/mcraptor/route_bag.h"
 
 static bool
-serves_target(const McRaptor *search, const Line *line)
+serves_target(const McRaptor *search, const RaptorRoute *route)
 {
-	const LineCall *calls = search->given.network->calls.items + line->first_call;
+	const RouteCall *calls = search->given.days->calls.items + route->first_call;
 
-	for (int32 call = 0; call < line->ncalls; call++)
+	for (int32 call = 0; call < route->ncalls; call++)
 		if (search->given.exits->first[calls[call].arrival] != NONE)
 			return true;
 	return false;
 }
 
-LineMode
-choose_mode(const McRaptor *search, const Line *line)
+ScanMode
+choose_mode(const McRaptor *search, const RaptorRoute *route)
 {
 	Fare *fare = search->given.fare;
 
-	if (search->given.not_before > -NEVER && (line->linked || serves_target(search, line)))
-		return LINE_EVERY_RUN;
+	if (search->given.not_before > -NEVER && (route->linked || serves_target(search, route)))
+		return SCAN_EVERY_RUN;
 	if (fare->ops->timing == NULL)
-		return line->linked ? LINE_CHAINS : LINE_EARLIEST;
-	if (line->linked)
-		return LINE_EVERY_RUN;
+		return route->linked ? SCAN_CHAINS : SCAN_EARLIEST;
+	if (route->linked)
+		return SCAN_EVERY_RUN;
 
-	FareTiming timing = fare->ops->timing(fare, line->pattern);
+	FareTiming timing = fare->ops->timing(fare, route->pattern);
 
-	return timing == FARE_ANY_RUN       ? LINE_EARLIEST
-	       : timing == FARE_BY_BOARDING ? LINE_BY_BOARDING
-	                                    : LINE_BY_RUN;
+	return timing == FARE_ANY_RUN       ? SCAN_EARLIEST
+	       : timing == FARE_BY_BOARDING ? SCAN_BY_BOARDING
+	                                    : SCAN_BY_RUN;
 }
 
 static void
-queue_lines(McRaptor *search, int32 node)
+queue_routes(McRaptor *search, int32 node)
 {
-	const Network *network = search->given.network;
+	const DayTimetable *days = search->given.days;
 
-	for (int32 i = network->boarding_index.items[node]; i < network->boarding_index.items[node + 1];
-	     i++)
+	for (int32 i = days->boarding_index.items[node]; i < days->boarding_index.items[node + 1]; i++)
 	{
-		LinePosition at = network->boardings.items[i];
-		LineWork *work = &search->lines[at.line];
+		RoutePosition at = days->boardings.items[i];
+		RouteScan *work = &search->routes[at.route];
 
-		search->queue.items[search->queue.count] = at.line;
+		search->queue.items[search->queue.count] = at.route;
 		search->queue.count += work->first == NEVER;
 		work->first = Min(work->first, at.call);
 		work->last = Max(work->last, at.call);
@@ -55,144 +54,146 @@ queue_lines(McRaptor *search, int32 node)
 }
 
 static inline void
-list_boarder(McRaptor *search, const Label *label, const FareState *state, Money bound,
-             int boardings)
+list_boarding_label(McRaptor *search, const Label *label, const FareState *state, Money bound,
+                    int boardings)
 {
-	int32 *first = &search->first_boarder[label->node];
-	Seconds deadline = goal_deadline(search->goal, label->trips + boardings, bound);
+	int32 *first = &search->first_ready[label->node];
+	Seconds deadline = region_deadline(search->region, label->trips + boardings, bound);
 
-	if (search->deadlines.pass != NULL)
-		deadline = Min(deadline, -search->deadlines.pass[label->node]);
+	if (search->deadlines.stay != NULL)
+		deadline = Min(deadline, -search->deadlines.stay[label->node]);
 	if (label->time > deadline)
 	{
 		search_stats.pruned_by_target++;
 		return;
 	}
 	if (*first == NONE)
-		queue_lines(search, label->node);
-	*vector_add(search->boarders) =
-	    (Boarder){*state, bound, label->time, deadline, label->trace, label->node, *first};
-	*first = search->boarders.count - 1;
+		queue_routes(search, label->node);
+	*vector_add(search->boarding_labels) =
+	    (BoardingLabel){*state, bound, label->time, deadline, label->trace, label->node, *first};
+	*first = search->boarding_labels.count - 1;
 }
 
 void
-add_boarder(McRaptor *search, const Label *label)
+add_boarding_label(McRaptor *search, const Label *label)
 {
-	const Network *network = search->given.network;
-	const int32 *index = network->boarding_index.items + label->node;
+	const DayTimetable *days = search->given.days;
+	const int32 *index = days->boarding_index.items + label->node;
 	Fare *fare = search->given.fare;
-	int boardings = Max(search->given.guide->trips_from[label->node], 1);
+	int boardings = Max(search->given.bounds->trips_from[label->node], 1);
 
 	count_step(search);
 	if (index[0] == index[1])
 		return;
 	if (!fare->boards_by_stop)
 	{
-		list_boarder(search, label, &label->state, label->bound, boardings);
+		list_boarding_label(search, label, &label->state, label->bound, boardings);
 		return;
 	}
 
-	LinePosition any = network->boardings.items[index[0]];
-	const Line *line = &network->lines.items[any.line];
-	int32 call = forward_call(network, line, any.call);
-	int count = fare->ops->board(fare, &label->state, &network->runs[line->first_run], call, false,
+	RoutePosition any = days->boardings.items[index[0]];
+	const RaptorRoute *route = &days->routes.items[any.route];
+	int32 call = forward_call(days, route, any.call);
+	int count = fare->ops->board(fare, &label->state, &days->runs[route->first_run], call, false,
 	                             search->outcomes);
 
 	for (int i = 0; i < count; i++)
 	{
 		Money bound = fare->ops->bound(
-		    fare, &search->outcomes[i], FARE_ABOARD, network->node_stops[label->node],
-		    network->timetable->patterns.items[line->pattern].first_call + call, boardings - 1);
+		    fare, &search->outcomes[i], FARE_ABOARD, days->node_stops[label->node],
+		    days->timetable->patterns.items[route->pattern].first_call + call, boardings - 1);
 
-		list_boarder(search, label, &search->outcomes[i], Max(bound, label->bound), boardings);
+		list_boarding_label(search, label, &search->outcomes[i], Max(bound, label->bound),
+		                    boardings);
 	}
 }
 
 /* The boarder came by this line, and would have been as well off had it stayed aboard. */
 static inline bool
-reboards_in_vain(const McRaptor *search, int32 line, LineMode mode, const Rider *rider)
+reboards_in_vain(const McRaptor *search, int32 route, ScanMode mode, const RouteLabel *label)
 {
-	if (rider->parent == NONE || mode >= LINE_BY_RUN)
+	if (label->parent == NONE || mode >= SCAN_BY_RUN)
 		return false;
 
-	const Trace *came = &search->traces.items[rider->parent];
+	const Trace *came = &search->traces.items[label->parent];
 
-	if (came->line != line || came->to != rider->from)
+	if (came->route != route || came->to != label->from)
 		return false;
 
-	Rider stayed = {.state = search->aboard.items[rider->parent],
-	                .run = came->run,
-	                .flexible =
-	                    !came->seated && (came->parent != NONE || !search->given.relaunched)};
+	RouteLabel stayed = {.state = search->aboard.items[label->parent],
+	                     .run = came->run,
+	                     .flexible =
+	                         !came->seated && (came->parent != NONE || !search->given.is_range)};
 
-	return rider_dominates(search, mode, &stayed, rider);
+	return route_label_dominates(search, mode, &stayed, label);
 }
 
 static inline void
-board_run(McRaptor *search, const Boarder *boarder, int32 number, int32 call, int32 run,
-          bool is_opening)
+board_run(McRaptor *search, const BoardingLabel *ready, int32 number, int32 call, int32 run,
+          bool is_first_departure)
 {
-	const Network *network = search->given.network;
-	const Line *line = &network->lines.items[number];
-	LineMode mode = search->lines[number].mode;
+	const DayTimetable *days = search->given.days;
+	const RaptorRoute *route = &days->routes.items[number];
+	ScanMode mode = search->routes[number].mode;
 	Fare *fare = search->given.fare;
-	bool has_boarded = fare->boards_by_stop && !is_opening;
+	bool has_boarded = fare->boards_by_stop && !is_first_departure;
 	int count = has_boarded
 	                ? 1
-	                : fare->ops->board(fare, &boarder->state, forward_run(network, line, run),
-	                                   forward_call(network, line, call), false, search->outcomes);
+	                : fare->ops->board(fare, &ready->state, forward_run(days, route, run),
+	                                   forward_call(days, route, call), false, search->outcomes);
 
 	count_step(search);
 	for (int i = 0; i < count; i++)
 	{
-		Rider rider = {.state = has_boarded ? boarder->state : search->outcomes[i],
-		               .bound = boarder->bound,
-		               .deadline = NEVER,
-		               .run = run,
-		               .parent = boarder->trace,
-		               .from = call,
-		               .flexible = mode == LINE_CHAINS && !is_opening};
+		RouteLabel label = {.state = has_boarded ? ready->state : search->outcomes[i],
+		                    .bound = ready->bound,
+		                    .deadline = NEVER,
+		                    .run = run,
+		                    .parent = ready->trace,
+		                    .from = call,
+		                    .flexible = mode == SCAN_CHAINS && !is_first_departure};
 
-		if (is_outridden(search, mode, &rider) || reboards_in_vain(search, number, mode, &rider))
+		if (route_bag_dominates(search, mode, &label) ||
+		    reboards_in_vain(search, number, mode, &label))
 			continue;
 		if (has_boarded)
 		{
-			rider.deadline = goal_deadline(search->goal, search->trips, rider.bound);
-			find_quiet(search, line, call, &rider);
+			label.deadline = region_deadline(search->region, search->trips, label.bound);
+			find_quiet(search, route, call, &label);
 		}
-		else if (!settle_rider(search, line, call, &rider, departure_at(network, run, call)))
+		else if (!bound_route_label(search, route, call, &label, departure_at(days, run, call)))
 			continue;
-		take_aboard(search, mode, &rider);
+		route_bag_insert(search, mode, &label);
 	}
 }
 
 /* Most boarders catch the run that is being ridden, which saves the binary search. */
 static inline int32
-run_to_catch(const McRaptor *search, const Line *line, int32 call, Seconds time)
+run_to_catch(const McRaptor *search, const RaptorRoute *route, int32 call, Seconds time)
 {
-	const Network *network = search->given.network;
+	const DayTimetable *days = search->given.days;
 
-	if (search->riders.count > 0)
+	if (search->route_bag.count > 0)
 	{
-		int32 run = search->riders.items[0].run;
+		int32 run = search->route_bag.items[0].run;
 
-		if (departure_at(network, run, call) >= time &&
-		    (run == line->first_run || departure_at(network, run - 1, call) < time))
+		if (departure_at(days, run, call) >= time &&
+		    (run == route->first_run || departure_at(days, run - 1, call) < time))
 			return run;
 	}
-	return earliest_run(network, line, call, time);
+	return earliest_run(days, route, call, time);
 }
 
 /* For a boarder that has its state already: can it catch no earlier run than a better rider? */
 static inline bool
-is_behind_a_better_rider(const McRaptor *search, const Line *line, int32 call,
-                         const Boarder *boarder)
+is_dominated_on_any_run(const McRaptor *search, const RaptorRoute *route, int32 call,
+                        const BoardingLabel *ready)
 {
-	for (const Rider *rider = search->riders.items;
-	     rider < search->riders.items + search->riders.count; rider++)
-		if ((rider->run == line->first_run ||
-		     departure_at(search->given.network, rider->run - 1, call) < boarder->time) &&
-		    fare_dominates(search->given.fare, &rider->state, &boarder->state))
+	for (const RouteLabel *label = search->route_bag.items;
+	     label < search->route_bag.items + search->route_bag.count; label++)
+		if ((label->run == route->first_run ||
+		     departure_at(search->given.days, label->run - 1, call) < ready->time) &&
+		    fare_dominates(search->given.fare, &label->state, &ready->state))
 		{
 			search_stats.pruned_by_dominance++;
 			return true;
@@ -202,23 +203,24 @@ is_behind_a_better_rider(const McRaptor *search, const Line *line, int32 call,
 
 /* The latest that a boarder may be at the next call; that rules out lines the wrong way. */
 static inline Seconds
-deadline_by_line(const McRaptor *search, const Line *line, int32 call, const Boarder *boarder)
+deadline_by_route(const McRaptor *search, const RaptorRoute *route, int32 call,
+                  const BoardingLabel *ready)
 {
-	const Guide *guide = search->given.guide;
-	LineCall next = search->given.network->calls.items[line->first_call + call + 1];
-	bool goes_on = call + 2 < line->ncalls || line->linked;
-	int boardings = guide->trips_after[next.arrival];
-	Seconds deadline = boarder->deadline;
+	const BackwardBounds *bounds = search->given.bounds;
+	RouteCall next = search->given.days->calls.items[route->first_call + call + 1];
+	bool goes_on = call + 2 < route->ncalls || route->linked;
+	int boardings = bounds->trips_after[next.arrival];
+	Seconds deadline = ready->deadline;
 
 	if (goes_on)
-		boardings = Min(boardings, Max(guide->trips_from[next.departure] - 1, 0));
-	if (search->deadlines.pass != NULL && next.arrival != search->given.network->nowhere &&
-	    !line->linked)
+		boardings = Min(boardings, Max(bounds->trips_from[next.departure] - 1, 0));
+	if (search->deadlines.stay != NULL && next.arrival != search->given.days->nnodes &&
+	    !route->linked)
 		deadline = Min(deadline, -Min(search->deadlines.alight[next.arrival],
-		                              goes_on ? search->deadlines.pass[next.departure] : NEVER));
-	if (boardings >= guide->trips_from[boarder->node] && !line->linked)
+		                              goes_on ? search->deadlines.stay[next.departure] : NEVER));
+	if (boardings >= bounds->trips_from[ready->node] && !route->linked)
 	{
-		Seconds by_trips = goal_deadline(search->goal, search->trips + boardings, boarder->bound);
+		Seconds by_trips = region_deadline(search->region, search->trips + boardings, ready->bound);
 
 		deadline = Min(deadline, by_trips);
 	}
@@ -226,35 +228,35 @@ deadline_by_line(const McRaptor *search, const Line *line, int32 call, const Boa
 }
 
 void
-board_at(McRaptor *search, int32 number, int32 call, int32 first_boarder)
+board_at(McRaptor *search, int32 number, int32 call, int32 first_ready)
 {
-	const Network *network = search->given.network;
-	const Line *line = &network->lines.items[number];
-	LineMode mode = search->lines[number].mode;
+	const DayTimetable *days = search->given.days;
+	const RaptorRoute *route = &days->routes.items[number];
+	ScanMode mode = search->routes[number].mode;
 	Fare *fare = search->given.fare;
 
-	for (int32 at = first_boarder; at != NONE; at = search->boarders.items[at].next)
+	for (int32 at = first_ready; at != NONE; at = search->boarding_labels.items[at].next)
 	{
-		const Boarder *boarder = &search->boarders.items[at];
-		Seconds deadline = deadline_by_line(search, line, call, boarder);
+		const BoardingLabel *ready = &search->boarding_labels.items[at];
+		Seconds deadline = deadline_by_route(search, route, call, ready);
 		int32 tried = NONE;
 
-		if (boarder->time > deadline)
+		if (ready->time > deadline)
 			continue;
-		if (fare->boards_by_stop && mode == LINE_EARLIEST &&
-		    is_behind_a_better_rider(search, line, call, boarder))
+		if (fare->boards_by_stop && mode == SCAN_EARLIEST &&
+		    is_dominated_on_any_run(search, route, call, ready))
 			continue;
-		for (int32 run = run_to_catch(search, line, call, boarder->time);
-		     run < line_end(line) && departure_at(network, run, call) <= deadline; run++)
+		for (int32 run = run_to_catch(search, route, call, ready->time);
+		     run < route_end(route) && departure_at(days, run, call) <= deadline; run++)
 		{
-			if (tried != NONE && mode != LINE_EVERY_RUN && fare->ops->worth_waiting != NULL &&
+			if (tried != NONE && mode != SCAN_EVERY_RUN && fare->ops->worth_waiting != NULL &&
 			    !fare->boards_by_stop &&
-			    !fare->ops->worth_waiting(fare, &boarder->state, forward_run(network, line, tried),
-			                              forward_run(network, line, run),
-			                              forward_call(network, line, call)))
+			    !fare->ops->worth_waiting(fare, &ready->state, forward_run(days, route, tried),
+			                              forward_run(days, route, run),
+			                              forward_call(days, route, call)))
 				continue;
-			board_run(search, boarder, number, call, run, false);
-			if (mode <= LINE_CHAINS)
+			board_run(search, ready, number, call, run, false);
+			if (mode <= SCAN_CHAINS)
 				break;
 			tried = run;
 		}
@@ -262,10 +264,10 @@ board_at(McRaptor *search, int32 number, int32 call, int32 first_boarder)
 }
 
 void
-board_opening(McRaptor *search, const Opening *opening)
+board_first_departure(McRaptor *search, const FirstDeparture *departure)
 {
-	Boarder start = {.state = search->given.fare->start, .bound = MONEY_LEAST, .trace = NONE};
+	BoardingLabel start = {.state = search->given.fare->start, .bound = MONEY_LEAST, .trace = NONE};
 
-	mode_of(search, opening->line);
-	board_run(search, &start, opening->line, opening->call, opening->run, true);
+	mode_of(search, departure->route);
+	board_run(search, &start, departure->route, departure->call, departure->run, true);
 }

@@ -7,53 +7,53 @@
  */
 #include "postgres.h"
 
-#include "route/mcraptor/rider_steps.h"
+#include "route/mcraptor/route_bag.h"
 
 /* Can one do nothing after alighting at this call but board at its own node, within that time? */
 static bool
-only_changes_in_place(const McRaptor *search, LineCall call, Seconds time)
+only_changes_in_place(const McRaptor *search, RouteCall call, Seconds time)
 {
-	const Network *network = search->given.network;
-	const int32 *index = network->change_index + call.arrival;
+	const DayTimetable *days = search->given.days;
+	const int32 *index = days->change_index + call.arrival;
 
-	return call.arrival != network->nowhere && search->given.exits->first[call.arrival] == NONE &&
-	       index[1] == index[0] + 1 && network->changes[index[0]].to == call.departure &&
-	       network->changes[index[0]].duration <= time;
+	return call.arrival != days->nnodes && search->given.exits->first[call.arrival] == NONE &&
+	       index[1] == index[0] + 1 && days->changes[index[0]].to == call.departure &&
+	       days->changes[index[0]].duration <= time;
 }
 
 static bool
-leads_back_to(McRaptor *search, LinePosition at, LineCall before)
+leads_back_to(McRaptor *search, RoutePosition at, RouteCall before)
 {
-	const Network *network = search->given.network;
-	const Line *line = &network->lines.items[at.line];
-	LineCall next = network->calls.items[line->first_call + at.call + 1];
+	const DayTimetable *days = search->given.days;
+	const RaptorRoute *route = &days->routes.items[at.route];
+	RouteCall next = days->calls.items[route->first_call + at.call + 1];
 
 	return next.arrival == before.arrival &&
-	       (next.departure == before.departure || at.call + 2 == line->ncalls) &&
-	       mode_of(search, at.line) == LINE_EARLIEST;
+	       (next.departure == before.departure || at.call + 2 == route->ncalls) &&
+	       mode_of(search, at.route) == SCAN_EARLIEST;
 }
 
 static bool
-is_halt(McRaptor *search, int32 line, int32 call)
+is_halt(McRaptor *search, int32 route, int32 call)
 {
-	const Network *network = search->given.network;
-	const LineCall *calls = network->calls.items + network->lines.items[line].first_call;
+	const DayTimetable *days = search->given.days;
+	const RouteCall *calls = days->calls.items + days->routes.items[route].first_call;
 	int32 node = calls[call].arrival;
 
-	if (node == network->nowhere)
+	if (node == days->nnodes)
 		return true;
 	if (search->given.exits->first[node] != NONE)
 		return false;
-	for (int32 i = network->change_index[node]; i < network->change_index[node + 1]; i++)
+	for (int32 i = days->change_index[node]; i < days->change_index[node + 1]; i++)
 	{
-		Edge change = network->changes[i];
+		Edge change = days->changes[i];
 
-		for (int32 j = network->boarding_index.items[change.to];
-		     j < network->boarding_index.items[change.to + 1]; j++)
+		for (int32 j = days->boarding_index.items[change.to];
+		     j < days->boarding_index.items[change.to + 1]; j++)
 		{
-			LinePosition at = network->boardings.items[j];
+			RoutePosition at = days->boardings.items[j];
 
-			if ((at.line != line || at.call != call) &&
+			if ((at.route != route || at.call != call) &&
 			    !(leads_back_to(search, at, calls[call - 1]) &&
 			      only_changes_in_place(search, calls[call - 1], change.duration)))
 				return false;
@@ -65,13 +65,13 @@ is_halt(McRaptor *search, int32 line, int32 call)
 const bool *
 halts_of(McRaptor *search, int32 number)
 {
-	const Line *line = &search->given.network->lines.items[number];
-	LineWork *work = &search->lines[number];
+	const RaptorRoute *route = &search->given.days->routes.items[number];
+	RouteScan *work = &search->routes[number];
 
-	if (search->halts == NULL || work->mode != LINE_EARLIEST)
+	if (search->halts == NULL || work->mode != SCAN_EARLIEST)
 		return NULL;
-	for (int32 call = 1; call < line->ncalls && !work->has_halts; call++)
-		search->halts[line->first_call + call] = is_halt(search, number, call);
+	for (int32 call = 1; call < route->ncalls && !work->has_halts; call++)
+		search->halts[route->first_call + call] = is_halt(search, number, call);
 	work->has_halts = true;
-	return search->halts + line->first_call;
+	return search->halts + route->first_call;
 }

@@ -6,39 +6,38 @@
 
 #include "miscadmin.h"
 
-#include "route/mcraptor/labels.h"
+#include "route/mcraptor/state.h"
 #include "support/settings.h"
 
 McRaptor *
 mcraptor_create(const McOptions *options)
 {
 	McRaptor *search = palloc(sizeof(McRaptor));
-	const Network *network = options->network;
+	const DayTimetable *days = options->days;
 
-	*search = (McRaptor){.given = *options,
-	                     .arrived_bags = filled_array(network->nowhere, NONE),
-	                     .waiting_bags = filled_array(network->nowhere, NONE),
-	                     .last_finding = filled_array(options->exits->ntargets, NONE),
-	                     .lines = raw_array(LineWork, network->lines.count),
-	                     .first_boarder = filled_array(network->nowhere + 1, NONE),
-	                     .seated_bags = network->links.count > 0
-	                                        ? filled_array(network->schedules.count, NONE)
-	                                        : NULL,
-	                     .outcomes = raw_array(FareState, options->fare->most_outcomes),
-	                     .more_outcomes = raw_array(FareState, options->fare->most_outcomes)};
+	*search = (McRaptor){
+	    .given = *options,
+	    .arrived_bags = filled_array(days->nnodes, NONE),
+	    .waiting_bags = filled_array(days->nnodes, NONE),
+	    .last_at_target = filled_array(options->exits->ntargets, NONE),
+	    .routes = raw_array(RouteScan, days->routes.count),
+	    .first_ready = filled_array(days->nnodes + 1, NONE),
+	    .seated_bags = days->links.count > 0 ? filled_array(days->schedules.count, NONE) : NULL,
+	    .outcomes = raw_array(FareState, options->fare->most_outcomes),
+	    .more_outcomes = raw_array(FareState, options->fare->most_outcomes)};
 	if (options->fare->detours_never_pay && options->fare->most_outcomes == 1 &&
 	    options->not_before == -NEVER && settings.prune_by_fare)
-		search->halts = raw_array(bool, network->calls.count);
-	vector_reserve(search->queue, network->lines.count + 1);
-	for (int32 line = 0; line < network->lines.count; line++)
-		search->lines[line] = (LineWork){NEVER, 0, LINE_UNKNOWN};
+		search->halts = raw_array(bool, days->calls.count);
+	vector_reserve(search->queue, days->routes.count + 1);
+	for (int32 route = 0; route < days->routes.count; route++)
+		search->routes[route] = (RouteScan){NEVER, 0, SCAN_UNKNOWN};
 	return search;
 }
 
-const Findings *
-mcraptor_findings(const McRaptor *search)
+const TargetLabels *
+mcraptor_target_labels(const McRaptor *search)
 {
-	return &search->findings;
+	return &search->target_labels;
 }
 
 const Traces *
@@ -54,19 +53,19 @@ reach_only_target(McRaptor *search, const FareState *state, int32 node, Seconds 
 {
 	const Exits *exits = search->given.exits;
 	Fare *fare = search->given.fare;
-	Outcome outcome = {time + exits->list.items[exits->first[node]].walk, search->trips,
-	                   fare->ops->price(fare, state, search->given.network->node_stops[node])};
+	Objectives point = {time + exits->list.items[exits->first[node]].walk, search->trips,
+	                    fare->ops->price(fare, state, search->given.days->node_stops[node])};
 
-	if (outcome.arrival < search->given.not_before ||
-	    outcome.arrival > goal_deadline(search->goal, outcome.trips, outcome.price))
+	if (point.arrival < search->given.not_before ||
+	    point.arrival > region_deadline(search->region, point.trips, point.price))
 		return;
 
 	int32 trace = add_trace(search, ride, aboard);
 
-	*vector_add(search->findings) =
-	    (Finding){0, outcome.arrival, outcome.trips, trace, outcome.price};
+	*vector_add(search->target_labels) =
+	    (TargetLabel){0, point.arrival, point.trips, trace, point.price};
 	if (settings.prune_by_target)
-		goal_exclude(search->goal, outcome);
+		region_exclude(search->region, point);
 }
 
 static void
@@ -75,24 +74,24 @@ reach_targets(McRaptor *search, const Label *label)
 	const Exits *exits = search->given.exits;
 	Fare *fare = search->given.fare;
 	Money price =
-	    fare->ops->price(fare, &label->state, search->given.network->node_stops[label->node]);
-	Seconds deadline = goal_deadline(search->goal, label->trips, price);
+	    fare->ops->price(fare, &label->state, search->given.days->node_stops[label->node]);
+	Seconds deadline = region_deadline(search->region, label->trips, price);
 
 	for (int32 at = exits->first[label->node]; at != NONE; at = exits->list.items[at].next)
 	{
 		const Exit *exit = &exits->list.items[at];
-		Finding finding = {exit->target, label->time + exit->walk, label->trips, label->trace,
-		                   price};
-		int32 other = search->last_finding[exit->target];
+		TargetLabel found = {exit->target, label->time + exit->walk, label->trips, label->trace,
+		                     price};
+		int32 other = search->last_at_target[exit->target];
 
-		while (other != NONE && (search->findings.items[other].arrival > finding.arrival ||
-		                         search->findings.items[other].price > price))
-			other = search->earlier_finding.items[other];
-		if (other != NONE || finding.arrival > deadline)
+		while (other != NONE && (search->target_labels.items[other].arrival > found.arrival ||
+		                         search->target_labels.items[other].price > price))
+			other = search->earlier_at_target.items[other];
+		if (other != NONE || found.arrival > deadline)
 			continue;
-		*vector_add(search->earlier_finding) = search->last_finding[exit->target];
-		search->last_finding[exit->target] = search->findings.count;
-		*vector_add(search->findings) = finding;
+		*vector_add(search->earlier_at_target) = search->last_at_target[exit->target];
+		search->last_at_target[exit->target] = search->target_labels.count;
+		*vector_add(search->target_labels) = found;
 	}
 }
 
@@ -101,14 +100,14 @@ wait_at(McRaptor *search, int32 node, Seconds time, const FareState *state, Mone
         int32 trace)
 {
 	Fare *fare = search->given.fare;
-	int boardings = Max(search->given.guide->trips_from[node], 1);
+	int boardings = Max(search->given.bounds->trips_from[node], 1);
 
 	if (search->deadlines.board != NULL && -time < search->deadlines.board[node])
 	{
 		search_stats.pruned_by_deadline++;
 		return;
 	}
-	if (time > goal_deadline(search->goal, search->trips + boardings, bound))
+	if (time > region_deadline(search->region, search->trips + boardings, bound))
 	{
 		(*(boardings > 1 ? &search_stats.pruned_by_trips : &search_stats.pruned_by_target))++;
 		return;
@@ -120,9 +119,9 @@ wait_at(McRaptor *search, int32 node, Seconds time, const FareState *state, Mone
 	Money ahead = fare->boards_by_stop
 	                  ? bound
 	                  : fare->ops->bound(fare, state, FARE_WAITING,
-	                                     search->given.network->node_stops[node], NONE, boardings);
+	                                     search->given.days->node_stops[node], NONE, boardings);
 
-	if (ahead > bound && time > goal_deadline(search->goal, search->trips + boardings, ahead))
+	if (ahead > bound && time > region_deadline(search->region, search->trips + boardings, ahead))
 	{
 		search_stats.pruned_by_target++;
 		return;
@@ -134,7 +133,7 @@ wait_at(McRaptor *search, int32 node, Seconds time, const FareState *state, Mone
 static void
 change_vehicles(McRaptor *search, int32 first_label)
 {
-	const Network *network = search->given.network;
+	const DayTimetable *days = search->given.days;
 
 	for (int32 i = first_label; i < search->arrived.count; i++)
 	{
@@ -145,66 +144,66 @@ change_vehicles(McRaptor *search, int32 first_label)
 			continue;
 		if (search->given.exits->ntargets > 1 && search->given.exits->first[label->node] != NONE)
 			reach_targets(search, label);
-		if (search->trips < search->goal->hull.trips)
-			for (int32 j = network->change_index[label->node];
-			     j < network->change_index[label->node + 1]; j++)
-				wait_at(search, network->changes[j].to, label->time + network->changes[j].duration,
+		if (search->trips < search->region->worst.trips)
+			for (int32 j = days->change_index[label->node]; j < days->change_index[label->node + 1];
+			     j++)
+				wait_at(search, days->changes[j].to, label->time + days->changes[j].duration,
 				        &label->state, label->bound, label->trace);
 	}
 	search_stats.labels += search->arrived.count - first_label;
 }
 
 static void
-ride_lines(McRaptor *search, const Opening *openings, int32 nopenings)
+ride_routes(McRaptor *search, const FirstDeparture *departures, int32 ndepartures)
 {
 	int32 next_seated = search->seated.count;
 
-	for (int32 i = 0; i < nopenings; i++)
+	for (int32 i = 0; i < ndepartures; i++)
 	{
-		board_opening(search, &openings[i]);
-		scan_line(search, openings[i].line, openings[i].call, NONE);
+		board_first_departure(search, &departures[i]);
+		scan_route(search, departures[i].route, departures[i].call, NONE);
 	}
 	for (int32 i = 0; i < search->queue.count; i++)
 	{
-		LineWork *work = &search->lines[search->queue.items[i]];
+		RouteScan *work = &search->routes[search->queue.items[i]];
 
-		scan_line(search, search->queue.items[i], work->first, work->last);
+		scan_route(search, search->queue.items[i], work->first, work->last);
 		work->first = NEVER;
 		work->last = 0;
 	}
 	for (; next_seated < search->seated.count; next_seated++)
 	{
-		*vector_add(search->riders) = search->seated.items[next_seated];
-		scan_line(search, search->seated_lines.items[next_seated], 0, NONE);
+		*vector_add(search->route_bag) = search->seated.items[next_seated];
+		scan_route(search, search->seated_routes.items[next_seated], 0, NONE);
 	}
-	for (int32 i = 0; i < search->boarders.count; i++)
-		search->first_boarder[search->boarders.items[i].node] = NONE;
-	search->queue.count = search->boarders.count = 0;
+	for (int32 i = 0; i < search->boarding_labels.count; i++)
+		search->first_ready[search->boarding_labels.items[i].node] = NONE;
+	search->queue.count = search->boarding_labels.count = 0;
 }
 
 static void
 start_round(McRaptor *search, int trips)
 {
 	search->trips = trips;
-	guide_update(search->given.guide, search->goal, search->work - search->work_reported);
+	bounds_update(search->given.bounds, search->region, search->work - search->work_reported);
 	search->work_reported = search->work;
-	search->deadlines = guide_deadlines(search->given.guide, trips);
+	search->deadlines = bounds_deadlines(search->given.bounds, trips);
 }
 
 void
-mcraptor_run(McRaptor *search, const Launch *launch, Goal *goal)
+mcraptor_run(McRaptor *search, const StartTime *start, SearchRegion *region)
 {
 	int32 first_waiting = search->waiting.count;
-	int32 nopenings = launch->nopenings;
+	int32 ndepartures = start->ndepartures;
 
-	search->goal = goal;
+	search->region = region;
 	start_round(search, 0);
-	for (int32 i = 0; launch->entries != NULL && i < launch->entries->count; i++)
-		wait_at(search, launch->entries->items[i].to,
-		        launch->time + launch->entries->items[i].duration, &search->given.fare->start,
+	for (int32 i = 0; start->entries != NULL && i < start->entries->count; i++)
+		wait_at(search, start->entries->items[i].to,
+		        start->time + start->entries->items[i].duration, &search->given.fare->start,
 		        MONEY_LEAST, NONE);
-	while (search->trips < goal->hull.trips &&
-	       (first_waiting < search->waiting.count || nopenings > 0))
+	while (search->trips < region->worst.trips &&
+	       (first_waiting < search->waiting.count || ndepartures > 0))
 	{
 		int32 first_arrived = search->arrived.count;
 
@@ -212,9 +211,9 @@ mcraptor_run(McRaptor *search, const Launch *launch, Goal *goal)
 		start_round(search, search->trips + 1);
 		for (; first_waiting < search->waiting.count; first_waiting++)
 			if (!search->waiting.items[first_waiting].dominated)
-				add_boarder(search, &search->waiting.items[first_waiting]);
-		ride_lines(search, launch->openings, nopenings);
-		nopenings = 0;
+				add_boarding_label(search, &search->waiting.items[first_waiting]);
+		ride_routes(search, start->departures, ndepartures);
+		ndepartures = 0;
 		change_vehicles(search, first_arrived);
 	}
 }

@@ -6,18 +6,18 @@
 #define CFARE_ROUTE_MCRAPTOR_MCRAPTOR_H
 
 #include "fare/fare.h"
-#include "route/mcraptor/goal.h"
-#include "route/mcraptor/guide.h"
+#include "route/mcraptor/region.h"
+#include "route/mcraptor/backward_bounds.h"
 
 typedef struct McOptions
 {
-	const Network *network;
+	const DayTimetable *days;
 	const Exits *exits;
 	Fare *fare; /* after `begin`, and `set_endpoints` if it is aimed */
-	Guide *guide;
+	BackwardBounds *bounds;
 
 	/* Several launches, the latest first: what an earlier one did prunes the later ones. */
-	bool relaunched;
+	bool is_range;
 
 	/* With one target. Arriving before this does not count, so later runs must be tried. */
 	Seconds not_before;
@@ -28,9 +28,9 @@ typedef struct McRaptor McRaptor;
 extern McRaptor *mcraptor_create(const McOptions *options);
 
 /* Adds findings that dominate every journey in the goal. With one target they narrow it. */
-extern void mcraptor_run(McRaptor *search, const Launch *launch, Goal *goal);
+extern void mcraptor_run(McRaptor *search, const StartTime *start, SearchRegion *region);
 
-extern const Findings *mcraptor_findings(const McRaptor *search);
+extern const TargetLabels *mcraptor_target_labels(const McRaptor *search);
 extern const Traces *mcraptor_traces(const McRaptor *search);
 
 #endif

@@ -26,10 +26,10 @@ typedef struct Planning
 	Criteria criteria;
 	EdgeVector entries;
 	Exits exits;
-	Openings openings;
+	FirstDepartures departures;
 	Raptor *plain; /* forward; NULL for an arriving query */
-	Guide *guide;
-	Goal goal;
+	BackwardBounds *bounds;
+	SearchRegion region;
 	Journeys anchors, results;
 	Seconds horizon; /* of the present pass */
 } Planning;
@@ -39,22 +39,21 @@ find_anchors(Planning *planning)
 {
 	const Request *query = planning->query;
 	const Pair *pair = planning->pair;
-	const Network *network = query->arriving ? network_backward(query->network) : query->network;
-	EdgeVector entries =
-	    query->arriving ? entries_of(network, pair->destination) : planning->entries;
-	Exits exits = query->arriving ? exits_of(network, pair->origin, 1) : planning->exits;
-	Seconds start = query->arriving ? -query->latest : query->earliest;
+	const DayTimetable *days = query->arriving ? days_backward(query->days) : query->days;
+	EdgeVector entries = query->arriving ? entries_of(days, pair->destination) : planning->entries;
+	Exits exits = query->arriving ? exits_of(days, pair->origin, 1) : planning->exits;
+	Seconds from = query->arriving ? -query->latest : query->earliest;
 	Seconds horizon = query->arriving ? -query->earliest : query->latest;
-	Raptor *raptor = raptor_create(network, &exits, query->max_trips, query->window != NONE);
-	Launch launch = {start, &entries};
+	Raptor *raptor = raptor_create(days, &exits, query->max_trips, query->window != NONE);
+	StartTime start = {from, &entries};
 	Journey walk;
 
 	if (query->window != NONE)
 	{
-		planning->openings =
-		    openings_between(network, &entries, start, Min(start + query->window, horizon));
-		for (launch = (Launch){0}; next_launch(&planning->openings, &launch);)
-			raptor_run(raptor, &launch, window_horizon(query, planning->pair, launch.time, horizon),
+		planning->departures =
+		    departures_between(days, &entries, from, Min(from + query->window, horizon));
+		for (start = (StartTime){0}; next_start_time(&planning->departures, &start);)
+			raptor_run(raptor, &start, window_horizon(query, planning->pair, start.time, horizon),
 			           0);
 	}
 	else
@@ -63,16 +62,16 @@ find_anchors(Planning *planning)
 		{
 			*vector_add(planning->anchors) = walk;
 			journeys_add(&planning->results, planning->criteria, &walk);
-			horizon = start + pair->walk - 1;
+			horizon = from + pair->walk - 1;
 		}
-		raptor_run(raptor, &launch, horizon, 0);
+		raptor_run(raptor, &start, horizon, 0);
 	}
-	for (int32 i = 0; i < raptor->findings.count; i++)
+	for (int32 i = 0; i < raptor->target_labels.count; i++)
 	{
-		const Finding *finding = &raptor->findings.items[i];
+		const TargetLabel *found = &raptor->target_labels.items[i];
 
-		*vector_add(planning->anchors) = journey_of(network, pair, &raptor->traces, finding, false);
-		add_finding(query, network, pair, &raptor->traces, finding, NULL, &planning->results);
+		*vector_add(planning->anchors) = journey_of(days, pair, &raptor->traces, found, false);
+		add_journey(query, days, pair, &raptor->traces, found, NULL, &planning->results);
 	}
 	raptor->exits = &planning->exits;
 	planning->plain = query->arriving ? NULL : raptor;
@@ -101,176 +100,178 @@ static void
 add_boxes(Planning *planning, Seconds departure)
 {
 	const Request *query = planning->query;
-	Outcome box = {departure == -NEVER
-	                   ? query->latest
-	                   : window_horizon(query, planning->pair, departure, query->latest),
-	               query->max_trips, Min(query->max_price, MONEY_UNKNOWN - 1)};
+	Objectives box = {departure == -NEVER
+	                      ? query->latest
+	                      : window_horizon(query, planning->pair, departure, query->latest),
+	                  query->max_trips, Min(query->max_price, MONEY_UNKNOWN - 1)};
 
 	box.arrival = Min(box.arrival, planning->horizon);
 	for (int32 i = 0; i < planning->anchors.count; i++)
 	{
 		const Journey *anchor = &planning->anchors.items[i];
-		Outcome near = box;
+		Objectives near = box;
 
 		near.trips = Min(box.trips, anchor->trips + query->trip_slack);
 		if (!query->arriving && query->window == NONE)
 			near.arrival = Min(box.arrival, anchor->arrival + query->arrival_slack);
 		if (!query->arriving || query->window != NONE || departure == -NEVER ||
 		    anchor->departure - departure <= query->arrival_slack)
-			goal_add_box(&planning->goal, near);
+			region_add_box(&planning->region, near);
 	}
 }
 
-static Outcome
-outcome_of(const Planning *planning, const Journey *journey)
+static Objectives
+objectives_of(const Planning *planning, const Journey *journey)
 {
-	return (Outcome){planning->criteria.arrival ? journey->arrival : -NEVER, journey->trips,
-	                 journey->price};
+	return (Objectives){planning->criteria.arrival ? journey->arrival : -NEVER, journey->trips,
+	                    journey->price};
 }
 
 /* One McRAPTOR search, with one launch or with one for each departure. */
-typedef struct Pass
+typedef struct FareSearch
 {
-	Fare *currency; /* the member of the query's chain that it is for */
-	Fare *fare;     /* that one, or its relaxation */
-	const Journeys *floors;
+	Fare *exact; /* the member of the query's chain that it is for */
+	Fare *fare;  /* that one, or its relaxation */
+	const Journeys *lower_bounds;
 	bool by_departure;
 	McRaptor *search;
 	Journeys found; /* at the prices of `fare` */
-} Pass;
+} FareSearch;
 
 /* For journeys that leave at `departure`; -NEVER for any. */
 static void
-set_goal(Planning *planning, const Pass *pass, Seconds departure)
+set_region(Planning *planning, const FareSearch *stage, Seconds departure)
 {
-	Goal *goal = &planning->goal;
-	const Journeys *known[] = {&planning->results, &pass->found};
+	SearchRegion *region = &planning->region;
+	const Journeys *known[] = {&planning->results, &stage->found};
 
-	goal_clear(goal);
-	for (int32 i = 0; i < pass->floors->count; i++)
-		if (pass->floors->items[i].departure >= departure)
-			*vector_add(goal->floors) = outcome_of(planning, &pass->floors->items[i]);
+	region_clear(region);
+	for (int32 i = 0; i < stage->lower_bounds->count; i++)
+		if (stage->lower_bounds->items[i].departure >= departure)
+			*vector_add(region->lower_bounds) =
+			    objectives_of(planning, &stage->lower_bounds->items[i]);
 	add_boxes(planning, departure);
 	for (int list = 0; list < lengthof(known) && settings.prune_by_target; list++)
-		for (int32 i = 0; i < known[list]->count && goal->corners.count > 0; i++)
+		for (int32 i = 0; i < known[list]->count && region->upper_bounds.count > 0; i++)
 		{
 			const Journey *journey = &known[list]->items[i];
 
 			if (journey->departure >= departure &&
-			    (journey->fare == pass->currency || journey->nrides == 0))
-				goal_exclude(goal, outcome_of(planning, journey));
+			    (journey->fare == stage->exact || journey->nrides == 0))
+				region_exclude(region, objectives_of(planning, journey));
 		}
 }
 
 static void
-launch_pass(Planning *planning, Pass *pass, const Launch *launch)
+search_from(Planning *planning, FareSearch *stage, const StartTime *start)
 {
 	const Request *query = planning->query;
 
 	CHECK_FOR_INTERRUPTS();
-	set_goal(planning, pass, pass->by_departure ? launch->time : -NEVER);
-	if (planning->goal.corners.count == 0)
+	set_region(planning, stage, stage->by_departure ? start->time : -NEVER);
+	if (planning->region.upper_bounds.count == 0)
 		return;
-	if (planning->guide == NULL)
-		planning->guide = guide_create(query->network, planning->pair->destination, query->earliest,
-		                               planning->plain);
-	if (pass->search == NULL)
-		pass->search = mcraptor_create(&(McOptions){query->network, &planning->exits, pass->fare,
-		                                            planning->guide, pass->by_departure,
-		                                            earliest_arrival(query)});
+	if (planning->bounds == NULL)
+		planning->bounds = bounds_create(query->days, planning->pair->destination, query->earliest,
+		                                 planning->plain);
+	if (stage->search == NULL)
+		stage->search = mcraptor_create(&(McOptions){query->days, &planning->exits, stage->fare,
+		                                             planning->bounds, stage->by_departure,
+		                                             earliest_arrival(query)});
 
-	const Findings *findings = mcraptor_findings(pass->search);
-	int32 first = findings->count;
+	const TargetLabels *target_labels = mcraptor_target_labels(stage->search);
+	int32 first = target_labels->count;
 
-	mcraptor_run(pass->search, launch, &planning->goal);
-	for (int32 i = first; i < findings->count; i++)
+	mcraptor_run(stage->search, start, &planning->region);
+	for (int32 i = first; i < target_labels->count; i++)
 	{
-		Journey journey = journey_of(query->network, planning->pair, mcraptor_traces(pass->search),
-		                             &findings->items[i], false);
+		Journey journey = journey_of(query->days, planning->pair, mcraptor_traces(stage->search),
+		                             &target_labels->items[i], false);
 
-		journey.fare = pass->currency;
-		*vector_add(pass->found) = journey;
+		journey.fare = stage->exact;
+		*vector_add(stage->found) = journey;
 	}
 }
 
 /* The floors, each with at least the price that the fare promises for so many trips. */
 static Journeys
-raise_floors(const Planning *planning, Fare *fare, const Journeys *floors)
+raise_lower_bounds(const Planning *planning, Fare *fare, const Journeys *lower_bounds)
 {
-	const Place *origin = planning->pair->origin;
+	const Endpoint *origin = planning->pair->origin;
 	Journeys raised = {0};
 	Money least = MONEY_LEAST;
 	int least_for = NONE;
 
-	for (int32 i = 0; i < floors->count; i++)
+	for (int32 i = 0; i < lower_bounds->count; i++)
 	{
-		Journey floor = floors->items[i];
+		Journey lower = lower_bounds->items[i];
 
-		if (floor.trips != least_for && settings.prune_by_bound)
+		if (lower.trips != least_for && settings.prune_by_bound)
 		{
-			least_for = floor.trips;
+			least_for = lower.trips;
 			least = MONEY_UNKNOWN;
 			for (int32 j = 0; j < origin->count; j++)
 			{
-				Money bound = fare->ops->bound(fare, &fare->start, FARE_WAITING,
-				                               origin->items[j].to, NONE, Max(floor.trips, 1));
+				Money bound = fare->ops->bound(fare, &fare->start, FARE_WAITING, origin->items[j].to,
+				                               NONE, Max(lower.trips, 1));
 
 				least = Min(least, bound);
 			}
 		}
-		floor.price = Max(floor.price, least);
-		*vector_add(raised) = floor;
+		lower.price = Max(lower.price, least);
+		*vector_add(raised) = lower;
 	}
 	return raised;
 }
 
 /* Adds what it finds to the results, and returns it at the prices of `fare`. */
 static Journeys
-run_pass(Planning *planning, Fare *currency, Fare *fare, const Journeys *floors, bool by_departure)
+search_with(Planning *planning, Fare *exact, Fare *fare, const Journeys *lower_bounds,
+            bool by_departure)
 {
 	const Request *query = planning->query;
 
-	aim_fare(query, planning->pair, fare);
+	begin_pair_search(query, planning->pair, fare);
 
-	Journeys raised = raise_floors(planning, fare, floors);
-	Pass pass = {currency, fare, &raised, by_departure};
+	Journeys raised = raise_lower_bounds(planning, fare, lower_bounds);
+	FareSearch stage = {exact, fare, &raised, by_departure};
 
 	if (!by_departure)
-		launch_pass(planning, &pass, &(Launch){query->earliest, &planning->entries});
+		search_from(planning, &stage, &(StartTime){query->earliest, &planning->entries});
 	else
-		for (Launch launch = {0}; next_launch(&planning->openings, &launch);)
-			launch_pass(planning, &pass, &launch);
-	for (int32 i = 0; i < pass.found.count; i++)
+		for (StartTime start = {0}; next_start_time(&planning->departures, &start);)
+			search_from(planning, &stage, &start);
+	for (int32 i = 0; i < stage.found.count; i++)
 	{
-		const Journey *journey = &pass.found.items[i];
+		const Journey *journey = &stage.found.items[i];
 
 		if (journey->arrival <=
 		    window_horizon(query, planning->pair, journey->departure, query->latest))
-			add_finding(query, query->network, planning->pair, mcraptor_traces(pass.search),
-			            &mcraptor_findings(pass.search)->items[i], fare, &planning->results);
+			add_journey(query, query->days, planning->pair, mcraptor_traces(stage.search),
+			            &mcraptor_target_labels(stage.search)->items[i], fare, &planning->results);
 	}
-	search_stats.candidates += pass.found.count;
-	return pass.found;
+	search_stats.candidates += stage.found.count;
+	return stage.found;
 }
 
 /* No journey is better than an anchor in time and trips, nor than one of `prices` in the rest. */
 static Journeys
-floors_for_arriving(Planning *planning, Fare *currency, const Journeys *anchors)
+lower_bounds_for_arriving(Planning *planning, Fare *exact, const Journeys *anchors)
 {
-	Journeys prices = run_pass(planning, currency, optimistic_fare(currency), anchors, false);
-	Journeys floors = {0};
+	Journeys prices = search_with(planning, exact, optimistic_fare(exact), anchors, false);
+	Journeys lower_bounds = {0};
 
 	for (int32 i = 0; i < planning->results.count; i++)
-		if (planning->results.items[i].fare == currency || planning->results.items[i].nrides == 0)
+		if (planning->results.items[i].fare == exact || planning->results.items[i].nrides == 0)
 			*vector_add(prices) = planning->results.items[i];
 	for (int32 i = 0; i < anchors->count; i++)
 		for (int32 j = 0; j < prices.count; j++)
-			journeys_add(&floors, planning->criteria,
+			journeys_add(&lower_bounds, planning->criteria,
 			             &(Journey){anchors->items[i].departure,
 			                        Max(anchors->items[i].arrival, prices.items[j].arrival),
 			                        Max(anchors->items[i].trips, prices.items[j].trips),
 			                        prices.items[j].price});
-	return floors;
+	return lower_bounds;
 }
 
 /*
@@ -278,7 +279,7 @@ floors_for_arriving(Planning *planning, Fare *currency, const Journeys *anchors)
  * of a day is dear, and what a short search finds prunes the longer ones.
  */
 static Journeys
-search_later_runs(Planning *planning, Fare *currency, Fare *fare, const Journeys *floors,
+search_later_runs(Planning *planning, Fare *exact, Fare *fare, const Journeys *lower_bounds,
                   Seconds missed)
 {
 	bool by_departure = planning->criteria.departure;
@@ -288,48 +289,48 @@ search_later_runs(Planning *planning, Fare *currency, Fare *fare, const Journeys
 	     more *= 4)
 	{
 		planning->horizon = missed + more;
-		run_pass(planning, currency, fare, floors, by_departure);
+		search_with(planning, exact, fare, lower_bounds, by_departure);
 	}
 	planning->horizon = NEVER;
-	return run_pass(planning, currency, fare, floors, by_departure);
+	return search_with(planning, exact, fare, lower_bounds, by_departure);
 }
 
 /* The earliest arrival of a floor that no result makes good, or NEVER. */
 static Seconds
-first_missed(const Planning *planning, const Journeys *floors)
+first_missed(const Planning *planning, const Journeys *lower_bounds)
 {
 	Seconds missed = NEVER;
 
-	for (int32 i = 0; i < floors->count; i++)
-		if (!journeys_cover(&planning->results, planning->criteria, &floors->items[i]))
-			missed = Min(missed, floors->items[i].arrival);
+	for (int32 i = 0; i < lower_bounds->count; i++)
+		if (!journeys_cover(&planning->results, planning->criteria, &lower_bounds->items[i]))
+			missed = Min(missed, lower_bounds->items[i].arrival);
 	return missed;
 }
 
 static void
-find_cheaper(Planning *planning, Fare *currency)
+find_cheaper(Planning *planning, Fare *exact)
 {
-	Fare *optimist = optimistic_fare(currency);
+	Fare *optimist = optimistic_fare(exact);
 	bool by_departure = planning->criteria.departure;
-	Journeys floors = {0};
+	Journeys lower_bounds = {0};
 
 	for (int32 i = 0; i < planning->anchors.count; i++)
 	{
-		*vector_add(floors) = planning->anchors.items[i];
-		floors.items[i].price = MONEY_LEAST;
+		*vector_add(lower_bounds) = planning->anchors.items[i];
+		lower_bounds.items[i].price = MONEY_LEAST;
 	}
 	if (planning->query->arriving)
-		floors = floors_for_arriving(planning, currency, &floors);
-	floors = run_pass(planning, currency, optimist, &floors, by_departure);
-	while (optimist != currency && first_missed(planning, &floors) != NEVER)
+		lower_bounds = lower_bounds_for_arriving(planning, exact, &lower_bounds);
+	lower_bounds = search_with(planning, exact, optimist, &lower_bounds, by_departure);
+	while (optimist != exact && first_missed(planning, &lower_bounds) != NEVER)
 	{
-		Fare *tighter = currency;
+		Fare *tighter = exact;
 
 		while (tighter->relaxed != optimist)
 			tighter = tighter->relaxed;
 		optimist = tighter;
-		floors = search_later_runs(planning, currency, tighter, &floors,
-		                           first_missed(planning, &floors));
+		lower_bounds = search_later_runs(planning, exact, tighter, &lower_bounds,
+		                                 first_missed(planning, &lower_bounds));
 	}
 }
 
@@ -340,8 +341,8 @@ plan_pair(const Request *query, const Pair *pair)
 	                     .pair = pair,
 	                     .horizon = NEVER,
 	                     .criteria = criteria_of(query),
-	                     .entries = entries_of(query->network, pair->origin),
-	                     .exits = exits_of(query->network, pair->destination, 1)};
+	                     .entries = entries_of(query->days, pair->origin),
+	                     .exits = exits_of(query->days, pair->destination, 1)};
 	Journeys *results = &planning.results;
 	Journey walk;
 	int32 kept = 0;
@@ -349,8 +350,8 @@ plan_pair(const Request *query, const Pair *pair)
 	search_stats.searches++;
 	find_anchors(&planning);
 	if (query->arriving && query->fare != NULL)
-		planning.openings =
-		    openings_between(query->network, &planning.entries, query->earliest, query->latest);
+		planning.departures =
+		    departures_between(query->days, &planning.entries, query->earliest, query->latest);
 	for (Fare *fare = query->fare; fare != NULL && planning.anchors.count > 0;
 	     fare = fare->next_currency)
 		find_cheaper(&planning, fare);

@@ -5,9 +5,9 @@
 #ifndef CFARE_ROUTE_PLANNER_PLANNER_H
 #define CFARE_ROUTE_PLANNER_PLANNER_H
 
-#include "route/network/ends.h"
+#include "route/days/endpoints.h"
 #include "route/planner/journeys.h"
-#include "route/network/trace.h"
+#include "route/days/trace.h"
 
 /* A label counts its trips in a byte. */
 #define MOST_TRIPS 200
@@ -15,8 +15,8 @@
 /* Times count from the network's epoch. */
 typedef struct Request
 {
-	const Network *network; /* forward */
-	Fare *fare;             /* or NULL */
+	const DayTimetable *days; /* forward */
+	Fare *fare;               /* or NULL */
 
 	/* Every journey lies between these. `arriving` asks from the later end. */
 	Seconds earliest, latest;
@@ -33,7 +33,7 @@ typedef struct Request
 
 typedef struct Pair
 {
-	const Place *origin, *destination;
+	const Endpoint *origin, *destination;
 	Seconds walk; /* of the walk alone, or NONE */
 } Pair;
 
@@ -53,12 +53,12 @@ extern bool walk_alone(const Request *query, const Pair *pair, Journey *walk);
 extern void drop_too_dear(const Request *query, Journeys *set);
 
 /* The journey of a finding, not yet priced. `delay` cuts its waiting, as in delay_path. */
-extern Journey journey_of(const Network *network, const Pair *pair, const Traces *traces,
-                          const Finding *finding, bool delay);
+extern Journey journey_of(const DayTimetable *days, const Pair *pair, const Traces *traces,
+                          const TargetLabel *found, bool delay);
 
 /* Prices the journey of a finding and adds it. `searched` is the fare behind its price, or NULL. */
-extern void add_finding(const Request *query, const Network *network, const Pair *pair,
-                        const Traces *traces, const Finding *finding, Fare *searched,
+extern void add_journey(const Request *query, const DayTimetable *days, const Pair *pair,
+                        const Traces *traces, const TargetLabel *found, Fare *searched,
                         Journeys *set);
 
 /* Within a window, rides must take less time than the walk alone. Works on mirrored times too. */
@@ -70,7 +70,7 @@ extern Seconds earliest_arrival(const Request *query);
 
 /* Both begin a search with the fare; the second also tells it the two ends. */
 extern void begin_search(const Request *query, Fare *fare);
-extern void aim_fare(const Request *query, const Pair *pair, Fare *fare);
+extern void begin_pair_search(const Request *query, const Pair *pair, Fare *fare);
 
 /* The fare to search with first: its relaxation where it has one. */
 extern Fare *optimistic_fare(Fare *fare);

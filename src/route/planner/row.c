@@ -20,8 +20,8 @@ typedef struct Row
 	const Request *query;
 	const Pair *pairs;
 	const Exits *exits;
-	const Network *network;
-	Launch launch;
+	const DayTimetable *days;
+	StartTime start;
 	Seconds horizon;
 	Journeys *results;
 	bool *unproven;
@@ -31,25 +31,25 @@ static void
 find_anchors(Row *row)
 {
 	const Request *query = row->query;
-	Raptor *raptor = raptor_create(row->network, row->exits, query->max_trips, false);
+	Raptor *raptor = raptor_create(row->days, row->exits, query->max_trips, false);
 	Journey walk;
 
 	for (int32 target = 0; target < row->exits->ntargets; target++)
 		if (walk_alone(query, &row->pairs[target], &walk))
 			*vector_add(row->results[target]) = walk;
-	raptor_run(raptor, &row->launch, row->horizon, 0);
-	for (int32 i = 0; i < raptor->findings.count; i++)
+	raptor_run(raptor, &row->start, row->horizon, 0);
+	for (int32 i = 0; i < raptor->target_labels.count; i++)
 	{
-		const Finding *finding = &raptor->findings.items[i];
+		const TargetLabel *found = &raptor->target_labels.items[i];
 
-		add_finding(query, row->network, &row->pairs[finding->target], &raptor->traces, finding,
-		            NULL, &row->results[finding->target]);
+		add_journey(query, row->days, &row->pairs[found->target], &raptor->traces, found, NULL,
+		            &row->results[found->target]);
 	}
 }
 
 /* Every journey is beaten in time and trips by a result, so it must be cheaper than one. */
 static Money
-dearest_result(const Row *row, const Fare *currency)
+dearest_result(const Row *row, const Fare *exact)
 {
 	Money dearest = MONEY_LEAST;
 
@@ -58,50 +58,49 @@ dearest_result(const Row *row, const Fare *currency)
 		{
 			const Journey *journey = &row->results[target].items[i];
 
-			dearest = Max(dearest, journey->fare == currency ? journey->price : MONEY_UNKNOWN);
+			dearest = Max(dearest, journey->fare == exact ? journey->price : MONEY_UNKNOWN);
 		}
 	return settings.prune_by_target ? dearest : MONEY_UNKNOWN;
 }
 
 static void
-find_cheaper(Row *row, Fare *currency, Fare *fare)
+find_cheaper(Row *row, Fare *exact, Fare *fare)
 {
 	const Request *query = row->query;
 	Criteria criteria = criteria_of(query);
-	Money below = dearest_result(row, currency);
-	Goal goal = {0};
+	Money below = dearest_result(row, exact);
+	SearchRegion region = {0};
 
-	*vector_add(goal.floors) = (Outcome){-NEVER, 0, MONEY_LEAST};
-	goal_add_box(&goal,
-	             (Outcome){row->horizon, query->max_trips, Min(below - 1, query->max_price)});
+	*vector_add(region.lower_bounds) = (Objectives){-NEVER, 0, MONEY_LEAST};
+	region_add_box(&region,
+	               (Objectives){row->horizon, query->max_trips, Min(below - 1, query->max_price)});
 	begin_search(query, fare);
 
 	McRaptor *search = mcraptor_create(&(McOptions){
-	    row->network, row->exits, fare, guide_create(row->network, NULL, 0, NULL), false, -NEVER});
-	const Findings *findings = mcraptor_findings(search);
+	    row->days, row->exits, fare, bounds_create(row->days, NULL, 0, NULL), false, -NEVER});
+	const TargetLabels *target_labels = mcraptor_target_labels(search);
 	Journeys promises = {0};
 	IntVector targets = {0};
 
-	mcraptor_run(search, &row->launch, &goal);
-	search_stats.candidates += findings->count;
+	mcraptor_run(search, &row->start, &region);
+	search_stats.candidates += target_labels->count;
 
 	/* Within a round, a later finding may beat an earlier one, and never the other way. */
-	for (int32 i = findings->count - 1; i >= 0; i--)
+	for (int32 i = target_labels->count - 1; i >= 0; i--)
 	{
-		const Finding *finding = &findings->items[i];
-		Journeys *set = &row->results[finding->target];
-		Journey promise = {-finding->arrival, finding->arrival, finding->trips, finding->price,
-		                   currency};
+		const TargetLabel *found = &target_labels->items[i];
+		Journeys *set = &row->results[found->target];
+		Journey promise = {-found->arrival, found->arrival, found->trips, found->price, exact};
 
 		CHECK_FOR_INTERRUPTS();
 		if (journeys_cover(set, criteria, &promise))
 			continue;
-		add_finding(query, row->network, &row->pairs[finding->target], mcraptor_traces(search),
-		            finding, fare, set);
+		add_journey(query, row->days, &row->pairs[found->target], mcraptor_traces(search), found,
+		            fare, set);
 		*vector_add(promises) = promise;
-		*vector_add(targets) = finding->target;
+		*vector_add(targets) = found->target;
 	}
-	for (int32 i = 0; i < promises.count && fare != currency; i++)
+	for (int32 i = 0; i < promises.count && fare != exact; i++)
 		row->unproven[targets.items[i]] |=
 		    !journeys_cover(&row->results[targets.items[i]], criteria, &promises.items[i]);
 }
@@ -136,12 +135,12 @@ plan_row(const Request *query, const Pair *pairs, const Exits *exits)
 		return results;
 	}
 
-	const Network *network = query->arriving ? network_backward(query->network) : query->network;
-	EdgeVector entries = entries_of(network, query->arriving ? pairs->destination : pairs->origin);
+	const DayTimetable *days = query->arriving ? days_backward(query->days) : query->days;
+	EdgeVector entries = entries_of(days, query->arriving ? pairs->destination : pairs->origin);
 	Row row = {query,
 	           pairs,
 	           exits,
-	           network,
+	           days,
 	           {query->arriving ? -query->latest : query->earliest, &entries},
 	           query->arriving ? -query->earliest : query->latest,
 	           results,
@@ -149,12 +148,12 @@ plan_row(const Request *query, const Pair *pairs, const Exits *exits)
 
 	search_stats.searches++;
 	find_anchors(&row);
-	for (Fare *currency = query->fare; currency != NULL; currency = currency->next_currency)
+	for (Fare *exact = query->fare; exact != NULL; exact = exact->next_currency)
 	{
-		Fare *fare = query->arriving ? currency->backward : currency;
+		Fare *fare = query->arriving ? exact->backward : exact;
 
 		if (fare != NULL)
-			find_cheaper(&row, currency, optimistic_fare(fare));
+			find_cheaper(&row, exact, optimistic_fare(fare));
 		else
 			memset(row.unproven, true, exits->ntargets);
 	}

@@ -14,12 +14,12 @@
 #include "support/settings.h"
 
 /* The first and the last call of a line at a fresh node. */
-typedef struct Stretch
+typedef struct MarkedCalls
 {
 	uint16 first, last;
-} Stretch;
+} MarkedCalls;
 
-static const Stretch no_stretch = {PG_UINT16_MAX, 0};
+static const MarkedCalls no_calls = {PG_UINT16_MAX, 0};
 
 typedef struct RaptorWork
 {
@@ -29,9 +29,9 @@ typedef struct RaptorWork
 	bool one_target;
 
 	/* The nodes that became ready in the round before; elsewhere `fresh` is NEVER. */
-	Seconds *fresh;
-	int32 *fresh_trace, *fresh_nodes;
-	int32 nfresh;
+	Seconds *marked;
+	int32 *marked_trace, *marked_nodes;
+	int32 nmarked;
 
 	/* The nodes that this round arrived at sooner, and how. */
 	Trace *how;
@@ -39,9 +39,9 @@ typedef struct RaptorWork
 	int32 *improved;
 	int32 nimproved;
 
-	Stretch *stretches; /* by line */
+	MarkedCalls *marked_calls; /* by line */
 	int32 *queue;
-	int32 *finding_of; /* by target */
+	int32 *label_of_target; /* by target */
 
 	Traces seated;    /* rides still to take */
 	uint8 *seated_in; /* by run: the first round that stayed seated for it, or 0 */
@@ -56,7 +56,7 @@ typedef Seconds Lanes __attribute__((vector_size(16), aligned(4), may_alias));
 static Size
 round_size(const Raptor *raptor)
 {
-	return TYPEALIGN(LANES, 2 * ((Size) raptor->network->nowhere + 1) +
+	return TYPEALIGN(LANES, 2 * ((Size) raptor->days->nnodes + 1) +
 	                            (raptor->exits != NULL ? raptor->exits->ntargets : 0));
 }
 
@@ -65,7 +65,7 @@ raptor_round(Raptor *raptor, int trips)
 {
 	RaptorRound *round = &raptor->rounds[raptor->by_round ? trips : 0];
 	Size size = round_size(raptor);
-	int32 width = raptor->network->nowhere + 1;
+	int32 width = raptor->days->nnodes + 1;
 
 	if (round->arrived == NULL)
 	{
@@ -87,27 +87,27 @@ raptor_round(Raptor *raptor, int trips)
 }
 
 Raptor *
-raptor_create(const Network *network, const Exits *exits, int max_trips, bool by_round)
+raptor_create(const DayTimetable *days, const Exits *exits, int max_trips, bool by_round)
 {
 	Raptor *raptor = palloc(sizeof(Raptor));
 	RaptorWork *work = palloc(sizeof(RaptorWork));
-	Size width = network->nowhere + 1;
+	Size width = days->nnodes + 1;
 
 	*work = (RaptorWork){
 	    .one_target = exits != NULL && exits->ntargets == 1,
-	    .fresh = filled_array(width, NEVER),
-	    .fresh_trace = raw_array(int32, width),
-	    .fresh_nodes = raw_array(int32, width),
+	    .marked = filled_array(width, NEVER),
+	    .marked_trace = raw_array(int32, width),
+	    .marked_nodes = raw_array(int32, width),
 	    .how = raw_array(Trace, width),
 	    .is_improved = new_array(bool, width),
 	    .improved = raw_array(int32, width),
-	    .stretches = raw_array(Stretch, network->lines.count),
-	    .queue = raw_array(int32, network->lines.count + 1),
-	    .finding_of = filled_array(exits != NULL ? exits->ntargets : 0, NONE),
-	    .seated_in = network->links.count > 0 ? new_array(uint8, network->schedules.count) : NULL};
-	for (int32 line = 0; line < network->lines.count; line++)
-		work->stretches[line] = no_stretch;
-	*raptor = (Raptor){.network = network,
+	    .marked_calls = raw_array(MarkedCalls, days->routes.count),
+	    .queue = raw_array(int32, days->routes.count + 1),
+	    .label_of_target = filled_array(exits != NULL ? exits->ntargets : 0, NONE),
+	    .seated_in = days->links.count > 0 ? new_array(uint8, days->schedules.count) : NULL};
+	for (int32 route = 0; route < days->routes.count; route++)
+		work->marked_calls[route] = no_calls;
+	*raptor = (Raptor){.days = days,
 	                   .exits = exits,
 	                   .max_trips = max_trips,
 	                   .by_round = by_round,
@@ -134,18 +134,17 @@ improve(Raptor *raptor, RaptorWork *work, int32 node, Seconds time, Trace how)
 static void
 follow_links(Raptor *raptor, Trace ride)
 {
-	const Network *network = raptor->network;
+	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
 	int32 parent = NONE;
 
-	ride.to = network->lines.items[ride.line].ncalls - 1;
-	for (int32 i = network->link_index.items[ride.run]; i < network->link_index.items[ride.run + 1];
-	     i++)
+	ride.to = days->routes.items[ride.route].ncalls - 1;
+	for (int32 i = days->link_index.items[ride.run]; i < days->link_index.items[ride.run + 1]; i++)
 	{
-		LineRun next = network->links.items[i];
+		RouteRun next = days->links.items[i];
 
 		if ((work->seated_in[next.run] != 0 && work->seated_in[next.run] <= work->trips) ||
-		    departure_at(network, next.run, 0) >= work->bound)
+		    departure_at(days, next.run, 0) >= work->bound)
 			continue;
 		if (parent == NONE)
 		{
@@ -153,7 +152,7 @@ follow_links(Raptor *raptor, Trace ride)
 			*vector_add(raptor->traces) = ride;
 		}
 		work->seated_in[next.run] = work->trips;
-		*vector_add(work->seated) = (Trace){parent, next.line, next.run, 0, 0, true};
+		*vector_add(work->seated) = (Trace){parent, next.route, next.run, 0, 0, true};
 	}
 }
 
@@ -161,15 +160,15 @@ follow_links(Raptor *raptor, Trace ride)
 static inline void
 ride_on(Raptor *raptor, Trace ride, int32 call)
 {
-	const Network *network = raptor->network;
+	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
-	const Line *line = &network->lines.items[ride.line];
-	const LineCall *calls = network->calls.items + line->first_call;
-	Schedule schedule = network->schedules.items[ride.run];
-	const CallTime *times = network->times + schedule.times;
+	const RaptorRoute *route = &days->routes.items[ride.route];
+	const RouteCall *calls = days->calls.items + route->first_call;
+	Schedule schedule = days->schedules.items[ride.run];
+	const CallTime *times = days->times + schedule.times;
 
-	for (int32 end = line->ncalls; call < end && schedule.start + times[call].arrival < work->bound;
-	     call++)
+	for (int32 end = route->ncalls;
+	     call < end && schedule.start + times[call].arrival < work->bound; call++)
 		if (schedule.start + times[call].arrival < work->now.arrived[calls[call].arrival])
 		{
 			ride.to = call;
@@ -183,42 +182,42 @@ ride_run(Raptor *raptor, Trace ride)
 {
 	search_stats.plain_routes++;
 	ride_on(raptor, ride, ride.from + 1);
-	if (raptor->network->lines.items[ride.line].linked)
+	if (raptor->days->routes.items[ride.route].linked)
 		follow_links(raptor, ride);
 }
 
 /* For the first run, one that nobody can catch. */
 static inline Schedule
-run_ahead(const Network *network, const Line *line, int32 run)
+run_ahead(const DayTimetable *days, const RaptorRoute *route, int32 run)
 {
-	return run > line->first_run ? network->schedules.items[run - 1]
-	                             : (Schedule){-2 * NEVER, network->schedules.items[run].times};
+	return run > route->first_run ? days->schedules.items[run - 1]
+	                              : (Schedule){-2 * NEVER, days->schedules.items[run].times};
 }
 
 static void
-scan_line(Raptor *raptor, int32 number, int32 call, int32 last_fresh)
+scan_route(Raptor *raptor, int32 number, int32 call, int32 last_marked)
 {
-	const Network *network = raptor->network;
+	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
-	const Line *line = &network->lines.items[number];
-	const LineCall *calls = network->calls.items + line->first_call;
-	const Seconds *fresh = work->fresh, *arrived = work->now.arrived;
-	const CallTime *times = network->times;
-	int32 run = line_end(line);
+	const RaptorRoute *route = &days->routes.items[number];
+	const RouteCall *calls = days->calls.items + route->first_call;
+	const Seconds *marked = work->marked, *arrived = work->now.arrived;
+	const CallTime *times = days->times;
+	int32 run = route_end(route);
 
-	for (; call <= last_fresh && run == line_end(line); call++)
-		if (fresh[calls[call].departure] < work->bound)
-			run = earliest_run(network, line, call, fresh[calls[call].departure]);
-	if (run == line_end(line))
+	for (; call <= last_marked && run == route_end(route); call++)
+		if (marked[calls[call].departure] < work->bound)
+			run = earliest_run(days, route, call, marked[calls[call].departure]);
+	if (run == route_end(route))
 		return;
 
-	Trace ride = {work->fresh_trace[calls[call - 1].departure], number, run, call - 1};
-	Schedule ours = network->schedules.items[run], ahead = run_ahead(network, line, run);
+	Trace ride = {work->marked_trace[calls[call - 1].departure], number, run, call - 1};
+	Schedule ours = days->schedules.items[run], ahead = run_ahead(days, route, run);
 
-	for (; call <= last_fresh; call++)
+	for (; call <= last_marked; call++)
 	{
 		Seconds time = ours.start + times[ours.times + call].arrival;
-		Seconds ready = fresh[calls[call].departure];
+		Seconds ready = marked[calls[call].departure];
 
 		if (time < Min(arrived[calls[call].arrival], work->bound))
 		{
@@ -227,63 +226,64 @@ scan_line(Raptor *raptor, int32 number, int32 call, int32 last_fresh)
 		}
 		while (unlikely(ready <= ahead.start + times[ahead.times + call].departure))
 		{
-			ride = (Trace){work->fresh_trace[calls[call].departure], number, --run, call};
+			ride = (Trace){work->marked_trace[calls[call].departure], number, --run, call};
 			ours = ahead;
-			ahead = run_ahead(network, line, run);
+			ahead = run_ahead(days, route, run);
 		}
 	}
 	ride_on(raptor, ride, call);
 
 	/* Waiting for a later run pays if its vehicle goes on to somewhere else. */
-	for (; line->linked && ride.run < line_end(line) &&
-	       arrival_at(network, ride.run, line->ncalls - 1) < work->bound;
-	     ride.run = network->next_chain[ride.run])
+	for (; route->linked && ride.run < route_end(route) &&
+	       arrival_at(days, ride.run, route->ncalls - 1) < work->bound;
+	     ride.run = days->next_chain[ride.run])
 		follow_links(raptor, ride);
 }
 
 static void
-scan_fresh_lines(Raptor *raptor)
+scan_marked_routes(Raptor *raptor)
 {
-	const Network *network = raptor->network;
+	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
-	const LinePosition *boardings = network->boardings.items;
-	Stretch *stretches = work->stretches;
+	const RoutePosition *boardings = days->boardings.items;
+	MarkedCalls *marked_calls = work->marked_calls;
 	int32 *queue = work->queue, nqueued = 0;
 
 	/* Marking first and collecting the lines afterwards keeps the inner loop short. */
-	for (int32 i = 0; i < work->nfresh; i++)
+	for (int32 i = 0; i < work->nmarked; i++)
 	{
-		const int32 *index = network->boarding_index.items + work->fresh_nodes[i];
+		const int32 *index = days->boarding_index.items + work->marked_nodes[i];
 
-		for (const LinePosition *at = boardings + index[0], *end = boardings + index[1]; at < end;
+		for (const RoutePosition *at = boardings + index[0], *end = boardings + index[1]; at < end;
 		     at++)
 		{
-			Stretch known = stretches[at->line];
+			MarkedCalls known = marked_calls[at->route];
 
-			stretches[at->line] = (Stretch){Min(known.first, at->call), Max(known.last, at->call)};
+			marked_calls[at->route] =
+			    (MarkedCalls){Min(known.first, at->call), Max(known.last, at->call)};
 		}
 	}
-	for (int32 line = 0, nlines = work->nfresh > 0 ? network->lines.count : 0; line < nlines;
-	     line++)
+	for (int32 route = 0, nroutes = work->nmarked > 0 ? days->routes.count : 0; route < nroutes;
+	     route++)
 	{
-		queue[nqueued] = line;
-		nqueued += stretches[line].first != no_stretch.first;
+		queue[nqueued] = route;
+		nqueued += marked_calls[route].first != no_calls.first;
 	}
 	search_stats.plain_routes += nqueued;
 	for (int32 i = 0; i < nqueued; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		scan_line(raptor, queue[i], stretches[queue[i]].first, stretches[queue[i]].last);
-		stretches[queue[i]] = no_stretch;
+		scan_route(raptor, queue[i], marked_calls[queue[i]].first, marked_calls[queue[i]].last);
+		marked_calls[queue[i]] = no_calls;
 	}
 }
 
 static void
-forget_fresh(RaptorWork *work)
+unmark_nodes(RaptorWork *work)
 {
-	for (int32 i = 0; i < work->nfresh; i++)
-		work->fresh[work->fresh_nodes[i]] = NEVER;
-	work->nfresh = 0;
+	for (int32 i = 0; i < work->nmarked; i++)
+		work->marked[work->marked_nodes[i]] = NEVER;
+	work->nmarked = 0;
 }
 
 static inline void
@@ -291,10 +291,10 @@ get_ready(RaptorWork *work, int32 node, Seconds time, int32 trace)
 {
 	if (time >= Min(work->now.ready[node], work->bound))
 		return;
-	work->fresh_nodes[work->nfresh] = node;
-	work->nfresh += work->fresh[node] == NEVER;
-	work->now.ready[node] = work->fresh[node] = time;
-	work->fresh_trace[node] = trace;
+	work->marked_nodes[work->nmarked] = node;
+	work->nmarked += work->marked[node] == NEVER;
+	work->now.ready[node] = work->marked[node] = time;
+	work->marked_trace[node] = trace;
 }
 
 static void
@@ -310,22 +310,22 @@ reach_targets(Raptor *raptor, int32 node, int32 trace, Seconds horizon, int32 fi
 		if (time > horizon || time >= work->now.reached[exit->target])
 			continue;
 		work->now.reached[exit->target] = time;
-		if (work->finding_of[exit->target] < first_of_round)
+		if (work->label_of_target[exit->target] < first_of_round)
 		{
-			work->finding_of[exit->target] = raptor->findings.count;
-			(void) vector_add(raptor->findings);
+			work->label_of_target[exit->target] = raptor->target_labels.count;
+			(void) vector_add(raptor->target_labels);
 		}
-		raptor->findings.items[work->finding_of[exit->target]] =
-		    (Finding){exit->target, time, work->trips, trace, MONEY_UNKNOWN};
+		raptor->target_labels.items[work->label_of_target[exit->target]] =
+		    (TargetLabel){exit->target, time, work->trips, trace, MONEY_UNKNOWN};
 	}
 }
 
 /* Few edges improve anything, so the loop tests just that. */
 static inline void
-change_from(const Network *network, RaptorWork *work, int32 node, Seconds time, int32 trace)
+change_from(const DayTimetable *days, RaptorWork *work, int32 node, Seconds time, int32 trace)
 {
-	const Edge *change = network->changes + network->change_index[node];
-	const Edge *end = network->changes + network->change_index[node + 1];
+	const Edge *change = days->changes + days->change_index[node];
+	const Edge *end = days->changes + days->change_index[node + 1];
 	const Seconds *ready = work->now.ready;
 
 	if (time >= work->bound)
@@ -338,9 +338,9 @@ change_from(const Network *network, RaptorWork *work, int32 node, Seconds time, 
 static void
 leave_vehicles(Raptor *raptor, Seconds horizon)
 {
-	const Network *network = raptor->network;
+	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
-	int32 first_of_round = raptor->findings.count;
+	int32 first_of_round = raptor->target_labels.count;
 
 	vector_reserve(raptor->traces, work->nimproved);
 	for (int32 i = 0; i < work->nimproved; i++)
@@ -353,7 +353,7 @@ leave_vehicles(Raptor *raptor, Seconds horizon)
 		if (raptor->exits != NULL && raptor->exits->first[node] != NONE)
 			reach_targets(raptor, node, trace, horizon, first_of_round);
 		if (work->trips < raptor->max_trips)
-			change_from(network, work, node, time, trace);
+			change_from(days, work, node, time, trace);
 	}
 	work->nimproved = 0;
 }
@@ -369,38 +369,38 @@ start_round(Raptor *raptor, int trips, Seconds horizon)
 }
 
 void
-raptor_run(Raptor *raptor, const Launch *launch, Seconds horizon, int trips_used)
+raptor_run(Raptor *raptor, const StartTime *start, Seconds horizon, int trips_used)
 {
 	RaptorWork *work = raptor->work;
-	int32 nopenings = launch->nopenings;
+	int32 ndepartures = start->ndepartures;
 
 	start_round(raptor, trips_used, horizon);
-	for (int32 i = 0; launch->entries != NULL && i < launch->entries->count; i++)
-		get_ready(work, launch->entries->items[i].to,
-		          launch->time + launch->entries->items[i].duration, NONE);
-	while (work->trips < raptor->max_trips && (work->nfresh > 0 || nopenings > 0))
+	for (int32 i = 0; start->entries != NULL && i < start->entries->count; i++)
+		get_ready(work, start->entries->items[i].to,
+		          start->time + start->entries->items[i].duration, NONE);
+	while (work->trips < raptor->max_trips && (work->nmarked > 0 || ndepartures > 0))
 	{
 		search_stats.plain_rounds++;
 		start_round(raptor, work->trips + 1, horizon);
-		for (; nopenings > 0; nopenings--)
+		for (; ndepartures > 0; ndepartures--)
 		{
-			const Opening *opening = &launch->openings[nopenings - 1];
+			const FirstDeparture *departure = &start->departures[ndepartures - 1];
 
-			ride_run(raptor, (Trace){NONE, opening->line, opening->run, opening->call});
+			ride_run(raptor, (Trace){NONE, departure->route, departure->run, departure->call});
 		}
-		scan_fresh_lines(raptor);
+		scan_marked_routes(raptor);
 		for (int32 i = 0; i < work->seated.count; i++)
 		{
 			CHECK_FOR_INTERRUPTS();
 			ride_run(raptor, work->seated.items[i]);
 		}
 		work->seated.count = 0;
-		forget_fresh(work);
+		unmark_nodes(work);
 		leave_vehicles(raptor, horizon);
 		raptor->complete_until = Min(raptor->complete_until, work->bound);
 		if (raptor->by_round)
 			check_search_memory(CurrentMemoryContext, 0);
 	}
 	raptor->complete_until = Min(raptor->complete_until, work->bound);
-	forget_fresh(work);
+	unmark_nodes(work);
 }

@@ -5,8 +5,8 @@
 #ifndef CFARE_ROUTE_RAPTOR_RAPTOR_H
 #define CFARE_ROUTE_RAPTOR_RAPTOR_H
 
-#include "route/network/ends.h"
-#include "route/network/trace.h"
+#include "route/days/endpoints.h"
+#include "route/days/trace.h"
 
 /* The earliest times with at most some number of trips. */
 typedef struct RaptorRound
@@ -18,7 +18,7 @@ typedef struct RaptorRound
 
 typedef struct Raptor
 {
-	const Network *network;
+	const DayTimetable *days;
 	const Exits *exits; /* or NULL */
 	int max_trips;
 
@@ -30,7 +30,7 @@ typedef struct Raptor
 	RaptorRound *rounds;
 
 	Traces traces;
-	Findings findings;
+	TargetLabels target_labels;
 
 	/* No time below this was left out for being too late. */
 	Seconds complete_until;
@@ -38,11 +38,11 @@ typedef struct Raptor
 	struct RaptorWork *work;
 } Raptor;
 
-extern Raptor *raptor_create(const Network *network, const Exits *exits, int max_trips,
+extern Raptor *raptor_create(const DayTimetable *days, const Exits *exits, int max_trips,
                              bool by_round);
 
 /* Adds the findings that arrive by `horizon`, for a rider who has already used `trips_used`. */
-extern void raptor_run(Raptor *raptor, const Launch *launch, Seconds horizon, int trips_used);
+extern void raptor_run(Raptor *raptor, const StartTime *start, Seconds horizon, int trips_used);
 
 /* The times of a round, brought up to date with those of the round before. */
 extern RaptorRound *raptor_round(Raptor *raptor, int trips);

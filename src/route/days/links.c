@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "route/network/network.h"
+#include "route/days/day_timetable.h"
 
 #define LONGEST_LAYOVER (30 * SECS_PER_MINUTE)
 
@@ -20,35 +20,35 @@ typedef struct BlockTrip
 
 typedef struct Linking
 {
-	Network *network;
+	DayTimetable *days;
 	const Timetable *timetable;
-	int32 *first_line; /* by pattern; its lines are consecutive */
+	int32 *first_route; /* by pattern; its lines are consecutive */
 	IntVector from;
-	VECTOR(LineRun) to;
+	VECTOR(RouteRun) to;
 } Linking;
 
 /* The run is NONE if it is outside the network's days, or restricted away. */
-static LineRun
+static RouteRun
 find_run(const Linking *linking, int32 trip, Seconds start, DateADT day)
 {
-	const Network *network = linking->network;
+	const DayTimetable *days = linking->days;
 	int32 pattern = linking->timetable->trips.items[trip].pattern;
 
-	for (int32 number = linking->first_line[pattern];
-	     number < network->lines.count && network->lines.items[number].pattern == pattern; number++)
+	for (int32 number = linking->first_route[pattern];
+	     number < days->routes.count && days->routes.items[number].pattern == pattern; number++)
 	{
-		const Line *line = &network->lines.items[number];
+		const RaptorRoute *route = &days->routes.items[number];
 
-		for (int32 run = earliest_run(network, line, 0, start);
-		     run < line_end(line) && network->runs[run].start == start; run++)
-			if (network->runs[run].trip == trip && network->runs[run].day == day)
-				return (LineRun){number, run};
+		for (int32 run = earliest_run(days, route, 0, start);
+		     run < route_end(route) && days->runs[run].start == start; run++)
+			if (days->runs[run].trip == trip && days->runs[run].day == day)
+				return (RouteRun){number, run};
 	}
-	return (LineRun){NONE, NONE};
+	return (RouteRun){NONE, NONE};
 }
 
 static void
-add_link(Linking *linking, int32 from, LineRun to)
+add_link(Linking *linking, int32 from, RouteRun to)
 {
 	if (from == NONE || to.run == NONE || from == to.run)
 		return;
@@ -129,7 +129,7 @@ link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
 	vector_sort(trips, by_block_and_start);
 	for (DateADT day = first_day; day <= last_day && trips.count > 0; day++)
 	{
-		Seconds midnight = service_day_start(timetable, day) - linking->network->epoch;
+		Seconds midnight = service_day_start(timetable, day) - linking->days->epoch;
 		const BlockTrip *before = NULL;
 
 		for (const BlockTrip *trip = trips.items; trip < trips.items + trips.count; trip++)
@@ -147,7 +147,7 @@ link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
 }
 
 /* The first run of the trip that leaves at or after `time`, on that service day or the next. */
-static LineRun
+static RouteRun
 next_run_of(const Linking *linking, int32 number, DateADT first_day, Seconds time)
 {
 	const Timetable *timetable = linking->timetable;
@@ -160,7 +160,7 @@ next_run_of(const Linking *linking, int32 number, DateADT first_day, Seconds tim
 		if (!service_runs_on(timetable, trip->service, day))
 			continue;
 
-		Seconds midnight = service_day_start(timetable, day) - linking->network->epoch;
+		Seconds midnight = service_day_start(timetable, day) - linking->days->epoch;
 
 		for (int32 i = 0; i < trip->nstarts; i++)
 		{
@@ -173,7 +173,7 @@ next_run_of(const Linking *linking, int32 number, DateADT first_day, Seconds tim
 			}
 		}
 	}
-	return earliest == NEVER ? (LineRun){NONE, NONE}
+	return earliest == NEVER ? (RouteRun){NONE, NONE}
 	                         : find_run(linking, number, earliest, earliest_day);
 }
 
@@ -183,9 +183,9 @@ link_by_rules(Linking *linking)
 	const Timetable *timetable = linking->timetable;
 	const SeatRule *rules = timetable->seat_rules.items;
 
-	for (int32 number = 0; number < linking->network->schedules.count; number++)
+	for (int32 number = 0; number < linking->days->schedules.count; number++)
 	{
-		const Run *run = &linking->network->runs[number];
+		const Run *run = &linking->days->runs[number];
 		Seconds end = run->start + trip_duration(timetable, &timetable->trips.items[run->trip]);
 		int32 first = first_rule(timetable, run->trip, 0);
 
@@ -201,25 +201,25 @@ link_by_rules(Linking *linking)
 }
 
 void
-network_add_links(Network *network, DateADT first_day, DateADT last_day)
+days_add_links(DayTimetable *days, DateADT first_day, DateADT last_day)
 {
 	MemoryContext keep = CurrentMemoryContext;
 	MemoryContext scratch = AllocSetContextCreate(keep, "cfare links", ALLOCSET_DEFAULT_SIZES);
-	const Timetable *timetable = network->timetable;
+	const Timetable *timetable = days->timetable;
 
 	MemoryContextSwitchTo(scratch);
 
-	Linking linking = {network, timetable,
-	                   filled_array(timetable->patterns.count, network->lines.count)};
+	Linking linking = {days, timetable,
+	                   filled_array(timetable->patterns.count, days->routes.count)};
 
-	for (int32 line = network->lines.count - 1; line >= 0; line--)
-		linking.first_line[network->lines.items[line].pattern] = line;
+	for (int32 route = days->routes.count - 1; route >= 0; route--)
+		linking.first_route[days->routes.items[route].pattern] = route;
 	link_blocks(&linking, first_day, last_day);
 	if (timetable->seat_rules.count > 0)
 		link_by_rules(&linking);
 	MemoryContextSwitchTo(keep);
 	if (linking.to.count > 0)
-		vector_group(network->links, network->link_index, linking.to, linking.from,
-		             network->schedules.count);
+		vector_group(days->links, days->link_index, linking.to, linking.from,
+		             days->schedules.count);
 	MemoryContextDelete(scratch);
 }

@@ -1,13 +1,13 @@
 /*
- * labels.h
+ * state.h
  *		The state of a McRAPTOR search, shared by mcraptor.c, boarding.c and riders.c.
  *
  * label    a partial journey at a node, off the vehicle
  * bag      the labels of a node of which none dominates another, as a linked list
  * rider    a partial journey aboard a run
  */
-#ifndef CFARE_ROUTE_MCRAPTOR_LABELS_H
-#define CFARE_ROUTE_MCRAPTOR_LABELS_H
+#ifndef CFARE_ROUTE_MCRAPTOR_STATE_H
+#define CFARE_ROUTE_MCRAPTOR_STATE_H
 
 #include "route/mcraptor/mcraptor.h"
 #include "route/stats.h"
@@ -26,7 +26,7 @@ typedef struct Label
 
 typedef VECTOR(Label) Labels;
 
-typedef struct Rider
+typedef struct RouteLabel
 {
 	FareState state;
 	Money bound;
@@ -39,42 +39,42 @@ typedef struct Rider
 	uint8 trips;
 	bool flexible; /* stands also for the same rider on each later run */
 	bool seated;
-} Rider;
+} RouteLabel;
 
-typedef VECTOR(Rider) Riders;
+typedef VECTOR(RouteLabel) RouteBag;
 
 /* A label of the round before. With Fare.boards_by_stop, its state is that after boarding. */
-typedef struct Boarder
+typedef struct BoardingLabel
 {
 	FareState state;
 	Money bound;
 	Seconds time, deadline;
 	int32 trace;
 	int32 node, next;
-} Boarder;
+} BoardingLabel;
 
 /* Which riders of a line can be compared, and which runs must be boarded. */
-typedef enum LineMode
+typedef enum ScanMode
 {
-	LINE_UNKNOWN,
-	LINE_EARLIEST,    /* the earliest run; it beats the later ones */
-	LINE_CHAINS,      /* the earliest run, flexible, since later vehicles may go on elsewhere */
-	LINE_BY_BOARDING, /* each run worth waiting for; an earlier one beats a later one */
-	LINE_BY_RUN,      /* each run worth waiting for; only riders of one run compare */
-	LINE_EVERY_RUN
-} LineMode;
+	SCAN_UNKNOWN,
+	SCAN_EARLIEST,    /* the earliest run; it beats the later ones */
+	SCAN_CHAINS,      /* the earliest run, flexible, since later vehicles may go on elsewhere */
+	SCAN_BY_BOARDING, /* each run worth waiting for; an earlier one beats a later one */
+	SCAN_BY_RUN,      /* each run worth waiting for; only riders of one run compare */
+	SCAN_EVERY_RUN
+} ScanMode;
 
-typedef struct LineWork
+typedef struct RouteScan
 {
 	int32 first, last; /* calls with boarders; first is NEVER if there are none */
-	LineMode mode;
+	ScanMode mode;
 	bool has_halts; /* McRaptor.halts is filled in for it */
-} LineWork;
+} RouteScan;
 
 struct McRaptor
 {
 	McOptions given;
-	Goal *goal;
+	SearchRegion *region;
 	int trips;
 	int64 work, work_reported; /* steps: all, and those that the guide knows of */
 	Deadlines deadlines;
@@ -84,32 +84,32 @@ struct McRaptor
 
 	Traces traces;
 	VECTOR(FareState) aboard; /* by trace: the state before alighting */
-	Findings findings;
-	IntVector earlier_finding; /* by finding: the one before it for that target */
-	int32 *last_finding;       /* by target */
+	TargetLabels target_labels;
+	IntVector earlier_at_target; /* by finding: the one before it for that target */
+	int32 *last_at_target;       /* by target */
 
-	LineWork *lines;
+	RouteScan *routes;
 	IntVector queue;
-	VECTOR(Boarder) boarders;
-	Riders riders, changed, seated;
-	IntVector seated_lines;
-	int32 *first_boarder; /* by node */
-	int32 *seated_bags;   /* by run */
-	bool *halts;          /* by call of the network; NULL if any call may be worth alighting at */
+	VECTOR(BoardingLabel) boarding_labels;
+	RouteBag route_bag, changed, seated;
+	IntVector seated_routes;
+	int32 *first_ready; /* by node */
+	int32 *seated_bags; /* by run */
+	bool *halts;        /* by call of the network; NULL if any call may be worth alighting at */
 	FareState *outcomes, *more_outcomes;
 };
 
 /* boarding.c */
-extern LineMode choose_mode(const McRaptor *search, const Line *line);
-extern void add_boarder(McRaptor *search, const Label *label);
-extern void board_at(McRaptor *search, int32 line, int32 call, int32 first_boarder);
-extern void board_opening(McRaptor *search, const Opening *opening);
+extern ScanMode choose_mode(const McRaptor *search, const RaptorRoute *route);
+extern void add_boarding_label(McRaptor *search, const Label *label);
+extern void board_at(McRaptor *search, int32 route, int32 call, int32 first_ready);
+extern void board_first_departure(McRaptor *search, const FirstDeparture *departure);
 
 /* halts.c. By call of a line with a mode: is alighting there in vain? */
-extern const bool *halts_of(McRaptor *search, int32 line);
+extern const bool *halts_of(McRaptor *search, int32 route);
 
 /* riders.c */
-extern void scan_line(McRaptor *search, int32 line, int32 call, int32 last_boarding);
+extern void scan_route(McRaptor *search, int32 route, int32 call, int32 last_boarding);
 
 /* mcraptor.c */
 extern void reach_only_target(McRaptor *search, const FareState *state, int32 node, Seconds time,
@@ -153,8 +153,7 @@ bag_insert(McRaptor *search, Labels *labels, int32 *bags, Label label)
 	{
 		Label *other = &labels->items[*link];
 
-		if (label.time <= other->time &&
-		    (label.trips <= other->trips || !search->given.relaunched) &&
+		if (label.time <= other->time && (label.trips <= other->trips || !search->given.is_range) &&
 		    fare_dominates(search->given.fare, &added->state, &other->state))
 		{
 			other->dominated = true;

@@ -1,53 +1,53 @@
 /*
- * guide.h
+ * backward_bounds.h
  *		Lower bounds on the trips, and upper bounds on the time, from each node to one target.
  *
  * They cost about as much as a plain search, so they are only computed for a search that has
  * already done that much work. Until then they say nothing.
  */
-#ifndef CFARE_ROUTE_MCRAPTOR_GUIDE_H
-#define CFARE_ROUTE_MCRAPTOR_GUIDE_H
+#ifndef CFARE_ROUTE_MCRAPTOR_BACKWARD_BOUNDS_H
+#define CFARE_ROUTE_MCRAPTOR_BACKWARD_BOUNDS_H
 
-#include "route/mcraptor/goal.h"
+#include "route/mcraptor/region.h"
 #include "route/raptor/raptor.h"
 
-typedef struct Guide
+typedef struct BackwardBounds
 {
-	const Network *network;
-	const Place *destination; /* NULL if there is no single one */
-	Seconds earliest;         /* no rider starts before this */
-	Raptor *plain;            /* a finished search from the same start, or NULL */
+	const DayTimetable *days;
+	const Endpoint *destination; /* NULL if there is no single one */
+	Seconds earliest;            /* no rider starts before this */
+	Raptor *plain;               /* a finished search from the same start, or NULL */
 
 	/* By node: boardings still needed after alighting, and when ready to board. */
 	uint8 *trips_after, *trips_from;
 
 	/* A backward search from the corners that the goal had then, or NULL. */
 	Raptor *backward;
-	Outcomes corners;
+	ObjectiveSet upper_bounds;
 
-	struct Sweep *sweep;
+	struct TripCounter *counter;
 	int64 all_work;
 	int64 work; /* steps of the search since the deadlines were last found */
-	const Network *mirror;
+	const DayTimetable *mirror;
 	MemoryContext home, tables;
-} Guide;
+} BackwardBounds;
 
 /* By node, negated: the latest times to alight and to board. NULL where nothing is known. */
 typedef struct Deadlines
 {
-	const Seconds *alight, *board, *pass;
+	const Seconds *alight, *board, *stay;
 } Deadlines;
 
-extern Guide *guide_create(const Network *network, const Place *destination, Seconds earliest,
-                           Raptor *plain);
+extern BackwardBounds *bounds_create(const DayTimetable *days, const Endpoint *destination,
+                                     Seconds earliest, Raptor *plain);
 
 /* Call this before each round, with the number of steps taken since the last call. */
-extern void guide_update(Guide *guide, const Goal *goal, int64 work);
+extern void bounds_update(BackwardBounds *bounds, const SearchRegion *region, int64 work);
 
 /* Computes the bounds now, whatever the work. */
-extern void guide_sharpen(Guide *guide, const Goal *goal);
+extern void bounds_compute_now(BackwardBounds *bounds, const SearchRegion *region);
 
 /* For a rider who has boarded `trips` times. `pass` is for staying aboard at a departure. */
-extern Deadlines guide_deadlines(const Guide *guide, int trips);
+extern Deadlines bounds_deadlines(const BackwardBounds *bounds, int trips);
 
 #endif

@@ -1,5 +1,5 @@
 /*
- * findings.c
+ * stages.c
  *		What every kind of query does around its searches: aim the fare, and price the findings.
  */
 #include "postgres.h"
@@ -24,25 +24,25 @@ optimistic_fare(Fare *fare)
 }
 
 static IntVector
-stops_of(const Place *place)
+stops_of(const Endpoint *endpoint)
 {
 	IntVector stops = {0};
 
-	for (int32 i = 0; i < place->count; i++)
-		*vector_add(stops) = place->items[i].to;
+	for (int32 i = 0; i < endpoint->count; i++)
+		*vector_add(stops) = endpoint->items[i].to;
 	return stops;
 }
 
 void
 begin_search(const Request *query, Fare *fare)
 {
-	fare->ops->begin(fare, query->network->epoch);
+	fare->ops->begin(fare, query->days->epoch);
 	if (fare->ops->set_time_range != NULL)
 		fare->ops->set_time_range(fare, query->earliest, query->latest);
 }
 
 void
-aim_fare(const Request *query, const Pair *pair, Fare *fare)
+begin_pair_search(const Request *query, const Pair *pair, Fare *fare)
 {
 	IntVector origins = stops_of(pair->origin), targets = stops_of(pair->destination);
 
@@ -71,7 +71,7 @@ walk_alone(const Request *query, const Pair *pair, Journey *walk)
 		return false;
 	*walk = (Journey){.departure = query->arriving ? query->latest - pair->walk : query->earliest};
 	walk->arrival = walk->departure + pair->walk;
-	price_journey(query->fare, query->network->epoch, walk);
+	price_journey(query->fare, query->days->epoch, walk);
 	return true;
 }
 
@@ -87,28 +87,28 @@ drop_too_dear(const Request *query, Journeys *set)
 }
 
 Journey
-journey_of(const Network *network, const Pair *pair, const Traces *traces, const Finding *finding,
-           bool delay)
+journey_of(const DayTimetable *days, const Pair *pair, const Traces *traces,
+           const TargetLabel *found, bool delay)
 {
-	const Timetable *timetable = network->timetable;
+	const Timetable *timetable = days->timetable;
 	Traces path = {0};
 
-	trace_path(traces, finding->trace, &path);
+	trace_path(traces, found->trace, &path);
 	if (delay)
-		delay_path(network, &path);
+		delay_path(days, &path);
 
-	Journey journey = {.trips = finding->trips,
-	                   .price = finding->price,
-	                   .rides = path_rides(network, &path),
+	Journey journey = {.trips = found->trips,
+	                   .price = found->price,
+	                   .rides = path_rides(days, &path),
 	                   .nrides = path.count};
 	const Ride *first = journey.rides, *last = first + path.count - 1;
 
 	journey.departure =
 	    run_departure(timetable, &first->run, first->from) -
-	    place_edge(pair->origin, pattern_calls(timetable, first->run.pattern)[first->from].stop);
+	    walk_to_stop(pair->origin, pattern_calls(timetable, first->run.pattern)[first->from].stop);
 	journey.arrival =
 	    run_arrival(timetable, &last->run, last->to) +
-	    place_edge(pair->destination, pattern_calls(timetable, last->run.pattern)[last->to].stop);
+	    walk_to_stop(pair->destination, pattern_calls(timetable, last->run.pattern)[last->to].stop);
 	pfree(path.items);
 	return journey;
 }
@@ -120,20 +120,20 @@ depends_on_time(const Fare *fare)
 }
 
 void
-add_finding(const Request *query, const Network *network, const Pair *pair, const Traces *traces,
-            const Finding *finding, Fare *searched, Journeys *set)
+add_journey(const Request *query, const DayTimetable *days, const Pair *pair, const Traces *traces,
+            const TargetLabel *found, Fare *searched, Journeys *set)
 {
 	bool timed = depends_on_time(query->fare), may_delay = query->window == NONE;
 
 	/* Where time matters, cutting the waits can change the price either way, so try both. */
 	for (int delay = may_delay; delay >= (may_delay && !timed); delay--)
 	{
-		Journey journey = journey_of(network, pair, traces, finding, delay);
+		Journey journey = journey_of(days, pair, traces, found, delay);
 
 		if (searched != NULL && searched == query->fare && !(delay && timed))
 			journey.fare = searched;
 		else
-			price_journey(query->fare, network->epoch, &journey);
+			price_journey(query->fare, days->epoch, &journey);
 		journeys_add(set, criteria_of(query), &journey);
 	}
 }

@@ -1,0 +1,286 @@
+/*
+ * day_timetable.c
+ *		Unrolls the service days that a query reaches into lines of runs.
+ */
+#include "postgres.h"
+
+#include "common/hashfn.h"
+#include "lib/stringinfo.h"
+#include "miscadmin.h"
+#include "utils/datetime.h"
+
+#include "route/days/day_timetable.h"
+#include "cache/cache.h"
+#include "support/large_pages.h"
+#include "support/settings.h"
+
+/* A service day starts within this of the local midnight, also when the clocks change. */
+#define CLOCK_CHANGE (3 * SECS_PER_HOUR)
+#define DAY_TIMETABLES_KEPT 8
+
+typedef struct DaysRequest
+{
+	DateADT first_day, last_day; /* local dates of the query */
+	const Restrictions *restrictions;
+} DaysRequest;
+
+typedef VECTOR(Run) RunVector;
+
+typedef struct Unrolling
+{
+	DayTimetable *days;
+	const bool *allowed;
+	DateADT first_day;
+	int32 ndays;
+	Seconds *day_starts;
+	bool *running; /* by day and service */
+	Seconds from, until;
+	RunVector runs, pattern_runs;
+} Unrolling;
+
+static void
+plan_days(Unrolling *unrolling, const DaysRequest *request)
+{
+	const Timetable *timetable = unrolling->days->timetable;
+	int64 epoch = unrolling->days->epoch;
+	int32 nservices = timetable->services.count;
+
+	unrolling->first_day =
+	    request->first_day - (timetable->latest_arrival + CLOCK_CHANGE) / SECS_PER_DAY;
+	unrolling->ndays = request->last_day + 2 - unrolling->first_day;
+	unrolling->from = -CLOCK_CHANGE;
+	unrolling->until = service_day_start(timetable, request->last_day + 1) - epoch + CLOCK_CHANGE;
+	unrolling->day_starts = new_array(Seconds, unrolling->ndays);
+	unrolling->running = new_array(bool, (Size) unrolling->ndays *nservices);
+	for (int32 day = 0; day < unrolling->ndays; day++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		unrolling->day_starts[day] =
+		    service_day_start(timetable, unrolling->first_day + day) - epoch;
+		for (int32 service = 0; service < nservices; service++)
+			unrolling->running[(Size) day * nservices + service] =
+			    service_runs_on(timetable, service, unrolling->first_day + day);
+	}
+}
+
+static inline bool
+is_in_reach(const Unrolling *unrolling, const Trip *trip, Seconds start)
+{
+	const Timetable *timetable = unrolling->days->timetable;
+
+	return start <= unrolling->until &&
+	       (start >= unrolling->from || start + trip_duration(timetable, trip) >= unrolling->from);
+}
+
+/* Growing these arrays would touch twice the pages, which is much of a connection's first query. */
+static void
+reserve_room(Unrolling *unrolling)
+{
+	DayTimetable *days = unrolling->days;
+	const Timetable *timetable = days->timetable;
+	int64 nruns = 0;
+
+	for (int32 day = 0; day < unrolling->ndays; day++)
+	{
+		const bool *running = unrolling->running + (Size) day * timetable->services.count;
+
+		CHECK_FOR_INTERRUPTS();
+		for (const Trip *trip = timetable->trips.items;
+		     trip < timetable->trips.items + timetable->trips.count; trip++)
+			for (int32 i = 0; trip->pattern != NONE && trip->service != NONE &&
+			                  running[trip->service] && i < trip->nstarts;
+			     i++)
+				nruns += is_in_reach(unrolling, trip,
+				                     unrolling->day_starts[day] +
+				                         timetable->starts.items[trip->first_start + i]);
+		check_search_memory(CurrentMemoryContext, nruns * (sizeof(Run) + sizeof(Schedule)));
+	}
+	MemoryContextSwitchTo(large_pages_context(
+	    CurrentMemoryContext, nruns * sizeof(Run) + days_size(nruns, timetable->calls.count)));
+	vector_reserve(unrolling->runs, nruns);
+
+	/* A pattern with overtaking runs has its calls more than once. */
+	vector_reserve(days->calls, timetable->calls.count + timetable->calls.count / 4);
+}
+
+static void
+collect_runs(Unrolling *unrolling, int32 number, int32 day)
+{
+	const Timetable *timetable = unrolling->days->timetable;
+	const Pattern *pattern = &timetable->patterns.items[number];
+	const bool *running = unrolling->running + (Size) day * timetable->services.count;
+
+	for (int32 i = 0; i < pattern->ntrips; i++)
+	{
+		int32 id = timetable->pattern_trips.items[pattern->first_trip + i];
+		const Trip *trip = &timetable->trips.items[id];
+
+		if (trip->service == NONE || !running[trip->service] ||
+		    (unrolling->allowed != NULL && !unrolling->allowed[id]))
+			continue;
+		for (int32 j = 0; j < trip->nstarts; j++)
+		{
+			Seconds start =
+			    unrolling->day_starts[day] + timetable->starts.items[trip->first_start + j];
+
+			if (is_in_reach(unrolling, trip, start))
+				*vector_add(unrolling->pattern_runs) =
+				    (Run){start, trip->times, id, number, unrolling->first_day + day};
+		}
+	}
+}
+
+static int
+by_start(const void *first, const void *second)
+{
+	const Run *a = first, *b = second;
+
+	ORDER_BY(a->start, b->start);
+	ORDER_BY(a->trip, b->trip);
+	ORDER_BY(a->day, b->day);
+	return 0;
+}
+
+static bool
+stays_behind(const Timetable *timetable, const Run *run, const Run *ahead, int32 ncalls)
+{
+	for (int32 call = 0; run->times != ahead->times && call < ncalls; call++)
+		if ((call > 0 && run_arrival(timetable, run, call) < run_arrival(timetable, ahead, call)) ||
+		    (call < ncalls - 1 &&
+		     run_departure(timetable, run, call) < run_departure(timetable, ahead, call)))
+			return false;
+	return true;
+}
+
+/* Moves runs that keep their order into a new line, and leaves those that overtake. */
+static void
+take_route(Unrolling *unrolling, int32 pattern)
+{
+	DayTimetable *days = unrolling->days;
+	const Timetable *timetable = days->timetable;
+	const Call *calls = pattern_calls(timetable, pattern);
+	RaptorRoute route = {days->calls.count, timetable->patterns.items[pattern].ncalls,
+	                     unrolling->runs.count, 0, pattern};
+	int32 left = 0;
+
+	vector_reserve(unrolling->runs, unrolling->pattern_runs.count);
+	for (int32 i = 0; i < unrolling->pattern_runs.count; i++)
+	{
+		const Run *run = &unrolling->pattern_runs.items[i];
+
+		if (i == 0 || stays_behind(timetable, run,
+		                           &unrolling->runs.items[unrolling->runs.count - 1], route.ncalls))
+			unrolling->runs.items[unrolling->runs.count++] = *run;
+		else
+			unrolling->pattern_runs.items[left++] = *run;
+	}
+	unrolling->pattern_runs.count = left;
+	route.nruns = unrolling->runs.count - route.first_run;
+	*vector_add(days->routes) = route;
+	for (int32 i = 0; i < route.ncalls; i++)
+		*vector_add(days->calls) =
+		    (RouteCall){calls[i].arrival_node == NONE ? days->nnodes : calls[i].arrival_node,
+		                calls[i].departure_node == NONE ? days->nnodes : calls[i].departure_node};
+}
+
+static void
+lengthen_changes(DayTimetable *days, Seconds min_change)
+{
+	int32 count = days->timetable->changes.count;
+	Edge *changes = new_array(Edge, count);
+
+	for (int32 i = 0; i < count; i++)
+		changes[i] = (Edge){days->changes[i].to, Max(days->changes[i].duration, min_change)};
+	days->changes = changes;
+}
+
+static DayTimetable *
+unroll(const Timetable *timetable, const DaysRequest *request)
+{
+	DayTimetable *days = palloc(sizeof(DayTimetable));
+	Unrolling unrolling = {days, request->restrictions->trips};
+
+	*days = (DayTimetable){.timetable = timetable,
+	                       .epoch = service_day_start(timetable, request->first_day),
+	                       .nnodes = timetable->node_stops.count,
+	                       .node_stops = timetable->node_stops.items,
+	                       .change_index = timetable->change_index.items,
+	                       .changes = timetable->changes.items,
+	                       .times = timetable->times.items};
+	plan_days(&unrolling, request);
+	reserve_room(&unrolling);
+	for (int32 pattern = 0; pattern < timetable->patterns.count; pattern++)
+	{
+		for (int32 day = 0; day < unrolling.ndays; day++)
+		{
+			CHECK_FOR_INTERRUPTS();
+			collect_runs(&unrolling, pattern, day);
+		}
+		vector_sort(unrolling.pattern_runs, by_start);
+		while (unrolling.pattern_runs.count > 0)
+		{
+			CHECK_FOR_INTERRUPTS();
+			take_route(&unrolling, pattern);
+		}
+	}
+	days->runs = unrolling.runs.items;
+	vector_reserve(days->schedules, unrolling.runs.count);
+	for (int32 run = 0; run < unrolling.runs.count; run++)
+		*vector_add(days->schedules) =
+		    (Schedule){unrolling.runs.items[run].start, unrolling.runs.items[run].times};
+	if (request->restrictions->min_change > 0)
+		lengthen_changes(days, request->restrictions->min_change);
+	days_add_links(days, unrolling.first_day, unrolling.first_day + unrolling.ndays - 1);
+	return days;
+}
+
+static void *
+build_days(const CacheRequest *cached)
+{
+	const DaysRequest *request = cached->argument;
+
+	MemoryContextSwitchTo(cached->keep);
+
+	DayTimetable *days = unroll(cached->parent, request);
+
+	if (request->restrictions->vias.count > 0)
+		days = days_through_vias(days, request->restrictions);
+	days_index(days);
+	return days;
+}
+
+static const CacheKind days_kind = {"days", NULL, NULL, DAY_TIMETABLES_KEPT, build_days};
+
+static void
+append_day(StringInfo name, const char *before, DateADT day)
+{
+	int year, month, day_of_month;
+
+	j2date(day + POSTGRES_EPOCH_JDATE, &year, &month, &day_of_month);
+	appendStringInfo(name, "%s%04d-%02d-%02d", before, year, month, day_of_month);
+}
+
+const DayTimetable *
+days_between(const Timetable *timetable, int64 earliest, int64 latest,
+             const Restrictions *restrictions)
+{
+	DaysRequest request = {local_time(timetable->timezones[0], earliest).day,
+	                       local_time(timetable->timezones[0], latest).day, restrictions};
+	StringInfoData name;
+
+	request.last_day = Max(request.last_day, request.first_day);
+	initStringInfo(&name);
+	append_day(&name, "", request.first_day);
+	append_day(&name, " to ", request.last_day);
+	if (restrictions->min_change > 0)
+		appendStringInfo(&name, ", %d s to change", restrictions->min_change);
+	for (int32 i = 0; i < restrictions->vias.count; i++)
+		appendStringInfo(&name, ", %d s at stop %d", restrictions->vias.items[i].stay,
+		                 restrictions->vias.items[i].stop);
+	for (uint64 seed = 1; seed <= 2 && restrictions->trips != NULL; seed++)
+		appendStringInfo(
+		    &name, "%s%016llx", seed == 1 ? ", trips " : "",
+		    (unsigned long long) hash_bytes_extended((const unsigned char *) restrictions->trips,
+		                                             timetable->trips.count, seed));
+	return cache_get(&days_kind, timetable, name.data, &request);
+}

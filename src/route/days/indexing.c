@@ -1,0 +1,91 @@
+/*
+ * indexing.c
+ *		Derives what a search looks up from a network's lines and links.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "route/days/day_timetable.h"
+
+/* Ends the comparison of chains that are cycles; calling them different is always safe. */
+#define LONGEST_CHAIN_COMPARED 1000
+
+static void
+index_boardings(DayTimetable *days)
+{
+	const RouteCall *calls = days->calls.items;
+	int32 *starts = new_array(int32, days->nnodes + 3);
+
+	/* A counting sort in place; the calls without boarding end up last, under `nowhere`. */
+	for (int32 i = 0; i < days->calls.count; i++)
+		starts[calls[i].departure + 2]++;
+	for (int32 node = 0; node <= days->nnodes; node++)
+		starts[node + 2] += starts[node + 1];
+	vector_reserve(days->boardings, days->calls.count);
+	days->boardings.count = days->calls.count;
+	for (int32 number = 0; number < days->routes.count; number++)
+	{
+		const RaptorRoute *route = &days->routes.items[number];
+
+		CHECK_FOR_INTERRUPTS();
+		for (int32 call = 0; call < route->ncalls; call++)
+			days->boardings.items[starts[calls[route->first_call + call].departure + 1]++] =
+			    (RoutePosition){number, call};
+	}
+	days->boarding_index = (IntVector){starts, days->nnodes + 1, days->nnodes + 3};
+}
+
+/* Does the chain of `run` follow the lines of that of `later` to its end, and never behind? */
+static bool
+chain_covers(const DayTimetable *days, int32 run, int32 later)
+{
+	const int32 *index = days->link_index.items;
+
+	for (int step = 0; step < LONGEST_CHAIN_COMPARED; step++)
+	{
+		if (run == later || index[later] == index[later + 1])
+			return true;
+		if (index[run + 1] - index[run] != 1 || index[later + 1] - index[later] != 1)
+			return false;
+
+		RouteRun ours = days->links.items[index[run]], theirs = days->links.items[index[later]];
+
+		if (ours.route != theirs.route || ours.run > theirs.run)
+			return false;
+		run = ours.run;
+		later = theirs.run;
+	}
+	return false;
+}
+
+static void
+index_chains(DayTimetable *days)
+{
+	const int32 *index = days->link_index.items;
+
+	days->next_chain = new_array(int32, days->schedules.count);
+	for (int32 number = 0; number < days->routes.count; number++)
+	{
+		RaptorRoute *route = &days->routes.items[number];
+
+		route->linked = index[route_end(route)] > index[route->first_run];
+		for (int32 run = route_end(route) - 1; run >= route->first_run; run--)
+		{
+			int32 later = run + 1;
+
+			CHECK_FOR_INTERRUPTS();
+			while (later < route_end(route) && chain_covers(days, run, later))
+				later = days->next_chain[later];
+			days->next_chain[run] = later;
+		}
+	}
+}
+
+void
+days_index(DayTimetable *days)
+{
+	index_boardings(days);
+	if (days->links.count > 0)
+		index_chains(days);
+}

@@ -1,0 +1,73 @@
+/*
+ * trace.c
+ *		Turns what a search left behind into rides.
+ */
+#include "postgres.h"
+
+#include "route/days/trace.h"
+
+void
+trace_path(const Traces *traces, int32 last, Traces *path)
+{
+	int32 count = 0;
+
+	for (int32 at = last; at != NONE; at = traces->items[at].parent)
+		count++;
+	path->count = 0;
+	vector_reserve(*path, count);
+	path->count = count;
+	for (int32 at = last; at != NONE; at = traces->items[at].parent)
+		path->items[--count] = traces->items[at];
+}
+
+static Seconds
+change_time(const DayTimetable *days, const Trace *ride, const Trace *next)
+{
+	const RouteCall *calls = days->calls.items;
+	int32 from = calls[days->routes.items[ride->route].first_call + ride->to].arrival;
+	int32 to = calls[days->routes.items[next->route].first_call + next->from].departure;
+
+	for (int32 i = days->change_index[from]; i < days->change_index[from + 1]; i++)
+		if (days->changes[i].to == to)
+			return days->changes[i].duration;
+	elog(ERROR, "a journey changes where it cannot");
+}
+
+void
+delay_path(const DayTimetable *days, Traces *path)
+{
+	for (int32 i = path->count - 2; i >= 0; i--)
+	{
+		Trace *ride = &path->items[i], *next = ride + 1;
+
+		if (ride->seated || next->seated)
+			continue;
+
+		int32 end = route_end(&days->routes.items[ride->route]);
+		Seconds latest = departure_at(days, next->run, next->from) - change_time(days, ride, next);
+
+		while (ride->run + 1 < end && arrival_at(days, ride->run + 1, ride->to) <= latest)
+			ride->run++;
+	}
+}
+
+Ride *
+path_rides(const DayTimetable *days, const Traces *path)
+{
+	Ride *rides = palloc(sizeof(Ride) * path->count);
+
+	for (int32 i = 0; i < path->count; i++)
+	{
+		const Trace *ride = &path->items[i];
+		const RaptorRoute *route = &days->routes.items[ride->route];
+		const Run *run = forward_run(days, route, ride->run);
+
+		if (days->backward)
+			rides[path->count - 1 - i] = (Ride){*run, forward_call(days, route, ride->to),
+			                                    forward_call(days, route, ride->from),
+			                                    i + 1 < path->count && ride[1].seated};
+		else
+			rides[i] = (Ride){*run, ride->from, ride->to, ride->seated};
+	}
+	return rides;
+}
