@@ -6,8 +6,8 @@
 #define CFARE_DESIGN_AMOUNTS_H
 
 #include "utils/array.h"
-#include "utils/numeric.h"
 
+#include "support/decimal.h"
 #include "support/vector.h"
 
 /* Every amount, and the sum of all passengers, is below this. So a sum of products is a Total. */
@@ -43,12 +43,10 @@ extern void amounts_align(Amounts *first, Amounts *second);
 /* Shrinks the unit until the largest amount has this many digits. */
 extern void amounts_refine(Amounts *amounts, int digits);
 
-extern Numeric scaled_numeric(int128 units, int scale, int shown);
-
 static inline Datum
 amount_datum(const Amounts *like, int128 units)
 {
-	return NumericGetDatum(scaled_numeric(units, like->scale, like->shown));
+	return NumericGetDatum(units_to_trimmed_numeric(units, like->scale, like->shown));
 }
 
 extern Datum amounts_array_datum(const Amounts *like, const int64 *units, int32 count);

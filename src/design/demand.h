@@ -43,7 +43,7 @@ demand_path(const Demand *demand, int32 row, int32 *length)
 static inline Numeric
 demand_total_numeric(const Demand *demand, Total cost)
 {
-	return scaled_numeric(cost, demand->passengers.scale + demand->prices.scale,
+	return units_to_trimmed_numeric(cost, demand->passengers.scale + demand->prices.scale,
 	                      demand->prices.shown);
 }
 

@@ -204,7 +204,7 @@ best_free_line(const Points *points, int32 start)
 static Datum
 times(int128 a, int64 b, int scale)
 {
-	return DirectFunctionCall2(numeric_mul, NumericGetDatum(scaled_numeric(a, scale, 0)),
+	return DirectFunctionCall2(numeric_mul, NumericGetDatum(units_to_trimmed_numeric(a, scale, 0)),
 	                           NumericGetDatum(int64_to_numeric(b)));
 }
 
@@ -273,7 +273,7 @@ cfare_design_distance(PG_FUNCTION_ARGS)
 	Numeric run = int64_to_numeric(line.run);
 	Datum values[] = {
 	    quotient(times(base_times_run(line), 1, scale), run, shown),
-	    quotient(times(line.rise, 1, scale), scaled_numeric(line.run, demand->distances.scale, 0),
+	    quotient(times(line.rise, 1, scale), units_to_trimmed_numeric(line.run, demand->distances.scale, 0),
 	             shown),
 	    quotient(deviation_times_run(&points, line, scale + demand->passengers.scale), run, shown)};
 

@@ -95,7 +95,6 @@ static Decimal
 read_bound(const Rows *rows, Column column, int64 id, int digits)
 {
 	Datum value = rows->values[column.number];
-	Decimal decimal;
 
 	require_value(rows, column, id);
 	if (is_integer(column.type))
@@ -105,13 +104,14 @@ read_bound(const Rows *rows, Column column, int64 id, int digits)
 		    DirectFunctionCall1(column.type == FLOAT4OID ? float4_numeric : float8_numeric, value);
 
 	Numeric bound = DatumGetNumeric(value);
+	Decimal decimal = decimal_from_numeric(bound, ALL_PLACES, ROUND_NEAREST);
 
-	if (!numeric_is_length(bound))
+	if (!decimal_is_length(decimal))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("the %s bound of arc %lld is %.40s", column.name, (long long) id,
 		               numeric_normalize(bound)),
 		        errdetail("Bounds are finite and not negative."));
-	if (!decimal_from_numeric(bound, &decimal))
+	if (decimal.units >= power_of_ten(LENGTH_DIGITS))
 		refuse_digits(id, digits);
 	return decimal;
 }
@@ -213,16 +213,17 @@ digraph_read(Digraph *graph, Rows *rows, int digits)
 		arc->id = row->id;
 		arc->from = known_node(graph, row->source, row->id);
 		arc->to = known_node(graph, row->target, row->id);
-		if (!decimal_to_length(row->lower, graph->scale, digits, &arc->lower) ||
-		    !decimal_to_length(row->upper, graph->scale, digits, &arc->upper))
+		arc->lower = decimal_units(row->lower, graph->scale);
+		arc->upper = decimal_units(row->upper, graph->scale);
+		if (Max(arc->lower, arc->upper) >= power_of_ten(digits))
 			refuse_digits(row->id, digits);
 		if (arc->lower > arc->upper)
 			ereport(
 			    ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			    errmsg("the lower bound of arc %lld is above its upper bound", (long long) row->id),
 			    errdetail("The bounds are %s and %s.",
-			              numeric_normalize(length_to_numeric(arc->lower, graph->scale)),
-			              numeric_normalize(length_to_numeric(arc->upper, graph->scale))));
+			              numeric_normalize(units_to_numeric(arc->lower, graph->scale)),
+			              numeric_normalize(units_to_numeric(arc->upper, graph->scale))));
 	}
 	if (arcs.items != NULL)
 		pfree(arcs.items);

@@ -77,7 +77,7 @@ output_cached_numeric(NumericCache *cache, Length cost, int32 scale)
 		if (cache->numerics[slot] != NULL)
 			pfree(cache->numerics[slot]);
 		cache->costs[slot] = cost;
-		cache->numerics[slot] = length_to_numeric(cost, scale);
+		cache->numerics[slot] = units_to_numeric(cost, scale);
 	}
 	return NumericGetDatum(cache->numerics[slot]);
 }

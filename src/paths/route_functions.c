@@ -191,8 +191,8 @@ cfare_passenger_route_counts(PG_FUNCTION_ARGS)
 		}
 
 		Datum values[] = {CStringGetTextDatum(name_of(&network->cell_ids, cell)),
-		                  NumericGetDatum(length_to_numeric(least.lower, network->graph.scale)),
-		                  NumericGetDatum(length_to_numeric(least.upper, network->graph.scale)),
+		                  NumericGetDatum(units_to_numeric(least.lower, network->graph.scale)),
+		                  NumericGetDatum(units_to_numeric(least.upper, network->graph.scale)),
 		                  Int32GetDatum(least.transfers), Int64GetDatum(routes->count)};
 		bool nulls[lengthof(values)] = {false};
 

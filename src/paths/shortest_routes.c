@@ -58,17 +58,20 @@ read_scenario(const Digraph *graph, const ArcId *index, ArrayType *id_array, Arr
 		        errmsg("a scenario has one cost for each arc"));
 	for (int32 i = 0; i < count; i++)
 	{
-		Numeric cost = DatumGetNumeric(costs[i]);
 		Decimal *decimal = &decimals[digraph_arc(graph, index, ids[i])];
 
 		CHECK_FOR_INTERRUPTS();
-		if (!numeric_is_length(cost) || !decimal_from_numeric(cost, decimal))
+		*decimal = decimal_from_numeric(DatumGetNumeric(costs[i]), ALL_PLACES, ROUND_NEAREST);
+		if (!decimal_is_length(*decimal) || decimal->units >= power_of_ten(LENGTH_DIGITS))
 			refuse_cost(ids[i]);
 		scenario.scale = Max(scenario.scale, decimal->scale);
 	}
 	for (int32 arc = 0; arc < count; arc++)
-		if (!decimal_to_length(decimals[arc], scenario.scale, LENGTH_DIGITS, &scenario.costs[arc]))
+	{
+		scenario.costs[arc] = decimal_units(decimals[arc], scenario.scale);
+		if (scenario.costs[arc] >= power_of_ten(LENGTH_DIGITS))
 			refuse_cost(graph->arcs[arc].id);
+	}
 	return scenario;
 }
 
@@ -177,7 +180,7 @@ cfare_shortest_routes(PG_FUNCTION_ARGS)
 	{
 		Datum values[] = {CStringGetTextDatum(name_of(&network->cell_ids, best->pair.origin)),
 		                  CStringGetTextDatum(name_of(&network->cell_ids, best->pair.destination)),
-		                  NumericGetDatum(length_to_numeric(best->duration, scenario.scale)),
+		                  NumericGetDatum(units_to_numeric(best->duration, scenario.scale)),
 		                  Int32GetDatum(best->transfers), PointerGetDatum(best->path)};
 		bool nulls[lengthof(values)] = {false};
 

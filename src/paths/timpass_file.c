@@ -215,7 +215,8 @@ timpass_duration(const TimpassFile *file, int column)
 
 	Numeric duration = DatumGetNumeric(DirectFunctionCall3(
 	    numeric_in, CStringGetDatum(digits), ObjectIdGetDatum(InvalidOid), Int32GetDatum(-1)));
+	Decimal decimal = decimal_from_numeric(duration, 0, ROUND_FLOOR);
 
-	check_value(file, column, numeric_is_length(duration) ? NULL : "is negative");
+	check_value(file, column, decimal_is_length(decimal) ? NULL : "is negative");
 	return duration;
 }
