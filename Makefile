@@ -21,7 +21,7 @@ EXTRA_CLEAN = $(OBJS:.o=.d) $(SAMPLE_SQL) $(GLPK_OBJS) $(GLPK_OBJS:.o=.d) cfare_
 PG_CPPFLAGS = -Isrc -include src/support/compat.h
 # No fused multiply-add, so that distances round alike on every processor.
 PG_CFLAGS = -std=gnu11 -MMD -MP -ffp-contract=off -fno-semantic-interposition $(if $(WERROR),-Werror)
-SHLIB_LINK = -lzip -lcsv -lm -Wl,-Bsymbolic
+SHLIB_LINK = -lzip -lcsv -lm -Wl,--version-script=src/cfare.map
 PG_CONFIG ?= pg_config
 export PG_CONFIG
 

@@ -8,9 +8,6 @@
 #include "postgres.h"
 
 #include "access/xact.h"
-#include "catalog/namespace.h"
-#include "catalog/pg_namespace.h"
-#include "funcapi.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
 #include "utils/acl.h"
@@ -22,6 +19,7 @@
 #include "cache/cache.h"
 #include "support/settings.h"
 #include "cache/stamps.h"
+#include "sql/results.h"
 
 typedef struct Entry
 {
@@ -125,7 +123,10 @@ pin(Entry *entry, MemoryContextCallback *release, bool restricted)
 	restricted_pins += restricted;
 }
 
-/* What is built on a retired entry serves the query that still holds that, and no other. */
+/*
+ * An entry is found only through its parent. So once an outdated entry is no longer held by any
+ * query, nobody can find it or anything that was built on it.
+ */
 static bool
 is_out_of_reach(const Entry *entry)
 {
@@ -176,18 +177,6 @@ tidy(void)
 		untidy |= dlist_container(Entry, link, iter.cur)->retired;
 }
 
-static bool
-may_use_schema(void)
-{
-	Oid schema = get_namespace_oid("cfare", false);
-
-#if PG_VERSION_NUM >= 160000
-	return object_aclcheck(NamespaceRelationId, schema, GetUserId(), ACL_USAGE) == ACLCHECK_OK;
-#else
-	return pg_namespace_aclcheck(schema, GetUserId(), ACL_USAGE) == ACLCHECK_OK;
-#endif
-}
-
 /* A shared entry holds every row, so it is only for roles that may read every row. */
 bool
 cache_is_restricted(const CacheKind *kind)
@@ -196,13 +185,13 @@ cache_is_restricted(const CacheKind *kind)
 		return false;
 	for (const char *const *name = kind->tables; *name != NULL; name++)
 	{
-		Oid table = cfare_relation(*name);
+		Oid table = own_relation(*name);
 
 		if (pg_class_aclcheck(table, GetUserId(), ACL_SELECT) != ACLCHECK_OK ||
 		    check_enable_rls(table, InvalidOid, true) == RLS_ENABLED)
 			return true;
 	}
-	return !may_use_schema();
+	return !may_use_cfare_schema();
 }
 
 static Entry *
@@ -335,7 +324,6 @@ PG_FUNCTION_INFO_V1(cfare_cache_contents);
 Datum
 cfare_cache_contents(PG_FUNCTION_ARGS)
 {
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
 	dlist_iter iter;
 
 	InitMaterializedSRF(fcinfo, 0);
@@ -351,12 +339,13 @@ cfare_cache_contents(PG_FUNCTION_ARGS)
 		if (!is_shown(root))
 			continue;
 
-		Datum values[] = {CStringGetTextDatum(entry->kind->label), CStringGetTextDatum(entry->name),
-		                  CStringGetTextDatum(root->name),
-		                  Int64GetDatum(MemoryContextMemAllocated(entry->context, true))};
-		bool nulls[lengthof(values)] = {false, false, root == entry, false};
+		ResultRow row = {0};
 
-		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+		row_add_text(&row, entry->kind->label);
+		row_add_text(&row, entry->name);
+		row_add_text(&row, root != entry ? root->name : NULL);
+		row_add(&row, Int64GetDatum(MemoryContextMemAllocated(entry->context, true)));
+		put_row(fcinfo, &row);
 	}
 	return (Datum) 0;
 }

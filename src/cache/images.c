@@ -36,7 +36,7 @@ scan_images(Relation table, const char *scope, const char *name)
 
 	ScanKeyInit(&condition, COLUMN_KEY, BTEqualStrategyNumber, F_INT8EQ,
 	            Int64GetDatum(stamp_key(scope, name, strlen(name))));
-	return systable_beginscan(table, cfare_relation("_images_pkey"), true, GetActiveSnapshot(), 1,
+	return systable_beginscan(table, own_relation("_images_pkey"), true, GetActiveSnapshot(), 1,
 	                          &condition);
 }
 
@@ -54,7 +54,7 @@ copy_image(Datum stored)
 bytea *
 image_load(const char *scope, const char *name, pg_uuid_t version)
 {
-	Relation table = table_open(cfare_relation("_images"), AccessShareLock);
+	Relation table = table_open(own_relation("_images"), AccessShareLock);
 	SysScanDesc scan = scan_images(table, scope, name);
 	bytea *image = NULL;
 	HeapTuple row;
@@ -76,7 +76,7 @@ image_load(const char *scope, const char *name, pg_uuid_t version)
 void
 image_drop(const char *scope, const char *name)
 {
-	Relation table = table_open(cfare_relation("_images"), RowExclusiveLock);
+	Relation table = table_open(own_relation("_images"), RowExclusiveLock);
 	SysScanDesc scan = scan_images(table, scope, name);
 	HeapTuple row;
 
@@ -89,7 +89,7 @@ image_drop(const char *scope, const char *name)
 void
 image_save(const char *scope, const char *name, pg_uuid_t version, const bytea *image)
 {
-	Relation table = table_open(cfare_relation("_images"), RowExclusiveLock);
+	Relation table = table_open(own_relation("_images"), RowExclusiveLock);
 	Datum values[] = {Int64GetDatum(stamp_key(scope, name, strlen(name))), UUIDPGetDatum(&version),
 	                  OidFunctionCall0(F_GEN_RANDOM_UUID), PointerGetDatum(image)};
 	bool nulls[lengthof(values)] = {false};

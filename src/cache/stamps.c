@@ -83,17 +83,6 @@ stamps_written(void)
 	return written;
 }
 
-Oid
-cfare_relation(const char *name)
-{
-	Oid relation = get_relname_relid(name, get_namespace_oid("cfare", false));
-
-	if (!OidIsValid(relation))
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
-		        errmsg("relation \"cfare.%s\" does not exist", name));
-	return relation;
-}
-
 /* Two names with one key only rebuild each other's caches needlessly. */
 int64
 stamp_key(const char *scope, const char *name, int length)
@@ -109,13 +98,13 @@ scan_stamps(Relation table, int64 key, Snapshot snapshot)
 	ScanKeyData condition;
 
 	ScanKeyInit(&condition, COLUMN_KEY, BTEqualStrategyNumber, F_INT8EQ, Int64GetDatum(key));
-	return systable_beginscan(table, cfare_relation("_stamps_pkey"), true, snapshot, 1, &condition);
+	return systable_beginscan(table, own_relation("_stamps_pkey"), true, snapshot, 1, &condition);
 }
 
 pg_uuid_t
 stamp_read(const char *scope, const char *name)
 {
-	Relation table = table_open(cfare_relation("_stamps"), AccessShareLock);
+	Relation table = table_open(own_relation("_stamps"), AccessShareLock);
 	SysScanDesc scan =
 	    scan_stamps(table, stamp_key(scope, name, strlen(name)), GetActiveSnapshot());
 	Oid identity[] = {RelationGetRelid(table), table->rd_rel->relfilenode};
@@ -193,7 +182,7 @@ write_stamp(const char *scope, int64 key)
 	if (latest != NULL && latest->command == command)
 		return;
 
-	Relation table = table_open(cfare_relation("_stamps"), RowExclusiveLock);
+	Relation table = table_open(own_relation("_stamps"), RowExclusiveLock);
 	Datum values[] = {CStringGetTextDatum(scope), Int64GetDatum(key),
 	                  OidFunctionCall0(F_GEN_RANDOM_UUID)};
 	bool nulls[lengthof(values)] = {false};
@@ -219,7 +208,7 @@ stamp_write(const char *scope, const char *name)
 static void
 stamp_whole_scope(const char *scope)
 {
-	Relation table = table_open(cfare_relation("_stamps"), RowExclusiveLock);
+	Relation table = table_open(own_relation("_stamps"), RowExclusiveLock);
 	SysScanDesc scan = systable_beginscan(table, InvalidOid, false, SnapshotSelf, 0, NULL);
 	HeapTuple row;
 

@@ -9,10 +9,9 @@
 #include "utils/relcache.h"
 #include "utils/uuid.h"
 
-extern void stamps_init(void);
+#include "sql/catalog.h"
 
-/* The OID of a table or index in schema cfare. */
-extern Oid cfare_relation(const char *name);
+extern void stamps_init(void);
 
 extern int64 stamp_key(const char *scope, const char *name, int length);
 

@@ -59,7 +59,7 @@ column_of(const FileSpec *spec, const FormData_pg_attribute *attribute)
 static void
 list_table_columns(Loader *loader)
 {
-	Relation table = table_open(cfare_relation(loader->spec->table), AccessShareLock);
+	Relation table = table_open(own_relation(loader->spec->table), AccessShareLock);
 	TupleDesc attributes = RelationGetDescr(table);
 
 	for (int i = 0; i < attributes->natts; i++)

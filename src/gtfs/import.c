@@ -20,6 +20,7 @@
 #include "gtfs/import_limits.h"
 #include "gtfs/writer.h"
 #include "sql/arguments.h"
+#include "sql/results.h"
 #include "sql/rows.h"
 
 enum
@@ -93,7 +94,7 @@ text_array(char *const *texts, int count)
 
 	for (int i = 0; i < count; i++)
 		items[i] = CStringGetTextDatum(texts[i]);
-	return PointerGetDatum(construct_array(items, count, TEXTOID, -1, false, TYPALIGN_INT));
+	return array_of(TEXTOID, items, count);
 }
 
 static void
@@ -130,7 +131,7 @@ finish_feed(Import *import)
 }
 
 static void
-return_reports(const Import *import, const ReturnSetInfo *result)
+return_reports(const Import *import, FunctionCallInfo fcinfo)
 {
 	for (int i = 0; i < import->reports.count; i++)
 	{
@@ -139,12 +140,8 @@ return_reports(const Import *import, const ReturnSetInfo *result)
 
 		for (int j = 0; j < report->warnings.count; j++)
 			texts[j] = warning_text(report, &report->warnings.items[j]);
-
-		Datum values[] = {CStringGetTextDatum(report->file), Int64GetDatum(report->rows),
-		                  text_array(texts, report->warnings.count)};
-		bool nulls[lengthof(values)] = {false};
-
-		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+		put_row(fcinfo, ROW_OF(CStringGetTextDatum(report->file), Int64GetDatum(report->rows),
+		                       text_array(texts, report->warnings.count)));
 	}
 }
 
@@ -156,11 +153,11 @@ open_source(FunctionCallInfo fcinfo, Oid type)
 
 	const char *encoding =
 	    PG_ARGISNULL(ARG_ENCODING) ? NULL : text_to_cstring(PG_GETARG_TEXT_PP(ARG_ENCODING));
-	const struct varlena *given = PG_DETOAST_DATUM_PACKED(PG_GETARG_DATUM(ARG_SOURCE));
+	const struct varlena *source = PG_DETOAST_DATUM_PACKED(PG_GETARG_DATUM(ARG_SOURCE));
 
-	return csv_source(type == TEXTOID ? archive_open_path(text_to_cstring(given), FEED_MARKER)
-	                                  : archive_open_bytes(VARDATA_ANY(given),
-	                                                       VARSIZE_ANY_EXHDR(given), FEED_MARKER),
+	return csv_source(type == TEXTOID ? archive_open_path(text_to_cstring(source), FEED_MARKER)
+	                                  : archive_open_bytes(VARDATA_ANY(source),
+	                                                       VARSIZE_ANY_EXHDR(source), FEED_MARKER),
 	                  encoding);
 }
 
@@ -182,7 +179,7 @@ import_from(FunctionCallInfo fcinfo, Oid source_type, const char *source_name)
 		archive_close(import.source->archive);
 	finish_feed(&import);
 	add_fare_warnings(&import);
-	return_reports(&import, (ReturnSetInfo *) fcinfo->resultinfo);
+	return_reports(&import, fcinfo);
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(memory);
 	return (Datum) 0;

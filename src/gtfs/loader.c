@@ -278,7 +278,7 @@ load_records(Import *import, const FileSpec *spec, Records *records, int file, R
 	ErrorContextCallback context = {error_context_stack, name_the_place, report};
 
 	error_context_stack = &context;
-	pgstat_progress_start_command(PROGRESS_COMMAND_COPY, cfare_relation(spec->table));
+	pgstat_progress_start_command(PROGRESS_COMMAND_COPY, own_relation(spec->table));
 	pgstat_progress_update_param(PROGRESS_COPY_COMMAND, PROGRESS_COPY_COMMAND_FROM);
 	pgstat_progress_update_param(PROGRESS_COPY_TYPE, PROGRESS_COPY_TYPE_CALLBACK);
 	if (read_header(&loader))

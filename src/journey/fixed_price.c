@@ -9,20 +9,15 @@
 #include "fare/offers/offers.h"
 #include "journey/pair_query.h"
 
-#define OFFER_POSITION 5
-
 static void
 put_fastest(PairQuery *call)
 {
 	const CallSite *site = call->site;
-	const NullableDatum *offer = &site->call->args[OFFER_POSITION];
-	Datum values[JOURNEY_COLUMNS];
-	bool nulls[JOURNEY_COLUMNS];
 
 	call->query.fare =
-	    offers_fixed_prices(site->timetable, argument_text(site, ARG_MODEL),
-	                        given(site, ARG_PARTY) ? argument_datum(site, ARG_PARTY) : 0,
-	                        offer->isnull ? NULL : TextDatumGetCString(offer->value));
+	    offers_fixed_prices(site->timetable, argument_text(site->args, "model"),
+	                        given(site->args, "party") ? argument_datum(site->args, "party") : 0,
+	                        argument_text(site->args, "offer"));
 	call->query.max_price = MONEY_UNKNOWN - 1;
 
 	/* A walk needs no ticket, and must not hide the rides that it beats. */
@@ -30,10 +25,8 @@ put_fastest(PairQuery *call)
 
 	Journeys journeys = plan_pair(&call->query, &call->pair);
 
-	if (journeys.count == 0)
-		return;
-	fill_journey(call, &journeys.items[0], values, nulls);
-	put_result_row(call, values, nulls);
+	if (journeys.count > 0)
+		put_journey(call, &journeys.items[0]);
 }
 
 PG_FUNCTION_INFO_V1(cfare_fixed_price_journey);

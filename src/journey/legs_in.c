@@ -278,7 +278,7 @@ add_ride(Leg *leg, ReadLegs *legs)
 const char *
 try_read_legs(const CallSite *site, ReadLegs *legs)
 {
-	ArrayType *array = DatumGetArrayTypeP(argument_datum(site, ARG_LEGS));
+	ArrayType *array = DatumGetArrayTypeP(argument_datum(site->args, "legs"));
 	int count = ARR_NDIM(array) > 0 ? ARR_DIMS(array)[0] : 0;
 	char *next = ARR_DATA_PTR(array);
 	Leg leg;

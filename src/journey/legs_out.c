@@ -4,52 +4,25 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
-#include "catalog/pg_type.h"
-#include "funcapi.h"
-#include "utils/array.h"
-#include "utils/builtins.h"
-
 #include "journey/legs.h"
 #include "journey/query.h"
 
-typedef struct LegRow
-{
-	Datum values[LEG_COLUMNS];
-	bool nulls[LEG_COLUMNS];
-} LegRow;
-
-static void
-put(LegRow *row, int column, Datum value)
-{
-	row->values[column] = value;
-	row->nulls[column] = false;
-}
-
-static LegRow
-start_leg(const Timetable *timetable, int64 epoch, int32 from, int32 to, Seconds departure,
-          Seconds arrival)
-{
-	LegRow row = {{0}};
-
-	memset(row.nulls, true, sizeof(row.nulls));
-	if (from != NONE)
-		put(&row, LEG_FROM_STOP_ID, CStringGetTextDatum(name_of(&timetable->stop_ids, from)));
-	if (to != NONE)
-		put(&row, LEG_TO_STOP_ID, CStringGetTextDatum(name_of(&timetable->stop_ids, to)));
-	put(&row, LEG_DEPARTURE, instant_datum(epoch, departure));
-	put(&row, LEG_ARRIVAL, instant_datum(epoch, arrival));
-	put(&row, LEG_SEATED, BoolGetDatum(false));
-	return row;
-}
-
 static Datum
-walk_to_leg(const CallSite *site, int64 epoch, int32 from, int32 to, Seconds departure,
+walk_to_leg(const CallSite *site, int64 epoch, StopIndex from, StopIndex to, Seconds departure,
             Seconds arrival)
 {
-	LegRow row = start_leg(site->timetable, epoch, from, to, departure, arrival);
+	ResultRow row = {0};
 
-	return HeapTupleGetDatum(heap_form_tuple(site->leg_columns, row.values, row.nulls));
+	row_add_null(&row); /* trip_id */
+	row_add_null(&row); /* route_id */
+	row_add_name(&row, &site->timetable->stop_ids, from);
+	row_add_name(&row, &site->timetable->stop_ids, to);
+	row_add(&row, instant_datum(epoch, departure));
+	row_add(&row, instant_datum(epoch, arrival));
+	while (row.count < LEG_SEATED)
+		row_add_null(&row);
+	row_add(&row, BoolGetDatum(false));
+	return row_to_record(site->leg_columns, &row);
 }
 
 Datum
@@ -60,18 +33,19 @@ ride_to_leg(const CallSite *site, int64 epoch, const Ride *ride)
 	const Call *calls = pattern_calls(timetable, run->pattern);
 	const int32 *sequences =
 	    timetable->sequences.items + timetable->trips.items[run->trip].sequences;
-	int32 route = timetable->patterns.items[run->pattern].route;
-	LegRow row =
-	    start_leg(timetable, epoch, calls[ride->from].stop, calls[ride->to].stop,
-	              run_departure(timetable, run, ride->from), run_arrival(timetable, run, ride->to));
+	ResultRow row = {0};
 
-	put(&row, LEG_TRIP_ID, CStringGetTextDatum(name_of(&timetable->trip_ids, run->trip)));
-	put(&row, LEG_ROUTE_ID, CStringGetTextDatum(name_of(&timetable->route_ids, route)));
-	put(&row, LEG_SERVICE_DATE, DateADTGetDatum(run->day));
-	put(&row, LEG_FROM_SEQUENCE, Int32GetDatum(sequences[ride->from]));
-	put(&row, LEG_TO_SEQUENCE, Int32GetDatum(sequences[ride->to]));
-	put(&row, LEG_SEATED, BoolGetDatum(ride->seated));
-	return HeapTupleGetDatum(heap_form_tuple(site->leg_columns, row.values, row.nulls));
+	row_add_name(&row, &timetable->trip_ids, run->trip);
+	row_add_name(&row, &timetable->route_ids, trip_route(timetable, run->trip));
+	row_add_name(&row, &timetable->stop_ids, calls[ride->from].stop);
+	row_add_name(&row, &timetable->stop_ids, calls[ride->to].stop);
+	row_add(&row, instant_datum(epoch, run_departure(timetable, run, ride->from)));
+	row_add(&row, instant_datum(epoch, run_arrival(timetable, run, ride->to)));
+	row_add(&row, DateADTGetDatum(run->day));
+	row_add_int(&row, sequences[ride->from]);
+	row_add_int(&row, sequences[ride->to]);
+	row_add(&row, BoolGetDatum(ride->seated));
+	return row_to_record(site->leg_columns, &row);
 }
 
 static Seconds
@@ -185,6 +159,5 @@ journey_to_legs(const CallSite *site, int64 epoch, const Journey *journey, int32
 	                ? write_walk_alone(site, epoch, journey, origin, destination, legs)
 	                : write_rides(site, epoch, journey, origin, destination, legs);
 
-	return PointerGetDatum(
-	    construct_array(legs, count, site->leg_columns->tdtypeid, -1, false, TYPALIGN_DOUBLE));
+	return array_of(site->leg_columns->tdtypeid, legs, count);
 }

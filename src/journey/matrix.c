@@ -7,8 +7,6 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
-#include "funcapi.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
@@ -30,19 +28,13 @@ typedef struct Matrix
 	Journeys *row;
 } Matrix;
 
-static bool
-is_stop_or_station(const Stop *stop)
-{
-	return stop->location_type == 0 || stop->location_type == 1;
-}
-
 static IntVector
-read_stops(const CallSite *site, Argument argument)
+read_stops(const CallSite *site, const char *argument)
 {
 	const Timetable *timetable = site->timetable;
 	IntVector stops = {0};
 	Datum *ids = NULL;
-	int count = argument_elements(site, argument, &ids);
+	int count = argument_elements(site->args, argument, &ids);
 
 	for (int i = 0; i < count; i++)
 	{
@@ -51,8 +43,8 @@ read_stops(const CallSite *site, Argument argument)
 		CHECK_FOR_INTERRUPTS();
 		*vector_add(stops) = stop;
 	}
-	for (int32 stop = 0; !given(site, argument) && stop < timetable->stops.count; stop++)
-		if (is_stop_or_station(&timetable->stops.items[stop]))
+	for (int32 stop = 0; !given(site->args, argument) && stop < timetable->stops.count; stop++)
+		if (is_stop_or_station(timetable, stop))
 			*vector_add(stops) = stop;
 	return stops;
 }
@@ -65,11 +57,10 @@ start_matrix(CallSite *site)
 
 	matrix->memory = CurrentMemoryContext;
 	matrix->row_memory = search_memory_create();
-	get_call_result_type(site->call, NULL, &matrix->columns);
-	BlessTupleDesc(matrix->columns);
+	matrix->columns = result_columns(site->args->call);
 	matrix->query = query_from_arguments(site);
-	matrix->sources = read_stops(site, query->arriving ? ARG_DESTINATIONS : ARG_ORIGINS);
-	matrix->targets = read_stops(site, query->arriving ? ARG_ORIGINS : ARG_DESTINATIONS);
+	matrix->sources = read_stops(site, query->arriving ? "destinations" : "origins");
+	matrix->targets = read_stops(site, query->arriving ? "origins" : "destinations");
 	matrix->target_places = raw_array(Endpoint, matrix->targets.count);
 	for (int32 i = 0; i < matrix->targets.count; i++)
 	{
@@ -133,15 +124,14 @@ form_cell(const Matrix *matrix, const Journey *journey)
 {
 	const Names *stop_ids = &matrix->query.days->timetable->stop_ids;
 	bool arriving = matrix->query.arriving;
-	Datum values[2 + SUMMARY_COLUMNS];
-	bool nulls[2 + SUMMARY_COLUMNS] = {false};
+	StopIndex source = matrix->sources.items[matrix->source];
+	StopIndex target = matrix->targets.items[matrix->target];
+	ResultRow row = {0};
 
-	values[arriving] =
-	    CStringGetTextDatum(name_of(stop_ids, matrix->sources.items[matrix->source]));
-	values[!arriving] =
-	    CStringGetTextDatum(name_of(stop_ids, matrix->targets.items[matrix->target]));
-	put_summary(&matrix->query, journey, values + 2, nulls + 2);
-	return HeapTupleGetDatum(heap_form_tuple(matrix->columns, values, nulls));
+	row_add_name(&row, stop_ids, arriving ? target : source);
+	row_add_name(&row, stop_ids, arriving ? source : target);
+	row_add_summary(&row, &matrix->query, journey);
+	return row_to_record(matrix->columns, &row);
 }
 
 /* Also runs when the executor stops early, as for a LIMIT or a rescan. */

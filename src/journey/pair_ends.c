@@ -12,8 +12,8 @@ ends_at_stops(const CallSite *site, const Request *query)
 {
 	Ends ends;
 
-	ends.origin = timetable_stop(site->timetable, argument_text(site, ARG_ORIGIN));
-	ends.destination = timetable_stop(site->timetable, argument_text(site, ARG_DESTINATION));
+	ends.origin = timetable_stop(site->timetable, argument_text(site->args, "origin"));
+	ends.destination = timetable_stop(site->timetable, argument_text(site->args, "destination"));
 	ends.from = endpoint_of_stop(site->timetable, ends.origin, true);
 	ends.to = endpoint_of_stop(site->timetable, ends.destination, false);
 	ends.walk = query_walk(query, &ends.from, ends.destination);
@@ -23,8 +23,8 @@ ends_at_stops(const CallSite *site, const Request *query)
 static Ends
 ends_at_positions(const CallSite *site, const Request *query)
 {
-	const Point *from = argument_position(site, ARG_ORIGIN);
-	const Point *to = argument_position(site, ARG_DESTINATION);
+	const Point *from = argument_point(site, "origin");
+	const Point *to = argument_point(site, "destination");
 	double radius = argument_max_walk(site);
 	double apart = great_circle(from->y, from->x, to->y, to->x);
 
@@ -38,5 +38,6 @@ ends_at_positions(const CallSite *site, const Request *query)
 Ends
 ends_from_arguments(const CallSite *site, const Request *query)
 {
-	return takes(site, ARG_MAX_WALK) ? ends_at_positions(site, query) : ends_at_stops(site, query);
+	return argument_is_point(site, "origin") ? ends_at_positions(site, query)
+	                                         : ends_at_stops(site, query);
 }

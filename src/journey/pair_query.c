@@ -5,10 +5,6 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
-#include "funcapi.h"
-#include "miscadmin.h"
-#include "utils/array.h"
-#include "utils/builtins.h"
 #include "utils/memutils.h"
 
 #include "journey/legs.h"
@@ -31,46 +27,40 @@ tickets_of(const Request *query, const Journey *journey)
 		if (item->held && item->ticket != NULL)
 			tickets[count++] = CStringGetTextDatum(item->ticket);
 	}
-	return PointerGetDatum(construct_array(tickets, count, TEXTOID, -1, false, TYPALIGN_INT));
+	return array_of(TEXTOID, tickets, count);
+}
+
+ResultRow
+journey_row(const PairQuery *call, const Journey *journey)
+{
+	ResultRow row = {0};
+
+	row_add_summary(&row, &call->query, journey);
+	row_add_if(&row, journey->fare != NULL, tickets_of(&call->query, journey));
+	row_add(&row, journey_to_legs(call->site, call->query.days->epoch, journey, call->ends.origin,
+	                              call->ends.destination));
+	return row;
 }
 
 void
-fill_journey(const PairQuery *call, const Journey *journey, Datum *values, bool *nulls)
+put_journey(const PairQuery *call, const Journey *journey)
 {
-	put_summary(&call->query, journey, values, nulls);
-	nulls[SUMMARY_COLUMNS] = journey->fare == NULL;
-	values[SUMMARY_COLUMNS] = journey->fare != NULL ? tickets_of(&call->query, journey) : 0;
-	nulls[LEGS_COLUMN] = false;
-	values[LEGS_COLUMN] = journey_to_legs(call->site, call->query.days->epoch, journey,
-	                                      call->ends.origin, call->ends.destination);
-}
+	ResultRow row = journey_row(call, journey);
 
-void
-put_result_row(const PairQuery *call, Datum *values, bool *nulls)
-{
-	ReturnSetInfo *result = (ReturnSetInfo *) call->site->call->resultinfo;
-
-	CHECK_FOR_INTERRUPTS();
-	tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
-}
-
-bool
-is_relaxed(const CallSite *site)
-{
-	return given(site, ARG_RELAXED) && DatumGetBool(argument_datum(site, ARG_RELAXED));
+	put_row(call->site->args->call, &row);
 }
 
 static Money
-amount_of(const CallSite *site, Argument argument, int scale)
+amount_of(const CallSite *site, const char *argument, int scale)
 {
-	Money amount = given(site, argument)
-	                   ? money_from_numeric(DatumGetNumeric(argument_datum(site, argument)), scale,
-	                                        argument_name(argument))
+	Money amount = given(site->args, argument)
+	                   ? money_from_numeric(DatumGetNumeric(argument_datum(site->args, argument)),
+	                                        scale, argument)
 	                   : NONE;
 
 	if (amount < 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("%s must be 0 or more", argument_name(argument)));
+		        errmsg("%s must be 0 or more", argument));
 	return amount;
 }
 
@@ -78,13 +68,13 @@ Tolerance
 tolerance_from_arguments(const PairQuery *call, int scale)
 {
 	const Request *query = &call->query;
-	const char *option = takes(call->site, ARG_PRICER) ? "a pricer" : "relaxed";
+	const char *option = takes(call->site->args, "pricer") ? "a pricer" : "relaxed";
 
 	if (query->window == NONE)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("%s needs %s", option, query->arriving ? "arrive_within" : "depart_within"),
 		        errdetail("Alternatives are judged by travel time, whenever they leave."));
-	if (query->arrival_slack != NEVER || given(call->site, ARG_TRIP_SLACK))
+	if (query->arrival_slack != NEVER || given(call->site->args, "trip_slack"))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("%s contradicts a slack", option),
 		        errdetail("The one widens the Pareto set and the other narrows it."));
@@ -92,19 +82,19 @@ tolerance_from_arguments(const PairQuery *call, int scale)
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		        errmsg("%s needs fares in one currency", option),
 		        errdetail("The hourly wage has no exchange rate."));
-	return (Tolerance){amount_of(call->site, ARG_HOURLY_WAGE, scale + WAGE_PLACES),
-	                   takes(call->site, ARG_MARGIN) ? amount_of(call->site, ARG_MARGIN, scale)
-	                                                 : 0};
+	return (Tolerance){amount_of(call->site, "hourly_wage", scale + WAGE_PLACES),
+	                   takes(call->site->args, "margin") ? amount_of(call->site, "margin", scale)
+	                                                     : 0};
 }
 
 Datum
 answer_pair_query(FunctionCallInfo fcinfo, void (*answer)(PairQuery *call))
 {
-	PairQuery call = {call_site(fcinfo)};
+	PairQuery call = {.site = call_site(fcinfo)};
 
 	InitMaterializedSRF(fcinfo, 0);
-	if (!query_is_given(call.site) || !given(call.site, ARG_ORIGIN) ||
-	    !given(call.site, ARG_DESTINATION))
+	if (!query_is_given(call.site) || !given(call.site->args, "origin") ||
+	    !given(call.site->args, "destination"))
 		return (Datum) 0;
 
 	MemoryContext search = search_memory_create();
@@ -122,7 +112,7 @@ answer_pair_query(FunctionCallInfo fcinfo, void (*answer)(PairQuery *call))
 static Journeys
 find_journeys(const PairQuery *call)
 {
-	if (!is_relaxed(call->site))
+	if (!argument_is_true(call->site->args, "relaxed"))
 		return plan_pair(&call->query, &call->pair);
 
 	Tolerance tolerance = tolerance_from_arguments(call, fare_scale(call->query.fare));
@@ -136,13 +126,7 @@ put_journeys(PairQuery *call)
 	Journeys journeys = find_journeys(call);
 
 	for (int32 i = 0; i < journeys.count; i++)
-	{
-		Datum values[JOURNEY_COLUMNS];
-		bool nulls[JOURNEY_COLUMNS];
-
-		fill_journey(call, &journeys.items[i], values, nulls);
-		put_result_row(call, values, nulls);
-	}
+		put_journey(call, &journeys.items[i]);
 }
 
 PG_FUNCTION_INFO_V1(cfare_journeys);

@@ -29,17 +29,13 @@ extern Ends ends_from_arguments(const CallSite *site, const Request *query);
 /* The body of a set-returning function: reads the arguments, and has `answer` put the rows. */
 extern Datum answer_pair_query(FunctionCallInfo fcinfo, void (*answer)(PairQuery *call));
 
-extern bool is_relaxed(const CallSite *site);
-
 /* From the arguments hourly_wage and margin, for amounts with `scale` decimal places. */
 extern Tolerance tolerance_from_arguments(const PairQuery *call, int scale);
 
-/* Fills the columns of cfare.journeys. */
+/* The columns of cfare.journeys. */
 #define PRICE_COLUMN 3
-#define LEGS_COLUMN (SUMMARY_COLUMNS + 1)
-#define JOURNEY_COLUMNS (SUMMARY_COLUMNS + 2)
-extern void fill_journey(const PairQuery *call, const Journey *journey, Datum *values, bool *nulls);
-
-extern void put_result_row(const PairQuery *call, Datum *values, bool *nulls);
+#define LEGS_COLUMN 6
+extern ResultRow journey_row(const PairQuery *call, const Journey *journey);
+extern void put_journey(const PairQuery *call, const Journey *journey);
 
 #endif

@@ -6,28 +6,27 @@
 
 #include <math.h>
 
-#include "parser/parse_func.h"
+#include "catalog/pg_type.h"
 
 #include "journey/points.h"
 
 #define LONGEST_WALK 100000
 
-Oid
-own_sql_function(const char *name)
+bool
+argument_is_point(const CallSite *site, const char *argument)
 {
-	return LookupFuncName(list_make2(makeString("cfare"), makeString(pstrdup(name))), -1, NULL,
-	                      false);
+	return site->args->types[argument_position(site->args, argument)] != TEXTOID;
 }
 
 const Point *
-argument_position(const CallSite *site, Argument argument)
+argument_point(const CallSite *site, const char *argument)
 {
 	const Point *point = DatumGetPointP(
-	    OidFunctionCall1(own_sql_function("_lon_lat"), argument_datum(site, argument)));
+	    OidFunctionCall1(own_function("_lon_lat"), argument_datum(site->args, argument)));
 
 	if (!(fabs(point->x) <= 180 && fabs(point->y) <= 90))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("%s must be one point on the earth", argument_name(argument)),
+		        errmsg("%s must be one point on the earth", argument),
 		        errhint("A point without an SRID is read as longitude and latitude."));
 	return point;
 }
@@ -35,8 +34,9 @@ argument_position(const CallSite *site, Argument argument)
 double
 argument_max_walk(const CallSite *site)
 {
-	double metres =
-	    given(site, ARG_MAX_WALK) ? DatumGetFloat8(argument_datum(site, ARG_MAX_WALK)) : NAN;
+	double metres = given(site->args, "max_walk")
+	                    ? DatumGetFloat8(argument_datum(site->args, "max_walk"))
+	                    : NAN;
 
 	if (!(metres >= 0 && metres <= LONGEST_WALK))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),

@@ -9,11 +9,11 @@
 
 #include "journey/call_site.h"
 
-/* One of our SQL functions, for what only PostGIS can do: it has no C interface. */
-extern Oid own_sql_function(const char *name);
+/* Is it declared as a geometry, rather than as the id of a stop? */
+extern bool argument_is_point(const CallSite *site, const char *argument);
 
 /* Longitude as x and latitude as y. The argument is given. */
-extern const Point *argument_position(const CallSite *site, Argument argument);
+extern const Point *argument_point(const CallSite *site, const char *argument);
 
 /* In metres. */
 extern double argument_max_walk(const CallSite *site);

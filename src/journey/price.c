@@ -4,10 +4,6 @@
  */
 #include "postgres.h"
 
-#include "funcapi.h"
-#include "miscadmin.h"
-#include "utils/builtins.h"
-
 #include "journey/legs.h"
 #include "journey/query.h"
 
@@ -15,7 +11,7 @@
 static bool
 open_journey(CallSite *site, ReadLegs *legs, Journey *journey)
 {
-	if (!given(site, ARG_FEED) || !given(site, ARG_LEGS))
+	if (!given(site->args, "feed") || !given(site->args, "legs"))
 		return false;
 	call_site_open(site);
 	read_legs(site, legs);
@@ -36,45 +32,10 @@ cfare_price(PG_FUNCTION_ARGS)
 	PG_RETURN_NUMERIC(money_to_numeric(journey.price, journey.fare->scale));
 }
 
-typedef struct ResultRow
-{
-	Datum values[11];
-	bool nulls[11];
-	int count;
-} ResultRow;
-
-static void
-add_value(ResultRow *row, Datum value, bool isnull)
-{
-	row->values[row->count] = value;
-	row->nulls[row->count++] = isnull;
-}
-
-static void
-add_text(ResultRow *row, const char *value)
-{
-	add_value(row, value != NULL ? CStringGetTextDatum(value) : 0, value == NULL);
-}
-
-static void
-add_money(ResultRow *row, Money amount, int scale)
-{
-	bool unknown = amount == MONEY_UNKNOWN;
-
-	add_value(row, unknown ? 0 : NumericGetDatum(money_to_numeric(amount, scale)), unknown);
-}
-
-static void
-add_stop(ResultRow *row, const Timetable *timetable, int32 stop)
-{
-	add_text(row, stop != NONE ? name_of(&timetable->stop_ids, stop) : NULL);
-}
-
 PG_FUNCTION_INFO_V1(cfare_explain_fare);
 Datum
 cfare_explain_fare(PG_FUNCTION_ARGS)
 {
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
 	CallSite *site = call_site(fcinfo);
 	ReadLegs legs;
 	Journey journey;
@@ -86,20 +47,20 @@ cfare_explain_fare(PG_FUNCTION_ARGS)
 	foreach (cell, explain_journey(site->fare, legs.epoch, &journey))
 	{
 		const FareItem *item = lfirst(cell);
-		ResultRow row = {.count = 0};
+		ResultRow row = {0};
 
-		add_value(&row, Int32GetDatum(foreach_current_index(cell) + 1), false);
-		add_text(&row, item->ticket);
-		add_value(&row, Int32GetDatum(legs.positions[item->first_ride]), false);
-		add_value(&row, Int32GetDatum(legs.positions[item->last_ride]), false);
-		add_stop(&row, site->timetable, item->stop);
-		add_value(&row, instant_datum(legs.epoch, item->time), false);
-		add_text(&row, item->reason);
-		add_money(&row, item->price, site->fare->scale);
-		add_money(&row, item->amount, site->fare->scale);
-		add_text(&row, item->currency);
-		add_money(&row, journey.price, site->fare->scale);
-		tuplestore_putvalues(result->setResult, result->setDesc, row.values, row.nulls);
+		row_add_int(&row, foreach_current_index(cell) + 1);
+		row_add_text(&row, item->ticket);
+		row_add_int(&row, legs.positions[item->first_ride]);
+		row_add_int(&row, legs.positions[item->last_ride]);
+		row_add_name(&row, &site->timetable->stop_ids, item->stop);
+		row_add(&row, instant_datum(legs.epoch, item->time));
+		row_add_text(&row, item->reason);
+		row_add_money(&row, item->price, site->fare);
+		row_add_money(&row, item->amount, site->fare);
+		row_add_text(&row, item->currency);
+		row_add_money(&row, journey.price, site->fare);
+		put_row(fcinfo, &row);
 	}
 	return (Datum) 0;
 }
@@ -108,7 +69,6 @@ PG_FUNCTION_INFO_V1(cfare_leg_stops);
 Datum
 cfare_leg_stops(PG_FUNCTION_ARGS)
 {
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
 	CallSite *site = call_site(fcinfo);
 	ReadLegs legs;
 	Journey journey;
@@ -124,17 +84,16 @@ cfare_leg_stops(PG_FUNCTION_ARGS)
 			const Run *run = &legs.rides[i].run;
 			const Call *at = &pattern_calls(timetable, run->pattern)[call];
 			int32 sequences = timetable->trips.items[run->trip].sequences;
-			ResultRow row = {.count = 0};
+			ResultRow row = {0};
 
-			CHECK_FOR_INTERRUPTS();
-			add_value(&row, Int32GetDatum(++seq), false);
-			add_value(&row, Int32GetDatum(legs.positions[i]), false);
-			add_stop(&row, timetable, at->stop);
-			add_value(&row, Int32GetDatum(timetable->sequences.items[sequences + call]), false);
-			add_value(&row, instant_datum(legs.epoch, run_arrival(timetable, run, call)), false);
-			add_value(&row, instant_datum(legs.epoch, run_departure(timetable, run, call)), false);
-			add_value(&row, Int32GetDatum(call > legs.rides[i].from ? at->metres : 0), false);
-			tuplestore_putvalues(result->setResult, result->setDesc, row.values, row.nulls);
+			row_add_int(&row, ++seq);
+			row_add_int(&row, legs.positions[i]);
+			row_add_name(&row, &timetable->stop_ids, at->stop);
+			row_add_int(&row, timetable->sequences.items[sequences + call]);
+			row_add(&row, instant_datum(legs.epoch, run_arrival(timetable, run, call)));
+			row_add(&row, instant_datum(legs.epoch, run_departure(timetable, run, call)));
+			row_add_int(&row, call > legs.rides[i].from ? at->metres : 0);
+			put_row(fcinfo, &row);
 		}
 	return (Datum) 0;
 }

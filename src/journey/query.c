@@ -13,41 +13,43 @@
 #define LONGEST_DAYS 366
 
 Seconds
-checked_seconds(Datum interval, Argument argument, bool round_up)
+checked_seconds(Datum interval, const char *argument, bool round_up)
 {
 	int64 seconds = interval_seconds(interval, round_up);
 
 	if (interval_seconds(interval, false) < 0 || seconds > (int64) LONGEST_DAYS * SECS_PER_DAY)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("%s must be between 0 and %d days", argument_name(argument), LONGEST_DAYS));
+		        errmsg("%s must be between 0 and %d days", argument, LONGEST_DAYS));
 	return seconds;
 }
 
 static Seconds
-seconds_or(const CallSite *site, Argument argument, bool round_up, Seconds otherwise)
+seconds_or(const CallSite *site, const char *argument, bool round_up, Seconds otherwise)
 {
-	return given(site, argument)
-	           ? checked_seconds(argument_datum(site, argument), argument, round_up)
+	return given(site->args, argument)
+	           ? checked_seconds(argument_datum(site->args, argument), argument, round_up)
 	           : otherwise;
 }
 
+/* MOST_TRIPS if it is not given. */
 static int
-trips_or(const CallSite *site, Argument argument, int otherwise)
+read_trips(const CallSite *site, const char *argument, int most)
 {
-	int trips = given(site, argument) ? DatumGetInt32(argument_datum(site, argument)) : otherwise;
+	int trips = given(site->args, argument) ? DatumGetInt32(argument_datum(site->args, argument))
+	                                        : MOST_TRIPS;
 
-	if (trips < 0 || (trips > MOST_TRIPS && argument == ARG_MAX_TRIPS))
+	if (trips < 0 || trips > most)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("%s must be between 0 and %d", argument_name(argument), MOST_TRIPS));
+		        errmsg("%s must be between 0 and %d", argument, MOST_TRIPS));
 	return Min(trips, MOST_TRIPS);
 }
 
 static void
-require(const CallSite *site, Argument argument)
+require(const CallSite *site, const char *argument)
 {
-	if (!given(site, argument))
+	if (!given(site->args, argument))
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-		        errmsg("%s must not be NULL", argument_name(argument)));
+		        errmsg("%s must not be NULL", argument));
 }
 
 static char *
@@ -84,54 +86,46 @@ check_calendar(const Timetable *timetable, TimestampTz time, int64 instant)
 static Money
 read_max_price(const CallSite *site)
 {
-	if (!given(site, ARG_MAX_PRICE))
+	if (!given(site->args, "max_price"))
 		return MONEY_UNKNOWN;
 
-	Numeric price = DatumGetNumeric(argument_datum(site, ARG_MAX_PRICE));
+	Numeric price = DatumGetNumeric(argument_datum(site->args, "max_price"));
 
 	return money_from_numeric(price, fare_scale(site->fare), "max_price");
-}
-
-static int64
-whole_seconds(int64 microseconds, bool round_up)
-{
-	int64 fraction = microseconds % USECS_PER_SEC;
-
-	return microseconds / USECS_PER_SEC + (round_up ? fraction > 0 : -(fraction < 0));
 }
 
 bool
 query_is_given(const CallSite *site)
 {
-	return given(site, ARG_FEED) && (given(site, ARG_DEPART) || given(site, ARG_ARRIVE_BY));
+	return given(site->args, "feed") &&
+	       (given(site->args, "depart") || given(site->args, "arrive_by"));
 }
 
 Request
 query_from_arguments(CallSite *site)
 {
-	bool arriving = takes(site, ARG_ARRIVE_BY);
+	bool arriving = takes(site->args, "arrive_by");
 	TimestampTz time =
-	    DatumGetTimestampTz(argument_datum(site, arriving ? ARG_ARRIVE_BY : ARG_DEPART));
+	    DatumGetTimestampTz(argument_datum(site->args, arriving ? "arrive_by" : "depart"));
 	int64 instant = whole_seconds(time, !arriving);
 
 	call_site_open(site);
-	require(site, ARG_MAX_TRIPS);
-	require(site, ARG_MAX_DURATION);
+	require(site, "max_trips");
+	require(site, "max_duration");
 	check_calendar(site->timetable, time, instant);
 
 	/* Rounding the instant inward uses up part of a second of each span that starts at it. */
 	bool rounded = time % USECS_PER_SEC != 0;
-	Seconds duration = seconds_or(site, ARG_MAX_DURATION, false, 0);
-	Seconds window =
-	    seconds_or(site, arriving ? ARG_ARRIVE_WITHIN : ARG_DEPART_WITHIN, false, NONE);
+	Seconds duration = seconds_or(site, "max_duration", false, 0);
+	Seconds window = seconds_or(site, arriving ? "arrive_within" : "depart_within", false, NONE);
 	Restrictions restrictions = restrictions_from_arguments(site);
 	Request query = {.fare = site->fare,
 	                 .arriving = arriving,
 	                 .window = window - (rounded && window > 0),
-	                 .max_trips = trips_or(site, ARG_MAX_TRIPS, 0),
+	                 .max_trips = read_trips(site, "max_trips", MOST_TRIPS),
 	                 .arrival_slack = seconds_or(
-	                     site, arriving ? ARG_DEPARTURE_SLACK : ARG_ARRIVAL_SLACK, false, NEVER),
-	                 .trip_slack = trips_or(site, ARG_TRIP_SLACK, MOST_TRIPS),
+	                     site, arriving ? "departure_slack" : "arrival_slack", false, NEVER),
+	                 .trip_slack = read_trips(site, "trip_slack", PG_INT32_MAX),
 	                 .max_price = read_max_price(site)};
 
 	duration -= rounded && duration > 0;
@@ -154,16 +148,13 @@ query_walk(const Request *query, const Endpoint *origin, int32 destination)
 }
 
 void
-put_summary(const Request *query, const Journey *journey, Datum *values, bool *nulls)
+row_add_summary(ResultRow *row, const Request *query, const Journey *journey)
 {
 	const Fare *fare = journey->fare;
 
-	values[0] = instant_datum(query->days->epoch, journey->departure);
-	values[1] = instant_datum(query->days->epoch, journey->arrival);
-	values[2] = Int32GetDatum(journey->trips);
-	nulls[0] = nulls[1] = nulls[2] = false;
-	nulls[3] = fare == NULL;
-	nulls[4] = fare == NULL || fare->currency == NULL;
-	values[3] = nulls[3] ? 0 : NumericGetDatum(money_to_numeric(journey->price, fare->scale));
-	values[4] = nulls[4] ? 0 : CStringGetTextDatum(fare->currency);
+	row_add(row, instant_datum(query->days->epoch, journey->departure));
+	row_add(row, instant_datum(query->days->epoch, journey->arrival));
+	row_add_int(row, journey->trips);
+	row_add_money(row, journey->price, fare);
+	row_add_text(row, fare != NULL ? fare->currency : NULL);
 }

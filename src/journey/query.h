@@ -7,6 +7,7 @@
 
 #include "journey/call_site.h"
 #include "route/planner/planner.h"
+#include "sql/results.h"
 
 /* As in SQL, there are no rows without a feed and a time. */
 extern bool query_is_given(const CallSite *site);
@@ -15,7 +16,7 @@ extern bool query_is_given(const CallSite *site);
 extern Request query_from_arguments(CallSite *site);
 
 /* For the files that read arguments. An interval must be between 0 and a year. */
-extern Seconds checked_seconds(Datum interval, Argument argument, bool round_up);
+extern Seconds checked_seconds(Datum interval, const char *argument, bool round_up);
 extern Restrictions restrictions_from_arguments(const CallSite *site);
 
 /* The walk alone between two stops or stations, or NONE. `origin` is the place of the first. */
@@ -33,8 +34,15 @@ instant_datum(int64 epoch, Seconds time)
 	return Int64GetDatum((epoch + time) * USECS_PER_SEC);
 }
 
-/* Fills departure, arrival, trips, price and currency, in that order. */
-#define SUMMARY_COLUMNS 5
-extern void put_summary(const Request *query, const Journey *journey, Datum *values, bool *nulls);
+/* Null without a fare, or if the amount is unknown. */
+static inline void
+row_add_money(ResultRow *row, Money amount, const Fare *fare)
+{
+	row_add_if(row, fare != NULL && amount != MONEY_UNKNOWN,
+	           NumericGetDatum(money_to_numeric(amount, fare->scale)));
+}
+
+/* Adds departure, arrival, trips, price and currency. */
+extern void row_add_summary(ResultRow *row, const Request *query, const Journey *journey);
 
 #endif

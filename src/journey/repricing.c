@@ -17,17 +17,12 @@
 /* A quotient has twenty decimal places, which no amount can hold. */
 #define MOST_PLACES_COMPARED 6
 
-typedef struct Candidate
-{
-	Datum values[JOURNEY_COLUMNS + 2];
-	bool nulls[JOURNEY_COLUMNS + 2];
-} Candidate;
-
 static void
 open_pricer(const CallSite *site, FmgrInfo *pricer)
 {
-	Oid function =
-	    given(site, ARG_PRICER) ? DatumGetObjectId(argument_datum(site, ARG_PRICER)) : InvalidOid;
+	Oid function = given(site->args, "pricer")
+	                   ? DatumGetObjectId(argument_datum(site->args, "pricer"))
+	                   : InvalidOid;
 	Oid *arguments = NULL;
 	int count = 0;
 
@@ -38,11 +33,7 @@ open_pricer(const CallSite *site, FmgrInfo *pricer)
 		ereport(
 		    ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		    errmsg("pricer must be a function (feed text, legs cfare.leg[]) that returns numeric"));
-#if PG_VERSION_NUM >= 160000
-	if (object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK)
-#else
-	if (pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE) != ACLCHECK_OK)
-#endif
+	if (!may_execute(function))
 		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_FUNCTION, get_func_name(function));
 	InvokeFunctionExecuteHook(function);
 	fmgr_info(function, pricer);
@@ -50,18 +41,17 @@ open_pricer(const CallSite *site, FmgrInfo *pricer)
 
 /* Moves the estimate to its own column, and puts the user's price in its place. */
 static void
-reprice(const CallSite *site, FmgrInfo *pricer, Candidate *candidate)
+reprice(const CallSite *site, FmgrInfo *pricer, ResultRow *candidate)
 {
 	LOCAL_FCINFO(call, 2);
 
-	InitFunctionCallInfoData(*call, pricer, 2, site->call->fncollation, NULL, NULL);
-	call->args[0] = (NullableDatum){argument_datum(site, ARG_FEED), false};
+	InitFunctionCallInfoData(*call, pricer, 2, site->args->call->fncollation, NULL, NULL);
+	call->args[0] = (NullableDatum){argument_datum(site->args, "feed"), false};
 	call->args[1] = (NullableDatum){candidate->values[LEGS_COLUMN], false};
-	candidate->values[JOURNEY_COLUMNS] = candidate->values[PRICE_COLUMN];
-	candidate->nulls[JOURNEY_COLUMNS] = candidate->nulls[PRICE_COLUMN];
+	row_add_nullable(candidate, candidate->values[PRICE_COLUMN], candidate->nulls[PRICE_COLUMN]);
 
 	/* Nothing is known of the prices of the journeys that were not asked for. */
-	candidate->values[JOURNEY_COLUMNS + 1] = BoolGetDatum(false);
+	row_add(candidate, BoolGetDatum(false));
 
 	Datum price = FunctionCallInvoke(call);
 
@@ -74,7 +64,7 @@ best_of(const PairQuery *call, Journeys repriced, int scale)
 {
 	Journeys best = {0};
 
-	if (is_relaxed(call->site))
+	if (argument_is_true(call->site->args, "relaxed"))
 	{
 		Tolerance tolerance = tolerance_from_arguments(call, scale);
 
@@ -99,12 +89,12 @@ put_repriced(PairQuery *call)
 	open_pricer(call->site, &pricer);
 
 	Journeys journeys = plan_alternatives(&call->query, &call->pair, &tolerance);
-	Candidate *candidates = new_array(Candidate, journeys.count);
+	ResultRow *candidates = new_array(ResultRow, journeys.count);
 
 	for (int32 i = 0; i < journeys.count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		fill_journey(call, &journeys.items[i], candidates[i].values, candidates[i].nulls);
+		candidates[i] = journey_row(call, &journeys.items[i]);
 		reprice(call->site, &pricer, &candidates[i]);
 		if (!candidates[i].nulls[PRICE_COLUMN])
 		{
@@ -127,11 +117,7 @@ put_repriced(PairQuery *call)
 	}
 	journeys = best_of(call, journeys, scale);
 	for (int32 i = 0; i < journeys.count; i++)
-	{
-		Candidate *candidate = &candidates[journeys.items[i].number];
-
-		put_result_row(call, candidate->values, candidate->nulls);
-	}
+		put_row(call->site->args->call, &candidates[journeys.items[i].number]);
 }
 
 PG_FUNCTION_INFO_V1(cfare_journeys_repriced);

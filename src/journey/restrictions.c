@@ -16,20 +16,20 @@ static void
 read_vias(const CallSite *site, Restrictions *restrictions)
 {
 	Datum *vias = NULL, *stays = NULL;
-	int nvias = argument_elements(site, ARG_VIAS, &vias);
-	int nstays = argument_elements(site, ARG_STAYS, &stays);
+	int nvias = argument_elements(site->args, "vias", &vias);
+	int nstays = argument_elements(site->args, "stays", &stays);
 
 	if (nvias > MOST_VIAS)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 		        errmsg("a journey can have at most %d vias", MOST_VIAS));
-	if (given(site, ARG_STAYS) && nstays != nvias)
+	if (given(site->args, "stays") && nstays != nvias)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("stays must have one element for each of the vias"),
 		        errdetail("There are %d vias and %d stays.", nvias, nstays));
 	for (int i = 0; i < nvias; i++)
 	{
 		Via via = {timetable_stop(site->timetable, TextDatumGetCString(vias[i])),
-		           i < nstays ? checked_seconds(stays[i], ARG_STAYS, true) : 0};
+		           i < nstays ? checked_seconds(stays[i], "stays", true) : 0};
 
 		*vector_add(restrictions->vias) = via;
 	}
@@ -40,7 +40,7 @@ keep_modes(const CallSite *site, bool *trips)
 {
 	const Timetable *timetable = site->timetable;
 	Datum *modes = NULL;
-	int nmodes = argument_elements(site, ARG_MODES, &modes);
+	int nmodes = argument_elements(site->args, "modes", &modes);
 	bool *routes = new_array(bool, timetable->routes.count);
 
 	for (int i = 0; i < nmodes; i++)
@@ -59,7 +59,7 @@ keep_classes(const CallSite *site, bool *trips)
 {
 	const TripTraits *traits = trip_traits_get(site->timetable);
 	Datum *names = NULL;
-	int nnames = argument_elements(site, ARG_CLASSES, &names);
+	int nnames = argument_elements(site->args, "classes", &names);
 	bool *classes = new_array(bool, names_count(&traits->classes));
 
 	for (int i = 0; i < nnames; i++)
@@ -82,13 +82,14 @@ static bool *
 allowed_trips(const CallSite *site)
 {
 	int32 ntrips = site->timetable->trips.count;
-	bool *trips = given(site, ARG_REQUIRES) ? trips_meeting(trip_traits_get(site->timetable),
-	                                                        argument_text(site, ARG_REQUIRES))
-	                                        : memset(raw_array(bool, ntrips), true, ntrips);
+	bool *trips =
+	    given(site->args, "requires")
+	        ? trips_meeting(trip_traits_get(site->timetable), argument_text(site->args, "requires"))
+	        : memset(raw_array(bool, ntrips), true, ntrips);
 
-	if (given(site, ARG_MODES))
+	if (given(site->args, "modes"))
 		keep_modes(site, trips);
-	if (given(site, ARG_CLASSES))
+	if (given(site->args, "classes"))
 		keep_classes(site, trips);
 	return trips;
 }
@@ -98,11 +99,11 @@ restrictions_from_arguments(const CallSite *site)
 {
 	Restrictions restrictions = {0};
 
-	if (given(site, ARG_MODES) || given(site, ARG_CLASSES) || given(site, ARG_REQUIRES))
+	if (given(site->args, "modes") || given(site->args, "classes") || given(site->args, "requires"))
 		restrictions.trips = allowed_trips(site);
-	if (given(site, ARG_MIN_CHANGE))
+	if (given(site->args, "min_change"))
 		restrictions.min_change =
-		    checked_seconds(argument_datum(site, ARG_MIN_CHANGE), ARG_MIN_CHANGE, true);
+		    checked_seconds(argument_datum(site->args, "min_change"), "min_change", true);
 	read_vias(site, &restrictions);
 	return restrictions;
 }

@@ -6,11 +6,7 @@
 
 #include <math.h>
 
-#include "catalog/pg_type.h"
-#include "funcapi.h"
 #include "miscadmin.h"
-#include "utils/builtins.h"
-#include "utils/lsyscache.h"
 
 #include "journey/points.h"
 #include "journey/query.h"
@@ -29,20 +25,17 @@ typedef struct Reach
 bool
 reach_is_given(const CallSite *site)
 {
-	return query_is_given(site) && given(site, ARG_ORIGIN);
+	return query_is_given(site) && given(site->args, "origin");
 }
 
 static void
 read_origin(const CallSite *site, Reach *reach)
 {
 	const Timetable *timetable = site->timetable;
-	Oid *types;
-	int count;
 
-	get_func_signature(site->call->flinfo->fn_oid, &types, &count);
-	if (types[site->positions[ARG_ORIGIN]] == TEXTOID)
+	if (!argument_is_point(site, "origin"))
 	{
-		int32 stop = timetable_stop(timetable, argument_text(site, ARG_ORIGIN));
+		int32 stop = timetable_stop(timetable, argument_text(site->args, "origin"));
 
 		reach->lat = timetable->stops.items[stop].lat;
 		reach->lon = timetable->stops.items[stop].lon;
@@ -50,7 +43,7 @@ read_origin(const CallSite *site, Reach *reach)
 		return;
 	}
 
-	const Point *point = argument_position(site, ARG_ORIGIN);
+	const Point *point = argument_point(site, "origin");
 
 	reach->lat = point->y;
 	reach->lon = point->x;
@@ -66,15 +59,15 @@ search_reach(CallSite *site, bool aboard)
 	Endpoint *places = new_array(Endpoint, timetable->stops.count);
 	Pair *pairs = raw_array(Pair, timetable->stops.count);
 
-	reach.max_walk = takes(site, ARG_MAX_WALK) ? argument_max_walk(site) : NAN;
+	reach.max_walk = takes(site->args, "max_walk") ? argument_max_walk(site) : NAN;
 	read_origin(site, &reach);
 	for (int32 stop = 0; stop < timetable->stops.count; stop++)
 	{
-		int32 type = timetable->stops.items[stop].location_type;
 		Endpoint *place = &places[reach.stops.count];
 
 		CHECK_FOR_INTERRUPTS();
-		if (type != 0 && (aboard || type != 1))
+		if (aboard ? timetable->stops.items[stop].location_type != LOCATION_STOP
+		           : !is_stop_or_station(timetable, stop))
 			continue;
 		if (aboard)
 			*vector_add(*place) = (Edge){stop, 0};
@@ -132,20 +125,10 @@ cheapest_of(const Journeys *journeys)
 	return cheapest;
 }
 
-enum
-{
-	REACH_STOP_ID,
-	REACH_SUMMARY,
-	REACH_LOWEST_PRICE = REACH_SUMMARY + SUMMARY_COLUMNS,
-	REACH_GEOM,
-	REACH_COLUMNS
-};
-
 PG_FUNCTION_INFO_V1(cfare_reach);
 Datum
 cfare_reach(PG_FUNCTION_ARGS)
 {
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
 	CallSite *site = call_site(fcinfo);
 	FmgrInfo make_point;
 
@@ -155,7 +138,7 @@ cfare_reach(PG_FUNCTION_ARGS)
 
 	Reach reach = search_reach(site, false);
 
-	fmgr_info(own_sql_function("_point"), &make_point);
+	fmgr_info(own_function("_point"), &make_point);
 	for (int32 i = 0; i < reach.stops.count; i++)
 	{
 		if (reach.journeys[i].count == 0)
@@ -163,21 +146,15 @@ cfare_reach(PG_FUNCTION_ARGS)
 
 		const Stop *stop = &site->timetable->stops.items[reach.stops.items[i]];
 		const Journey *cheapest = cheapest_of(&reach.journeys[i]);
-		Datum values[REACH_COLUMNS] = {
-		    CStringGetTextDatum(name_of(&site->timetable->stop_ids, reach.stops.items[i]))};
-		bool nulls[REACH_COLUMNS] = {[REACH_LOWEST_PRICE] = cheapest->fare == NULL,
-		                             [REACH_GEOM] = isnan(stop->lat) || isnan(stop->lon)};
+		ResultRow row = {0};
 
-		CHECK_FOR_INTERRUPTS();
-		put_summary(&reach.query, reach.journeys[i].items, values + REACH_SUMMARY,
-		            nulls + REACH_SUMMARY);
-		if (cheapest->fare != NULL)
-			values[REACH_LOWEST_PRICE] =
-			    NumericGetDatum(money_to_numeric(cheapest->price, cheapest->fare->scale));
-		if (!nulls[REACH_GEOM])
-			values[REACH_GEOM] =
-			    FunctionCall2(&make_point, Float8GetDatum(stop->lon), Float8GetDatum(stop->lat));
-		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+		row_add_name(&row, &site->timetable->stop_ids, reach.stops.items[i]);
+		row_add_summary(&row, &reach.query, reach.journeys[i].items);
+		row_add_money(&row, cheapest->price, cheapest->fare);
+		row_add_if(
+		    &row, !isnan(stop->lat) && !isnan(stop->lon),
+		    FunctionCall2(&make_point, Float8GetDatum(stop->lon), Float8GetDatum(stop->lat)));
+		put_row(fcinfo, &row);
 	}
 	return (Datum) 0;
 }

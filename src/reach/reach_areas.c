@@ -37,7 +37,7 @@ cfare_reach_area(PG_FUNCTION_ARGS)
 
 		accumArrayResult(array, CirclePGetDatum(&circle), false, CIRCLEOID, CurrentMemoryContext);
 	}
-	return OidFunctionCall1(own_sql_function("_union_of_circles"),
+	return OidFunctionCall1(own_function("_union_of_circles"),
 	                        makeArrayResult(array, CurrentMemoryContext));
 }
 
@@ -52,17 +52,8 @@ by_latitude(const void *a, const void *b)
 static bool
 is_covered(const WalkingCircles *circles, double band, const Point *place)
 {
-	int32 low = 0, high = circles->count;
+	int32 low = FIRST_NOT(0, circles->count, circles->items[at].lat < place->y - band);
 
-	while (low < high)
-	{
-		int32 middle = low + (high - low) / 2;
-
-		if (circles->items[middle].lat < place->y - band)
-			low = middle + 1;
-		else
-			high = middle;
-	}
 	for (int32 i = low; i < circles->count && circles->items[i].lat <= place->y + band; i++)
 		if (great_circle(place->y, place->x, circles->items[i].lat, circles->items[i].lon) <=
 		    circles->items[i].radius)
@@ -76,7 +67,7 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 {
 	CallSite *site = call_site(fcinfo);
 
-	if (!reach_is_given(site) || !given(site, ARG_OPPORTUNITIES))
+	if (!reach_is_given(site) || !given(site->args, "opportunities"))
 		PG_RETURN_NULL();
 
 	WalkingCircles circles = reach_circles(site);
@@ -88,12 +79,12 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 		band = Max(band, circles.items[i].radius / METRES_PER_DEGREE_AT_LEAST);
 
 	Datum subquery =
-	    OidFunctionCall1(own_sql_function("_subquery"), argument_datum(site, ARG_OPPORTUNITIES));
+	    OidFunctionCall1(own_function("_subquery"), argument_datum(site->args, "opportunities"));
 	Rows *rows = rows_open_user_query(
 	    psprintf("SELECT cfare._lon_lat(geom), amount::pg_catalog.numeric FROM %s AS place",
 	             TextDatumGetCString(subquery)));
 
-	for (int64 number = 1; rows_next(rows); number++)
+	while (rows_next(rows))
 	{
 		if (rows->nulls[0] || rows->nulls[1])
 			continue;
@@ -103,7 +94,7 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 		if (!(fabs(place->x) <= 180 && fabs(place->y) <= 90))
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			        errmsg("geom in row %lld of opportunities is not one point on the earth",
-			               (long long) number),
+			               (long long) rows->number),
 			        errhint("ST_PointOnSurface gives a point for an area."));
 		if (!is_covered(&circles, band, place))
 			continue;

@@ -4,62 +4,56 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
-#include "catalog/pg_type.h"
-#include "funcapi.h"
-#include "utils/array.h"
-#include "utils/builtins.h"
 #include "utils/datetime.h"
 
 #include "records/records.h"
-
-#define MOST_COLUMNS 3
 
 RecordSite *
 record_site(CallSite *site)
 {
 	if (unlikely(site->own == NULL))
 	{
-		MemoryContext caller = MemoryContextSwitchTo(site->call->flinfo->fn_mcxt);
+		MemoryContext caller = MemoryContextSwitchTo(site->args->call->flinfo->fn_mcxt);
 		RecordSite *records = palloc0(sizeof(RecordSite));
 
-		get_call_result_type(site->call, NULL, &records->columns);
-		BlessTupleDesc(records->columns);
+		records->columns = result_columns(site->args->call);
 		site->own = records;
 		MemoryContextSwitchTo(caller);
 	}
 	return site->own;
 }
 
-Datum
-record_answer(CallSite *site, Datum first, Datum second)
+static Datum
+end_record(CallSite *site, ResultRow *row, const char *problem)
 {
-	Datum values[MOST_COLUMNS] = {first, second};
-	bool nulls[MOST_COLUMNS] = {false, second == 0, true};
+	TupleDesc columns = record_site(site)->columns;
 
-	return HeapTupleGetDatum(heap_form_tuple(record_site(site)->columns, values, nulls));
+	while (row->count < columns->natts - 1)
+		row_add_null(row);
+	row_add_text(row, problem);
+	return row_to_record(columns, row);
+}
+
+Datum
+record_answer(CallSite *site, ResultRow *row)
+{
+	return end_record(site, row, NULL);
 }
 
 Datum
 record_problem(CallSite *site, const char *problem)
 {
-	TupleDesc columns = record_site(site)->columns;
-	Datum values[MOST_COLUMNS] = {0};
-	bool nulls[MOST_COLUMNS] = {true, true, true};
-
-	values[columns->natts - 1] = CStringGetTextDatum(problem);
-	nulls[columns->natts - 1] = false;
-	return HeapTupleGetDatum(heap_form_tuple(columns, values, nulls));
+	return end_record(site, &(ResultRow){0}, problem);
 }
 
 /* Gives NULL, or what is wrong with the record. */
 static const char *
 read_record(CallSite *site, ReadLegs *legs)
 {
-	if (!given(site, ARG_FEED))
+	if (!given(site->args, "feed"))
 		return "feed is NULL";
 	call_site_open(site);
-	if (!given(site, ARG_LEGS))
+	if (!given(site->args, "legs"))
 		return "legs is NULL";
 
 	const Timetable *timetable = site->timetable;
@@ -96,9 +90,12 @@ cfare_try_price(PG_FUNCTION_ARGS)
 	if (journey.fare == NULL)
 		return record_problem(site, site->fare == NULL ? "there are no fares to price it by"
 		                                               : "no fare covers this journey");
-	return record_answer(
-	    site, NumericGetDatum(money_to_numeric(journey.price, journey.fare->scale)),
-	    journey.fare->currency != NULL ? CStringGetTextDatum(journey.fare->currency) : 0);
+
+	ResultRow row = {0};
+
+	row_add_money(&row, journey.price, journey.fare);
+	row_add_text(&row, journey.fare->currency);
+	return record_answer(site, &row);
 }
 
 PG_FUNCTION_INFO_V1(cfare_complete_legs);
@@ -113,13 +110,9 @@ cfare_complete_legs(PG_FUNCTION_ARGS)
 	if (problem != NULL)
 		return record_problem(site, problem);
 
-	int count = argument_elements(site, ARG_LEGS, &elements);
+	int count = argument_elements(site->args, "legs", &elements);
 
 	for (int32 i = 0; i < legs.nrides; i++)
 		elements[legs.positions[i] - 1] = ride_to_leg(site, legs.epoch, &legs.rides[i]);
-	return record_answer(
-	    site,
-	    PointerGetDatum(construct_array(elements, count, site->leg_columns->tdtypeid, -1, false,
-	                                    TYPALIGN_DOUBLE)),
-	    0);
+	return record_answer(site, ROW_OF(array_of(site->leg_columns->tdtypeid, elements, count)));
 }

@@ -6,6 +6,7 @@
 #define CFARE_RECORDS_RECORDS_H
 
 #include "journey/legs.h"
+#include "journey/query.h"
 
 /* Kept in CallSite.own. */
 typedef struct RecordSite
@@ -19,8 +20,8 @@ typedef struct RecordSite
 
 extern RecordSite *record_site(CallSite *site);
 
-/* Result rows. A `second` of 0 is NULL, or no column at all. */
-extern Datum record_answer(CallSite *site, Datum first, Datum second);
+/* The result: the values without a problem, or nulls and the problem. */
+extern Datum record_answer(CallSite *site, ResultRow *row);
 extern Datum record_problem(CallSite *site, const char *problem);
 
 #endif

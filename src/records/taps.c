@@ -28,23 +28,22 @@ typedef struct Taps
 } Taps;
 
 static const char *
-read_tap(const CallSite *site, Argument place, Argument time, int32 *stop, int64 *instant)
+read_tap(const CallSite *site, const char *place, const char *time, int32 *stop, int64 *instant)
 {
 	const Timetable *timetable = site->timetable;
 
-	if (!given(site, place) || !given(site, time))
-		return psprintf("%s is NULL", argument_name(given(site, place) ? time : place));
-	*stop = names_find(&timetable->stop_ids, argument_text(site, place));
+	if (!given(site->args, place) || !given(site->args, time))
+		return psprintf("%s is NULL", given(site->args, place) ? time : place);
+	*stop = names_find(&timetable->stop_ids, argument_text(site->args, place));
 	if (*stop == NONE)
 		return psprintf("feed \"%s\" has no stop \"%s\"", timetable->feed,
-		                argument_text(site, place));
-	*instant = DatumGetTimestampTz(argument_datum(site, time)) / USECS_PER_SEC;
+		                argument_text(site->args, place));
+	*instant = DatumGetTimestampTz(argument_datum(site->args, time)) / USECS_PER_SEC;
 
 	/* A day to spare on each side covers every time zone. */
 	if (*instant < ((int64) timetable->first_day - 1) * SECS_PER_DAY ||
 	    *instant > ((int64) timetable->last_day + 2) * SECS_PER_DAY + timetable->latest_arrival)
-		return psprintf("%s is outside the calendar of feed \"%s\"", argument_name(time),
-		                timetable->feed);
+		return psprintf("%s is outside the calendar of feed \"%s\"", time, timetable->feed);
 	return NULL;
 }
 
@@ -55,19 +54,19 @@ read_taps(CallSite *site, Taps *taps)
 	const char *problem;
 
 	*taps = (Taps){0};
-	if (!given(site, ARG_FEED))
+	if (!given(site->args, "feed"))
 		return "feed is NULL";
 	call_site_open(site);
 	taps->timetable = site->timetable;
 	taps->tolerance =
-	    given(site, ARG_TOLERANCE)
-	        ? checked_seconds(argument_datum(site, ARG_TOLERANCE), ARG_TOLERANCE, false)
+	    given(site->args, "tolerance")
+	        ? checked_seconds(argument_datum(site->args, "tolerance"), "tolerance", false)
 	        : NEVER;
 	if (taps->tolerance > SECS_PER_DAY)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("tolerance must be between 0 and 24 hours"));
-	if ((problem = read_tap(site, ARG_ORIGIN, ARG_TAP_IN, &taps->origin, &taps->in)) != NULL ||
-	    (problem = read_tap(site, ARG_DESTINATION, ARG_TAP_OUT, &taps->destination, &taps->out)) !=
+	if ((problem = read_tap(site, "origin", "tap_in", &taps->origin, &taps->in)) != NULL ||
+	    (problem = read_tap(site, "destination", "tap_out", &taps->destination, &taps->out)) !=
 	        NULL)
 		return problem;
 	if (taps->out < taps->in)
@@ -192,7 +191,7 @@ cfare_leg_from_taps(PG_FUNCTION_ARGS)
 		return record_problem(site, problem);
 
 	const Timetable *timetable = taps.timetable;
-	const char *route_id = argument_text(site, ARG_ROUTE_ID);
+	const char *route_id = argument_text(site->args, "route_id");
 	int32 route = names_find(&timetable->route_ids, route_id);
 	Match best = {.misfit = PG_INT64_MAX, .trip = NONE};
 
@@ -204,15 +203,15 @@ cfare_leg_from_taps(PG_FUNCTION_ARGS)
 		match_day(&taps, index_calls(site), route, day, &best);
 	if (best.trip == NONE)
 		return record_problem(site, psprintf("no trip goes from \"%s\" to \"%s\" at those times",
-		                                     argument_text(site, ARG_ORIGIN),
-		                                     argument_text(site, ARG_DESTINATION)));
+		                                     argument_text(site->args, "origin"),
+		                                     argument_text(site->args, "destination")));
 
 	/* Fares go by the time of the tap, so the run is moved to leave then. */
 	const Trip *trip = &timetable->trips.items[best.trip];
 	Seconds start = -timetable->times.items[trip->times + best.from].departure;
 	Ride ride = {{start, trip->times, best.trip, trip->pattern, best.day}, best.from, best.to};
 
-	return record_answer(site, ride_to_leg(site, taps.in, &ride), 0);
+	return record_answer(site, ROW_OF(ride_to_leg(site, taps.in, &ride)));
 }
 
 /* From gate to gate */
@@ -272,12 +271,12 @@ cfare_legs_from_gates(PG_FUNCTION_ARGS)
 
 	if (journeys.count == 0)
 		return record_problem(site, psprintf("no journey from \"%s\" to \"%s\" fits those times",
-		                                     argument_text(site, ARG_ORIGIN),
-		                                     argument_text(site, ARG_DESTINATION)));
+		                                     argument_text(site->args, "origin"),
+		                                     argument_text(site->args, "destination")));
 	for (const Journey *other = best; other < journeys.items + journeys.count; other++)
 		if (other->price < best->price ||
 		    (other->price == best->price && other->trips < best->trips))
 			best = other;
 	return record_answer(
-	    site, journey_to_legs(site, days->epoch, best, taps.origin, taps.destination), 0);
+	    site, ROW_OF(journey_to_legs(site, days->epoch, best, taps.origin, taps.destination)));
 }

@@ -17,37 +17,79 @@
 #define BATCH_ROWS 1000
 
 static Rows *
+connect_rows(void)
+{
+	Rows *rows = palloc0(sizeof(Rows));
+
+	rows->scratch = AllocSetContextCreate(CurrentMemoryContext, "cfare row", ALLOCSET_SMALL_SIZES);
+	rows->is_open = true;
+	SPI_connect();
+	return rows;
+}
+
+/* SPI_connect has switched to a context of its own; this goes back to the caller's. */
+static Rows *
+prepare_reading(Rows *rows, TupleDesc columns)
+{
+	MemoryContextSwitchTo(MemoryContextGetParent(rows->scratch));
+	rows->columns = CreateTupleDescCopy(columns);
+	rows->values = palloc(sizeof(Datum) * columns->natts);
+	rows->nulls = palloc(sizeof(bool) * columns->natts);
+	return rows;
+}
+
+static Rows *
 open_cursor(const char *query, const char *name)
 {
-	MemoryContext caller = CurrentMemoryContext;
-	Rows *rows = palloc0(sizeof(Rows));
 	Oid type = TEXTOID;
 	Datum argument = name != NULL ? CStringGetTextDatum(name) : (Datum) 0;
+	Rows *rows = connect_rows();
 
-	rows->scratch = AllocSetContextCreate(caller, "cfare row", ALLOCSET_SMALL_SIZES);
-	SPI_connect();
 	rows->portal = SPI_cursor_open_with_args(NULL, query, name != NULL, &type, &argument, NULL,
 	                                         true, CURSOR_OPT_NO_SCROLL);
-	MemoryContextSwitchTo(caller);
-	rows->columns = CreateTupleDescCopy(rows->portal->tupDesc);
-	rows->values = palloc(sizeof(Datum) * rows->columns->natts);
-	rows->nulls = palloc(sizeof(bool) * rows->columns->natts);
-	return rows;
+	return prepare_reading(rows, rows->portal->tupDesc);
+}
+
+int
+use_own_search_path(void)
+{
+	int level = NewGUCNestLevel();
+
+	(void) set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
+	                         GUC_ACTION_SAVE, true, 0, false);
+	return level;
 }
 
 Rows *
 rows_open(const char *query, const char *name)
 {
-	int level = NewGUCNestLevel();
-
-	/* Otherwise a user's own = could stand in for ours and spoil a shared cache entry. */
-	(void) set_config_option("search_path", "pg_catalog, pg_temp", PGC_USERSET, PGC_S_SESSION,
-	                         GUC_ACTION_SAVE, true, 0, false);
-
+	int level = use_own_search_path();
 	Rows *rows = open_cursor(query, name);
 
 	AtEOXact_GUC(true, level);
 	return rows;
+}
+
+Rows *
+rows_open_kept(KeptQuery *query, Datum *parameters)
+{
+	int level = use_own_search_path();
+	Rows *rows = connect_rows();
+
+	if (query->plan == NULL)
+	{
+		SPIPlanPtr plan = SPI_prepare_cursor(query->text, query->nparameters, query->types,
+		                                     CURSOR_OPT_GENERIC_PLAN);
+
+		if (plan == NULL || SPI_keepplan(plan) != 0)
+			elog(ERROR, "could not prepare %s", query->text);
+		query->plan = plan;
+	}
+	if (SPI_execute_plan(query->plan, parameters, NULL, true, 0) != SPI_OK_SELECT)
+		elog(ERROR, "could not run %s", query->text);
+	rows->batch = SPI_tuptable;
+	AtEOXact_GUC(true, level);
+	return prepare_reading(rows, rows->batch->tupdesc);
 }
 
 Rows *
@@ -61,40 +103,60 @@ rows_close(Rows *rows)
 {
 	MemoryContext caller = CurrentMemoryContext;
 
-	if (rows->portal == NULL)
+	if (!rows->is_open)
 		return;
-	SPI_cursor_close(rows->portal);
+	if (rows->portal != NULL)
+		SPI_cursor_close(rows->portal);
 	SPI_finish();
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(rows->scratch);
-	rows->portal = NULL;
+	rows->is_open = false;
+}
+
+static bool
+fetch_batch(Rows *rows)
+{
+	MemoryContext caller = CurrentMemoryContext;
+
+	if (rows->portal == NULL)
+		return false;
+	MemoryContextReset(rows->scratch);
+	SPI_freetuptable(rows->batch);
+	SPI_cursor_fetch(rows->portal, true, BATCH_ROWS);
+	MemoryContextSwitchTo(caller);
+	rows->batch = SPI_tuptable;
+	rows->next = 0;
+	return SPI_processed > 0;
 }
 
 bool
 rows_next(Rows *rows)
 {
-	if (rows->portal == NULL)
+	if (!rows->is_open)
 		return false;
 	/* On every row, since one row can be millions of runs. */
 	CHECK_FOR_INTERRUPTS();
-	if (rows->batch == NULL || rows->next == rows->batch->numvals)
+	if ((rows->batch == NULL || rows->next == rows->batch->numvals) && !fetch_batch(rows))
 	{
-		MemoryContext caller = CurrentMemoryContext;
-
-		MemoryContextReset(rows->scratch);
-		SPI_freetuptable(rows->batch);
-		SPI_cursor_fetch(rows->portal, true, BATCH_ROWS);
-		MemoryContextSwitchTo(caller);
-		rows->batch = SPI_tuptable;
-		rows->next = 0;
-		if (SPI_processed == 0)
-		{
-			rows_close(rows);
-			return false;
-		}
+		rows_close(rows);
+		return false;
 	}
 	heap_deform_tuple(rows->batch->vals[rows->next++], rows->columns, rows->values, rows->nulls);
+	rows->number++;
 	return true;
+}
+
+Numeric
+rows_numeric(Rows *rows, int column)
+{
+	if (rows->nulls[column])
+		return NULL;
+
+	MemoryContext caller = MemoryContextSwitchTo(rows->scratch);
+	Numeric value = DatumGetNumeric(rows->values[column]);
+
+	MemoryContextSwitchTo(caller);
+	return value;
 }
 
 const char *
@@ -143,8 +205,14 @@ interval_seconds(Datum interval, bool round_up)
 {
 	const Interval *span = DatumGetIntervalP(interval);
 	int64 days = (int64) span->month * DAYS_PER_MONTH + span->day;
-	int64 fraction = span->time % USECS_PER_SEC;
 
-	return days * SECS_PER_DAY + span->time / USECS_PER_SEC +
-	       (round_up ? fraction > 0 : -(fraction < 0));
+	return days * SECS_PER_DAY + whole_seconds(span->time, round_up);
+}
+
+int64
+whole_seconds(int64 microseconds, bool round_up)
+{
+	int64 fraction = microseconds % USECS_PER_SEC;
+
+	return microseconds / USECS_PER_SEC + (round_up ? fraction > 0 : -(fraction < 0));
 }

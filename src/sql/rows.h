@@ -13,21 +13,43 @@
 #define CFARE_SQL_ROWS_H
 
 #include "executor/spi.h"
+#include "utils/numeric.h"
 
 typedef struct Rows
 {
 	Datum *values;
 	bool *nulls;
 	TupleDesc columns;
+	int64 number; /* of the current row, from 1 */
 
-	Portal portal;
+	bool is_open;
+	Portal portal; /* NULL if all rows came as one batch */
 	SPITupleTable *batch;
 	uint64 next;
 	MemoryContext scratch;
 } Rows;
 
-/* One of our queries, with `name` as $1. It is parsed with pg_catalog as the search_path. */
+/*
+ * Our own SQL runs with pg_catalog as the search_path, or a user's = could stand in for ours and
+ * spoil a shared cache entry. AtEOXact_GUC(true, the result) restores the user's.
+ */
+extern int use_own_search_path(void);
+
+/* One of our queries, with `name` as $1. */
 extern Rows *rows_open(const char *query, const char *name);
+
+#define MOST_PARAMETERS 4
+
+/* One of our queries that runs often and gives few rows. Declare it static; it keeps its plan. */
+typedef struct KeptQuery
+{
+	const char *text;
+	int nparameters;
+	Oid types[MOST_PARAMETERS];
+	SPIPlanPtr plan;
+} KeptQuery;
+
+extern Rows *rows_open_kept(KeptQuery *query, Datum *parameters);
 
 /* A user's query, under the user's search_path. */
 extern Rows *rows_open_user_query(const char *query);
@@ -35,8 +57,9 @@ extern Rows *rows_open_user_query(const char *query);
 extern bool rows_next(Rows *rows);
 extern void rows_close(Rows *rows);
 
-/* Columns count from 0. For a NULL, rows_text gives NULL and the others give `otherwise`. */
+/* Columns count from 0. For a NULL, the first two give NULL and the others `otherwise`. */
 extern const char *rows_text(Rows *rows, int column);
+extern Numeric rows_numeric(Rows *rows, int column);
 extern int32 rows_int(const Rows *rows, int column, int32 otherwise); /* int2, int4 or date */
 extern double rows_float(const Rows *rows, int column, double otherwise);
 extern bool rows_bool(const Rows *rows, int column, bool otherwise);
@@ -44,5 +67,6 @@ extern int64 rows_seconds(const Rows *rows, int column, int64 otherwise); /* an 
 
 /* An interval in whole seconds; a day is 24 hours and a month 30 days. */
 extern int64 interval_seconds(Datum interval, bool round_up);
+extern int64 whole_seconds(int64 microseconds, bool round_up);
 
 #endif

@@ -7,12 +7,8 @@
 #include <limits.h>
 
 #include "utils/guc.h"
-#include "utils/memutils.h"
 
-#include "support/large_pages.h"
 #include "support/settings.h"
-
-#define FIRST_SEARCH_BLOCK ((Size) 2 * 1024 * 1024)
 
 Settings settings;
 
@@ -46,32 +42,4 @@ settings_init(void)
 	              &settings.prune_by_fare);
 	define_switch("cfare.relax_first", "Ignores time in fares first, and checks the result.",
 	              &settings.relax_first);
-}
-
-MemoryContext
-search_memory_create(void)
-{
-	/*
-	 * With small blocks, malloc hands a search's memory back to the kernel each time, and the
-	 * page faults of the next search cost a tenth of it.
-	 */
-	MemoryContext large = large_pages_context(
-	    CurrentMemoryContext, Min(FIRST_SEARCH_BLOCK, (Size) settings.search_memory * 1024 / 16));
-
-	return large != CurrentMemoryContext
-	           ? large
-	           : AllocSetContextCreate(CurrentMemoryContext, "cfare search",
-	                                   ALLOCSET_DEFAULT_SIZES);
-}
-
-void
-check_search_memory(MemoryContext context, Size about_to_add)
-{
-	Size limit = (Size) settings.search_memory * 1024;
-
-	if (about_to_add > limit || MemoryContextMemAllocated(context, true) > limit - about_to_add)
-		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
-		        errmsg("the search needs more than cfare.search_memory (%d kB)",
-		               settings.search_memory),
-		        errhint("Lower max_trips or max_duration, give a slack, or raise the setting."));
 }

@@ -5,6 +5,8 @@
 #ifndef CFARE_SUPPORT_SETTINGS_H
 #define CFARE_SUPPORT_SETTINGS_H
 
+#include "support/memory_limit.h"
+
 typedef struct Settings
 {
 	int cache_memory;  /* kB for all cached objects of a backend */
@@ -22,11 +24,5 @@ typedef struct Settings
 extern Settings settings;
 
 extern void settings_init(void);
-
-/* A context for one search, under the current one. */
-extern MemoryContext search_memory_create(void);
-
-/* Raise an error if the context and its children hold more than cfare.search_memory. */
-extern void check_search_memory(MemoryContext context, Size about_to_add);
 
 #endif

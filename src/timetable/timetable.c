@@ -70,7 +70,7 @@ timetable_get(const char *feed)
 static void
 require_editor(void)
 {
-	if (pg_class_aclcheck(cfare_relation("feeds"), GetUserId(),
+	if (pg_class_aclcheck(own_relation("feeds"), GetUserId(),
 	                      ACL_INSERT | ACL_UPDATE | ACL_DELETE) != ACLCHECK_OK)
 		aclcheck_error(ACLCHECK_NO_PRIV, OBJECT_TABLE, "feeds");
 }

@@ -215,6 +215,15 @@ pattern_calls(const Timetable *timetable, int32 pattern)
 	return timetable->calls.items + timetable->patterns.items[pattern].first_call;
 }
 
+/* Entrances, nodes and boarding areas are no ends of a journey. */
+static inline bool
+is_stop_or_station(const Timetable *timetable, StopIndex stop)
+{
+	LocationType type = timetable->stops.items[stop].location_type;
+
+	return type == LOCATION_STOP || type == LOCATION_STATION;
+}
+
 /* These two are for a trip that has a pattern. */
 static inline Seconds
 trip_duration(const Timetable *timetable, const Trip *trip)

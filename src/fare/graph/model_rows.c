@@ -70,7 +70,7 @@ model_rows_open(ModelTable table, const char *model, bool restricted)
 {
 	ModelRows *rows = palloc0(sizeof(ModelRows));
 
-	rows->table = table_open(cfare_relation(model_tables[table]), AccessShareLock);
+	rows->table = table_open(own_relation(model_tables[table]), AccessShareLock);
 	if (restricted || IgnoreSystemIndexes || !is_as_installed(rows->table, shapes[table].types))
 	{
 		table_close(rows->table, NoLock);
@@ -83,7 +83,7 @@ model_rows_open(ModelTable table, const char *model, bool restricted)
 	    table != TABLE_STOP_ZONES || RelationGetNumberOfBlocks(rows->table) > PAGES_TO_READ_WHOLE;
 
 	rows->scan =
-	    systable_beginscan(rows->table, by_index ? cfare_relation(shapes[table].index) : InvalidOid,
+	    systable_beginscan(rows->table, by_index ? own_relation(shapes[table].index) : InvalidOid,
 	                       by_index, GetActiveSnapshot(), 1, &rows->key);
 	return rows;
 }

@@ -279,7 +279,7 @@ catalogue_get(const Timetable *timetable, const char *model)
 static bool
 was_never_filled(const char *name)
 {
-	Relation table = table_open(cfare_relation(name), AccessShareLock);
+	Relation table = table_open(own_relation(name), AccessShareLock);
 	bool empty = RelationGetNumberOfBlocks(table) == 0 && !table->rd_rel->relhassubclass;
 
 	table_close(table, NoLock);

@@ -1,0 +1,51 @@
+/*
+ * catalog.c
+ *		Finds the extension's own objects, and checks rights on them.
+ */
+#include "postgres.h"
+
+#include "catalog/namespace.h"
+#include "catalog/pg_namespace.h"
+#include "catalog/pg_proc.h"
+#include "miscadmin.h"
+#include "parser/parse_func.h"
+#include "utils/acl.h"
+#include "utils/lsyscache.h"
+
+#include "sql/catalog.h"
+
+#if PG_VERSION_NUM >= 160000
+#define pg_namespace_aclcheck(...) object_aclcheck(NamespaceRelationId, __VA_ARGS__)
+#define pg_proc_aclcheck(...) object_aclcheck(ProcedureRelationId, __VA_ARGS__)
+#endif
+
+Oid
+own_relation(const char *name)
+{
+	Oid relation = get_relname_relid(name, get_namespace_oid("cfare", false));
+
+	if (!OidIsValid(relation))
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
+		        errmsg("relation \"cfare.%s\" does not exist", name));
+	return relation;
+}
+
+Oid
+own_function(const char *name)
+{
+	return LookupFuncName(list_make2(makeString("cfare"), makeString(pstrdup(name))), -1, NULL,
+	                      false);
+}
+
+bool
+may_use_cfare_schema(void)
+{
+	return pg_namespace_aclcheck(get_namespace_oid("cfare", false), GetUserId(), ACL_USAGE) ==
+	       ACLCHECK_OK;
+}
+
+bool
+may_execute(Oid function)
+{
+	return pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE) == ACLCHECK_OK;
+}
