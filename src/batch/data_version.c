@@ -7,21 +7,24 @@
 #include "utils/builtins.h"
 
 #include "cache/stamps.h"
+#include "sql/rows.h"
 
-/* Every scope that a priced search reads. Rows belong to a feed or to a model. */
-static const char *const scopes[] = {"timetable", "traits", "fares", "model", "contingent"};
+/* A table's scope is the argument of its stamp trigger. */
+static KeptQuery scopes = {.text = "SELECT DISTINCT convert_from(rtrim(tgargs, '\\x00'), 'UTF8') "
+                                   "FROM pg_trigger WHERE tgfoid = 'cfare._stamp'::regproc"};
 
 PG_FUNCTION_INFO_V1(cfare_data_version);
 Datum
 cfare_data_version(PG_FUNCTION_ARGS)
 {
 	pg_uuid_t *version = palloc0(sizeof(pg_uuid_t));
+	Rows *rows = rows_open_kept(&scopes, NULL);
 
-	for (int argument = 0; argument < PG_NARGS(); argument++)
-		for (Size scope = 0; scope < lengthof(scopes); scope++)
+	while (rows_next(rows))
+		for (int argument = 0; argument < PG_NARGS(); argument++)
 		{
 			pg_uuid_t stamp =
-			    stamp_read(scopes[scope], text_to_cstring(PG_GETARG_TEXT_PP(argument)));
+			    stamp_read(rows_text(rows, 0), text_to_cstring(PG_GETARG_TEXT_PP(argument)));
 
 			for (int i = 0; i < UUID_LEN; i++)
 				version->data[i] += stamp.data[i];

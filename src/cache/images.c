@@ -95,6 +95,7 @@ image_save(const char *scope, const char *name, pg_uuid_t version, const bytea *
 	bool nulls[lengthof(values)] = {false};
 
 	image_drop(scope, name);
+	/* See stamps.c for why this bypasses the executor. */
 	CatalogTupleInsert(table, heap_form_tuple(RelationGetDescr(table), values, nulls));
 	table_close(table, NoLock);
 }

@@ -7,6 +7,10 @@
  * also sees the writes behind the removed ones, so the visible stamps name exactly the writes
  * that a snapshot sees. That holds through savepoints, on standbys and in parallel workers,
  * and since nothing is updated in place, writers never wait for each other.
+ *
+ * Stamps and images are written with CatalogTupleInsert, which fires no triggers and checks no
+ * rights, so that an editor needs no grant on them. It assumes that the table is a heap, and that
+ * its indexes have no expressions, predicates or deferred constraints.
  */
 #include "postgres.h"
 
@@ -135,6 +139,7 @@ delete_without_waiting(Relation table, ItemPointer row)
 {
 	TM_FailureData failure;
 
+	/* Any failure means that another transaction deletes it; if that aborts, a later write does. */
 	(void) table_tuple_delete(table, row, GetCurrentCommandId(true), InvalidSnapshot,
 	                          InvalidSnapshot, false, &failure, false);
 }

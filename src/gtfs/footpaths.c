@@ -15,16 +15,13 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "gtfs/codes.h"
 #include "gtfs/footpaths.h"
 #include "gtfs/import_limits.h"
 #include "support/sphere.h"
 #include "gtfs/writer.h"
 #include "support/names.h"
 #include "sql/rows.h"
-
-#define STATION 1
-#define TRANSFER_TIMED 2
-#define TRANSFER_FORBIDDEN 3
 
 #define CELL_BITS 21
 #define SMALLEST_CELL 16.0 /* metres; keeps a cell's number within its bits */
@@ -35,7 +32,7 @@
 	"feed = $1 AND coalesce(transfer_type, 0) BETWEEN 0 AND 3 "                                    \
 	"AND num_nonnulls(from_route_id, to_route_id, from_trip_id, to_trip_id) = 0"
 
-typedef struct Place
+typedef struct WalkStop
 {
 	double lat, lon;
 	double xyz[3]; /* metres */
@@ -48,28 +45,28 @@ typedef struct Place
 	/* The best way so far from the stop at hand to this one. */
 	int32 reached_from, rank;
 	double seconds;
-} Place;
+} WalkStop;
 
-typedef struct Rule
+typedef struct WalkRule
 {
 	int32 to, next;
 	double seconds;
-} Rule;
+} WalkRule;
 
-typedef struct Cell
+typedef struct GridEntry
 {
 	int64 number;
 	int32 stop;
-} Cell;
+} GridEntry;
 
 typedef struct Walking
 {
 	const char *feed;
 	double radius, speed, cell_size;
 	Names ids;
-	VECTOR(Place) places;
-	VECTOR(Rule) rules;
-	VECTOR(Cell) grid;
+	VECTOR(WalkStop) stops;
+	VECTOR(WalkRule) rules;
+	VECTOR(GridEntry) grid;
 	IntVector reached;
 } Walking;
 
@@ -85,41 +82,42 @@ check_walking(double radius, double speed)
 }
 
 static void
-load_places(Walking *walking)
+load_walk_stops(Walking *walking)
 {
 	Names parents = {0};
 	Rows *rows = rows_open("SELECT stop_id, stop_lat, stop_lon, location_type, parent_station "
 	                       "FROM cfare.stops WHERE feed = $1 ORDER BY stop_id",
 	                       walking->feed);
 
-	vector_reserve(walking->places, 1);
+	vector_reserve(walking->stops, 1);
 	while (rows_next(rows))
 	{
 		names_add(&walking->ids, rows_text(rows, 0));
-		*vector_add(walking->places) = (Place){.lat = rows_float(rows, 1, NAN),
-		                                       .lon = rows_float(rows, 2, NAN),
-		                                       .type = rows_int(rows, 3, 0),
-		                                       .station = names_add(&parents, rows_text(rows, 4)),
-		                                       .first_platform = NONE,
-		                                       .next_platform = NONE,
-		                                       .first_rule = NONE};
+		*vector_add(walking->stops) = (WalkStop){.lat = rows_float(rows, 1, NAN),
+		                                         .lon = rows_float(rows, 2, NAN),
+		                                         .type = rows_int(rows, 3, 0),
+		                                         .station = names_add(&parents, rows_text(rows, 4)),
+		                                         .first_platform = NONE,
+		                                         .next_platform = NONE,
+		                                         .first_rule = NONE};
 	}
 
 	int32 *parent_stops = new_array(int32, names_count(&parents));
 
 	for (int32 i = 0; i < names_count(&parents); i++)
 		parent_stops[i] = names_find(&walking->ids, name_of(&parents, i));
-	for (int32 stop = 0; stop < walking->places.count; stop++)
+	for (int32 stop = 0; stop < walking->stops.count; stop++)
 	{
-		Place *places = walking->places.items, *place = &places[stop];
-		int32 parent =
-		    place->station != NONE && place->type == 0 ? parent_stops[place->station] : NONE;
+		WalkStop *stops = walking->stops.items, *place = &stops[stop];
+		int32 parent = place->station != NONE && place->type == LOCATION_STOP
+		                   ? parent_stops[place->station]
+		                   : NONE;
 
-		place->station = parent != NONE && places[parent].type == STATION ? parent : NONE;
+		place->station = parent != NONE && stops[parent].type == LOCATION_STATION ? parent : NONE;
 		if (place->station == NONE)
 			continue;
-		place->next_platform = places[parent].first_platform;
-		places[parent].first_platform = stop;
+		place->next_platform = stops[parent].first_platform;
+		stops[parent].first_platform = stop;
 	}
 }
 
@@ -138,16 +136,16 @@ load_rules(Walking *walking)
 
 		if (from == NONE || to == NONE)
 			continue;
-		*vector_add(walking->rules) = (Rule){to, walking->places.items[from].first_rule,
-		                                     type == TRANSFER_FORBIDDEN ? FORBIDDEN
-		                                     : type == TRANSFER_TIMED   ? least
-		                                                                : BY_DISTANCE};
-		walking->places.items[from].first_rule = walking->rules.count - 1;
+		*vector_add(walking->rules) = (WalkRule){to, walking->stops.items[from].first_rule,
+		                                         type == TRANSFER_FORBIDDEN      ? FORBIDDEN
+		                                         : type == TRANSFER_MINIMUM_TIME ? least
+		                                                                         : BY_DISTANCE};
+		walking->stops.items[from].first_rule = walking->rules.count - 1;
 	}
 }
 
 static int64
-cell_number(const Walking *walking, const Place *place, int dx, int dy, int dz)
+cell_number(const Walking *walking, const WalkStop *place, int dx, int dy, int dz)
 {
 	const int offsets[] = {dx, dy, dz};
 	int64 number = 0;
@@ -162,7 +160,7 @@ cell_number(const Walking *walking, const Place *place, int dx, int dy, int dz)
 static int
 by_cell(const void *a, const void *b)
 {
-	ORDER_BY(((const Cell *) a)->number, ((const Cell *) b)->number);
+	ORDER_BY(((const GridEntry *) a)->number, ((const GridEntry *) b)->number);
 	return 0;
 }
 
@@ -177,7 +175,7 @@ build_grid(Walking *walking)
 	while (rows_next(rows))
 	{
 		int32 stop = names_find(&walking->ids, rows_text(rows, 0));
-		Place *place = stop != NONE ? &walking->places.items[stop] : NULL;
+		WalkStop *place = stop != NONE ? &walking->stops.items[stop] : NULL;
 
 		if (place == NULL || !isfinite(place->lat) || !isfinite(place->lon))
 			continue;
@@ -188,7 +186,7 @@ build_grid(Walking *walking)
 		place->xyz[1] = EARTH_RADIUS * cos(lat) * sin(lon);
 		place->xyz[2] = EARTH_RADIUS * sin(lat);
 		place->in_grid = true;
-		*vector_add(walking->grid) = (Cell){cell_number(walking, place, 0, 0, 0), stop};
+		*vector_add(walking->grid) = (GridEntry){cell_number(walking, place, 0, 0, 0), stop};
 	}
 	vector_sort(walking->grid, by_cell);
 }
@@ -196,28 +194,22 @@ build_grid(Walking *walking)
 static double
 metres_between(const Walking *walking, int32 from, int32 to)
 {
-	const Place *a = &walking->places.items[from], *b = &walking->places.items[to];
+	const WalkStop *a = &walking->stops.items[from], *b = &walking->stops.items[to];
 
 	return great_circle(a->lat, a->lon, b->lat, b->lon);
 }
 
-static double
-walking_seconds(const Walking *walking, double metres)
-{
-	return Min(ceil(metres / walking->speed), PG_INT32_MAX);
-}
-
 /* The highest rank wins, and among equals the slowest, as in the compiled timetable. */
 static void
-offer(Walking *walking, int32 from, int32 to, int32 rank, double seconds)
+propose(Walking *walking, int32 from, int32 to, int32 rank, double seconds)
 {
-	Place *place = &walking->places.items[to];
+	WalkStop *place = &walking->stops.items[to];
 
 	CHECK_FOR_INTERRUPTS();
 	if (from == to)
 		return;
 	if (seconds < 0)
-		seconds = walking_seconds(walking, metres_between(walking, from, to));
+		seconds = walking_seconds(metres_between(walking, from, to), walking->speed);
 	if (place->reached_from != from)
 		*vector_add(walking->reached) = to;
 	else if (rank < place->rank || (rank == place->rank && seconds <= place->seconds))
@@ -227,86 +219,69 @@ offer(Walking *walking, int32 from, int32 to, int32 rank, double seconds)
 	place->seconds = seconds;
 }
 
-static int32
-first_in_cell(const Walking *walking, int64 number)
-{
-	int32 low = 0, high = walking->grid.count;
-
-	while (low < high)
-	{
-		int32 middle = low + (high - low) / 2;
-
-		if (walking->grid.items[middle].number < number)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
-}
-
 static void
-offer_near_stops(Walking *walking, int32 from)
+propose_near_stops(Walking *walking, int32 from)
 {
-	const Place *place = &walking->places.items[from];
+	const WalkStop *place = &walking->stops.items[from];
 
 	for (int column = 0; column < 9; column++)
 	{
 		int64 lowest = cell_number(walking, place, column / 3 - 1, column % 3 - 1, -1);
 
-		for (int32 i = first_in_cell(walking, lowest);
+		for (int32 i = FIRST_NOT(0, walking->grid.count, walking->grid.items[at].number < lowest);
 		     i < walking->grid.count && walking->grid.items[i].number <= lowest + 2; i++)
 		{
 			double metres = metres_between(walking, from, walking->grid.items[i].stop);
 
 			if (metres <= walking->radius)
-				offer(walking, from, walking->grid.items[i].stop, 0,
-				      walking_seconds(walking, metres));
+				propose(walking, from, walking->grid.items[i].stop, 0,
+				        walking_seconds(metres, walking->speed));
 		}
 	}
 }
 
 static void
-offer_platforms(Walking *walking, int32 from, int32 station, int32 rank, double seconds)
+propose_platforms(Walking *walking, int32 from, int32 station, int32 rank, double seconds)
 {
-	const Place *places = walking->places.items;
+	const WalkStop *stops = walking->stops.items;
 
-	for (int32 to = places[station].first_platform; to != NONE; to = places[to].next_platform)
-		offer(walking, from, to, rank, seconds);
+	for (int32 to = stops[station].first_platform; to != NONE; to = stops[to].next_platform)
+		propose(walking, from, to, rank, seconds);
 }
 
 /* `named` is the stop itself or its station. A side that names a stop ranks higher. */
 static void
-offer_rules(Walking *walking, int32 from, int32 named)
+propose_rules(Walking *walking, int32 from, int32 named)
 {
-	const Place *places = walking->places.items;
+	const WalkStop *stops = walking->stops.items;
 	int32 rank = named == from ? 3 : 1;
 
-	for (int32 i = places[named].first_rule; i != NONE; i = walking->rules.items[i].next)
+	for (int32 i = stops[named].first_rule; i != NONE; i = walking->rules.items[i].next)
 	{
-		const Rule *rule = &walking->rules.items[i];
+		const WalkRule *rule = &walking->rules.items[i];
 
-		if (places[rule->to].first_platform == NONE)
-			offer(walking, from, rule->to, rank + 1, rule->seconds);
+		if (stops[rule->to].first_platform == NONE)
+			propose(walking, from, rule->to, rank + 1, rule->seconds);
 		else
-			offer_platforms(walking, from, rule->to, rank, rule->seconds);
+			propose_platforms(walking, from, rule->to, rank, rule->seconds);
 	}
 }
 
 static void
 reach_from(Walking *walking, int32 from)
 {
-	const Place *place = &walking->places.items[from];
+	const WalkStop *place = &walking->stops.items[from];
 
 	CHECK_FOR_INTERRUPTS();
 	walking->reached.count = 0;
 	if (place->in_grid)
-		offer_near_stops(walking, from);
+		propose_near_stops(walking, from);
 	if (place->first_platform == NONE)
-		offer_rules(walking, from, from);
+		propose_rules(walking, from, from);
 	if (place->station != NONE)
 	{
-		offer_platforms(walking, from, place->station, 0, BY_DISTANCE);
-		offer_rules(walking, from, place->station);
+		propose_platforms(walking, from, place->station, 0, BY_DISTANCE);
+		propose_rules(walking, from, place->station);
 	}
 }
 
@@ -316,9 +291,9 @@ list_footpaths(Walking *walking, Writer *writer)
 {
 	int64 count = 0;
 
-	for (int32 stop = 0; stop < walking->places.count; stop++)
-		walking->places.items[stop].reached_from = NONE;
-	for (int32 from = 0; from < walking->places.count; from++)
+	for (int32 stop = 0; stop < walking->stops.count; stop++)
+		walking->stops.items[stop].reached_from = NONE;
+	for (int32 from = 0; from < walking->stops.count; from++)
 	{
 		reach_from(walking, from);
 		for (int32 i = 0; i < walking->reached.count; i++)
@@ -326,7 +301,7 @@ list_footpaths(Walking *walking, Writer *writer)
 			int32 to = walking->reached.items[i];
 			Value row[] = {{name_of(&walking->ids, from)},
 			               {name_of(&walking->ids, to)},
-			               {"", walking->places.items[to].seconds}};
+			               {"", walking->stops.items[to].seconds}};
 
 			if (row[2].number == FORBIDDEN)
 				continue;
@@ -357,7 +332,7 @@ load_walking(Walking *walking)
 		walking->speed = rows_float(rows, 1, 0);
 	}
 	check_walking(walking->radius, walking->speed);
-	load_places(walking);
+	load_walk_stops(walking);
 	load_rules(walking);
 	if (walking->radius > 0)
 		build_grid(walking);
@@ -370,7 +345,7 @@ make_footpaths(const char *feed)
 	MemoryContext memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare footpaths", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(memory);
-	Walking walking = {feed};
+	Walking walking = {.feed = feed};
 
 	/* A station's row to itself is about its platforms, and so is applied too. */
 	run_for_feed(

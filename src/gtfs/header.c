@@ -41,12 +41,12 @@ is_gtfs_column(const FormData_pg_attribute *attribute)
 	        type == DATEOID || type == INTERVALOID);
 }
 
-static Column
+static FileColumn
 column_of(const FileSpec *spec, const FormData_pg_attribute *attribute)
 {
 	const char *name = pstrdup(NameStr(attribute->attname));
 	Size length = strlen(name);
-	Column column = {name, attribute->atttypid, NONE, attribute->attnotnull};
+	FileColumn column = {name, attribute->atttypid, NONE, attribute->attnotnull};
 
 	for (const ColumnRule *rule = spec->rules; rule != NULL && rule->name != NULL; rule++)
 		if (strcmp(rule->name, name) == 0)
@@ -159,7 +159,7 @@ drop_absent_columns(Loader *loader)
 
 	for (int i = 0; i < loader->columns.count; i++)
 	{
-		const Column *column = &loader->columns.items[i];
+		const FileColumn *column = &loader->columns.items[i];
 
 		if (column->position != NONE)
 			loader->columns.items[kept++] = *column;
@@ -197,7 +197,7 @@ repeats_header(const Loader *loader)
 
 	for (int i = 0; i < loader->columns.count; i++)
 	{
-		const Column *column = &loader->columns.items[i];
+		const FileColumn *column = &loader->columns.items[i];
 
 		if (column->position >= records->values.count ||
 		    pg_strcasecmp(records->values.items[column->position], column->name) != 0)

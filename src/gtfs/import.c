@@ -170,8 +170,9 @@ import_from(FunctionCallInfo fcinfo, Oid source_type, const char *source_name)
 	MemoryContext memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare import", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(memory);
-	Import import = {text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED)), PG_GETARG_BOOL(ARG_FARES_ONLY),
-	                 open_source(fcinfo, source_type)};
+	Import import = {.feed = text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED)),
+	                 .fares_only = PG_GETARG_BOOL(ARG_FARES_ONLY),
+	                 .source = open_source(fcinfo, source_type)};
 
 	claim_feed(fcinfo, import.feed);
 	read_feed(&import);

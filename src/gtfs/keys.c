@@ -68,7 +68,7 @@ hash_content(const Loader *loader)
 
 	for (int i = 0; i < loader->columns.count; i++)
 	{
-		const Column *column = &loader->columns.items[i];
+		const FileColumn *column = &loader->columns.items[i];
 		const Value *value = &loader->values[i];
 		uint32 part = 0;
 

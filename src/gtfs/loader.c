@@ -23,7 +23,7 @@
 #define ROWS_PER_PROGRESS 4096
 
 static const char *
-parse_text(const Column *column, Value *value)
+parse_text(const FileColumn *column, Value *value)
 {
 	switch (column->rule.format)
 	{
@@ -41,7 +41,7 @@ parse_text(const Column *column, Value *value)
 }
 
 static const char *
-parse_typed(const Column *column, char delimiter, Value *value)
+parse_typed(const FileColumn *column, char delimiter, Value *value)
 {
 	const char *problem;
 	int32 whole = 0;
@@ -70,7 +70,7 @@ parse_typed(const Column *column, char delimiter, Value *value)
 }
 
 static const char *
-check_range(const Column *column, double number)
+check_range(const FileColumn *column, double number)
 {
 	const ColumnRule *rule = &column->rule;
 
@@ -90,7 +90,7 @@ read_values(Loader *loader)
 
 	for (int i = 0; i < loader->columns.count; i++)
 	{
-		const Column *column = &loader->columns.items[i];
+		const FileColumn *column = &loader->columns.items[i];
 		const char *text =
 		    column->position < records->values.count ? records->values.items[column->position] : "";
 		Value *value = &loader->values[i];
@@ -171,7 +171,7 @@ names_known_ids(Loader *loader)
 
 	for (int i = 0; i < loader->columns.count; i++)
 	{
-		Column *column = &loader->columns.items[i];
+		FileColumn *column = &loader->columns.items[i];
 		const char *id = loader->values[i].text;
 		IdKind kind = column->rule.names;
 

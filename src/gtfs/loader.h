@@ -9,7 +9,7 @@
 #include "gtfs/writer.h"
 
 /* A column that both the file and its table have. */
-typedef struct Column
+typedef struct FileColumn
 {
 	const char *name;
 	Oid type;
@@ -17,7 +17,7 @@ typedef struct Column
 	bool required, is_id;
 	ColumnRule rule;
 	int32 id; /* the number of the current row's value among the ids that it names */
-} Column;
+} FileColumn;
 
 /* A column of the file that the reference lacks. */
 typedef struct ExtraColumn
@@ -36,7 +36,7 @@ typedef struct Loader
 	MemoryContext memory; /* lasts for the file; the current context lasts for a row */
 
 	int width; /* of the header */
-	VECTOR(Column) columns;
+	VECTOR(FileColumn) columns;
 	VECTOR(ExtraColumn) extras;
 	const char *missing_column; /* a required one, in a lenient file */
 

@@ -28,7 +28,7 @@ extern Datum ride_to_leg(const CallSite *site, int64 epoch, const Ride *ride);
 
 /* A journey with its walks. `origin` and `destination` are stops, or NONE for positions. */
 extern Datum journey_to_legs(const CallSite *site, int64 epoch, const Journey *journey,
-                             int32 origin, int32 destination);
+                             StopIndex origin, StopIndex destination);
 
 #define RIDES_IN_PLACE 8
 

@@ -33,11 +33,11 @@ typedef struct Leg
 } Leg;
 
 /* The calls that one end of a leg can be. */
-typedef struct LegEnd
+typedef struct GivenEnd
 {
 	int32 first, last;
-	int32 stop; /* NONE for any of them */
-} LegEnd;
+	StopIndex stop; /* NONE for any of them */
+} GivenEnd;
 
 static int32
 find_name(const Names *names, Datum id)
@@ -48,7 +48,7 @@ find_name(const Names *names, Datum id)
 }
 
 static bool
-is_named(const Timetable *timetable, int32 stop, const text *id)
+is_named(const Timetable *timetable, StopIndex stop, const text *id)
 {
 	return stop != NONE &&
 	       name_equals(&timetable->stop_ids, stop, VARDATA_ANY(id), VARSIZE_ANY_EXHDR(id));
@@ -56,9 +56,9 @@ is_named(const Timetable *timetable, int32 stop, const text *id)
 
 /* A station stands for its platforms. */
 static bool
-can_end_at(const Leg *leg, const LegEnd *end, int32 call)
+can_end_at(const Leg *leg, const GivenEnd *end, CallPosition call)
 {
-	int32 stop = leg->calls[call].stop;
+	StopIndex stop = leg->calls[call].stop;
 
 	return end->stop == NONE || end->stop == stop ||
 	       end->stop == leg->timetable->stops.items[stop].parent;
@@ -72,7 +72,7 @@ call_by_sequence(const Leg *leg, int32 sequence)
 
 	if (guess >= 0 && guess < leg->ncalls && sequences[guess] == sequence)
 		return guess;
-	for (int32 call = 0; call < leg->ncalls; call++)
+	for (CallPosition call = 0; call < leg->ncalls; call++)
 		if (sequences[call] == sequence)
 			return call;
 	return NONE;
@@ -96,7 +96,7 @@ day_for_start(const Leg *leg, int64 start)
 
 /* How far the leg's departure is from any that the timetable has at this call. */
 static int64
-delay_at(const Leg *leg, int32 call)
+delay_at(const Leg *leg, CallPosition call)
 {
 	const Timetable *timetable = leg->timetable;
 	int64 start =
@@ -129,7 +129,7 @@ misfit(const Leg *leg, int32 from, int32 to)
 
 /* One call by its sequence, or else those at its stop. A stop that does not fit leaves none. */
 static const char *
-candidate_calls(const Leg *leg, int sequence_column, int stop_column, LegEnd *end)
+candidate_calls(const Leg *leg, int sequence_column, int stop_column, GivenEnd *end)
 {
 	const Timetable *timetable = leg->timetable;
 
@@ -138,22 +138,22 @@ candidate_calls(const Leg *leg, int sequence_column, int stop_column, LegEnd *en
 		if (leg->nulls[stop_column])
 			return "it lacks a stop";
 
-		int32 stop = find_name(&timetable->stop_ids, leg->values[stop_column]);
+		StopIndex stop = find_name(&timetable->stop_ids, leg->values[stop_column]);
 
-		*end = (LegEnd){0, stop != NONE ? leg->ncalls - 1 : NONE, stop};
+		*end = (GivenEnd){0, stop != NONE ? leg->ncalls - 1 : NONE, stop};
 		return NULL;
 	}
 
-	int32 call = call_by_sequence(leg, DatumGetInt32(leg->values[sequence_column]));
+	CallPosition call = call_by_sequence(leg, DatumGetInt32(leg->values[sequence_column]));
 
-	*end = (LegEnd){call, call, NONE};
+	*end = (GivenEnd){call, call, NONE};
 	if (call == NONE)
 		return psprintf("its trip has no stop_sequence %d",
 		                DatumGetInt32(leg->values[sequence_column]));
 	if (!leg->nulls[stop_column])
 	{
 		const text *id = DatumGetTextPP(leg->values[stop_column]);
-		int32 stop = leg->calls[call].stop;
+		StopIndex stop = leg->calls[call].stop;
 
 		if (!is_named(timetable, stop, id) &&
 		    !is_named(timetable, timetable->stops.items[stop].parent, id))
@@ -177,7 +177,7 @@ end_text(const Leg *leg, int sequence_column, int stop_column)
 static const char *
 find_calls(const Leg *leg, Ride *ride)
 {
-	LegEnd start, end;
+	GivenEnd start, end;
 	const char *problem;
 
 	if ((problem = candidate_calls(leg, LEG_FROM_SEQUENCE, LEG_FROM_STOP_ID, &start)) != NULL ||
@@ -256,7 +256,7 @@ static const char *
 add_ride(Leg *leg, ReadLegs *legs)
 {
 	const Timetable *timetable = leg->timetable;
-	int32 trip = find_name(&timetable->trip_ids, leg->values[LEG_TRIP_ID]);
+	TripIndex trip = find_name(&timetable->trip_ids, leg->values[LEG_TRIP_ID]);
 	Ride *ride = &legs->rides[legs->nrides];
 	const char *problem;
 

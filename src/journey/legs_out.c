@@ -61,9 +61,9 @@ change_duration(const Timetable *timetable, const Call *from, const Call *to)
 
 /* The platform of `end` that is nearest to a stop; the stop itself if it is one of them. */
 static int32
-platform_for(const Timetable *timetable, int32 end, int32 stop, bool is_origin)
+platform_for(const Timetable *timetable, int32 end, StopIndex stop, bool is_origin)
 {
-	int32 nearest = NONE;
+	StopIndex nearest = NONE;
 	Seconds shortest = NEVER;
 
 	if (end == NONE)
@@ -71,7 +71,7 @@ platform_for(const Timetable *timetable, int32 end, int32 stop, bool is_origin)
 	for (int32 i = timetable->member_index.items[end]; i < timetable->member_index.items[end + 1];
 	     i++)
 	{
-		int32 platform = timetable->members.items[i];
+		StopIndex platform = timetable->members.items[i];
 		int32 from = is_origin ? platform : stop, to = is_origin ? stop : platform;
 
 		if (platform == stop)
@@ -89,8 +89,8 @@ platform_for(const Timetable *timetable, int32 end, int32 stop, bool is_origin)
 
 /* Gives no leg for staying where one is. */
 static int
-write_walk_alone(const CallSite *site, int64 epoch, const Journey *journey, int32 origin,
-                 int32 destination, Datum *legs)
+write_walk_alone(const CallSite *site, int64 epoch, const Journey *journey, StopIndex origin,
+                 StopIndex destination, Datum *legs)
 {
 	const Timetable *timetable = site->timetable;
 	int32 from = NONE, to = NONE;
@@ -102,7 +102,7 @@ write_walk_alone(const CallSite *site, int64 epoch, const Journey *journey, int3
 		for (int32 i = timetable->member_index.items[destination];
 		     i < timetable->member_index.items[destination + 1]; i++)
 		{
-			int32 platform = timetable->members.items[i];
+			StopIndex platform = timetable->members.items[i];
 
 			if (walk_to_stop(&place, platform) != journey->arrival - journey->departure)
 				continue;
@@ -117,8 +117,8 @@ write_walk_alone(const CallSite *site, int64 epoch, const Journey *journey, int3
 }
 
 static int
-write_rides(const CallSite *site, int64 epoch, const Journey *journey, int32 origin,
-            int32 destination, Datum *legs)
+write_rides(const CallSite *site, int64 epoch, const Journey *journey, StopIndex origin,
+            StopIndex destination, Datum *legs)
 {
 	const Timetable *timetable = site->timetable;
 	const Call *left = NULL;
@@ -128,7 +128,7 @@ write_rides(const CallSite *site, int64 epoch, const Journey *journey, int32 ori
 	for (const Ride *ride = journey->rides; ride < journey->rides + journey->nrides; ride++)
 	{
 		const Call *calls = pattern_calls(timetable, ride->run.pattern);
-		int32 stop = calls[ride->from].stop;
+		StopIndex stop = calls[ride->from].stop;
 		int32 from = left != NULL ? left->stop : platform_for(timetable, origin, stop, true);
 
 		if (from != stop && !ride->seated)
@@ -151,8 +151,8 @@ write_rides(const CallSite *site, int64 epoch, const Journey *journey, int32 ori
 }
 
 Datum
-journey_to_legs(const CallSite *site, int64 epoch, const Journey *journey, int32 origin,
-                int32 destination)
+journey_to_legs(const CallSite *site, int64 epoch, const Journey *journey, StopIndex origin,
+                StopIndex destination)
 {
 	Datum *legs = palloc(sizeof(Datum) * (2 * journey->nrides + 1));
 	int count = journey->nrides == 0

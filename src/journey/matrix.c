@@ -38,12 +38,12 @@ read_stops(const CallSite *site, const char *argument)
 
 	for (int i = 0; i < count; i++)
 	{
-		int32 stop = timetable_stop(timetable, TextDatumGetCString(ids[i]));
+		StopIndex stop = timetable_stop(timetable, TextDatumGetCString(ids[i]));
 
 		CHECK_FOR_INTERRUPTS();
 		*vector_add(stops) = stop;
 	}
-	for (int32 stop = 0; !given(site->args, argument) && stop < timetable->stops.count; stop++)
+	for (StopIndex stop = 0; !given(site->args, argument) && stop < timetable->stops.count; stop++)
 		if (is_stop_or_station(timetable, stop))
 			*vector_add(stops) = stop;
 	return stops;

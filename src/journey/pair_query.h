@@ -10,7 +10,7 @@
 
 typedef struct Ends
 {
-	int32 origin, destination; /* stops; NONE for positions */
+	StopIndex origin, destination; /* stops; NONE for positions */
 	Endpoint from, to;
 	Seconds walk;
 } Ends;

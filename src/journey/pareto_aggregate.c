@@ -33,13 +33,13 @@ typedef struct Front
 	TypeCacheEntry *types[FLEXIBLE_ARRAY_MEMBER];
 } Front;
 
-typedef enum Standing
+typedef enum RowRank
 {
 	TIED = 0,
 	BETTER = 1,
 	WORSE = 2,
 	INCOMPARABLE = BETTER | WORSE
-} Standing;
+} RowRank;
 
 static MemoryContext
 aggregate_memory(FunctionCallInfo fcinfo)
@@ -82,7 +82,7 @@ compare_in(const Front *front, int column, const NullableDatum *a, const Nullabl
 	                                       a[column].value, b[column].value));
 }
 
-static Standing
+static RowRank
 standing_of(const Front *front, const NullableDatum *row, const NullableDatum *other)
 {
 	int standing = TIED;

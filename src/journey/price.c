@@ -78,7 +78,7 @@ cfare_leg_stops(PG_FUNCTION_ARGS)
 	if (!open_journey(site, &legs, &journey))
 		return (Datum) 0;
 	for (int32 i = 0; i < legs.nrides; i++)
-		for (int32 call = legs.rides[i].from; call <= legs.rides[i].to; call++)
+		for (CallPosition call = legs.rides[i].from; call <= legs.rides[i].to; call++)
 		{
 			const Timetable *timetable = site->timetable;
 			const Run *run = &legs.rides[i].run;

@@ -139,7 +139,7 @@ query_from_arguments(CallSite *site)
 }
 
 Seconds
-query_walk(const Request *query, const Endpoint *origin, int32 destination)
+query_walk(const Request *query, const Endpoint *origin, StopIndex destination)
 {
 	/* Only rides visit vias. */
 	return query->days->end_layer > 0

@@ -20,7 +20,7 @@ extern Seconds checked_seconds(Datum interval, const char *argument, bool round_
 extern Restrictions restrictions_from_arguments(const CallSite *site);
 
 /* The walk alone between two stops or stations, or NONE. `origin` is the place of the first. */
-extern Seconds query_walk(const Request *query, const Endpoint *origin, int32 destination);
+extern Seconds query_walk(const Request *query, const Endpoint *origin, StopIndex destination);
 
 static inline int
 fare_scale(const Fare *fare)

@@ -46,10 +46,10 @@ keep_modes(const CallSite *site, bool *trips)
 	for (int i = 0; i < nmodes; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		for (int32 route = 0; route < timetable->routes.count; route++)
+		for (RouteIndex route = 0; route < timetable->routes.count; route++)
 			routes[route] |= timetable->routes.items[route].type == DatumGetInt32(modes[i]);
 	}
-	for (int32 trip = 0; trip < timetable->trips.count; trip++)
+	for (TripIndex trip = 0; trip < timetable->trips.count; trip++)
 		trips[trip] &=
 		    timetable->trips.items[trip].pattern != NONE && routes[trip_route(timetable, trip)];
 }
@@ -74,7 +74,7 @@ keep_classes(const CallSite *site, bool *trips)
 			        errhint("Its classes are %s.", list_names(&traits->classes)));
 		classes[class] = true;
 	}
-	for (int32 trip = 0; trip < site->timetable->trips.count; trip++)
+	for (TripIndex trip = 0; trip < site->timetable->trips.count; trip++)
 		trips[trip] &= traits->trip_class[trip] != NONE && classes[traits->trip_class[trip]];
 }
 

@@ -21,18 +21,18 @@
 /* shape_dist_traveled that puts a stop further from its place than this is not believed. */
 #define FURTHEST_FROM_SHAPE 200
 
-typedef struct Line
+typedef struct Polyline
 {
 	int32 count;
 	const Point *points;
 	const double *distances; /* NULL unless every point has one */
-} Line;
+} Polyline;
 
-typedef struct Position
+typedef struct ShapePosition
 {
 	int32 segment;
 	double share; /* of the segment, from 0 to 1 */
-} Position;
+} ShapePosition;
 
 /* The best way to place the stops so far with the last of them on some segment. */
 typedef struct Placing
@@ -41,11 +41,11 @@ typedef struct Placing
 	int32 previous; /* the segment of the stop before */
 } Placing;
 
-static Line
+static Polyline
 read_line(ArrayType *points, ArrayType *distances)
 {
-	Line line = {ArrayGetNItems(ARR_NDIM(points), ARR_DIMS(points)),
-	             (const Point *) ARR_DATA_PTR(points)};
+	Polyline line = {ArrayGetNItems(ARR_NDIM(points), ARR_DIMS(points)),
+	                 (const Point *) ARR_DATA_PTR(points)};
 
 	if (line.count < 2 || array_contains_nulls(points))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -62,7 +62,7 @@ read_line(ArrayType *points, ArrayType *distances)
 }
 
 static Point
-point_at(const Line *shape, Position position)
+point_at(const Polyline *shape, ShapePosition position)
 {
 	const Point *a = &shape->points[position.segment], *b = a + 1;
 
@@ -72,7 +72,7 @@ point_at(const Line *shape, Position position)
 }
 
 static bool
-place_by_distances(const Line *shape, const Line *stops, Position *positions)
+place_by_distances(const Polyline *shape, const Polyline *stops, ShapePosition *positions)
 {
 	int32 segment = 0;
 
@@ -90,7 +90,7 @@ place_by_distances(const Line *shape, const Line *stops, Position *positions)
 		double length = shape->distances[segment + 1] - shape->distances[segment];
 		double share = length > 0 ? (wanted - shape->distances[segment]) / length : 0;
 
-		positions[i] = (Position){segment, share > 0 ? Min(share, 1) : 0};
+		positions[i] = (ShapePosition){segment, share > 0 ? Min(share, 1) : 0};
 
 		Point at = point_at(shape, positions[i]);
 
@@ -116,7 +116,7 @@ project(const Point *segment, const Point *stop, double shrink, double least)
 }
 
 static void
-place_stop(const Line *shape, const Point *stop, const Placing *before, Placing *row)
+place_stop(const Polyline *shape, const Point *stop, const Placing *before, Placing *row)
 {
 	double shrink = cos(stop->y * RADIANS_PER_DEGREE);
 	int32 best = NONE; /* the cheapest of the earlier segments in `before` */
@@ -143,7 +143,7 @@ place_stop(const Line *shape, const Point *stop, const Placing *before, Placing 
 }
 
 static void
-place_by_nearness(const Line *shape, const Line *stops, Position *positions)
+place_by_nearness(const Polyline *shape, const Polyline *stops, ShapePosition *positions)
 {
 	Size width = shape->count - 1;
 
@@ -164,7 +164,7 @@ place_by_nearness(const Line *shape, const Line *stops, Position *positions)
 			segment = other;
 	for (int32 i = stops->count - 1; i >= 0; i--)
 	{
-		positions[i] = (Position){segment, table[width * i + segment].share};
+		positions[i] = (ShapePosition){segment, table[width * i + segment].share};
 		segment = table[width * i + segment].previous;
 	}
 	pfree(table);
@@ -182,10 +182,10 @@ PG_FUNCTION_INFO_V1(cfare_along_shape);
 Datum
 cfare_along_shape(PG_FUNCTION_ARGS)
 {
-	Line shape = read_line(PG_GETARG_ARRAYTYPE_P(0), PG_GETARG_ARRAYTYPE_P(1));
-	Line stops = read_line(PG_GETARG_ARRAYTYPE_P(2), PG_GETARG_ARRAYTYPE_P(3));
+	Polyline shape = read_line(PG_GETARG_ARRAYTYPE_P(0), PG_GETARG_ARRAYTYPE_P(1));
+	Polyline stops = read_line(PG_GETARG_ARRAYTYPE_P(2), PG_GETARG_ARRAYTYPE_P(3));
 	int32 first = PG_GETARG_INT32(4), last = PG_GETARG_INT32(5);
-	Position *positions = raw_array(Position, stops.count);
+	ShapePosition *positions = raw_array(ShapePosition, stops.count);
 	PATH *path = palloc0(offsetof(PATH, p) + sizeof(Point) * (shape.count + 2));
 
 	if (first < 1 || last <= first || last > stops.count)
@@ -193,7 +193,7 @@ cfare_along_shape(PG_FUNCTION_ARGS)
 	if (!place_by_distances(&shape, &stops, positions))
 		place_by_nearness(&shape, &stops, positions);
 
-	Position from = positions[first - 1], to = positions[last - 1];
+	ShapePosition from = positions[first - 1], to = positions[last - 1];
 
 	extend_path(path, point_at(&shape, from));
 	for (int32 segment = from.segment + 1; segment <= to.segment; segment++)

@@ -35,7 +35,7 @@ read_origin(const CallSite *site, Reach *reach)
 
 	if (!argument_is_point(site, "origin"))
 	{
-		int32 stop = timetable_stop(timetable, argument_text(site->args, "origin"));
+		StopIndex stop = timetable_stop(timetable, argument_text(site->args, "origin"));
 
 		reach->lat = timetable->stops.items[stop].lat;
 		reach->lon = timetable->stops.items[stop].lon;
@@ -61,7 +61,7 @@ search_reach(CallSite *site, bool aboard)
 
 	reach.max_walk = takes(site->args, "max_walk") ? argument_max_walk(site) : NAN;
 	read_origin(site, &reach);
-	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+	for (StopIndex stop = 0; stop < timetable->stops.count; stop++)
 	{
 		Endpoint *place = &places[reach.stops.count];
 

@@ -16,9 +16,6 @@
 #include "sql/rows.h"
 #include "reach/reach.h"
 
-/* Rounded down, so that a band of latitude holds every circle that can matter. */
-#define METRES_PER_DEGREE_AT_LEAST 111000.0
-
 PG_FUNCTION_INFO_V1(cfare_reach_area);
 Datum
 cfare_reach_area(PG_FUNCTION_ARGS)

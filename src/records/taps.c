@@ -16,13 +16,13 @@
 
 typedef struct PatternCall
 {
-	int32 pattern, call;
+	PatternIndex pattern, call;
 } PatternCall;
 
 typedef struct Taps
 {
 	const Timetable *timetable;
-	int32 origin, destination;
+	StopIndex origin, destination;
 	int64 in, out; /* instants */
 	Seconds tolerance;
 } Taps;
@@ -80,7 +80,7 @@ read_taps(CallSite *site, Taps *taps)
 typedef struct Match
 {
 	int64 misfit; /* seconds at both taps together */
-	int32 trip, from, to;
+	TripIndex trip, from, to;
 	DateADT day;
 } Match;
 
@@ -102,8 +102,8 @@ index_calls(CallSite *site)
 	VECTOR(PatternCall) calls = {0};
 	IntVector stops = {0};
 
-	for (int32 pattern = 0; pattern < timetable->patterns.count; pattern++)
-		for (int32 call = 0; call < timetable->patterns.items[pattern].ncalls; call++)
+	for (PatternIndex pattern = 0; pattern < timetable->patterns.count; pattern++)
+		for (CallPosition call = 0; call < timetable->patterns.items[pattern].ncalls; call++)
 		{
 			CHECK_FOR_INTERRUPTS();
 			*vector_add(calls) = (PatternCall){pattern, call};
@@ -148,7 +148,7 @@ match_runs(const Taps *taps, DateADT day, int64 day_start, PatternCall from, int
 }
 
 static void
-match_day(const Taps *taps, const RecordSite *records, int32 route, DateADT day, Match *best)
+match_day(const Taps *taps, const RecordSite *records, RouteIndex route, DateADT day, Match *best)
 {
 	const Timetable *timetable = taps->timetable;
 	const int32 *members = timetable->member_index.items + taps->origin;
@@ -192,7 +192,7 @@ cfare_leg_from_taps(PG_FUNCTION_ARGS)
 
 	const Timetable *timetable = taps.timetable;
 	const char *route_id = argument_text(site->args, "route_id");
-	int32 route = names_find(&timetable->route_ids, route_id);
+	RouteIndex route = names_find(&timetable->route_ids, route_id);
 	Match best = {.misfit = PG_INT64_MAX, .trip = NONE};
 
 	if (route_id != NULL && route == NONE)
@@ -218,7 +218,7 @@ cfare_leg_from_taps(PG_FUNCTION_ARGS)
 
 /* No footpath leads to or from a gate: the rider is in the station already. */
 static Endpoint
-platforms_of(const Timetable *timetable, int32 stop)
+platforms_of(const Timetable *timetable, StopIndex stop)
 {
 	const int32 *members = timetable->member_index.items + stop;
 	Endpoint place = {0};

@@ -11,6 +11,9 @@
 
 #define EARTH_RADIUS 6371008.7714
 
+/* Of latitude. Rounded down, so that a band of that many degrees holds all that is near. */
+#define METRES_PER_DEGREE_AT_LEAST 111000.0
+
 /* Metres between two points in degrees; 0 if a coordinate is NaN. */
 static inline double
 great_circle(double lat1, double lon1, double lat2, double lon2)
@@ -23,6 +26,13 @@ great_circle(double lat1, double lon1, double lat2, double lon2)
 	if (isnan(haversine))
 		return 0;
 	return 2 * EARTH_RADIUS * asin(sqrt(Min(Max(haversine, 0), 1)));
+}
+
+/* The time to walk that far, rounded up to a second. The speed is in metres a second. */
+static inline int32
+walking_seconds(double metres, double speed)
+{
+	return (int32) Min(ceil(metres / speed), PG_INT32_MAX);
 }
 
 #endif

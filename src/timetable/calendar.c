@@ -19,26 +19,17 @@ iso_weekday(DateADT day)
 }
 
 bool
-service_runs_on(const Timetable *timetable, int32 service, DateADT day)
+service_runs_on(const Timetable *timetable, ServiceIndex service, DateADT day)
 {
 	if (service == NONE)
 		return false;
 
 	const Service *rule = &timetable->services.items[service];
-	int32 low = rule->first_exception, high = low + rule->nexceptions;
+	const ServiceException *exceptions = timetable->exceptions.items + rule->first_exception;
+	int32 found = FIRST_NOT(0, rule->nexceptions, exceptions[at].day < day);
 
-	while (low < high)
-	{
-		int32 middle = low + (high - low) / 2;
-		const ServiceException *exception = &timetable->exceptions.items[middle];
-
-		if (exception->day == day)
-			return exception->runs;
-		if (exception->day < day)
-			low = middle + 1;
-		else
-			high = middle;
-	}
+	if (found < rule->nexceptions && exceptions[found].day == day)
+		return exceptions[found].runs;
 	return day >= rule->first_day && day <= rule->last_day &&
 	       (rule->weekdays >> (iso_weekday(day) - 1) & 1);
 }
@@ -87,7 +78,7 @@ cover_days(Timetable *timetable, DateADT first, DateADT last)
 static Service *
 service_named(Timetable *timetable, const char *service_id)
 {
-	int32 service = names_add(&timetable->service_ids, service_id);
+	ServiceIndex service = names_add(&timetable->service_ids, service_id);
 
 	if (service == timetable->services.count)
 		*vector_add(timetable->services) = (Service){0};

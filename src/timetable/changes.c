@@ -18,54 +18,47 @@
 #define FORBIDDEN NEVER
 #define MOST_CHANGES 100000000
 
-enum
-{
-	TRANSFER_TIMED = 2,
-	TRANSFER_FORBIDDEN,
-	TRANSFER_SEATED,
-	TRANSFER_NOT_SEATED
-};
-
 /* Whom one side of a rule is for: a trip, else a route, else anyone. */
 typedef struct Vehicles
 {
-	int32 route, trip;
+	RouteIndex route;
+	TripIndex trip;
 } Vehicles;
 
 /* A footpath, or a row of transfers.txt for one pair of platforms. */
-typedef struct Rule
+typedef struct ChangeRule
 {
-	int32 from, to;
+	StopIndex from, to;
 	Vehicles arriving, leaving;
 	int32 rank; /* the highest wins */
 	Seconds duration;
 	bool in_footpaths;
-} Rule;
+} ChangeRule;
 
 #define RANK_OF_FOOTPATH (-1)
 #define RANKS_BY_STOPS 4
 
 typedef struct StopNode
 {
-	int32 stop;
+	StopIndex stop;
 	int32 arriving;
 	Vehicles vehicles;
 	int32 number;
 } StopNode;
 
 /* The rules between two stops: those for certain vehicles, and what holds for the rest. */
-typedef struct Link
+typedef struct StopPair
 {
-	int32 to;
+	StopIndex to;
 	Seconds duration;
 	int32 first_rule, nrules;
-} Link;
+} StopPair;
 
 struct Changes
 {
-	VECTOR(Rule) rules;
-	VECTOR(Link) links;
-	IntVector link_index;
+	VECTOR(ChangeRule) rules;
+	VECTOR(StopPair) pairs;
+	IntVector pair_index;
 	VECTOR(StopNode) nodes;
 	HTAB *own_nodes;
 };
@@ -75,9 +68,7 @@ static const Vehicles anyone = {NONE, NONE};
 Seconds
 walking_time(const Timetable *timetable, double metres)
 {
-	double seconds = ceil(metres / timetable->walk_speed);
-
-	return seconds < LONGEST_TIME ? (Seconds) seconds : LONGEST_TIME;
+	return Min(walking_seconds(metres, timetable->walk_speed), LONGEST_TIME);
 }
 
 static void
@@ -95,8 +86,8 @@ load_footpaths(Compiler *compiler)
 		int64 duration = Max(rows_seconds(rows, 2, 0), 0);
 
 		if (from != NONE && to != NONE && from != to)
-			*vector_add(compiler->changes->rules) =
-			    (Rule){from, to, anyone, anyone, RANK_OF_FOOTPATH, Min(duration, LONGEST_TIME)};
+			*vector_add(compiler->changes->rules) = (ChangeRule){
+			    from, to, anyone, anyone, RANK_OF_FOOTPATH, Min(duration, LONGEST_TIME)};
 	}
 }
 
@@ -120,23 +111,24 @@ specificity(Vehicles vehicles)
 }
 
 static Seconds
-transfer_time(const Timetable *timetable, int32 from, int32 to, int32 type, int32 least)
+transfer_time(const Timetable *timetable, StopIndex from, StopIndex to, ChangeType type,
+              int32 least)
 {
 	if (type == TRANSFER_FORBIDDEN)
 		return FORBIDDEN;
-	if (type == TRANSFER_TIMED && least >= 0)
+	if (type == TRANSFER_MINIMUM_TIME && least >= 0)
 		return Min(least, LONGEST_TIME);
 	return walking_time(timetable, stop_distance(timetable, from, to));
 }
 
 static bool
-has_platforms(const Timetable *timetable, int32 stop)
+has_platforms(const Timetable *timetable, StopIndex stop)
 {
 	return timetable->member_index.items[stop + 1] - timetable->member_index.items[stop] > 1;
 }
 
 static void
-add_for_platforms(Compiler *compiler, Rule row, int32 type, int32 least)
+add_for_platforms(Compiler *compiler, ChangeRule row, ChangeType type, int32 least)
 {
 	const Timetable *timetable = compiler->timetable;
 	const int32 *index = timetable->member_index.items;
@@ -144,7 +136,7 @@ add_for_platforms(Compiler *compiler, Rule row, int32 type, int32 least)
 	for (int32 i = index[row.from]; i < index[row.from + 1]; i++)
 		for (int32 j = index[row.to]; j < index[row.to + 1]; j++)
 		{
-			Rule rule = row;
+			ChangeRule rule = row;
 
 			CHECK_FOR_INTERRUPTS();
 			rule.from = timetable->members.items[i];
@@ -171,9 +163,9 @@ load_transfers(Compiler *compiler)
 	while (rows_next(rows))
 	{
 		int32 type = rows_int(rows, 6, 0);
-		Rule row = {.from = names_find(&timetable->stop_ids, rows_text(rows, 0)),
-		            .to = names_find(&timetable->stop_ids, rows_text(rows, 1)),
-		            .in_footpaths = rows_bool(rows, 8, false)};
+		ChangeRule row = {.from = names_find(&timetable->stop_ids, rows_text(rows, 0)),
+		                  .to = names_find(&timetable->stop_ids, rows_text(rows, 1)),
+		                  .in_footpaths = rows_bool(rows, 8, false)};
 
 		if (!read_vehicles(timetable, rows, 2, &row.arriving) ||
 		    !read_vehicles(timetable, rows, 4, &row.leaving))
@@ -202,7 +194,7 @@ by_trips(const void *first, const void *second)
 static int
 by_stops_and_precedence(const void *first, const void *second)
 {
-	const Rule *a = first, *b = second;
+	const ChangeRule *a = first, *b = second;
 
 	ORDER_BY(a->from, b->from);
 	ORDER_BY(a->to, b->to);
@@ -216,50 +208,50 @@ by_stops_and_precedence(const void *first, const void *second)
 	return 0;
 }
 
-static Link
-link_from_rules(const Rule *rules, int32 first, int32 end)
+static StopPair
+pair_from_rules(const ChangeRule *rules, int32 first, int32 end)
 {
 	int32 general = first;
-	Link link = {rules[first].to, FORBIDDEN, first};
+	StopPair pair = {rules[first].to, FORBIDDEN, first};
 
 	while (rules[general].rank >= RANKS_BY_STOPS && ++general < end)
 		;
-	if (general < end && (!rules[general].in_footpaths || rules[first].from == link.to))
-		link.duration = rules[general].duration;
+	if (general < end && (!rules[general].in_footpaths || rules[first].from == pair.to))
+		pair.duration = rules[general].duration;
 	else if (rules[end - 1].rank == RANK_OF_FOOTPATH)
-		link.duration = rules[end - 1].duration;
+		pair.duration = rules[end - 1].duration;
 
 	/* Feeds list timed transfers by the thousand; those that change nothing need no nodes. */
-	while (general > first && rules[general - 1].duration == link.duration)
+	while (general > first && rules[general - 1].duration == pair.duration)
 		general--;
-	link.nrules = general - first;
-	return link;
+	pair.nrules = general - first;
+	return pair;
 }
 
 static void
-gather_links(Changes *changes, int32 nstops)
+gather_pairs(Changes *changes, int32 nstops)
 {
 	int32 first = 0;
 
-	for (int32 stop = 0; stop < nstops; stop++)
-		*vector_add(changes->rules) = (Rule){stop, stop, anyone, anyone, RANK_OF_FOOTPATH, 0};
+	for (StopIndex stop = 0; stop < nstops; stop++)
+		*vector_add(changes->rules) = (ChangeRule){stop, stop, anyone, anyone, RANK_OF_FOOTPATH, 0};
 	vector_sort(changes->rules, by_stops_and_precedence);
 
-	const Rule *rules = changes->rules.items;
+	const ChangeRule *rules = changes->rules.items;
 
-	for (int32 stop = 0; stop < nstops; stop++)
+	for (StopIndex stop = 0; stop < nstops; stop++)
 	{
-		*vector_add(changes->link_index) = changes->links.count;
+		*vector_add(changes->pair_index) = changes->pairs.count;
 		for (int32 end = first; first < changes->rules.count && rules[first].from == stop;
 		     first = end)
 		{
 			while (end < changes->rules.count && rules[end].from == stop &&
 			       rules[end].to == rules[first].to)
 				end++;
-			*vector_add(changes->links) = link_from_rules(rules, first, end);
+			*vector_add(changes->pairs) = pair_from_rules(rules, first, end);
 		}
 	}
-	*vector_add(changes->link_index) = changes->links.count;
+	*vector_add(changes->pair_index) = changes->pairs.count;
 }
 
 static void
@@ -268,18 +260,18 @@ list_walks(const Changes *changes, Timetable *timetable)
 	EdgeVector out = {0}, back = {0};
 	IntVector starts = {0}, ends = {0};
 
-	for (int32 stop = 0; stop < timetable->stops.count; stop++)
-		for (int32 i = changes->link_index.items[stop]; i < changes->link_index.items[stop + 1];
+	for (StopIndex stop = 0; stop < timetable->stops.count; stop++)
+		for (int32 i = changes->pair_index.items[stop]; i < changes->pair_index.items[stop + 1];
 		     i++)
 		{
-			const Link *link = &changes->links.items[i];
+			const StopPair *pair = &changes->pairs.items[i];
 
-			if (link->to == stop || link->duration == FORBIDDEN)
+			if (pair->to == stop || pair->duration == FORBIDDEN)
 				continue;
 			*vector_add(starts) = stop;
-			*vector_add(out) = (Edge){link->to, link->duration};
-			*vector_add(ends) = link->to;
-			*vector_add(back) = (Edge){stop, link->duration};
+			*vector_add(out) = (Edge){pair->to, pair->duration};
+			*vector_add(ends) = pair->to;
+			*vector_add(back) = (Edge){stop, pair->duration};
 		}
 	vector_group(timetable->walks, timetable->walk_index, out, starts, timetable->stops.count);
 	vector_group(timetable->back_walks, timetable->back_walk_index, back, ends,
@@ -287,7 +279,7 @@ list_walks(const Changes *changes, Timetable *timetable)
 }
 
 static void
-add_node(Changes *changes, int32 stop, bool arriving, Vehicles vehicles)
+add_node(Changes *changes, StopIndex stop, bool arriving, Vehicles vehicles)
 {
 	StopNode node = {stop, arriving, vehicles, changes->nodes.count};
 	bool found;
@@ -311,17 +303,17 @@ make_nodes(Changes *changes, Timetable *timetable)
 
 	changes->own_nodes =
 	    hash_create("cfare nodes", 64, &layout, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
-	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+	for (StopIndex stop = 0; stop < timetable->stops.count; stop++)
 		*vector_add(changes->nodes) = (StopNode){stop, false, anyone, stop};
-	for (int32 i = 0; i < changes->links.count; i++)
-		for (int32 j = 0; j < changes->links.items[i].nrules; j++)
+	for (int32 i = 0; i < changes->pairs.count; i++)
+		for (int32 j = 0; j < changes->pairs.items[i].nrules; j++)
 		{
-			const Rule *rule = &changes->rules.items[changes->links.items[i].first_rule + j];
+			const ChangeRule *rule = &changes->rules.items[changes->pairs.items[i].first_rule + j];
 
 			add_node(changes, rule->from, true, rule->arriving);
 			add_node(changes, rule->to, false, rule->leaving);
 		}
-	for (int32 node = 0; node < changes->nodes.count; node++)
+	for (NodeIndex node = 0; node < changes->nodes.count; node++)
 	{
 		*vector_add(timetable->node_stops) = changes->nodes.items[node].stop;
 		*vector_add(numbers) = node;
@@ -330,8 +322,8 @@ make_nodes(Changes *changes, Timetable *timetable)
 	             timetable->stops.count);
 }
 
-int32
-node_for_trip(const Compiler *compiler, int32 stop, int32 trip, bool arriving)
+NodeIndex
+node_for_trip(const Compiler *compiler, StopIndex stop, TripIndex trip, bool arriving)
 {
 	const int32 *index = compiler->timetable->node_index.items;
 	StopNode for_trip = {stop, arriving, {NONE, trip}};
@@ -348,7 +340,7 @@ node_for_trip(const Compiler *compiler, int32 stop, int32 trip, bool arriving)
 static bool
 applies_to(const Compiler *compiler, Vehicles side, const StopNode *node)
 {
-	int32 trip = node->vehicles.trip;
+	TripIndex trip = node->vehicles.trip;
 
 	if (side.trip != NONE)
 		return side.trip == trip;
@@ -357,18 +349,18 @@ applies_to(const Compiler *compiler, Vehicles side, const StopNode *node)
 }
 
 static void
-add_edges(Compiler *compiler, const StopNode *from, const Link *link, IntVector *matching)
+add_edges(Compiler *compiler, const StopNode *from, const StopPair *pair, IntVector *matching)
 {
 	const Changes *changes = compiler->changes;
 	Timetable *timetable = compiler->timetable;
-	const Rule *rules = changes->rules.items;
+	const ChangeRule *rules = changes->rules.items;
 
 	matching->count = 0;
-	for (int32 i = link->first_rule; i < link->first_rule + link->nrules; i++)
+	for (int32 i = pair->first_rule; i < pair->first_rule + pair->nrules; i++)
 		if (applies_to(compiler, rules[i].arriving, from))
 			*vector_add(*matching) = i;
-	for (int32 i = timetable->node_index.items[link->to];
-	     i < timetable->node_index.items[link->to + 1]; i++)
+	for (int32 i = timetable->node_index.items[pair->to];
+	     i < timetable->node_index.items[pair->to + 1]; i++)
 	{
 		const StopNode *to = &changes->nodes.items[timetable->nodes.items[i]];
 		int32 j = 0;
@@ -380,7 +372,7 @@ add_edges(Compiler *compiler, const StopNode *from, const Link *link, IntVector 
 			j++;
 
 		Seconds duration =
-		    j < matching->count ? rules[matching->items[j]].duration : link->duration;
+		    j < matching->count ? rules[matching->items[j]].duration : pair->duration;
 
 		if (duration != FORBIDDEN)
 			*vector_add(timetable->changes) = (Edge){to->number, duration};
@@ -402,7 +394,7 @@ load_changes(Compiler *compiler)
 	load_footpaths(compiler);
 	load_transfers(compiler);
 	vector_sort(timetable->seat_rules, by_trips);
-	gather_links(changes, timetable->stops.count);
+	gather_pairs(changes, timetable->stops.count);
 	list_walks(changes, timetable);
 	make_nodes(changes, timetable);
 	for (int32 number = 0; number < changes->nodes.count; number++)
@@ -411,9 +403,9 @@ load_changes(Compiler *compiler)
 
 		*vector_add(timetable->change_index) = timetable->changes.count;
 		if (node->arriving || number == node->stop)
-			for (int32 i = changes->link_index.items[node->stop];
-			     i < changes->link_index.items[node->stop + 1]; i++)
-				add_edges(compiler, node, &changes->links.items[i], &matching);
+			for (int32 i = changes->pair_index.items[node->stop];
+			     i < changes->pair_index.items[node->stop + 1]; i++)
+				add_edges(compiler, node, &changes->pairs.items[i], &matching);
 	}
 	*vector_add(timetable->change_index) = timetable->changes.count;
 }

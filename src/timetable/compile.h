@@ -29,7 +29,8 @@ extern void load_changes(Compiler *compiler);
 extern void load_stop_times(Compiler *compiler);
 
 /* The node at which a trip arrives at a stop, or leaves it. */
-extern int32 node_for_trip(const Compiler *compiler, int32 stop, int32 trip, bool arriving);
+extern NodeIndex node_for_trip(const Compiler *compiler, StopIndex stop, TripIndex trip,
+                               bool arriving);
 
 /* A timetable as one block without pointers, and back. Unpacking gives NULL for another format. */
 extern bytea *timetable_pack(const Timetable *timetable);

@@ -48,7 +48,7 @@ StaticAssertDecl(lengthof(arrays) * sizeof(AnyVector) == offsetof(Timetable, fir
                  "every array of a Timetable must be listed");
 
 static AnyVector *
-array_of(const Timetable *timetable, int i)
+nth_array(const Timetable *timetable, int i)
 {
 	return (AnyVector *) ((char *) timetable + arrays[i].offset);
 }
@@ -56,7 +56,7 @@ array_of(const Timetable *timetable, int i)
 static Size
 bytes_of(const Timetable *timetable, int i)
 {
-	return array_of(timetable, i)->count * arrays[i].item_size;
+	return nth_array(timetable, i)->count * arrays[i].item_size;
 }
 
 static pg_crc32c
@@ -90,7 +90,7 @@ timetable_pack(const Timetable *timetable)
 	memcpy(&header->timetable, timetable, offsetof(Timetable, feed));
 	for (int i = 0; i < lengthof(arrays); i++)
 	{
-		AnyVector *array = array_of(&header->timetable, i);
+		AnyVector *array = nth_array(&header->timetable, i);
 
 		if (array->count > 0)
 			memcpy(next, array->items, bytes_of(timetable, i));
@@ -114,7 +114,7 @@ timetable_unpack(bytea *image)
 		return NULL;
 	for (int i = 0; i < lengthof(arrays); i++)
 	{
-		array_of(&header->timetable, i)->items = next;
+		nth_array(&header->timetable, i)->items = next;
 		next += MAXALIGN(bytes_of(&header->timetable, i));
 	}
 	return &header->timetable;

@@ -19,7 +19,7 @@
 typedef struct StopTime
 {
 	int32 sequence;
-	int32 stop;
+	StopIndex stop;
 	Seconds arrival, departure;
 	bool boards, alights;
 } StopTime;
@@ -39,7 +39,7 @@ typedef struct Grouping
 } Grouping;
 
 static void
-report_trip(const Compiler *compiler, int32 trip, int32 sequence, int code, const char *problem)
+report_trip(const Compiler *compiler, TripIndex trip, int32 sequence, int code, const char *problem)
 {
 	ereport(ERROR, errcode(code),
 	        errmsg("trip \"%s\" of feed \"%s\" %s at stop_sequence %d",
@@ -48,7 +48,7 @@ report_trip(const Compiler *compiler, int32 trip, int32 sequence, int code, cons
 }
 
 static Seconds
-read_time(const Compiler *compiler, int32 trip, const Rows *rows, int column)
+read_time(const Compiler *compiler, TripIndex trip, const Rows *rows, int column)
 {
 	int64 time = rows_seconds(rows, column, 0);
 
@@ -71,13 +71,13 @@ read_stop_times(const Compiler *compiler, IntVector *index)
 
 	while (rows_next(rows))
 	{
-		int32 trip = names_find(&timetable->trip_ids, rows_text(rows, 0));
+		TripIndex trip = names_find(&timetable->trip_ids, rows_text(rows, 0));
 
 		/* Deleting a row of cfare.trips is enough to cancel the trip. */
 		if (trip == NONE)
 			continue;
 
-		int32 stop = names_find(&timetable->stop_ids, rows_text(rows, 2));
+		StopIndex stop = names_find(&timetable->stop_ids, rows_text(rows, 2));
 		Seconds arrival = read_time(compiler, trip, rows, 3);
 		Seconds departure = read_time(compiler, trip, rows, 4);
 
@@ -124,7 +124,7 @@ interpolate(const Timetable *timetable, StopTime *calls, int32 hops)
 }
 
 static void
-complete_times(const Compiler *compiler, int32 trip, StopTime *calls, int32 ncalls)
+complete_times(const Compiler *compiler, TripIndex trip, StopTime *calls, int32 ncalls)
 {
 	int32 timed = 0;
 
@@ -158,9 +158,9 @@ position_of(Grouping *grouping, Shared *known, int32 next)
 }
 
 static Call
-call_of(const Compiler *compiler, int32 trip, const StopTime *calls, int32 ncalls, int32 i)
+call_of(const Compiler *compiler, TripIndex trip, const StopTime *calls, int32 ncalls, int32 i)
 {
-	int32 stop = calls[i].stop;
+	StopIndex stop = calls[i].stop;
 
 	return (Call){
 	    stop, 0, i > 0 && calls[i].alights ? node_for_trip(compiler, stop, trip, true) : NONE,
@@ -168,11 +168,11 @@ call_of(const Compiler *compiler, int32 trip, const StopTime *calls, int32 ncall
 }
 
 static int32
-share_pattern(Grouping *grouping, int32 trip, const StopTime *calls, int32 ncalls)
+share_pattern(Grouping *grouping, TripIndex trip, const StopTime *calls, int32 ncalls)
 {
 	const Compiler *compiler = grouping->compiler;
 	Timetable *timetable = compiler->timetable;
-	int32 route = compiler->trip_routes.items[trip];
+	RouteIndex route = compiler->trip_routes.items[trip];
 
 	*vector_add(grouping->key) = route;
 	for (int32 i = 0; i < ncalls; i++)
@@ -184,7 +184,7 @@ share_pattern(Grouping *grouping, int32 trip, const StopTime *calls, int32 ncall
 		*vector_add(grouping->key) = call.departure_node;
 	}
 
-	int32 pattern = position_of(grouping, &grouping->patterns, timetable->patterns.count);
+	PatternIndex pattern = position_of(grouping, &grouping->patterns, timetable->patterns.count);
 
 	if (pattern < timetable->patterns.count)
 		return pattern;
@@ -265,9 +265,9 @@ add_trip(Grouping *grouping, int32 number, StopTime *calls, int32 ncalls)
 
 typedef struct PatternTrip
 {
-	int32 pattern;
+	PatternIndex pattern;
 	Seconds start;
-	int32 trip;
+	TripIndex trip;
 } PatternTrip;
 
 static int
@@ -311,10 +311,12 @@ load_stop_times(Compiler *compiler)
 {
 	IntVector index;
 	StopTime *calls = read_stop_times(compiler, &index);
-	Grouping grouping = {
-	    compiler, {intern_table_create()}, {intern_table_create()}, {intern_table_create()}};
+	Grouping grouping = {.compiler = compiler,
+	                     .patterns = {intern_table_create()},
+	                     .times = {intern_table_create()},
+	                     .sequences = {intern_table_create()}};
 
-	for (int32 trip = 0; trip < compiler->timetable->trips.count; trip++)
+	for (TripIndex trip = 0; trip < compiler->timetable->trips.count; trip++)
 	{
 		int32 ncalls = index.items[trip + 1] - index.items[trip];
 

@@ -11,10 +11,8 @@
 #include "sql/rows.h"
 #include "timetable/compile.h"
 
-#define STATION 1
-
 double
-stop_distance(const Timetable *timetable, int32 from, int32 to)
+stop_distance(const Timetable *timetable, StopIndex from, StopIndex to)
 {
 	const Stop *a = &timetable->stops.items[from], *b = &timetable->stops.items[to];
 
@@ -79,14 +77,14 @@ group_platforms(Timetable *timetable)
 {
 	IntVector owners = {0}, members = {0};
 
-	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+	for (StopIndex stop = 0; stop < timetable->stops.count; stop++)
 	{
 		Stop *platform = &timetable->stops.items[stop];
 
 		*vector_add(owners) = stop;
 		*vector_add(members) = stop;
-		if (platform->parent == NONE || platform->location_type != 0 ||
-		    timetable->stops.items[platform->parent].location_type != STATION)
+		if (platform->parent == NONE || platform->location_type != LOCATION_STOP ||
+		    timetable->stops.items[platform->parent].location_type != LOCATION_STATION)
 			continue;
 		platform->timezone = timetable->stops.items[platform->parent].timezone;
 		*vector_add(owners) = platform->parent;

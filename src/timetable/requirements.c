@@ -36,7 +36,7 @@ trips_with(const TripTraits *traits, const char *name)
 	for (int32 i = traits->route_index.items[attribute];
 	     i < traits->route_index.items[attribute + 1]; i++)
 		routes[traits->routes.items[i]] = true;
-	for (int32 trip = 0; trip < timetable->trips.count; trip++)
+	for (TripIndex trip = 0; trip < timetable->trips.count; trip++)
 		trips[trip] =
 		    timetable->trips.items[trip].pattern != NONE && routes[trip_route(timetable, trip)];
 	for (int32 i = traits->trip_index.items[attribute]; i < traits->trip_index.items[attribute + 1];
@@ -64,13 +64,13 @@ evaluate(const TripTraits *traits, Node *node, int depth)
 	int32 ntrips = traits->timetable->trips.count;
 	bool *result = evaluate(traits, linitial(expression->args), depth + 1);
 
-	for (int32 trip = 0; trip < ntrips && expression->boolop == NOT_EXPR; trip++)
+	for (TripIndex trip = 0; trip < ntrips && expression->boolop == NOT_EXPR; trip++)
 		result[trip] = !result[trip];
 	for (int i = 1; i < list_length(expression->args); i++)
 	{
 		bool *other = evaluate(traits, list_nth(expression->args, i), depth + 1);
 
-		for (int32 trip = 0; trip < ntrips; trip++)
+		for (TripIndex trip = 0; trip < ntrips; trip++)
 			result[trip] = expression->boolop == AND_EXPR ? result[trip] && other[trip]
 			                                              : result[trip] || other[trip];
 		pfree(other);

@@ -69,10 +69,10 @@ similar_stops(const char *feed, const char *stop_id)
 	return count > 0 ? list.data : NULL;
 }
 
-int32
+StopIndex
 timetable_stop(const Timetable *timetable, const char *stop_id)
 {
-	int32 stop = names_find(&timetable->stop_ids, stop_id);
+	StopIndex stop = names_find(&timetable->stop_ids, stop_id);
 
 	if (stop != NONE)
 		return stop;

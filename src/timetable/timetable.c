@@ -52,6 +52,7 @@ build_timetable(const CacheRequest *request)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			        errmsg("this server lacks the time zone \"%s\" of feed \"%s\"",
 			               name_of(&timetable->timezone_names, i), request->name));
+	MemoryContextSwitchTo(scratch);
 	return timetable;
 }
 
@@ -59,7 +60,8 @@ static const char *const tables[] = {"feeds",       "agency",     "stops",     "
                                      "trips",       "stop_times", "calendar",  "calendar_dates",
                                      "frequencies", "transfers",  "footpaths", NULL};
 
-static const CacheKind timetable_kind = {"timetable", SCOPE, tables, 0, build_timetable};
+static const CacheKind timetable_kind = {
+    .label = "timetable", .scope = SCOPE, .tables = tables, .build = build_timetable};
 
 const Timetable *
 timetable_get(const char *feed)

@@ -16,8 +16,9 @@
 #include "pgtime.h"
 #include "utils/date.h"
 
-#include "support/sphere.h"
+#include "gtfs/codes.h"
 #include "support/names.h"
+#include "support/sphere.h"
 #include "support/vector.h"
 
 /* A duration, or an instant counted from an epoch that the context names. */
@@ -37,23 +38,13 @@ typedef int32 CallPosition; /* of a call within its pattern, from 0 */
 typedef int32 ServiceIndex; /* in Timetable.services */
 typedef int32 ZoneIndex;    /* in a dictionary of zone ids */
 
-/* The values of stops.location_type. */
-typedef enum LocationType
-{
-	LOCATION_STOP,
-	LOCATION_STATION,
-	LOCATION_ENTRANCE,
-	LOCATION_NODE,
-	LOCATION_BOARDING_AREA
-} LocationType;
-
 typedef struct Stop
 {
-	double lat, lon; /* degrees; NaN if unknown */
-	int32 parent;    /* or NONE */
-	int32 zone;      /* in zone_ids, or NONE */
-	int32 timezone;  /* in timezone_names: its station's, else its own, else the agency's */
-	int32 location_type;
+	double lat, lon;  /* degrees; NaN if unknown */
+	StopIndex parent; /* or NONE */
+	ZoneIndex zone;   /* in zone_ids, or NONE */
+	int32 timezone;   /* in timezone_names: its station's, else its own, else the agency's */
+	LocationType location_type;
 } Stop;
 
 typedef struct Route
@@ -64,17 +55,18 @@ typedef struct Route
 
 typedef struct Pattern
 {
-	int32 route;
-	int32 first_call, ncalls;
+	RouteIndex route;
+	CallIndex first_call;
+	int32 ncalls;
 	int32 first_trip, ntrips; /* in pattern_trips */
 } Pattern;
 
 typedef struct Call
 {
-	int32 stop;
-	int32 metres;         /* of the hop that ends here, rounded */
-	int32 arrival_node;   /* NONE where nobody may alight */
-	int32 departure_node; /* NONE where nobody may board */
+	StopIndex stop;
+	int32 metres;             /* of the hop that ends here, rounded */
+	NodeIndex arrival_node;   /* NONE where nobody may alight */
+	NodeIndex departure_node; /* NONE where nobody may board */
 } Call;
 
 /* Counted from the first departure of the trip. Trips with equal times share them. */
@@ -85,8 +77,8 @@ typedef struct CallTime
 
 typedef struct Trip
 {
-	int32 pattern; /* NONE if it has fewer than two calls */
-	int32 service;
+	PatternIndex pattern; /* NONE if it has fewer than two calls */
+	ServiceIndex service;
 	int32 times;                /* of its first call, in Timetable.times */
 	int32 sequences;            /* of its first call, in Timetable.sequences */
 	int32 first_start, nstarts; /* in Timetable.starts; several if it has frequencies */
@@ -117,7 +109,7 @@ typedef struct Edge
 /* A row of transfers.txt that lets riders stay seated (type 4) or forbids it (type 5). */
 typedef struct SeatRule
 {
-	int32 from_trip, to_trip;
+	TripIndex from_trip, to_trip;
 	int32 allowed;
 } SeatRule;
 
@@ -168,8 +160,8 @@ typedef struct Run
 {
 	Seconds start; /* of its first departure, from the epoch */
 	int32 times;   /* as in its Trip */
-	int32 trip;
-	int32 pattern;
+	TripIndex trip;
+	PatternIndex pattern;
 	DateADT day; /* its service day */
 } Run;
 
@@ -177,17 +169,17 @@ typedef struct Run
 typedef struct Ride
 {
 	Run run;
-	int32 from, to; /* calls of the pattern; from < to */
-	bool seated;    /* reached by staying in the vehicle of the ride before */
+	CallPosition from, to; /* calls of the pattern; from < to */
+	bool seated;           /* reached by staying in the vehicle of the ride before */
 } Ride;
 
 /* The cached timetable, valid until the current memory context is reset. */
 extern const Timetable *timetable_get(const char *feed);
 
 /* The number of a stop; an unknown id is an error that names similar stops. */
-extern int32 timetable_stop(const Timetable *timetable, const char *stop_id);
+extern StopIndex timetable_stop(const Timetable *timetable, const char *stop_id);
 
-extern bool service_runs_on(const Timetable *timetable, int32 service, DateADT day);
+extern bool service_runs_on(const Timetable *timetable, ServiceIndex service, DateADT day);
 
 /* Instants below are whole seconds since PostgreSQL's epoch: a timestamptz / USECS_PER_SEC. */
 
@@ -204,13 +196,13 @@ typedef struct LocalTime
 extern LocalTime local_time(const pg_tz *timezone, int64 instant);
 
 /* Metres; 0 if a position is unknown. */
-extern double stop_distance(const Timetable *timetable, int32 from, int32 to);
+extern double stop_distance(const Timetable *timetable, StopIndex from, StopIndex to);
 
 /* The time to walk that far at the feed's speed, rounded up. */
 extern Seconds walking_time(const Timetable *timetable, double metres);
 
 static inline const Call *
-pattern_calls(const Timetable *timetable, int32 pattern)
+pattern_calls(const Timetable *timetable, PatternIndex pattern)
 {
 	return timetable->calls.items + timetable->patterns.items[pattern].first_call;
 }
@@ -232,20 +224,20 @@ trip_duration(const Timetable *timetable, const Trip *trip)
 	    .arrival;
 }
 
-static inline int32
-trip_route(const Timetable *timetable, int32 trip)
+static inline RouteIndex
+trip_route(const Timetable *timetable, TripIndex trip)
 {
 	return timetable->patterns.items[timetable->trips.items[trip].pattern].route;
 }
 
 static inline Seconds
-run_arrival(const Timetable *timetable, const Run *run, int32 call)
+run_arrival(const Timetable *timetable, const Run *run, CallPosition call)
 {
 	return run->start + timetable->times.items[run->times + call].arrival;
 }
 
 static inline Seconds
-run_departure(const Timetable *timetable, const Run *run, int32 call)
+run_departure(const Timetable *timetable, const Run *run, CallPosition call)
 {
 	return run->start + timetable->times.items[run->times + call].departure;
 }

@@ -32,8 +32,8 @@ load_classes(TripTraits *traits)
 
 	while (rows_next(rows))
 	{
-		int32 route = names_find(&timetable->route_ids, rows_text(rows, 0));
-		int32 trip = names_find(&timetable->trip_ids, rows_text(rows, 1));
+		RouteIndex route = names_find(&timetable->route_ids, rows_text(rows, 0));
+		TripIndex trip = names_find(&timetable->trip_ids, rows_text(rows, 1));
 		int32 class = names_add(&traits->classes, rows_text(rows, 2));
 
 		if (route != NONE)
@@ -41,7 +41,7 @@ load_classes(TripTraits *traits)
 		if (trip != NONE)
 			of_trip[trip] = class;
 	}
-	for (int32 route = 0; route < timetable->routes.count; route++)
+	for (RouteIndex route = 0; route < timetable->routes.count; route++)
 	{
 		char type[16];
 
@@ -49,7 +49,7 @@ load_classes(TripTraits *traits)
 		if (of_route[route] == NONE)
 			of_route[route] = names_add(&traits->classes, type);
 	}
-	for (int32 trip = 0; trip < timetable->trips.count; trip++)
+	for (TripIndex trip = 0; trip < timetable->trips.count; trip++)
 		if (of_trip[trip] == NONE && timetable->trips.items[trip].pattern != NONE)
 			of_trip[trip] = of_route[trip_route(timetable, trip)];
 	traits->trip_class = of_trip;
@@ -82,7 +82,7 @@ load_attributes(TripTraits *traits)
 		add_holder(&routes, attribute, names_find(&timetable->route_ids, rows_text(rows, 0)));
 		add_holder(&trips, attribute, names_find(&timetable->trip_ids, rows_text(rows, 1)));
 	}
-	for (int32 trip = 0; trip < timetable->trips.count; trip++)
+	for (TripIndex trip = 0; trip < timetable->trips.count; trip++)
 	{
 		if (timetable->trips.items[trip].bikes == AVAILABLE)
 			add_holder(&trips, bikes, trip);
@@ -98,19 +98,20 @@ load_attributes(TripTraits *traits)
 static void *
 build_traits(const CacheRequest *request)
 {
-	MemoryContextSwitchTo(request->keep);
-
+	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
 	TripTraits *traits = palloc0(sizeof(TripTraits));
 
 	traits->timetable = request->parent;
 	load_classes(traits);
 	load_attributes(traits);
+	MemoryContextSwitchTo(scratch);
 	return traits;
 }
 
 static const char *const tables[] = {"train_classes", "trip_attributes", NULL};
 
-static const CacheKind traits_kind = {"trip traits", "traits", tables, 0, build_traits};
+static const CacheKind traits_kind = {
+    .label = "trip traits", .scope = "traits", .tables = tables, .build = build_traits};
 
 const TripTraits *
 trip_traits_get(const Timetable *timetable)

@@ -62,7 +62,7 @@ load_trips(Compiler *compiler)
 
 	while (rows_next(rows))
 	{
-		int32 route = names_find(&timetable->route_ids, rows_text(rows, 1));
+		RouteIndex route = names_find(&timetable->route_ids, rows_text(rows, 1));
 
 		if (route == NONE)
 			ereport(ERROR, errcode(ERRCODE_FOREIGN_KEY_VIOLATION),
