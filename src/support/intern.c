@@ -1,85 +1,113 @@
 /*
  * intern.c
- *		Numbers series of bytes.
+ *		Tables that keep one copy of each distinct value.
  */
 #include "postgres.h"
 
 #include "common/hashfn.h"
 
 #include "support/intern.h"
-#include "support/vector.h"
+#include "support/memory_limit.h"
 
-typedef struct Bytes
-{
-	const void *start;
-	Size size;
-} Bytes;
+#define FIRST_SLOTS 32
+#define KEPT_WHEN_TRIMMED 1024
+#define FIRST_BLOCK_SIZE 256
+#define BLOCK_DOUBLINGS 8
 
-typedef struct Slot
+/* A slot holds only a number, which keeps the hash table small. */
+typedef struct InternSlot
 {
-	Bytes key;
 	int32 number;
 	uint32 hash;
 	char status;
-} Slot;
+} InternSlot;
 
-#define SH_PREFIX slots
-#define SH_ELEMENT_TYPE Slot
-#define SH_KEY_TYPE Bytes
-#define SH_KEY key
-#define SH_HASH_KEY(table, key) hash_bytes((key).start, (key).size)
-#define SH_EQUAL(table, a, b) ((a).size == (b).size && memcmp((a).start, (b).start, (a).size) == 0)
+#define VALUE(slots, number) (((const InternTable *) (slots)->private_data)->values.items[number])
+
+#define SH_PREFIX intern_slots
+#define SH_ELEMENT_TYPE InternSlot
+#define SH_KEY_TYPE int32
+#define SH_KEY number
+#define SH_HASH_KEY(slots, key) hash_bytes(VALUE(slots, key).bytes, VALUE(slots, key).size)
+#define SH_EQUAL(slots, a, b)                                                                      \
+	(VALUE(slots, a).size == VALUE(slots, b).size &&                                               \
+	 memcmp(VALUE(slots, a).bytes, VALUE(slots, b).bytes, VALUE(slots, a).size) == 0)
 #define SH_STORE_HASH
-#define SH_GET_HASH(table, entry) (entry)->hash
+#define SH_GET_HASH(slots, entry) (entry)->hash
 #define SH_SCOPE static inline
 #define SH_DECLARE
 #define SH_DEFINE
 #include "lib/simplehash.h"
 
-struct InternTable
-{
-	slots_hash *slots;
-	VECTOR(Bytes) all;
-};
-
 InternTable *
 intern_table_create(void)
 {
-	InternTable *table = palloc0(sizeof(InternTable));
+	return intern_table_for_search(0);
+}
 
-	table->slots = slots_create(CurrentMemoryContext, 64, NULL);
+InternTable *
+intern_table_for_search(int32 added_between_checks)
+{
+	InternTable *table = palloc(sizeof(InternTable));
+
+	*table = (InternTable){.slots = intern_slots_create(CurrentMemoryContext, FIRST_SLOTS, table),
+	                       .home = CurrentMemoryContext,
+	                       .added_between_checks = added_between_checks};
+	vector_reserve(table->values, 1);
+	vector_reserve(table->blocks, 1);
 	return table;
+}
+
+void
+intern_table_trim(InternTable *table)
+{
+	if (likely(table->values.count <= KEPT_WHEN_TRIMMED))
+		return;
+
+	intern_slots_hash *full = table->slots;
+
+	table->slots = intern_slots_create(table->home, KEPT_WHEN_TRIMMED, table);
+	intern_slots_destroy(full);
+	while (table->blocks.count > 0)
+		pfree(table->blocks.items[--table->blocks.count]);
+	table->values.count = 0;
+	table->room_size = 0;
+}
+
+/* Starts a block with room for more than `needed` bytes. */
+static pg_noinline void
+add_block(InternTable *table, Size needed)
+{
+	Size size = needed + ((Size) FIRST_BLOCK_SIZE << Min(table->blocks.count, BLOCK_DOUBLINGS));
+
+	vector_reserve(table->blocks, 1);
+	table->room = MemoryContextAllocHuge(table->home, size);
+	table->room_size = size;
+	*vector_add(table->blocks) = table->room;
 }
 
 int32
 intern(InternTable *table, const void *bytes, Size size)
 {
-	uint32 hash = hash_bytes(bytes, size);
-	Slot *slot = slots_lookup_hash(table->slots, (Bytes){bytes, size}, hash);
+	int32 number = table->values.count;
 	bool found;
 
-	if (slot != NULL)
+	/* Room is made first, since a cached table outlives an error and must stay whole. */
+	vector_reserve(table->values, 1);
+	if (unlikely(table->room_size <= MAXALIGN(size)))
+		add_block(table, MAXALIGN(size));
+
+	/* The value stands in under the next number while it is looked up. */
+	table->values.items[number] = (InternedValue){bytes, size};
+
+	const InternSlot *slot = intern_slots_insert(table->slots, number, &found);
+
+	if (found)
 		return slot->number;
-
-	/* All that can fail comes first, since a cached table outlives an error. */
-	Bytes copy = {memcpy(palloc(size), bytes, size), size};
-
-	vector_reserve(table->all, 1);
-	slot = slots_insert_hash(table->slots, copy, hash, &found);
-	slot->number = table->all.count;
-	*vector_add(table->all) = copy;
-	return slot->number;
-}
-
-int32
-interned_count(const InternTable *table)
-{
-	return table->all.count;
-}
-
-const void *
-interned(const InternTable *table, int32 number, Size *size)
-{
-	*size = table->all.items[number].size;
-	return table->all.items[number].start;
+	table->values.items[table->values.count++].bytes = memcpy(table->room, bytes, size);
+	table->room += MAXALIGN(size);
+	table->room_size -= MAXALIGN(size);
+	if (table->added_between_checks > 0 && (number + 1) % table->added_between_checks == 0)
+		check_search_memory(table->home, 0);
+	return number;
 }

@@ -1,13 +1,13 @@
 /*
  * price_graph.c
- *		Builds the graph of places, and finds the cheapest ways to a target in it.
+ *		Builds the graph of clusters, and finds the cheapest ways to a target in it.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
 #include "fare/gtfs/price_graph.h"
-#include "fare/gtfs/tuples.h"
+#include "support/intern.h"
 #include "support/dijkstra.h"
 #include "timetable/stop_edges.h"
 
@@ -18,12 +18,12 @@ price_graph_add_nodes(PriceGraph *graph, int32 count)
 	return graph->nnodes - count;
 }
 
-/* Each place is listed as its networks and then its zone. */
-static Tuples *
-find_places(PriceGraph *graph, const Timetable *timetable, const int32 *stop_zones,
-            const int32 *route_networks)
+/* Each cluster is listed as its networks and then its zone. */
+static InternTable *
+find_clusters(PriceGraph *graph, const Timetable *timetable, const int32 *stop_zones,
+              const int32 *route_networks)
 {
-	Tuples *places = tuples_create();
+	InternTable *clusters = intern_table_create();
 	IntVector *networks = new_array(IntVector, timetable->stops.count);
 
 	graph->call_networks = raw_array(int32, timetable->calls.count);
@@ -40,15 +40,15 @@ find_places(PriceGraph *graph, const Timetable *timetable, const int32 *stop_zon
 			*vector_add(networks[stop]) = route_networks[pattern->route];
 		}
 	}
-	graph->places = raw_array(int32, timetable->stops.count);
+	graph->clusters = raw_array(int32, timetable->stops.count);
 	for (int32 stop = 0; stop < timetable->stops.count; stop++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		sort_distinct(&networks[stop]);
 		*vector_add(networks[stop]) = stop_zones[stop];
-		graph->places[stop] = tuples_add(places, networks[stop].items, networks[stop].count);
+		graph->clusters[stop] = intern_ints(clusters, networks[stop].items, networks[stop].count);
 	}
-	return places;
+	return clusters;
 }
 
 static inline void
@@ -63,19 +63,19 @@ price_graph_start(const Timetable *timetable, const int32 *stop_zones, int32 nzo
                   const int32 *route_networks, int32 nnetworks)
 {
 	PriceGraph graph = {0};
-	Tuples *places = find_places(&graph, timetable, stop_zones, route_networks);
+	InternTable *clusters = find_clusters(&graph, timetable, stop_zones, route_networks);
 
-	graph.alighted = price_graph_add_nodes(&graph, tuples_count(places));
-	graph.waiting = price_graph_add_nodes(&graph, tuples_count(places));
+	graph.alighted = price_graph_add_nodes(&graph, interned_count(clusters));
+	graph.waiting = price_graph_add_nodes(&graph, interned_count(clusters));
 	graph.board_in_zone = price_graph_add_nodes(&graph, nzones);
 	graph.alight_in_zone = price_graph_add_nodes(&graph, nzones);
 	graph.board_network = price_graph_add_nodes(&graph, nnetworks);
 	graph.alight_network = price_graph_add_nodes(&graph, nnetworks);
-	for (int32 place = 0; place < tuples_count(places); place++)
+	for (int32 cluster = 0; cluster < interned_count(clusters); cluster++)
 	{
-		const int32 *networks = tuple_of(places, place);
-		int32 served = tuple_length(places, place) - 1, zone = networks[served];
-		int32 alighted = graph.alighted + place, waiting = graph.waiting + place;
+		const int32 *networks = interned_ints(clusters, cluster);
+		int32 served = interned_length(clusters, cluster) - 1, zone = networks[served];
+		int32 alighted = graph.alighted + cluster, waiting = graph.waiting + cluster;
 
 		if (served == 0)
 			continue;
@@ -133,7 +133,7 @@ price_graph_finish(PriceGraph *graph, const Timetable *timetable, MemoryContext 
 
 	vector_group(graph->arcs, graph->arc_index, graph->arcs, graph->heads, graph->nnodes);
 	graph->heads = (IntVector){0};
-	graph->places = copy_of(graph->places, timetable->stops.count);
+	graph->clusters = copy_of(graph->clusters, timetable->stops.count);
 	graph->call_networks = copy_of(graph->call_networks, timetable->calls.count);
 	MemoryContextSwitchTo(scratch);
 }

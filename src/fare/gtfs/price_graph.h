@@ -3,7 +3,7 @@
  *		Lower bounds on what is still to pay, from a graph that knows no times and no directions.
  *
  * A tariff sorts stops into zones and routes into networks as it likes. Stops of one zone that
- * the same networks serve are one place. The graph has the changes between places; the tariff
+ * the same networks serve are one cluster. The graph has the changes between clusters; the tariff
  * links the nodes for boarding to those for alighting, at no more than it would charge.
  */
 #ifndef CFARE_FARE_GTFS_PRICE_GRAPH_H
@@ -21,10 +21,10 @@ typedef struct PriceArc
 /* The members that name nodes hold the first of a range. */
 typedef struct PriceGraph
 {
-	int32 *places;        /* by stop */
+	int32 *clusters;      /* by stop */
 	int32 *call_networks; /* by index in Timetable.calls */
-	int32 alighted;       /* by place: a ride has ended there */
-	int32 waiting;        /* by place: the next ride starts there */
+	int32 alighted;       /* by cluster: a ride has ended there */
+	int32 waiting;        /* by cluster: the next ride starts there */
 	int32 board_in_zone;  /* by zone */
 	int32 alight_in_zone; /* by zone */
 	int32 board_network;  /* by network */
@@ -61,7 +61,7 @@ price_graph_node(const PriceGraph *graph, FarePlace place, int32 stop, int32 cal
 {
 	if (place == FARE_ABOARD)
 		return graph->alight_network + graph->call_networks[call];
-	return (place == FARE_WAITING ? graph->waiting : graph->alighted) + graph->places[stop];
+	return (place == FARE_WAITING ? graph->waiting : graph->alighted) + graph->clusters[stop];
 }
 
 /* A sum that stays unknown if the second part is. */

@@ -3,10 +3,10 @@
  *		GTFS Fares v1, compiled so that a search need not hold one state for each fare.
  *
  * coverage  the routes that a group of rides may use, and the zones that they make it contain
- * pass      all fares that a group can begin with in one zone and that agree in coverage and
- *           limits. Its least price is paid on boarding, and a surcharge where the group ends.
- * flat      a pass that may end anywhere at no surcharge
- * trail     for each zone that a coverage names, whether the group has seen it and needs it
+ * bundle      all fares that a group can begin with in one zone and that agree in coverage and
+ *           limits. Its least price is paid on boarding, and a exit fare where the group ends.
+ * flat      a bundle that may end anywhere at no exit fare
+ * checklist     for each zone that a coverage names, whether the group has seen it and needs it
  */
 #ifndef CFARE_FARE_GTFS_V1_H
 #define CFARE_FARE_GTFS_V1_H
@@ -15,15 +15,15 @@
 
 #include "fare/fare.h"
 #include "fare/gtfs/currencies.h"
-#include "fare/gtfs/tuples.h"
+#include "fare/gtfs/rules.h"
 
-#define NO_PASS 0 /* a flat pass that covers nothing */
+#define NO_BUNDLE 0 /* a flat bundle that covers nothing */
 #define UNLIMITED_TRANSFERS 255
-#define MOST_PASSES (PG_INT32_MAX / (UNLIMITED_TRANSFERS + 1))
+#define MOST_BUNDLES (PG_INT32_MAX / (UNLIMITED_TRANSFERS + 1))
 #define REMEMBERED_GAPS 4096
 
 /* A row of fare_attributes. */
-typedef struct FareClass
+typedef struct FareAttributes
 {
 	Money price;
 	int32 currency;
@@ -31,7 +31,7 @@ typedef struct FareClass
 	int32 transfers;
 	Seconds window; /* or NEVER */
 	bool has_rules;
-} FareClass;
+} FareAttributes;
 
 /* A row of fare_rules; each column but the first may be ANY. */
 typedef struct FareRule
@@ -44,7 +44,7 @@ typedef struct V1Rows
 	const Timetable *timetable;
 	Currencies currencies;
 	Names fare_ids;
-	VECTOR(FareClass) fares;
+	VECTOR(FareAttributes) fares;
 	VECTOR(FareRule) rules;
 	int32 nzones;      /* the last is that of the stops without one */
 	int32 *stop_zones; /* by stop */
@@ -61,19 +61,19 @@ typedef struct Coverage
 	Bitmapset *routes;
 	IntVector zones;        /* sorted */
 	VECTOR(ZoneNeed) needs; /* by route */
-	bool yields;            /* not for a ride that a fare with rules covers */
+	bool defers_to_rules;   /* not for a ride that a fare with rules covers */
 } Coverage;
 
-typedef struct PassEnd
+typedef struct BundleEnd
 {
 	int32 zone, fare;
-	Money surcharge; /* or MONEY_UNKNOWN */
-} PassEnd;
+	Money exit_fare; /* or MONEY_UNKNOWN */
+} BundleEnd;
 
-typedef struct Pass
+typedef struct FareBundle
 {
 	Money price;
-	PassEnd elsewhere;
+	BundleEnd elsewhere;
 	int32 first_end, nends; /* in V1Tariff.ends, by zone */
 	int32 origin;           /* or ANY */
 	int32 coverage, currency;
@@ -83,33 +83,33 @@ typedef struct Pass
 	bool flat;
 	bool tracked;   /* each ride is checked when it ends */
 	bool renewable; /* covers any last part of a group that it covers */
-} Pass;
+} FareBundle;
 
-typedef struct PassGap
+typedef struct BundleGap
 {
 	int32 a, b;
 	Money gap;
-} PassGap;
+} BundleGap;
 
 typedef struct V1Tariff
 {
 	const V1Rows *rows;
 	bool backward; /* origins and destinations are swapped, and there are no windows */
 	VECTOR(Coverage) coverages;
-	VECTOR(Pass) passes;
-	VECTOR(PassEnd) ends;
-	IntVector *by_route;   /* the passes of any origin */
+	VECTOR(FareBundle) bundles;
+	VECTOR(BundleEnd) ends;
+	IntVector *by_route;   /* the bundles of any origin */
 	IntVector *by_zone;    /* the others */
-	Seconds *least_window; /* by route: of the passes for which time matters, or NEVER */
-	Money least_per_ride;  /* no pass costs less for each ride that it allows */
+	Seconds *least_window; /* by route: of the bundles for which time matters, or NEVER */
+	Money least_per_ride;  /* no bundle costs less for each ride that it allows */
 	int32 most_outcomes, most_zones;
 	bool all_flat, timed;
-	PassGap *gaps; /* a memo */
+	BundleGap *gaps; /* a memo */
 } V1Tariff;
 
 /*
- * In a FareState, `id` holds the pass and the transfers left, `time` the last time to board,
- * and `bits`, for a tracked pass, the trail and where the ride began.
+ * In a FareState, `id` holds the bundle and the transfers left, `time` the last time to board,
+ * and `bits`, for a tracked bundle, the checklist and where the ride began.
  */
 typedef struct V1Fare
 {
@@ -119,17 +119,17 @@ typedef struct V1Fare
 	bool timeless;
 	Seconds earliest, latest;
 	MemoryContext home;
-	Tuples *trails;
-	int32 *trail; /* room for one */
+	InternTable *checklists;
+	int32 *checklist; /* room for one */
 
 	/* Set by `set_endpoints`. */
 	const struct V1Graph *graph;
-	Money *ahead;      /* by node of the graph */
-	Money *pass_ahead; /* by pass: one more than its bound, or 0 until that is needed */
+	Money *ahead;        /* by node of the graph */
+	Money *bundle_ahead; /* by bundle: one more than its bound, or 0 until that is needed */
 } V1Fare;
 
 static inline int32
-pass_of(const FareState *state)
+bundle_of(const FareState *state)
 {
 	return (uint32) state->id / (UNLIMITED_TRANSFERS + 1);
 }
@@ -142,21 +142,21 @@ transfers_left(const FareState *state)
 
 /* Buying it again for each ride costs nothing, so nobody needs to hold it. */
 static inline bool
-pass_is_free(const Pass *pass)
+bundle_is_free(const FareBundle *bundle)
 {
-	return pass->price == 0 && pass->flat && pass->renewable;
+	return bundle->price == 0 && bundle->flat && bundle->renewable;
 }
 
 static inline bool
-pass_is_timed(const Pass *pass)
+bundle_is_timed(const FareBundle *bundle)
 {
-	return pass->window != NEVER && !pass_is_free(pass);
+	return bundle->window != NEVER && !bundle_is_free(bundle);
 }
 
 static inline bool
-pass_covers_route(const V1Tariff *tariff, const Pass *pass, int32 route)
+bundle_covers_route(const V1Tariff *tariff, const FareBundle *bundle, int32 route)
 {
-	const Bitmapset *routes = tariff->coverages.items[pass->coverage].routes;
+	const Bitmapset *routes = tariff->coverages.items[bundle->coverage].routes;
 	int word = (uint32) route / BITS_PER_BITMAPWORD;
 
 	/* As bms_is_member, but inline: every boarding asks this. */
@@ -164,13 +164,13 @@ pass_covers_route(const V1Tariff *tariff, const Pass *pass, int32 route)
 	       (routes->words[word] >> (uint32) route % BITS_PER_BITMAPWORD & 1);
 }
 
-static inline const PassEnd *
-pass_end(const V1Tariff *tariff, const Pass *pass, int32 zone)
+static inline const BundleEnd *
+bundle_end(const V1Tariff *tariff, const FareBundle *bundle, int32 zone)
 {
-	const PassEnd *ends = tariff->ends.items + pass->first_end;
-	int32 found = FIRST_NOT(0, pass->nends, ends[at].zone < zone);
+	const BundleEnd *ends = tariff->ends.items + bundle->first_end;
+	int32 found = FIRST_NOT(0, bundle->nends, ends[at].zone < zone);
 
-	return found < pass->nends && ends[found].zone == zone ? &ends[found] : &pass->elsewhere;
+	return found < bundle->nends && ends[found].zone == zone ? &ends[found] : &bundle->elsewhere;
 }
 
 static inline int32
@@ -185,34 +185,35 @@ route_of(const V1Tariff *tariff, int32 pattern)
 	return tariff->rows->timetable->patterns.items[pattern].route;
 }
 
-/* Goes through the passes that a ride on a route can begin in a zone. */
-typedef struct PassCursor
+/* Goes through the bundles that a ride on a route can begin in a zone. */
+typedef struct BundleCursor
 {
 	const V1Tariff *tariff;
 	int32 route, zone, done;
-} PassCursor;
+} BundleCursor;
 
-static inline PassCursor
-passes_for(const V1Tariff *tariff, int32 route, int32 zone)
+static inline BundleCursor
+bundles_for(const V1Tariff *tariff, int32 route, int32 zone)
 {
-	return (PassCursor){tariff, route, zone, 0};
+	return (BundleCursor){tariff, route, zone, 0};
 }
 
-static inline const Pass *
-next_pass(PassCursor *cursor)
+static inline const FareBundle *
+next_bundle(BundleCursor *cursor)
 {
 	const V1Tariff *tariff = cursor->tariff;
 	const IntVector *anywhere = &tariff->by_route[cursor->route];
 	const IntVector *here = &tariff->by_zone[cursor->zone];
 
 	if (cursor->done < anywhere->count)
-		return &tariff->passes.items[anywhere->items[cursor->done++]];
+		return &tariff->bundles.items[anywhere->items[cursor->done++]];
 	while (cursor->done < anywhere->count + here->count)
 	{
-		const Pass *pass = &tariff->passes.items[here->items[cursor->done++ - anywhere->count]];
+		const FareBundle *bundle =
+		    &tariff->bundles.items[here->items[cursor->done++ - anywhere->count]];
 
-		if (pass_covers_route(tariff, pass, cursor->route))
-			return pass;
+		if (bundle_covers_route(tariff, bundle, cursor->route))
+			return bundle;
 	}
 	return NULL;
 }
@@ -221,24 +222,24 @@ next_pass(PassCursor *cursor)
 extern const V1Tariff *v1_tariff(const void *parent, const Timetable *timetable);
 extern const V1Tariff *v1_backward_tariff(const V1Tariff *forward);
 
-/* v1_passes.c */
+/* v1_bundles.c */
 extern V1Tariff *v1_compile(const V1Rows *rows, bool backward, MemoryContext keep);
 
 /* v1_coverage.c */
 
-typedef enum TrailVerdict
+typedef enum ChecklistStatus
 {
-	TRAIL_LOST, /* no further ride can mend it */
-	TRAIL_UNFINISHED,
-	TRAIL_MAY_END
-} TrailVerdict;
+	CHECKLIST_FAILED, /* no further ride can mend it */
+	CHECKLIST_OPEN,
+	CHECKLIST_MET
+} ChecklistStatus;
 
-/* Adds a ride to a trail, which has one item more than the coverage has zones. */
-extern TrailVerdict v1_extend_trail(const V1Tariff *tariff, const Coverage *coverage, int32 *trail,
-                                    int32 pattern, int32 from, int32 to);
+/* Adds a ride to a checklist, which has one item more than the coverage has zones. */
+extern ChecklistStatus v1_extend_checklist(const V1Tariff *tariff, const Coverage *coverage,
+                                           int32 *checklist, int32 pattern, int32 from, int32 to);
 
-/* Does a fare with rules cover this ride on its own? `trail` is room to work in. */
-extern bool v1_rules_cover(const V1Tariff *tariff, int32 *trail, int32 pattern, int32 from,
+/* Does a fare with rules cover this ride on its own? `checklist` is room to work in. */
+extern bool v1_rules_cover(const V1Tariff *tariff, int32 *checklist, int32 pattern, int32 from,
                            int32 to);
 
 /* The routes with a ride that no fare with rules covers; `mixed` if one has both kinds. */
@@ -246,13 +247,13 @@ extern Bitmapset *v1_unruled_routes(const V1Tariff *tariff, const Bitmapset *amo
 
 /* v1_steps.c */
 extern Fare *v1_open(const V1Tariff *tariff);
-extern FareState v1_buy(const V1Fare *fare, Money paid, const Pass *pass, const Run *run,
+extern FareState v1_buy(const V1Fare *fare, Money paid, const FareBundle *bundle, const Run *run,
                         int32 call);
 extern bool v1_transfer(const V1Fare *fare, FareState *state, const Run *run, int32 call);
 
 /* Ends a ride. `end` is how the group may end here, or NULL. False if it may not go on. */
 extern bool v1_end_ride(V1Fare *fare, FareState *state, const Run *run, int32 call,
-                        const PassEnd **end);
+                        const BundleEnd **end);
 
 /* v1_bounds.c */
 extern void v1_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);

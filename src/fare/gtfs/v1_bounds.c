@@ -2,7 +2,7 @@
  * v1_bounds.c
  *		Lower bounds on the final price under Fares v1.
  *
- * In the graph each route is a network of its own, and a pass with transfers reaches every stop
+ * In the graph each route is a network of its own, and a bundle with transfers reaches every stop
  * of its routes.
  */
 #include "postgres.h"
@@ -22,47 +22,47 @@ typedef struct V1Graph
 #define BOARDED 1
 #define LEFT 2
 
-/* Notes in `uses` which nodes of its coverage the pass needs. */
+/* Notes in `uses` which nodes of its coverage the bundle needs. */
 static void
-link_pass(V1Graph *bounds, const V1Tariff *tariff, const Pass *pass, uint8 *uses)
+link_bundle(V1Graph *bounds, const V1Tariff *tariff, const FareBundle *bundle, uint8 *uses)
 {
 	PriceGraph *graph = &bounds->graph;
-	const Bitmapset *routes = tariff->coverages.items[pass->coverage].routes;
-	const PassEnd *ends = tariff->ends.items + pass->first_end;
-	int32 start = pass->origin == ANY ? bounds->board_coverage + pass->coverage
-	                                  : graph->board_in_zone + pass->origin;
+	const Bitmapset *routes = tariff->coverages.items[bundle->coverage].routes;
+	const BundleEnd *ends = tariff->ends.items + bundle->first_end;
+	int32 start = bundle->origin == ANY ? bounds->board_coverage + bundle->coverage
+	                                    : graph->board_in_zone + bundle->origin;
 
-	for (int32 i = 0; i < pass->nends; i++)
+	for (int32 i = 0; i < bundle->nends; i++)
 		price_graph_link(graph, start, graph->alight_in_zone + ends[i].zone,
-		                 pass->price + ends[i].surcharge);
-	if (pass->origin == ANY)
-		uses[pass->coverage] |= BOARDED;
-	if (pass->elsewhere.surcharge == MONEY_UNKNOWN)
+		                 bundle->price + ends[i].exit_fare);
+	if (bundle->origin == ANY)
+		uses[bundle->coverage] |= BOARDED;
+	if (bundle->elsewhere.exit_fare == MONEY_UNKNOWN)
 		return;
 
-	Money price = pass->price + pass->elsewhere.surcharge;
+	Money price = bundle->price + bundle->elsewhere.exit_fare;
 
-	uses[pass->coverage] |= LEFT;
-	if (pass->origin == ANY && (pass->transfers == 0 || price == 0))
+	uses[bundle->coverage] |= LEFT;
+	if (bundle->origin == ANY && (bundle->transfers == 0 || price == 0))
 		for (int route = -1; (route = bms_next_member(routes, route)) >= 0;)
 			price_graph_link(graph, graph->board_network + route, graph->alight_network + route,
 			                 price);
 	else
-		price_graph_link(graph, start, bounds->alight_coverage + pass->coverage, price);
+		price_graph_link(graph, start, bounds->alight_coverage + bundle->coverage, price);
 }
 
 static void
-link_passes(V1Graph *bounds, const V1Tariff *tariff)
+link_bundles(V1Graph *bounds, const V1Tariff *tariff)
 {
 	PriceGraph *graph = &bounds->graph;
 	uint8 *uses = new_array(uint8, tariff->coverages.count);
 
 	bounds->board_coverage = price_graph_add_nodes(graph, tariff->coverages.count);
 	bounds->alight_coverage = price_graph_add_nodes(graph, tariff->coverages.count);
-	for (int32 pass = NO_PASS + 1; pass < tariff->passes.count; pass++)
+	for (int32 bundle = NO_BUNDLE + 1; bundle < tariff->bundles.count; bundle++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		link_pass(bounds, tariff, &tariff->passes.items[pass], uses);
+		link_bundle(bounds, tariff, &tariff->bundles.items[bundle], uses);
 	}
 	for (int32 coverage = 0; coverage < tariff->coverages.count; coverage++)
 		for (int route = -1;
@@ -89,12 +89,13 @@ build_graph(const CacheRequest *request)
 
 	for (int32 route = 0; route < timetable->routes.count; route++)
 		routes[route] = route;
-	for (int32 pass = NO_PASS + 1; pass < tariff->passes.count; pass++)
-		zoned |= tariff->passes.items[pass].origin != ANY || tariff->passes.items[pass].nends > 0;
+	for (int32 bundle = NO_BUNDLE + 1; bundle < tariff->bundles.count; bundle++)
+		zoned |=
+		    tariff->bundles.items[bundle].origin != ANY || tariff->bundles.items[bundle].nends > 0;
 	bounds->graph = price_graph_start(
 	    timetable, zoned ? tariff->rows->stop_zones : new_array(int32, timetable->stops.count),
 	    zoned ? tariff->rows->nzones : 1, routes, timetable->routes.count);
-	link_passes(bounds, tariff);
+	link_bundles(bounds, tariff);
 	price_graph_finish(&bounds->graph, timetable, request->keep);
 	return bounds;
 }
@@ -108,27 +109,27 @@ v1_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 	const V1Graph *bounds = cache_get(&graph_kind, fare->tariff, base->timetable->feed, NULL);
 
 	fare->ahead = price_graph_solve(&bounds->graph, targets);
-	fare->pass_ahead = new_array(Money, fare->tariff->passes.count);
+	fare->bundle_ahead = new_array(Money, fare->tariff->bundles.count);
 	fare->graph = bounds;
 }
 
-/* The least that is still to pay if the next ride to end is one on this pass. */
+/* The least that is still to pay if the next ride to end is one on this bundle. */
 static Money
-ahead_on_pass(V1Fare *fare, int32 number)
+ahead_on_bundle(V1Fare *fare, int32 number)
 {
-	if (fare->pass_ahead[number] == 0)
+	if (fare->bundle_ahead[number] == 0)
 	{
-		const Pass *pass = &fare->tariff->passes.items[number];
-		const PassEnd *ends = fare->tariff->ends.items + pass->first_end;
+		const FareBundle *bundle = &fare->tariff->bundles.items[number];
+		const BundleEnd *ends = fare->tariff->ends.items + bundle->first_end;
 		const Money *by_zone = fare->ahead + fare->graph->graph.alight_in_zone;
-		Money least =
-		    pass->elsewhere.surcharge + fare->ahead[fare->graph->alight_coverage + pass->coverage];
+		Money least = bundle->elsewhere.exit_fare +
+		              fare->ahead[fare->graph->alight_coverage + bundle->coverage];
 
-		for (int32 i = 0; i < pass->nends; i++)
-			least = Min(least, ends[i].surcharge + by_zone[ends[i].zone]);
-		fare->pass_ahead[number] = Min(least, MONEY_UNKNOWN) + 1;
+		for (int32 i = 0; i < bundle->nends; i++)
+			least = Min(least, ends[i].exit_fare + by_zone[ends[i].zone]);
+		fare->bundle_ahead[number] = Min(least, MONEY_UNKNOWN) + 1;
 	}
-	return fare->pass_ahead[number] - 1;
+	return fare->bundle_ahead[number] - 1;
 }
 
 Money
@@ -141,9 +142,9 @@ v1_bound(Fare *base, const FareState *state, FarePlace place, int32 stop, int32 
 
 	if (bounds == NULL)
 		return state->amount + by_rides;
-	if (pass_of(state) != NO_PASS)
-		ahead = ahead_on_pass(fare, pass_of(state));
-	if (fare->tariff->passes.items[pass_of(state)].flat)
+	if (bundle_of(state) != NO_BUNDLE)
+		ahead = ahead_on_bundle(fare, bundle_of(state));
+	if (fare->tariff->bundles.items[bundle_of(state)].flat)
 		ahead = Min(ahead, fare->ahead[price_graph_node(&bounds->graph, place, stop, call)]);
 	return add_known(state->amount, Max(ahead, by_rides));
 }

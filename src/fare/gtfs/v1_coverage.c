@@ -12,18 +12,18 @@
 #define NEEDED 2
 
 static void
-mark_needs(const Coverage *coverage, int32 *trail, int32 route)
+mark_needs(const Coverage *coverage, int32 *checklist, int32 route)
 {
 	const ZoneNeed *needs = coverage->needs.items;
 
 	for (int32 i = FIRST_NOT(0, coverage->needs.count, needs[at].route < route);
 	     i < coverage->needs.count && needs[i].route == route; i++)
-		trail[needs[i].zone] |= NEEDED;
+		checklist[needs[i].zone] |= NEEDED;
 }
 
-TrailVerdict
-v1_extend_trail(const V1Tariff *tariff, const Coverage *coverage, int32 *trail, int32 pattern,
-                int32 from, int32 to)
+ChecklistStatus
+v1_extend_checklist(const V1Tariff *tariff, const Coverage *coverage, int32 *checklist,
+                    int32 pattern, int32 from, int32 to)
 {
 	const int32 *zones = coverage->zones.items;
 	int32 others = coverage->zones.count, previous = NONE;
@@ -38,37 +38,37 @@ v1_extend_trail(const V1Tariff *tariff, const Coverage *coverage, int32 *trail, 
 
 		int32 found = FIRST_NOT(0, others, zones[at] < zone);
 
-		trail[found < others && zones[found] == zone ? found : others] |= SEEN;
+		checklist[found < others && zones[found] == zone ? found : others] |= SEEN;
 		previous = zone;
 	}
-	mark_needs(coverage, trail, ANY);
-	mark_needs(coverage, trail, route_of(tariff, pattern));
+	mark_needs(coverage, checklist, ANY);
+	mark_needs(coverage, checklist, route_of(tariff, pattern));
 	for (int32 i = 0; i < others; i++)
 	{
-		needs_any |= (trail[i] & NEEDED) != 0;
-		as_needed &= trail[i] == 0 || trail[i] == (SEEN | NEEDED);
+		needs_any |= (checklist[i] & NEEDED) != 0;
+		as_needed &= checklist[i] == 0 || checklist[i] == (SEEN | NEEDED);
 	}
 	if (!needs_any)
-		return TRAIL_MAY_END;
-	return trail[others] ? TRAIL_LOST : as_needed ? TRAIL_MAY_END : TRAIL_UNFINISHED;
+		return CHECKLIST_MET;
+	return checklist[others] ? CHECKLIST_FAILED : as_needed ? CHECKLIST_MET : CHECKLIST_OPEN;
 }
 
 bool
-v1_rules_cover(const V1Tariff *tariff, int32 *trail, int32 pattern, int32 from, int32 to)
+v1_rules_cover(const V1Tariff *tariff, int32 *checklist, int32 pattern, int32 from, int32 to)
 {
 	int32 route = route_of(tariff, pattern), origin = zone_at(tariff, pattern, from);
-	PassCursor cursor = passes_for(tariff, route, origin);
+	BundleCursor cursor = bundles_for(tariff, route, origin);
 
-	for (const Pass *pass; (pass = next_pass(&cursor)) != NULL;)
+	for (const FareBundle *bundle; (bundle = next_bundle(&cursor)) != NULL;)
 	{
-		const Coverage *coverage = &tariff->coverages.items[pass->coverage];
+		const Coverage *coverage = &tariff->coverages.items[bundle->coverage];
 
-		if (!pass->has_rules ||
-		    pass_end(tariff, pass, zone_at(tariff, pattern, to))->surcharge == MONEY_UNKNOWN)
+		if (!bundle->has_rules ||
+		    bundle_end(tariff, bundle, zone_at(tariff, pattern, to))->exit_fare == MONEY_UNKNOWN)
 			continue;
-		memset(trail, 0, sizeof(int32) * (coverage->zones.count + 1));
-		if (!pass->tracked ||
-		    v1_extend_trail(tariff, coverage, trail, pattern, from, to) == TRAIL_MAY_END)
+		memset(checklist, 0, sizeof(int32) * (coverage->zones.count + 1));
+		if (!bundle->tracked ||
+		    v1_extend_checklist(tariff, coverage, checklist, pattern, from, to) == CHECKLIST_MET)
 			return true;
 	}
 	return false;
@@ -76,7 +76,7 @@ v1_rules_cover(const V1Tariff *tariff, int32 *trail, int32 pattern, int32 from, 
 
 /* Sets found[true] if the pattern has a ride that rules cover, and found[false] likewise. */
 static void
-survey_rides(const V1Tariff *tariff, int32 *trail, int32 pattern, bool found[2])
+survey_rides(const V1Tariff *tariff, int32 *checklist, int32 pattern, bool found[2])
 {
 	int32 ncalls = tariff->rows->timetable->patterns.items[pattern].ncalls;
 
@@ -87,8 +87,9 @@ survey_rides(const V1Tariff *tariff, int32 *trail, int32 pattern, bool found[2])
 			continue;
 		for (int32 to = from + 1; to < ncalls; to++)
 			if (to == from + 1 || zone_at(tariff, pattern, to) != zone_at(tariff, pattern, to - 1))
-				found[tariff->backward ? v1_rules_cover(tariff, trail, pattern, to, from)
-				                       : v1_rules_cover(tariff, trail, pattern, from, to)] = true;
+				found[tariff->backward ? v1_rules_cover(tariff, checklist, pattern, to, from)
+				                       : v1_rules_cover(tariff, checklist, pattern, from, to)] =
+				    true;
 	}
 }
 
@@ -96,7 +97,7 @@ Bitmapset *
 v1_unruled_routes(const V1Tariff *tariff, const Bitmapset *among, bool *mixed)
 {
 	const Timetable *timetable = tariff->rows->timetable;
-	int32 *trail = raw_array(int32, tariff->most_zones + 1);
+	int32 *checklist = raw_array(int32, tariff->most_zones + 1);
 	bool *found = new_array(bool, 2 * timetable->routes.count);
 	Bitmapset *unruled = NULL;
 
@@ -107,7 +108,7 @@ v1_unruled_routes(const V1Tariff *tariff, const Bitmapset *among, bool *mixed)
 
 		if (!bms_is_member(route, among))
 			continue;
-		survey_rides(tariff, trail, pattern, found + 2 * route);
+		survey_rides(tariff, checklist, pattern, found + 2 * route);
 		if (!found[2 * route + false])
 			continue;
 		unruled = bms_add_member(unruled, route);

@@ -10,18 +10,18 @@
 #include "fare/gtfs/v1.h"
 
 /* The best way to cut the rides up to some point, and its last group. */
-typedef struct Cut
+typedef struct Ticketing
 {
 	int32 uncovered, foreign; /* rides without a fare, and rides paid in another currency */
 	Money price;
 	int32 tickets;
 	int32 first_ride;
-	const Pass *pass; /* or NULL */
-	const PassEnd *end;
-} Cut;
+	const FareBundle *bundle; /* or NULL */
+	const BundleEnd *end;
+} Ticketing;
 
 static int
-compare_cuts(const Cut *a, const Cut *b)
+compare_ticketings(const Ticketing *a, const Ticketing *b)
 {
 	ORDER_BY(a->uncovered, b->uncovered);
 	ORDER_BY(a->foreign, b->foreign);
@@ -34,29 +34,32 @@ compare_cuts(const Cut *a, const Cut *b)
 }
 
 static void
-offer_cut(Cut *best, Cut cut)
+keep_better(Ticketing *best, Ticketing cut)
 {
-	if (compare_cuts(&cut, best) < 0)
+	if (compare_ticketings(&cut, best) < 0)
 		*best = cut;
 }
 
 static void
-try_pass(V1Fare *fare, const Pass *pass, const Ride *rides, int first, int nrides, Cut *cuts)
+try_bundle(V1Fare *fare, const FareBundle *bundle, const Ride *rides, int first, int nrides,
+           Ticketing *cuts)
 {
-	const Cut *before = &cuts[first];
-	FareState state = v1_buy(fare, before->price, pass, &rides[first].run, rides[first].from);
+	const Ticketing *before = &cuts[first];
+	FareState state = v1_buy(fare, before->price, bundle, &rides[first].run, rides[first].from);
 
 	for (int next = first + 1;; next++)
 	{
-		const PassEnd *end;
+		const BundleEnd *end;
 		bool may_go_on = v1_end_ride(fare, &state, &rides[next - 1].run, rides[next - 1].to, &end);
 
 		CHECK_FOR_INTERRUPTS();
 		if (end != NULL)
-			offer_cut(&cuts[next],
-			          (Cut){before->uncovered,
-			                before->foreign + (pass->currency != fare->currency ? next - first : 0),
-			                state.amount + end->surcharge, before->tickets + 1, first, pass, end});
+			keep_better(&cuts[next],
+			            (Ticketing){before->uncovered,
+			                        before->foreign +
+			                            (bundle->currency != fare->currency ? next - first : 0),
+			                        state.amount + end->exit_fare, before->tickets + 1, first,
+			                        bundle, end});
 		if (!may_go_on || next == nrides ||
 		    !v1_transfer(fare, &state, &rides[next].run, rides[next].from))
 			return;
@@ -64,22 +67,22 @@ try_pass(V1Fare *fare, const Pass *pass, const Ride *rides, int first, int nride
 }
 
 static const char *
-reason_for(const V1Tariff *tariff, const Cut *cut)
+reason_for(const V1Tariff *tariff, const Ticketing *cut)
 {
 	const Names *zones = &tariff->rows->timetable->zone_ids;
 	StringInfoData text;
 
 	initStringInfo(&text);
-	appendStringInfoString(&text, cut->pass->has_rules ? "fare rules" : "a fare without rules");
-	if (cut->pass->origin != ANY && cut->pass->origin < names_count(zones))
-		appendStringInfo(&text, " from zone %s", name_of(zones, cut->pass->origin));
+	appendStringInfoString(&text, cut->bundle->has_rules ? "fare rules" : "a fare without rules");
+	if (cut->bundle->origin != ANY && cut->bundle->origin < names_count(zones))
+		appendStringInfo(&text, " from zone %s", name_of(zones, cut->bundle->origin));
 	if (cut->end->zone != ANY && cut->end->zone < names_count(zones))
 		appendStringInfo(&text, " to zone %s", name_of(zones, cut->end->zone));
 	return text.data;
 }
 
 static FareItem *
-item_for(const V1Tariff *tariff, const Cut *cut, const Ride *rides, int last_ride)
+item_for(const V1Tariff *tariff, const Ticketing *cut, const Ride *rides, int last_ride)
 {
 	const V1Rows *rows = tariff->rows;
 	const Ride *first = &rides[cut->first_ride];
@@ -91,12 +94,12 @@ item_for(const V1Tariff *tariff, const Cut *cut, const Ride *rides, int last_rid
 	                   .time = run_departure(rows->timetable, &first->run, first->from),
 	                   .reason = "no fare covers this ride",
 	                   .price = MONEY_UNKNOWN};
-	if (cut->pass != NULL)
+	if (cut->bundle != NULL)
 	{
 		item->ticket = name_of(&rows->fare_ids, cut->end->fare);
 		item->reason = reason_for(tariff, cut);
 		item->price = rows->fares.items[cut->end->fare].price;
-		item->currency = name_of(&rows->currencies.codes, cut->pass->currency);
+		item->currency = name_of(&rows->currencies.codes, cut->bundle->currency);
 		item->held = true;
 	}
 	item->amount = item->price;
@@ -108,7 +111,7 @@ v1_explain(Fare *base, const Ride *rides, int nrides)
 {
 	V1Fare *fare = (V1Fare *) base;
 	const V1Tariff *tariff = fare->tariff;
-	Cut *cuts = new_array(Cut, nrides + 1); /* by the number of rides that they cut */
+	Ticketing *cuts = new_array(Ticketing, nrides + 1); /* by the number of rides that they cut */
 	List *items = NIL;
 
 	for (int i = 1; i <= nrides; i++)
@@ -116,13 +119,13 @@ v1_explain(Fare *base, const Ride *rides, int nrides)
 	for (int i = 0; i < nrides; i++)
 	{
 		int32 pattern = rides[i].run.pattern;
-		PassCursor cursor =
-		    passes_for(tariff, route_of(tariff, pattern), zone_at(tariff, pattern, rides[i].from));
+		BundleCursor cursor =
+		    bundles_for(tariff, route_of(tariff, pattern), zone_at(tariff, pattern, rides[i].from));
 
-		offer_cut(&cuts[i + 1],
-		          (Cut){cuts[i].uncovered + 1, cuts[i].foreign, cuts[i].price, cuts[i].tickets, i});
-		for (const Pass *pass; (pass = next_pass(&cursor)) != NULL;)
-			try_pass(fare, pass, rides, i, nrides, cuts);
+		keep_better(&cuts[i + 1], (Ticketing){cuts[i].uncovered + 1, cuts[i].foreign, cuts[i].price,
+		                                      cuts[i].tickets, i});
+		for (const FareBundle *bundle; (bundle = next_bundle(&cursor)) != NULL;)
+			try_bundle(fare, bundle, rides, i, nrides, cuts);
 	}
 	for (int end = nrides; end > 0; end = cuts[end].first_ride)
 		items = lcons(item_for(tariff, &cuts[end], rides, end - 1), items);

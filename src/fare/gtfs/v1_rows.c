@@ -31,11 +31,11 @@ read_fares(V1Rows *rows)
 	while (rows_next(source))
 	{
 		const char *id = rows_text(source, 0);
-		FareClass fare = {.price = read_amount(source, 1, &rows->currencies, "fare", id),
-		                  .currency = names_find(&rows->currencies.codes, rows_text(source, 2)),
-		                  .transfers =
-		                      Min(rows_int(source, 4, UNLIMITED_TRANSFERS), UNLIMITED_TRANSFERS),
-		                  .window = Min(rows_int(source, 5, NEVER), NEVER)};
+		FareAttributes fare = {
+		    .price = read_amount(source, 1, &rows->currencies, "fare", id),
+		    .currency = names_find(&rows->currencies.codes, rows_text(source, 2)),
+		    .transfers = Min(rows_int(source, 4, UNLIMITED_TRANSFERS), UNLIMITED_TRANSFERS),
+		    .window = Min(rows_int(source, 5, NEVER), NEVER)};
 
 		if (fare.price < 0 || fare.transfers < 0 || fare.window < 0)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),

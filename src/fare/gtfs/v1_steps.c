@@ -8,18 +8,18 @@
 
 #include "fare/gtfs/v1.h"
 
-#define TRAIL_SHIFT 32
+#define CHECKLIST_SHIFT 32
 
-static inline const Pass *
-pass_held(const V1Fare *fare, const FareState *state)
+static inline const FareBundle *
+bundle_held(const V1Fare *fare, const FareState *state)
 {
-	return &fare->tariff->passes.items[pass_of(state)];
+	return &fare->tariff->bundles.items[bundle_of(state)];
 }
 
 static inline FareState
-without_pass(Money paid)
+without_bundle(Money paid)
 {
-	return (FareState){.amount = paid, .id = NO_PASS};
+	return (FareState){.amount = paid, .id = NO_BUNDLE};
 }
 
 static void
@@ -30,8 +30,8 @@ v1_begin(Fare *base, int64 epoch)
 	fare->earliest = -NEVER;
 	fare->latest = NEVER;
 	fare->graph = NULL;
-	if (fare->trails != NULL)
-		tuples_trim(fare->trails);
+	if (fare->checklists != NULL)
+		intern_table_trim(fare->checklists);
 }
 
 static void
@@ -55,117 +55,119 @@ ride_start(const V1Tariff *tariff, int32 pattern, int32 call)
 }
 
 static inline Seconds
-expiry(const V1Fare *fare, const Pass *pass, const Run *run, int32 call)
+expiry(const V1Fare *fare, const FareBundle *bundle, const Run *run, int32 call)
 {
-	if (fare->timeless || pass->window == NEVER)
+	if (fare->timeless || bundle->window == NEVER)
 		return NEVER;
 
-	Seconds last = run_departure(fare->fare.timetable, run, call) + pass->window;
+	Seconds last = run_departure(fare->fare.timetable, run, call) + bundle->window;
 
 	return last >= fare->latest ? NEVER : last;
 }
 
 FareState
-v1_buy(const V1Fare *fare, Money paid, const Pass *pass, const Run *run, int32 call)
+v1_buy(const V1Fare *fare, Money paid, const FareBundle *bundle, const Run *run, int32 call)
 {
-	int32 number = pass - fare->tariff->passes.items;
+	int32 number = bundle - fare->tariff->bundles.items;
 
-	return (FareState){.amount = paid + pass->price,
-	                   .bits = pass->tracked ? ride_start(fare->tariff, run->pattern, call) : 0,
-	                   .id = number * (UNLIMITED_TRANSFERS + 1) + pass->transfers,
-	                   .time = expiry(fare, pass, run, call)};
+	return (FareState){.amount = paid + bundle->price,
+	                   .bits = bundle->tracked ? ride_start(fare->tariff, run->pattern, call) : 0,
+	                   .id = number * (UNLIMITED_TRANSFERS + 1) + bundle->transfers,
+	                   .time = expiry(fare, bundle, run, call)};
 }
 
 bool
 v1_transfer(const V1Fare *fare, FareState *state, const Run *run, int32 call)
 {
-	const Pass *pass = pass_held(fare, state);
+	const FareBundle *bundle = bundle_held(fare, state);
 
 	if (transfers_left(state) == 0 ||
 	    (state->time != NEVER && run_departure(fare->fare.timetable, run, call) > state->time) ||
-	    !pass_covers_route(fare->tariff, pass, route_of(fare->tariff, run->pattern)))
+	    !bundle_covers_route(fare->tariff, bundle, route_of(fare->tariff, run->pattern)))
 		return false;
 	state->id -= transfers_left(state) != UNLIMITED_TRANSFERS;
-	if (pass->tracked)
+	if (bundle->tracked)
 		state->bits |= ride_start(fare->tariff, run->pattern, call);
 	return true;
 }
 
-static TrailVerdict
-follow_trail(V1Fare *fare, FareState *state, int32 pattern, int32 call)
+static ChecklistStatus
+check_ride(V1Fare *fare, FareState *state, int32 pattern, int32 call)
 {
 	const V1Tariff *tariff = fare->tariff;
-	const Coverage *coverage = &tariff->coverages.items[pass_held(fare, state)->coverage];
-	int32 from = (uint32) state->bits, trail = (int32) (state->bits >> TRAIL_SHIFT) - 1;
+	const Coverage *coverage = &tariff->coverages.items[bundle_held(fare, state)->coverage];
+	int32 from = (uint32) state->bits, checklist = (int32) (state->bits >> CHECKLIST_SHIFT) - 1;
 	int32 length = coverage->zones.count + 1;
 
 	state->bits = 0;
-	if (coverage->yields)
-		return v1_rules_cover(tariff, fare->trail, pattern, from, call) ? TRAIL_LOST
-		                                                                : TRAIL_MAY_END;
+	if (coverage->defers_to_rules)
+		return v1_rules_cover(tariff, fare->checklist, pattern, from, call) ? CHECKLIST_FAILED
+		                                                                    : CHECKLIST_MET;
 	for (int32 i = 0; i < length; i++)
-		fare->trail[i] = trail == NONE ? 0 : tuple_of(fare->trails, trail)[i];
+		fare->checklist[i] = checklist == NONE ? 0 : interned_ints(fare->checklists, checklist)[i];
 
-	TrailVerdict verdict = v1_extend_trail(tariff, coverage, fare->trail, pattern, from, call);
+	ChecklistStatus status =
+	    v1_extend_checklist(tariff, coverage, fare->checklist, pattern, from, call);
 
-	if (verdict != TRAIL_LOST && transfers_left(state) > 0)
-		state->bits = (uint64) (tuples_add(fare->trails, fare->trail, length) + 1) << TRAIL_SHIFT;
-	return verdict;
+	if (status != CHECKLIST_FAILED && transfers_left(state) > 0)
+		state->bits = (uint64) (intern_ints(fare->checklists, fare->checklist, length) + 1)
+		              << CHECKLIST_SHIFT;
+	return status;
 }
 
 bool
-v1_end_ride(V1Fare *fare, FareState *state, const Run *run, int32 call, const PassEnd **end)
+v1_end_ride(V1Fare *fare, FareState *state, const Run *run, int32 call, const BundleEnd **end)
 {
-	const Pass *pass = pass_held(fare, state);
-	TrailVerdict verdict =
-	    pass->tracked ? follow_trail(fare, state, run->pattern, call) : TRAIL_MAY_END;
+	const FareBundle *bundle = bundle_held(fare, state);
+	ChecklistStatus status =
+	    bundle->tracked ? check_ride(fare, state, run->pattern, call) : CHECKLIST_MET;
 
-	*end = pass_end(fare->tariff, pass, zone_at(fare->tariff, run->pattern, call));
-	if (verdict != TRAIL_MAY_END || (*end)->surcharge == MONEY_UNKNOWN)
+	*end = bundle_end(fare->tariff, bundle, zone_at(fare->tariff, run->pattern, call));
+	if (status != CHECKLIST_MET || (*end)->exit_fare == MONEY_UNKNOWN)
 		*end = NULL;
-	return verdict != TRAIL_LOST && transfers_left(state) > 0;
+	return status != CHECKLIST_FAILED && transfers_left(state) > 0;
 }
 
-/* Forgets a pass that is of no more use. */
+/* Forgets a bundle that is of no more use. */
 static inline FareState
-simplified(const Pass *pass, FareState state)
+simplified(const FareBundle *bundle, FareState state)
 {
-	if (pass_is_free(pass) || (pass->flat && transfers_left(&state) == 0))
-		return without_pass(state.amount);
+	if (bundle_is_free(bundle) || (bundle->flat && transfers_left(&state) == 0))
+		return without_bundle(state.amount);
 	if (transfers_left(&state) == 0)
 		state.time = NEVER;
 	return state;
 }
 
-/* Whoever rides on with a flat pass can as well buy a renewable one at the next boarding. */
+/* Whoever rides on with a flat bundle can as well buy a renewable one at the next boarding. */
 static inline bool
-worth_buying(const V1Fare *fare, const Pass *pass, bool riding_on)
+worth_buying(const V1Fare *fare, const FareBundle *bundle, bool riding_on)
 {
-	return pass->currency == fare->currency && !(riding_on && pass->renewable);
+	return bundle->currency == fare->currency && !(riding_on && bundle->renewable);
 }
 
-static inline PassCursor
-passes_at(const V1Tariff *tariff, const Run *run, int32 call)
+static inline BundleCursor
+bundles_at(const V1Tariff *tariff, const Run *run, int32 call)
 {
-	return passes_for(tariff, route_of(tariff, run->pattern), zone_at(tariff, run->pattern, call));
+	return bundles_for(tariff, route_of(tariff, run->pattern), zone_at(tariff, run->pattern, call));
 }
 
 static int
 v1_board(Fare *base, const FareState *from, const Run *run, int32 call, bool seated, FareState *out)
 {
 	const V1Fare *fare = (V1Fare *) base;
-	const Pass *held = pass_held(fare, from);
+	const FareBundle *held = bundle_held(fare, from);
 	FareState kept = *from;
 	bool riding_on = v1_transfer(fare, &kept, run, call);
-	PassCursor cursor = passes_at(fare->tariff, run, call);
+	BundleCursor cursor = bundles_at(fare->tariff, run, call);
 	int count = 0;
 
 	if (riding_on)
 		out[count++] = simplified(held, kept);
 	if (held->flat)
-		for (const Pass *pass; (pass = next_pass(&cursor)) != NULL;)
-			if (worth_buying(fare, pass, riding_on))
-				out[count++] = simplified(pass, v1_buy(fare, from->amount, pass, run, call));
+		for (const FareBundle *bundle; (bundle = next_bundle(&cursor)) != NULL;)
+			if (worth_buying(fare, bundle, riding_on))
+				out[count++] = simplified(bundle, v1_buy(fare, from->amount, bundle, run, call));
 	return count;
 }
 
@@ -173,46 +175,46 @@ static int
 v1_alight(Fare *base, const FareState *from, const Run *run, int32 call, FareState *out)
 {
 	V1Fare *fare = (V1Fare *) base;
-	const PassEnd *end;
+	const BundleEnd *end;
 
 	out[0] = *from;
-	if (pass_held(fare, from)->flat)
+	if (bundle_held(fare, from)->flat)
 		return 1;
 
 	int count = v1_end_ride(fare, out, run, call, &end);
 
 	if (end != NULL)
-		out[count++] = without_pass(from->amount + end->surcharge);
+		out[count++] = without_bundle(from->amount + end->exit_fare);
 	return count;
 }
 
-/* Any other pass has left a state without it where it could end. */
+/* Any other bundle has left a state without it where it could end. */
 static Money
 v1_price(Fare *base, const FareState *state, int32 stop)
 {
-	return pass_held((V1Fare *) base, state)->flat ? state->amount : MONEY_UNKNOWN;
+	return bundle_held((V1Fare *) base, state)->flat ? state->amount : MONEY_UNKNOWN;
 }
 
 static inline Money
-wider_gap(Money gap, const PassEnd *a, const PassEnd *b)
+wider_gap(Money gap, const BundleEnd *a, const BundleEnd *b)
 {
-	if (b->surcharge == MONEY_UNKNOWN)
+	if (b->exit_fare == MONEY_UNKNOWN)
 		return gap;
-	return a->surcharge == MONEY_UNKNOWN ? MONEY_UNKNOWN : Max(gap, a->surcharge - b->surcharge);
+	return a->exit_fare == MONEY_UNKNOWN ? MONEY_UNKNOWN : Max(gap, a->exit_fare - b->exit_fare);
 }
 
-/* The most by which the surcharge of pass `a` exceeds that of `b` in any zone. */
+/* The most by which the exit fare of bundle `a` exceeds that of `b` in any zone. */
 static Money
-surcharge_gap(const V1Tariff *tariff, int32 a, int32 b)
+exit_fare_gap(const V1Tariff *tariff, int32 a, int32 b)
 {
-	PassGap *memo = &tariff->gaps[hash_combine(murmurhash32(a), b) % REMEMBERED_GAPS];
+	BundleGap *memo = &tariff->gaps[hash_combine(murmurhash32(a), b) % REMEMBERED_GAPS];
 
 	if (memo->a == a && memo->b == b)
 		return memo->gap;
 
-	const Pass *mine = &tariff->passes.items[a], *other = &tariff->passes.items[b];
-	const PassEnd *own = tariff->ends.items + mine->first_end, *past = own + mine->nends;
-	const PassEnd *ends = tariff->ends.items + other->first_end;
+	const FareBundle *mine = &tariff->bundles.items[a], *other = &tariff->bundles.items[b];
+	const BundleEnd *own = tariff->ends.items + mine->first_end, *past = own + mine->nends;
+	const BundleEnd *ends = tariff->ends.items + other->first_end;
 	Money gap = wider_gap(0, &mine->elsewhere, &other->elsewhere);
 
 	/* A zone that only `a` lists costs it less than elsewhere, so it cannot widen the gap. */
@@ -223,7 +225,7 @@ surcharge_gap(const V1Tariff *tariff, int32 a, int32 b)
 		gap = wider_gap(gap, own < past && own->zone == ends[i].zone ? own : &mine->elsewhere,
 		                &ends[i]);
 	}
-	*memo = (PassGap){a, b, gap};
+	*memo = (BundleGap){a, b, gap};
 	return gap;
 }
 
@@ -232,7 +234,7 @@ static inline bool
 lasts_as_long(const V1Fare *fare, const FareState *a, const FareState *b)
 {
 	const Coverage *coverages = fare->tariff->coverages.items;
-	int32 mine = pass_held(fare, a)->coverage, other = pass_held(fare, b)->coverage;
+	int32 mine = bundle_held(fare, a)->coverage, other = bundle_held(fare, b)->coverage;
 
 	return transfers_left(b) == 0 ||
 	       (transfers_left(a) >= transfers_left(b) && a->time >= b->time &&
@@ -243,7 +245,7 @@ static bool
 v1_dominates(Fare *base, const FareState *a, const FareState *b)
 {
 	const V1Fare *fare = (V1Fare *) base;
-	const Pass *mine = pass_held(fare, a), *other = pass_held(fare, b);
+	const FareBundle *mine = bundle_held(fare, a), *other = bundle_held(fare, b);
 
 	if (a->amount > b->amount)
 		return false;
@@ -253,7 +255,7 @@ v1_dominates(Fare *base, const FareState *a, const FareState *b)
 	if (mine == other)
 		return a->bits == b->bits && lasts_as_long(fare, a, b);
 	return !other->flat && !mine->tracked && lasts_as_long(fare, a, b) &&
-	       surcharge_gap(fare->tariff, pass_of(a), pass_of(b)) <= b->amount - a->amount;
+	       exit_fare_gap(fare->tariff, bundle_of(a), bundle_of(b)) <= b->amount - a->amount;
 }
 
 static FareTiming
@@ -266,20 +268,20 @@ v1_timing(Fare *base, int32 pattern)
 	                                                                 : FARE_ANY_RUN;
 }
 
-/* Waiting only pays by making a new pass run out later. */
+/* Waiting only pays by making a new bundle run out later. */
 static bool
 v1_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run *later, int32 call)
 {
 	const V1Fare *fare = (V1Fare *) base;
 	FareState kept = *state;
 	bool riding_on = v1_transfer(fare, &kept, tried, call);
-	PassCursor cursor = passes_at(fare->tariff, tried, call);
+	BundleCursor cursor = bundles_at(fare->tariff, tried, call);
 
-	if (!pass_held(fare, state)->flat)
+	if (!bundle_held(fare, state)->flat)
 		return false;
-	for (const Pass *pass; (pass = next_pass(&cursor)) != NULL;)
-		if (pass_is_timed(pass) && worth_buying(fare, pass, riding_on) &&
-		    expiry(fare, pass, later, call) > expiry(fare, pass, tried, call))
+	for (const FareBundle *bundle; (bundle = next_bundle(&cursor)) != NULL;)
+		if (bundle_is_timed(bundle) && worth_buying(fare, bundle, riding_on) &&
+		    expiry(fare, bundle, later, call) > expiry(fare, bundle, tried, call))
 			return true;
 	return false;
 }
@@ -290,7 +292,7 @@ v1_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run
 #define TIMED_OPS                                                                                  \
 	.set_time_range = v1_set_time_range, .timing = v1_timing, .worth_waiting = v1_worth_waiting
 
-/* By whether time matters, and whether all passes are flat. */
+/* By whether time matters, and whether all bundles are flat. */
 static const FareOps v1_ops[2][2] = {
     {{COMMON_OPS, .alight = v1_alight}, {COMMON_OPS}},
     {{COMMON_OPS, TIMED_OPS, .alight = v1_alight}, {COMMON_OPS, TIMED_OPS}}};
@@ -299,9 +301,9 @@ static void
 use_tariff(V1Fare *fare, const V1Tariff *tariff)
 {
 	if (!tariff->all_flat)
-		fare->trail = raw_array(int32, tariff->most_zones + 1);
+		fare->checklist = raw_array(int32, tariff->most_zones + 1);
 	if (tariff->most_zones > 0)
-		fare->trails = tuples_create();
+		fare->checklists = intern_table_for_search(STATES_BETWEEN_CHECKS);
 	fare->tariff = tariff;
 	fare->fare.most_outcomes = tariff->most_outcomes;
 	fare->fare.ops = &v1_ops[tariff->timed && !fare->timeless][tariff->all_flat];
@@ -330,7 +332,7 @@ new_fare(const V1Tariff *tariff, int32 currency, bool timeless)
 	*fare = (V1Fare){.fare = {.timetable = tariff->rows->timetable,
 	                          .currency = name_of(&currencies->codes, currency),
 	                          .scale = currencies->scale,
-	                          .start = without_pass(0)},
+	                          .start = without_bundle(0)},
 	                 .currency = currency,
 	                 .timeless = timeless,
 	                 .home = CurrentMemoryContext};

@@ -3,11 +3,11 @@
  *		GTFS Fares v2, compiled for lookup.
  *
  * leg     one ride, or several that join rules make an effective fare leg
- * site    the values of from_area_id, or of to_area_id, that a stop can match, ANY included
- * moment  for each timeframe group, whether it holds at an instant or during a span of time
+ * area set    the values of from_area_id, or of to_area_id, that a stop can match, ANY included
+ * frame set  for each timeframe group, whether it holds at an instant or during a span of time
  * class   a leg group as transfer rules see it; the groups that they do not list are one
  * streak  consecutive transfers under rules from a class to itself
- * purse   what each product costs one rider, with one medium and in one currency
+ * price list   what each product costs one rider, with one medium and in one currency
  */
 #ifndef CFARE_FARE_GTFS_V2_H
 #define CFARE_FARE_GTFS_V2_H
@@ -16,12 +16,12 @@
 
 #include "fare/fare.h"
 #include "fare/gtfs/currencies.h"
-#include "fare/gtfs/tuples.h"
+#include "fare/gtfs/rules.h"
 
 #define NOT_SOLD (MONEY_UNKNOWN + 1) /* MONEY_UNKNOWN is a price in another currency */
 #define UNLIMITED_COUNT PG_INT32_MAX
-#define REMEMBERED_MOMENTS 4096 /* a power of two */
-#define SITE_OF_ANY 0
+#define REMEMBERED_FRAME_SETS 4096 /* a power of two */
+#define ONLY_ANY_AREA 0
 
 typedef struct ProductRow
 {
@@ -58,9 +58,9 @@ typedef struct LegClass
 	int32 first_rule, end_rule;
 	int32 longest_streak; /* the largest count with a limit */
 	Seconds shortest_limit, longest_limit;
-	bool needs_time[2][2]; /* as Context.times */
+	bool needs_time[2][2]; /* as LegHistory.times */
 	bool refunds;
-	bool binds; /* it has a rule that no limit can switch off */
+	bool has_forced_transfer; /* it has a rule that no limit can switch off */
 } LegClass;
 
 typedef struct JoinRule
@@ -81,11 +81,11 @@ typedef enum Holds
 	HOLDS_ALWAYS
 } Holds;
 
-typedef struct KnownMoment
+typedef struct KnownFrameSet
 {
 	int64 first, end; /* instants */
-	int32 timezone, moment;
-} KnownMoment;
+	int32 timezone, frame_set;
+} KnownFrameSet;
 
 typedef struct V2Tariff
 {
@@ -104,40 +104,40 @@ typedef struct V2Tariff
 	int32 *route_networks; /* the routes without a network are in one past the last */
 	Bitmapset *listed_networks;
 	bool *settles_on_boarding; /* by network: the end of a ride does not matter */
-	Tuples *sites;
-	int32 *stop_sites[2]; /* by stop: where a leg starts, and where it ends */
+	InternTable *area_sets;
+	int32 *stop_area_sets[2]; /* by stop: where a leg starts, and where it ends */
 
 	bool by_priority, all_settle_on_boarding;
 	bool from_timeframes, to_timeframes, arrival_limits;
 	Seconds shortest_limit;
-	int32 most_contexts; /* that one leg can lead to */
+	int32 most_histories; /* that one leg can lead to */
 
-	/* These grow with use, up to the number of moments that the timeframes can make. */
-	Tuples *moments;
-	int32 *holds; /* room for one moment, twice */
-	KnownMoment *known_moments;
+	/* These grow with use, up to the number of frame sets that the timeframes can make. */
+	InternTable *frame_sets;
+	int32 *holds; /* room for one frame set, twice */
+	KnownFrameSet *known_frame_sets;
 } V2Tariff;
 
-typedef struct Purse
+typedef struct PriceList
 {
 	Money *prices; /* by product */
 	int32 medium;  /* or NONE */
-} Purse;
+} PriceList;
 
-/* The purses of one rider in one currency. */
-typedef struct Wallet
+/* The price lists of one rider in one currency. */
+typedef struct RiderPrices
 {
-	VECTOR(Purse) purses;
+	VECTOR(PriceList) price_lists;
 	Money *least;         /* by product */
 	Money *least_into;    /* by class: its cheapest leg */
 	Money *most_saved;    /* by class: through a transfer from it, a refund aside */
 	Money least_per_ride; /* that any ride adds; negative if a total can fall */
-} Wallet;
+} RiderPrices;
 
 typedef struct V2Rider
 {
 	const V2Tariff *tariff;
-	Wallet *wallets; /* by currency */
+	RiderPrices *by_currency; /* by currency */
 } V2Rider;
 
 typedef enum LegPhase
@@ -148,9 +148,9 @@ typedef enum LegPhase
 } LegPhase;
 
 /* The legs so far as the next one sees them; FareState.id numbers these. Unused members are 0. */
-typedef struct Context
+typedef struct LegHistory
 {
-	int32 purse; /* NONE before the first ride */
+	int32 price_list; /* NONE before the first ride */
 
 	/* The last settled leg. */
 	int32 from_class, streak;
@@ -159,59 +159,60 @@ typedef struct Context
 	Seconds times[2][2]; /* [of the streak's first leg][arrival]; NEVER: within any limit */
 
 	/* The leg in progress. */
-	int32 phase, network, site, moment;
+	int32 phase, network, area_set, frame_set;
 	Seconds departure;
 
 	/* Where a ride has ended that the next may join; for a settled leg, must not join. */
 	int32 last_stop, last_network; /* last_stop is NONE if there is none */
-} Context;
+} LegHistory;
 
 /* One way to pay for a leg. */
 typedef struct Settlement
 {
-	Context context;
+	LegHistory history;
 	Money amount; /* that it adds */
 	const LegRule *rule;
 	const TransferRule *transfer; /* or NULL */
 } Settlement;
 
-typedef struct LegEnd
+typedef struct LegEndpoint
 {
-	int32 site, moment;
+	int32 area_set, frame_set;
 	Seconds time;
-} LegEnd;
+} LegEndpoint;
 
 typedef struct V2Fare
 {
 	Fare fare;
 	const V2Tariff *tariff;
 	const V2Rider *rider;
-	const Wallet *wallet;
+	const RiderPrices *rider_prices;
 	bool timeless, backward;
-	bool lenient; /* a transfer rule with limits may be declined */
-	Tuples *contexts;
+	bool transfers_optional; /* a transfer rule with limits may be declined */
+	InternTable *histories;
 	VECTOR(const LegRule *) matches;
 	VECTOR(Settlement) settlements;
 
 	int64 epoch;
 	Seconds earliest, latest;
-	int32 span; /* the moment from earliest to latest */
+	int32 span; /* the frame set from earliest to latest */
 
 	/* Set by `set_endpoints`. */
 	const struct V2Graph *graph;
 	const Money *ahead; /* by node of the graph */
 } V2Fare;
 
-static inline const Context *
-context_of(const V2Fare *fare, const FareState *state)
+static inline const LegHistory *
+history_of(const V2Fare *fare, const FareState *state)
 {
-	return (const Context *) tuple_of(fare->contexts, state->id);
+	return interned(fare->histories, state->id, NULL);
 }
 
-static inline Context
-fresh_context(int32 purse)
+static inline LegHistory
+fresh_history(int32 price_list)
 {
-	return (Context){.purse = purse, .from_class = NONE, .refundable = NONE, .last_stop = NONE};
+	return (LegHistory){
+	    .price_list = price_list, .from_class = NONE, .refundable = NONE, .last_stop = NONE};
 }
 
 static inline bool
@@ -223,11 +224,11 @@ always_applies(const TransferRule *rule)
 
 /* What a transfer that replaces the last leg gives back. */
 static inline Money
-refund_of(const V2Fare *fare, const Context *context)
+refund_of(const V2Fare *fare, const LegHistory *history)
 {
-	if (context->refundable == NONE || context->waived)
+	if (history->refundable == NONE || history->waived)
 		return 0;
-	return fare->wallet->purses.items[context->purse].prices[context->refundable];
+	return fare->rider_prices->price_lists.items[history->price_list].prices[history->refundable];
 }
 
 static inline int32
@@ -249,17 +250,17 @@ stop_of(const V2Tariff *tariff, const Run *run, int32 call)
 }
 
 static inline Holds
-timeframe_holds(const V2Tariff *tariff, int32 moment, int32 group)
+timeframe_holds(const V2Tariff *tariff, int32 frame_set, int32 group)
 {
-	return group == ANY ? HOLDS_ALWAYS : tuple_of(tariff->moments, moment)[group];
+	return group == ANY ? HOLDS_ALWAYS : interned_ints(tariff->frame_sets, frame_set)[group];
 }
 
 /* The least that a leg adds when it is reached by this transfer; MONEY_UNKNOWN if it cannot be. */
 static inline Money
-least_transfer_price(const Wallet *wallet, const TransferRule *rule)
+least_transfer_price(const RiderPrices *rider_prices, const TransferRule *rule)
 {
-	Money price = rule->product == NONE ? 0 : wallet->least[rule->product];
-	Money leg = wallet->least_into[rule->to_class];
+	Money price = rule->product == NONE ? 0 : rider_prices->least[rule->product];
+	Money leg = rider_prices->least_into[rule->to_class];
 
 	if (price >= MONEY_UNKNOWN || leg >= MONEY_UNKNOWN)
 		return MONEY_UNKNOWN;
@@ -275,26 +276,26 @@ extern void v2_index(V2Tariff *tariff, const IntVector *areas, MemoryContext kee
 /* v2_riders.c */
 extern const V2Rider *v2_rider(const V2Tariff *tariff, const FareOptions *options);
 
-/* v2_moments.c */
-#define ANY_MOMENT 0 /* every timeframe holds sometimes */
-extern void v2_start_moments(V2Tariff *tariff);
-extern int32 v2_moment_at(const V2Tariff *tariff, int32 stop, int64 instant);
-extern int32 v2_moment_during(const V2Tariff *tariff, int64 first, int64 last);
+/* v2_timeframes.c */
+#define UNKNOWN_FRAME_SET 0 /* every timeframe holds sometimes */
+extern void v2_start_frame_sets(V2Tariff *tariff);
+extern int32 v2_frame_set_at(const V2Tariff *tariff, int32 stop, int64 instant);
+extern int32 v2_frame_set_during(const V2Tariff *tariff, int64 first, int64 last);
 
 /* v2_legs.c */
 
 /* Does a ride join the one before it? With a `stop` of ANY: could any? */
 extern bool v2_joins(const V2Fare *fare, int32 last_network, int32 last_stop, int32 network,
                      int32 stop);
-extern void v2_open_leg(const V2Fare *fare, Context *context, const Run *run, int32 call);
-extern void v2_join_leg(const V2Fare *fare, Context *context, const Run *run);
-extern LegEnd v2_leg_end(const V2Fare *fare, const Run *run, int32 call);
+extern void v2_open_leg(const V2Fare *fare, LegHistory *history, const Run *run, int32 call);
+extern void v2_join_leg(const V2Fare *fare, LegHistory *history, const Run *run);
+extern LegEndpoint v2_leg_end(const V2Fare *fare, const Run *run, int32 call);
 
 /* Sets fare->matches to the rules for the leg in progress. */
-extern void v2_match_leg(V2Fare *fare, const Context *context, LegEnd end);
+extern void v2_match_leg(V2Fare *fare, const LegHistory *history, LegEndpoint end);
 
 /* v2_transfers.c. Sets fare->settlements to the ways to pay for the leg in progress. */
-extern void v2_settle(V2Fare *fare, const Context *context, LegEnd end);
+extern void v2_settle(V2Fare *fare, const LegHistory *history, LegEndpoint end);
 
 /* v2_steps.c */
 extern Fare *v2_open(const V2Tariff *tariff, const FareOptions *options);

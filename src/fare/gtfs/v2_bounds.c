@@ -23,22 +23,23 @@ typedef struct V2Graph
 	int32 transfer_from; /* by class: a transfer comes next */
 	int32 replace_from;  /* by class: one that replaces the leg before it */
 	int32 free_into;     /* by class: a leg whose own price is not due */
-	int32 paid_into;     /* by class: one whose price above Wallet.least_into is */
+	int32 paid_into;     /* by class: one whose price above RiderPrices.least_into is */
 } V2Graph;
 
-/* A zone of the graph is a pair of sites. */
+/* A zone of the graph is a pair of area sets. */
 static void
 start_graph(V2Graph *bounds, const V2Tariff *tariff)
 {
 	const Timetable *timetable = tariff->timetable;
 	PriceGraph *graph = &bounds->graph;
-	Tuples *zones = tuples_create();
+	InternTable *zones = intern_table_create();
 	int32 *stop_zones = raw_array(int32, timetable->stops.count);
 
 	for (int32 stop = 0; stop < timetable->stops.count; stop++)
-		stop_zones[stop] = tuples_add(
-		    zones, (int32[]){tariff->stop_sites[false][stop], tariff->stop_sites[true][stop]}, 2);
-	*graph = price_graph_start(timetable, stop_zones, tuples_count(zones), tariff->route_networks,
+		stop_zones[stop] = intern_ints(
+		    zones,
+		    (int32[]){tariff->stop_area_sets[false][stop], tariff->stop_area_sets[true][stop]}, 2);
+	*graph = price_graph_start(timetable, stop_zones, interned_count(zones), tariff->route_networks,
 	                           no_network(tariff) + 1);
 	bounds->board_area = price_graph_add_nodes(graph, names_count(&tariff->area_ids) + 1) + 1;
 	bounds->alight_area = price_graph_add_nodes(graph, names_count(&tariff->area_ids) + 1) + 1;
@@ -46,24 +47,24 @@ start_graph(V2Graph *bounds, const V2Tariff *tariff)
 	bounds->replace_from = price_graph_add_nodes(graph, tariff->nclasses);
 	bounds->free_into = price_graph_add_nodes(graph, tariff->nclasses);
 	bounds->paid_into = price_graph_add_nodes(graph, tariff->nclasses);
-	for (int32 zone = 0; zone < tuples_count(zones); zone++)
+	for (int32 zone = 0; zone < interned_count(zones); zone++)
 	{
-		int32 from = tuple_of(zones, zone)[false], to = tuple_of(zones, zone)[true];
+		int32 from = interned_ints(zones, zone)[false], to = interned_ints(zones, zone)[true];
 
-		for (int32 i = 0; i < tuple_length(tariff->sites, from); i++)
+		for (int32 i = 0; i < interned_length(tariff->area_sets, from); i++)
 			price_graph_link(graph, graph->board_in_zone + zone,
-			                 bounds->board_area + tuple_of(tariff->sites, from)[i], 0);
-		for (int32 i = 0; i < tuple_length(tariff->sites, to); i++)
-			price_graph_link(graph, bounds->alight_area + tuple_of(tariff->sites, to)[i],
+			                 bounds->board_area + interned_ints(tariff->area_sets, from)[i], 0);
+		for (int32 i = 0; i < interned_length(tariff->area_sets, to); i++)
+			price_graph_link(graph, bounds->alight_area + interned_ints(tariff->area_sets, to)[i],
 			                 graph->alight_in_zone + zone, 0);
 	}
 }
 
 static void
-link_leg_rule(V2Graph *bounds, const Wallet *wallet, const LegRule *rule)
+link_leg_rule(V2Graph *bounds, const RiderPrices *rider_prices, const LegRule *rule)
 {
 	PriceGraph *graph = &bounds->graph;
-	Money price = wallet->least[rule->product];
+	Money price = rider_prices->least[rule->product];
 	int32 start = rule->from_area == ANY && rule->network != ANY
 	                  ? graph->board_network + rule->network
 	                  : bounds->board_area + rule->from_area;
@@ -81,14 +82,14 @@ link_leg_rule(V2Graph *bounds, const Wallet *wallet, const LegRule *rule)
 			continue;
 		price_graph_link(graph, bounds->free_into + rule->to_class, next[i], 0);
 		price_graph_link(graph, bounds->paid_into + rule->to_class, next[i],
-		                 price - wallet->least_into[rule->to_class]);
+		                 price - rider_prices->least_into[rule->to_class]);
 	}
 }
 
 static void
-link_transfer_rule(V2Graph *bounds, const Wallet *wallet, const TransferRule *rule)
+link_transfer_rule(V2Graph *bounds, const RiderPrices *rider_prices, const TransferRule *rule)
 {
-	Money price = Max(least_transfer_price(wallet, rule), 0);
+	Money price = Max(least_transfer_price(rider_prices, rule), 0);
 	int32 next =
 	    (rule->type == TRANSFER_IS_ADDED ? bounds->paid_into : bounds->free_into) + rule->to_class;
 
@@ -112,13 +113,13 @@ build_graph(const CacheRequest *request)
 		const LegRule *rule = &tariff->leg_rules.items[i];
 
 		CHECK_FOR_INTERRUPTS();
-		if (fare->wallet->least[rule->product] < MONEY_UNKNOWN &&
+		if (fare->rider_prices->least[rule->product] < MONEY_UNKNOWN &&
 		    timeframe_holds(tariff, fare->span, rule->from_timeframe) != HOLDS_NEVER &&
 		    timeframe_holds(tariff, fare->span, rule->to_timeframe) != HOLDS_NEVER)
-			link_leg_rule(bounds, fare->wallet, rule);
+			link_leg_rule(bounds, fare->rider_prices, rule);
 	}
 	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
-		link_transfer_rule(bounds, fare->wallet, &tariff->transfer_rules.items[i]);
+		link_transfer_rule(bounds, fare->rider_prices, &tariff->transfer_rules.items[i]);
 	price_graph_finish(&bounds->graph, tariff->timetable, request->keep);
 	return bounds;
 }
@@ -137,14 +138,15 @@ v2_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 }
 
 static Money
-ahead_of_open_leg(const V2Fare *fare, const Context *context)
+ahead_of_open_leg(const V2Fare *fare, const LegHistory *history)
 {
-	const Tuples *sites = fare->tariff->sites;
-	Money least = fare->ahead[fare->graph->graph.board_network + context->network];
+	const InternTable *area_sets = fare->tariff->area_sets;
+	Money least = fare->ahead[fare->graph->graph.board_network + history->network];
 
-	for (int32 i = 0; i < tuple_length(sites, context->site); i++)
-		least =
-		    Min(least, fare->ahead[fare->graph->board_area + tuple_of(sites, context->site)[i]]);
+	for (int32 i = 0; i < interned_length(area_sets, history->area_set); i++)
+		least = Min(
+		    least,
+		    fare->ahead[fare->graph->board_area + interned_ints(area_sets, history->area_set)[i]]);
 	return least;
 }
 
@@ -153,22 +155,22 @@ v2_bound(Fare *base, const FareState *state, FarePlace place, int32 stop, int32 
 {
 	const V2Fare *fare = (V2Fare *) base;
 	const V2Graph *bounds = fare->graph;
-	const Context *context = context_of(fare, state);
-	Money per_ride = fare->wallet->least_per_ride;
-	Money refund = refund_of(fare, context);
-	Money ahead = (boardings + (context->phase == LEG_OPEN)) * per_ride - refund;
+	const LegHistory *history = history_of(fare, state);
+	Money per_ride = fare->rider_prices->least_per_ride;
+	Money refund = refund_of(fare, history);
+	Money ahead = (boardings + (history->phase == LEG_OPEN)) * per_ride - refund;
 
 	if (bounds != NULL)
 	{
-		Money least = context->phase == LEG_SETTLED
+		Money least = history->phase == LEG_SETTLED
 		                  ? fare->ahead[price_graph_node(&bounds->graph, place, stop, call)]
-		                  : ahead_of_open_leg(fare, context);
+		                  : ahead_of_open_leg(fare, history);
 
-		if (context->from_class != NONE)
+		if (history->from_class != NONE)
 		{
-			least = Min(least, fare->ahead[bounds->transfer_from + context->from_class]);
+			least = Min(least, fare->ahead[bounds->transfer_from + history->from_class]);
 			least = Min(
-			    least, add_known(-refund, fare->ahead[bounds->replace_from + context->from_class]));
+			    least, add_known(-refund, fare->ahead[bounds->replace_from + history->from_class]));
 		}
 		ahead = Max(ahead, least);
 	}

@@ -27,12 +27,12 @@ is_better(const Payment *a, const Payment *b)
 }
 
 static void
-offer_payment(Payments *payments, int32 first, const Payment *payment)
+keep_payment(Payments *payments, int32 first, const Payment *payment)
 {
 	int32 same = first;
 
-	while (same < payments->count && memcmp(&payments->items[same].last.context,
-	                                        &payment->last.context, sizeof(Context)) != 0)
+	while (same < payments->count && memcmp(&payments->items[same].last.history,
+	                                        &payment->last.history, sizeof(LegHistory)) != 0)
 		same++;
 	if (same == payments->count)
 		*vector_add(*payments) = *payment;
@@ -50,12 +50,12 @@ joins_next(const V2Fare *fare, const Ride *ride)
 }
 
 static void
-settle_rides(V2Fare *fare, Context context, const Ride *first, const Ride *last)
+settle_rides(V2Fare *fare, LegHistory history, const Ride *first, const Ride *last)
 {
-	v2_open_leg(fare, &context, &first->run, first->from);
+	v2_open_leg(fare, &history, &first->run, first->from);
 	for (const Ride *ride = first + 1; ride <= last; ride++)
-		v2_join_leg(fare, &context, &ride->run);
-	v2_settle(fare, &context, v2_leg_end(fare, &last->run, last->to));
+		v2_join_leg(fare, &history, &ride->run);
+	v2_settle(fare, &history, v2_leg_end(fare, &last->run, last->to));
 }
 
 /* Returns the best of the payments for the whole journey. */
@@ -65,8 +65,8 @@ find_payments(V2Fare *fare, const Ride *rides, int nrides, Payments *payments)
 	int32 first_payment = 0;
 
 	vector_reserve(*payments, 1);
-	for (int32 purse = 0; purse < fare->wallet->purses.count; purse++)
-		*vector_add(*payments) = (Payment){{fresh_context(purse)}, .previous = NONE};
+	for (int32 price_list = 0; price_list < fare->rider_prices->price_lists.count; price_list++)
+		*vector_add(*payments) = (Payment){{fresh_history(price_list)}, .previous = NONE};
 	for (int first = 0, last = 0; first < nrides; first = ++last)
 	{
 		int32 end = payments->count;
@@ -76,7 +76,7 @@ find_payments(V2Fare *fare, const Ride *rides, int nrides, Payments *payments)
 		for (; first_payment < end; first_payment++)
 		{
 			Payment before = payments->items[first_payment];
-			Payment next = {{fresh_context(before.last.context.purse)},
+			Payment next = {{fresh_history(before.last.history.price_list)},
 			                before.unpriced + 1,
 			                before.total,
 			                first_payment,
@@ -84,14 +84,14 @@ find_payments(V2Fare *fare, const Ride *rides, int nrides, Payments *payments)
 			                last};
 
 			CHECK_FOR_INTERRUPTS();
-			offer_payment(payments, end, &next);
-			settle_rides(fare, before.last.context, &rides[first], &rides[last]);
+			keep_payment(payments, end, &next);
+			settle_rides(fare, before.last.history, &rides[first], &rides[last]);
 			for (int32 i = 0; i < fare->settlements.count; i++)
 			{
 				next.last = fare->settlements.items[i];
 				next.unpriced = before.unpriced;
 				next.total = before.total + next.last.amount;
-				offer_payment(payments, end, &next);
+				keep_payment(payments, end, &next);
 			}
 		}
 	}
@@ -142,11 +142,12 @@ new_item(const V2Fare *fare, const Payment *payment, const Ride *rides, int32 pr
 	item->amount = item->price = MONEY_UNKNOWN;
 	if (product != NONE)
 	{
-		const Purse *purse = &fare->wallet->purses.items[payment->last.context.purse];
+		const PriceList *price_list =
+		    &fare->rider_prices->price_lists.items[payment->last.history.price_list];
 
 		item->ticket = name_of(&tariff->product_ids, product);
-		item->reason = describe(reason, "medium", &tariff->medium_ids, purse->medium);
-		item->amount = item->price = purse->prices[product];
+		item->reason = describe(reason, "medium", &tariff->medium_ids, price_list->medium);
+		item->amount = item->price = price_list->prices[product];
 		item->currency = fare->fare.currency;
 		item->held = true;
 	}

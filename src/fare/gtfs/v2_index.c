@@ -49,7 +49,7 @@ static void
 assign_classes(V2Tariff *tariff)
 {
 	Bitmapset *from = NULL, *to = NULL;
-	Tuples *contexts = tuples_create();
+	InternTable *histories = intern_table_create();
 
 	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
 	{
@@ -66,11 +66,11 @@ assign_classes(V2Tariff *tariff)
 		rule->from_class = class_of(from, rule->group);
 		rule->to_class = class_of(to, rule->group);
 		if (rule->from_class != NONE || rule->to_class != NONE)
-			tuples_add(contexts, (int32[]){rule->from_class, rule->to_class, rule->product}, 3);
+			intern_ints(histories, (int32[]){rule->from_class, rule->to_class, rule->product}, 3);
 	}
 
 	/* Each can be reached without a transfer, or with one that replaces it or does not. */
-	tariff->most_contexts = 3 * tuples_count(contexts) + 1;
+	tariff->most_histories = 3 * interned_count(histories) + 1;
 }
 
 static void
@@ -87,7 +87,7 @@ describe_classes(V2Tariff *tariff)
 			*class = (LegClass){.first_rule = i, .shortest_limit = NEVER};
 		class->end_rule = i + 1;
 		class->refunds |= rule->type == TRANSFER_REPLACES_BOTH;
-		class->binds |= always_applies(rule);
+		class->has_forced_transfer |= always_applies(rule);
 		if (streak && rule->count != UNLIMITED_COUNT)
 			class->longest_streak = Max(class->longest_streak, rule->count);
 		if (rule->limit == NEVER)
@@ -137,11 +137,11 @@ describe_networks(V2Tariff *tariff)
 }
 
 static void
-assign_sites(V2Tariff *tariff, const IntVector *areas, bool at_end)
+assign_area_sets(V2Tariff *tariff, const IntVector *areas, bool at_end)
 {
 	const Timetable *timetable = tariff->timetable;
 	bool *listed = new_array(bool, names_count(&tariff->area_ids) + 1);
-	IntVector site = {0};
+	IntVector area_set = {0};
 
 	for (int32 i = 0; i < tariff->leg_rules.count; i++)
 	{
@@ -155,13 +155,14 @@ assign_sites(V2Tariff *tariff, const IntVector *areas, bool at_end)
 		const IntVector *own = &areas[areas[stop].count == 0 && station != NONE ? station : stop];
 
 		CHECK_FOR_INTERRUPTS();
-		site.count = 0;
+		area_set.count = 0;
 		if (own->count == 0 || tariff->by_priority)
-			*vector_add(site) = ANY;
+			*vector_add(area_set) = ANY;
 		for (int32 i = 0; i < own->count; i++)
-			*vector_add(site) = listed[own->items[i] + 1] ? own->items[i] : ANY;
-		sort_distinct(&site);
-		tariff->stop_sites[at_end][stop] = tuples_add(tariff->sites, site.items, site.count);
+			*vector_add(area_set) = listed[own->items[i] + 1] ? own->items[i] : ANY;
+		sort_distinct(&area_set);
+		tariff->stop_area_sets[at_end][stop] =
+		    intern_ints(tariff->area_sets, area_set.items, area_set.count);
 	}
 }
 
@@ -177,16 +178,16 @@ v2_index(V2Tariff *tariff, const IntVector *areas, MemoryContext keep)
 	tariff->nclasses = names_count(&tariff->group_ids) + 1;
 	tariff->classes = new_array(LegClass, tariff->nclasses);
 	tariff->settles_on_boarding = raw_array(bool, no_network(tariff) + 1);
-	tariff->sites = tuples_create();
-	tuples_add(tariff->sites, (int32[]){ANY}, 1);
+	tariff->area_sets = intern_table_create();
+	intern_ints(tariff->area_sets, (int32[]){ANY}, 1);
 	describe_classes(tariff);
 	describe_networks(tariff);
 	for (int side = 0; side < 2; side++)
 	{
 		vector_sort(tariff->join_rules[side], by_from_stop);
-		tariff->stop_sites[side] = raw_array(int32, tariff->timetable->stops.count);
+		tariff->stop_area_sets[side] = raw_array(int32, tariff->timetable->stops.count);
 	}
 	MemoryContextSwitchTo(scratch);
-	assign_sites(tariff, areas, false);
-	assign_sites(tariff, areas, true);
+	assign_area_sets(tariff, areas, false);
+	assign_area_sets(tariff, areas, true);
 }

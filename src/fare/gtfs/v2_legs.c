@@ -43,52 +43,52 @@ v2_joins(const V2Fare *fare, int32 last_network, int32 last_stop, int32 network,
 }
 
 static inline int32
-moment_for(const V2Fare *fare, bool matters, int32 stop, Seconds time)
+frame_set_for(const V2Fare *fare, bool matters, int32 stop, Seconds time)
 {
 	return !matters || fare->timeless ? fare->span
-	                                  : v2_moment_at(fare->tariff, stop, fare->epoch + time);
+	                                  : v2_frame_set_at(fare->tariff, stop, fare->epoch + time);
 }
 
 void
-v2_open_leg(const V2Fare *fare, Context *context, const Run *run, int32 call)
+v2_open_leg(const V2Fare *fare, LegHistory *history, const Run *run, int32 call)
 {
 	const V2Tariff *tariff = fare->tariff;
 	int32 stop = stop_of(tariff, run, call);
 	Seconds time = run_departure(tariff->timetable, run, call);
 
-	context->phase = LEG_OPEN;
-	context->network = network_of(tariff, run);
-	context->site = tariff->stop_sites[fare->backward][stop];
-	context->moment = moment_for(fare, tariff->from_timeframes, stop, time);
-	context->departure = fare->timeless || tariff->shortest_limit == NEVER ? 0 : time;
-	context->last_stop = NONE;
-	context->last_network = 0;
+	history->phase = LEG_OPEN;
+	history->network = network_of(tariff, run);
+	history->area_set = tariff->stop_area_sets[fare->backward][stop];
+	history->frame_set = frame_set_for(fare, tariff->from_timeframes, stop, time);
+	history->departure = fare->timeless || tariff->shortest_limit == NEVER ? 0 : time;
+	history->last_stop = NONE;
+	history->last_network = 0;
 }
 
 void
-v2_join_leg(const V2Fare *fare, Context *context, const Run *run)
+v2_join_leg(const V2Fare *fare, LegHistory *history, const Run *run)
 {
-	if (context->network != network_of(fare->tariff, run))
-		context->network = no_network(fare->tariff);
-	context->phase = LEG_OPEN;
-	context->last_stop = NONE;
-	context->last_network = 0;
+	if (history->network != network_of(fare->tariff, run))
+		history->network = no_network(fare->tariff);
+	history->phase = LEG_OPEN;
+	history->last_stop = NONE;
+	history->last_network = 0;
 }
 
-LegEnd
+LegEndpoint
 v2_leg_end(const V2Fare *fare, const Run *run, int32 call)
 {
 	const V2Tariff *tariff = fare->tariff;
 	int32 stop = stop_of(tariff, run, call);
 	Seconds time = run_arrival(tariff->timetable, run, call);
 
-	return (LegEnd){tariff->stop_sites[!fare->backward][stop],
-	                moment_for(fare, tariff->to_timeframes, stop, time), time};
+	return (LegEndpoint){tariff->stop_area_sets[!fare->backward][stop],
+	                     frame_set_for(fare, tariff->to_timeframes, stop, time), time};
 }
 
 typedef struct Matching
 {
-	LegEnd from, to;
+	LegEndpoint from, to;
 	int32 certain_rank; /* the highest of a rule that is sure to match */
 } Matching;
 
@@ -106,8 +106,8 @@ rank_of(const V2Tariff *tariff, const Matching *matching, const LegRule *rule)
 {
 	if (tariff->by_priority)
 		return rule->priority;
-	return (rule->from_area != ANY || matching->from.site == SITE_OF_ANY) &&
-	       (rule->to_area != ANY || matching->to.site == SITE_OF_ANY);
+	return (rule->from_area != ANY || matching->from.area_set == ONLY_ANY_AREA) &&
+	       (rule->to_area != ANY || matching->to.area_set == ONLY_ANY_AREA);
 }
 
 static inline void
@@ -121,8 +121,8 @@ match_values(V2Fare *fare, Matching *matching, int32 network, int32 from_area, i
 	         FIRST_NOT(0, end - rules, rule_before(&rules[at], network, from_area, to_area));
 	     rule < end && rule_before(rule, network, from_area, to_area + 1); rule++)
 	{
-		Holds from = timeframe_holds(tariff, matching->from.moment, rule->from_timeframe);
-		Holds to = timeframe_holds(tariff, matching->to.moment, rule->to_timeframe);
+		Holds from = timeframe_holds(tariff, matching->from.frame_set, rule->from_timeframe);
+		Holds to = timeframe_holds(tariff, matching->to.frame_set, rule->to_timeframe);
 
 		if (from == HOLDS_ALWAYS && to == HOLDS_ALWAYS)
 			matching->certain_rank = Max(matching->certain_rank, rank_of(tariff, matching, rule));
@@ -132,24 +132,24 @@ match_values(V2Fare *fare, Matching *matching, int32 network, int32 from_area, i
 }
 
 void
-v2_match_leg(V2Fare *fare, const Context *context, LegEnd end)
+v2_match_leg(V2Fare *fare, const LegHistory *history, LegEndpoint end)
 {
 	const V2Tariff *tariff = fare->tariff;
-	const Tuples *sites = tariff->sites;
-	LegEnd start = {context->site, context->moment};
+	const InternTable *area_sets = tariff->area_sets;
+	LegEndpoint start = {history->area_set, history->frame_set};
 	Matching matching = {fare->backward ? end : start, fare->backward ? start : end, PG_INT32_MIN};
-	bool listed = bms_is_member(context->network, tariff->listed_networks);
+	bool listed = bms_is_member(history->network, tariff->listed_networks);
 	int32 kept = 0;
 
 	fare->matches.count = 0;
-	for (int32 i = 0; i < tuple_length(sites, matching.from.site); i++)
-		for (int32 j = 0; j < tuple_length(sites, matching.to.site); j++)
+	for (int32 i = 0; i < interned_length(area_sets, matching.from.area_set); i++)
+		for (int32 j = 0; j < interned_length(area_sets, matching.to.area_set); j++)
 		{
-			int32 from_area = tuple_of(sites, matching.from.site)[i];
-			int32 to_area = tuple_of(sites, matching.to.site)[j];
+			int32 from_area = interned_ints(area_sets, matching.from.area_set)[i];
+			int32 to_area = interned_ints(area_sets, matching.to.area_set)[j];
 
 			if (listed)
-				match_values(fare, &matching, context->network, from_area, to_area);
+				match_values(fare, &matching, history->network, from_area, to_area);
 			if (!listed || tariff->by_priority)
 				match_values(fare, &matching, ANY, from_area, to_area);
 		}

@@ -13,10 +13,10 @@
 #define IDS_IN_A_HINT 20
 #define RIDERS_KEPT 32
 
-typedef struct Choice
+typedef struct RiderOptions
 {
 	int32 category, medium; /* NONE for the default */
-} Choice;
+} RiderOptions;
 
 static int32
 find_option(const V2Tariff *tariff, const Names *ids, const char *what, const char *id)
@@ -45,10 +45,10 @@ unsold(int32 count)
 	return prices;
 }
 
-static Purse
-fill_purse(const V2Tariff *tariff, int32 category, int32 medium, int32 currency)
+static PriceList
+fill_price_list(const V2Tariff *tariff, int32 category, int32 medium, int32 currency)
 {
-	Purse purse = {unsold(names_count(&tariff->product_ids)), medium};
+	PriceList price_list = {unsold(names_count(&tariff->product_ids)), medium};
 
 	for (int32 i = 0; i < tariff->products.count; i++)
 	{
@@ -58,16 +58,16 @@ fill_purse(const V2Tariff *tariff, int32 category, int32 medium, int32 currency)
 		    (category == NONE && bms_is_member(row->category, tariff->default_categories));
 
 		if (eligible && (row->medium == ANY || row->medium == medium))
-			purse.prices[row->product] =
-			    Min(purse.prices[row->product],
+			price_list.prices[row->product] =
+			    Min(price_list.prices[row->product],
 			        row->currency == currency ? row->amount : MONEY_UNKNOWN);
 	}
-	return purse;
+	return price_list;
 }
 
 /* A transfer that is sold must be taken, so it can be better not to have it on offer. */
 static bool
-never_dearer(const V2Tariff *tariff, const Purse *a, const Purse *b)
+never_dearer(const V2Tariff *tariff, const PriceList *a, const PriceList *b)
 {
 	for (int32 product = 0; product < names_count(&tariff->product_ids); product++)
 		if (a->prices[product] > b->prices[product])
@@ -83,57 +83,58 @@ never_dearer(const V2Tariff *tariff, const Purse *a, const Purse *b)
 }
 
 static void
-add_purse(const V2Tariff *tariff, Wallet *wallet, Purse purse)
+add_price_list(const V2Tariff *tariff, RiderPrices *rider_prices, PriceList price_list)
 {
 	int32 kept = 0;
 
 	CHECK_FOR_INTERRUPTS();
-	for (int32 i = 0; i < wallet->purses.count; i++)
-		if (never_dearer(tariff, &wallet->purses.items[i], &purse))
+	for (int32 i = 0; i < rider_prices->price_lists.count; i++)
+		if (never_dearer(tariff, &rider_prices->price_lists.items[i], &price_list))
 		{
-			pfree(purse.prices);
+			pfree(price_list.prices);
 			return;
 		}
-	for (int32 i = 0; i < wallet->purses.count; i++)
-		if (!never_dearer(tariff, &purse, &wallet->purses.items[i]))
-			wallet->purses.items[kept++] = wallet->purses.items[i];
-	wallet->purses.count = kept;
-	*vector_add(wallet->purses) = purse;
+	for (int32 i = 0; i < rider_prices->price_lists.count; i++)
+		if (!never_dearer(tariff, &price_list, &rider_prices->price_lists.items[i]))
+			rider_prices->price_lists.items[kept++] = rider_prices->price_lists.items[i];
+	rider_prices->price_lists.count = kept;
+	*vector_add(rider_prices->price_lists) = price_list;
 }
 
 static void
-find_least_prices(const V2Tariff *tariff, Wallet *wallet)
+find_least_prices(const V2Tariff *tariff, RiderPrices *rider_prices)
 {
 	Money per_ride = tariff->join_rules[false].count > 0 ? 0 : MONEY_LIMIT;
 
-	wallet->least = unsold(names_count(&tariff->product_ids));
-	wallet->least_into = unsold(tariff->nclasses);
-	for (int32 i = 0; i < wallet->purses.count; i++)
+	rider_prices->least = unsold(names_count(&tariff->product_ids));
+	rider_prices->least_into = unsold(tariff->nclasses);
+	for (int32 i = 0; i < rider_prices->price_lists.count; i++)
 		for (int32 product = 0; product < names_count(&tariff->product_ids); product++)
-			wallet->least[product] =
-			    Min(wallet->least[product], wallet->purses.items[i].prices[product]);
+			rider_prices->least[product] = Min(rider_prices->least[product],
+			                                   rider_prices->price_lists.items[i].prices[product]);
 	for (int32 i = 0; i < tariff->leg_rules.count; i++)
 	{
 		const LegRule *rule = &tariff->leg_rules.items[i];
-		Money price = wallet->least[rule->product];
+		Money price = rider_prices->least[rule->product];
 
 		per_ride = Min(per_ride, price);
 		if (rule->to_class != NONE)
-			wallet->least_into[rule->to_class] = Min(wallet->least_into[rule->to_class], price);
+			rider_prices->least_into[rule->to_class] =
+			    Min(rider_prices->least_into[rule->to_class], price);
 	}
 	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
 	{
 		const TransferRule *rule = &tariff->transfer_rules.items[i];
 
-		per_ride = Min(per_ride, least_transfer_price(wallet, rule));
+		per_ride = Min(per_ride, least_transfer_price(rider_prices, rule));
 		if (rule->type == TRANSFER_REPLACES_BOTH)
 			per_ride = Min(per_ride, 0);
 	}
-	wallet->least_per_ride = per_ride;
+	rider_prices->least_per_ride = per_ride;
 }
 
 static void
-find_savings(const V2Tariff *tariff, Wallet *wallet)
+find_savings(const V2Tariff *tariff, RiderPrices *rider_prices)
 {
 	Money *dearest_into = new_array(Money, tariff->nclasses);
 
@@ -141,22 +142,23 @@ find_savings(const V2Tariff *tariff, Wallet *wallet)
 	{
 		const LegRule *rule = &tariff->leg_rules.items[i];
 
-		for (int32 j = 0; j < wallet->purses.count && rule->to_class != NONE; j++)
+		for (int32 j = 0; j < rider_prices->price_lists.count && rule->to_class != NONE; j++)
 		{
-			Money price = wallet->purses.items[j].prices[rule->product];
+			Money price = rider_prices->price_lists.items[j].prices[rule->product];
 
 			if (price < MONEY_UNKNOWN)
 				dearest_into[rule->to_class] = Max(dearest_into[rule->to_class], price);
 		}
 	}
-	wallet->most_saved = new_array(Money, tariff->nclasses);
+	rider_prices->most_saved = new_array(Money, tariff->nclasses);
 	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
 	{
 		const TransferRule *rule = &tariff->transfer_rules.items[i];
 		Money saved = (rule->type == TRANSFER_IS_ADDED ? 0 : dearest_into[rule->to_class]) -
-		              (rule->product == NONE ? 0 : wallet->least[rule->product]);
+		              (rule->product == NONE ? 0 : rider_prices->least[rule->product]);
 
-		wallet->most_saved[rule->from_class] = Max(wallet->most_saved[rule->from_class], saved);
+		rider_prices->most_saved[rule->from_class] =
+		    Max(rider_prices->most_saved[rule->from_class], saved);
 	}
 	pfree(dearest_into);
 }
@@ -165,20 +167,20 @@ static void *
 build_rider(const CacheRequest *request)
 {
 	const V2Tariff *tariff = request->parent;
-	const Choice *choice = request->argument;
+	const RiderOptions *choice = request->argument;
 	int32 nmedia = choice->medium == NONE ? names_count(&tariff->medium_ids) : 0;
 	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
 	V2Rider *rider = palloc(sizeof(V2Rider));
 
-	*rider = (V2Rider){tariff, new_array(Wallet, names_count(&tariff->currencies.codes))};
+	*rider = (V2Rider){tariff, new_array(RiderPrices, names_count(&tariff->currencies.codes))};
 	for (int32 currency = 0; currency < names_count(&tariff->currencies.codes); currency++)
 	{
 		for (int32 i = 0; i < Max(nmedia, 1); i++)
-			add_purse(
-			    tariff, &rider->wallets[currency],
-			    fill_purse(tariff, choice->category, nmedia > 0 ? i : choice->medium, currency));
-		find_least_prices(tariff, &rider->wallets[currency]);
-		find_savings(tariff, &rider->wallets[currency]);
+			add_price_list(tariff, &rider->by_currency[currency],
+			               fill_price_list(tariff, choice->category,
+			                               nmedia > 0 ? i : choice->medium, currency));
+		find_least_prices(tariff, &rider->by_currency[currency]);
+		find_savings(tariff, &rider->by_currency[currency]);
 	}
 	MemoryContextSwitchTo(scratch);
 	return rider;
@@ -189,7 +191,7 @@ static const CacheKind rider_kind = {"fares v2 rider", NULL, NULL, RIDERS_KEPT, 
 const V2Rider *
 v2_rider(const V2Tariff *tariff, const FareOptions *options)
 {
-	Choice choice = {
+	RiderOptions choice = {
 	    find_option(tariff, &tariff->category_ids, "rider category", options->rider_category),
 	    find_option(tariff, &tariff->medium_ids, "fare medium", options->fare_media)};
 

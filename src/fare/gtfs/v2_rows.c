@@ -220,7 +220,7 @@ build_tariff(const CacheRequest *request)
 	read_join_rules(tariff);
 	read_timeframes(tariff);
 	read_networks(tariff);
-	v2_start_moments(tariff);
+	v2_start_frame_sets(tariff);
 	MemoryContextSwitchTo(scratch);
 	v2_index(tariff, read_areas(tariff), request->keep);
 	return tariff;

@@ -10,24 +10,24 @@
 #include "fare/gtfs/v2.h"
 
 static inline int32
-number_of(V2Fare *fare, const Context *context)
+number_of(V2Fare *fare, const LegHistory *history)
 {
-	return tuples_add(fare->contexts, (const int32 *) context, sizeof(Context) / sizeof(int32));
+	return intern(fare->histories, history, sizeof(LegHistory));
 }
 
 static void
 v2_begin(Fare *base, int64 epoch)
 {
 	V2Fare *fare = (V2Fare *) base;
-	Context start = fresh_context(NONE);
+	LegHistory start = fresh_history(NONE);
 
 	fare->epoch = epoch;
 	fare->earliest = -NEVER;
 	fare->latest = NEVER;
-	fare->span = ANY_MOMENT;
+	fare->span = UNKNOWN_FRAME_SET;
 	fare->graph = NULL;
-	tuples_trim(fare->contexts);
-	if (tuples_count(fare->contexts) == 0)
+	intern_table_trim(fare->histories);
+	if (interned_count(fare->histories) == 0)
 		base->start = (FareState){.id = number_of(fare, &start)};
 }
 
@@ -36,7 +36,7 @@ v2_set_time_range(Fare *base, Seconds earliest, Seconds latest)
 {
 	V2Fare *fare = (V2Fare *) base;
 
-	fare->span = v2_moment_during(fare->tariff, fare->epoch + earliest, fare->epoch + latest);
+	fare->span = v2_frame_set_during(fare->tariff, fare->epoch + earliest, fare->epoch + latest);
 	fare->earliest = earliest;
 	fare->latest = latest;
 }
@@ -50,11 +50,11 @@ add_settlements(V2Fare *fare, Money paid, int32 last_stop, int32 last_network, F
 	{
 		Settlement *settlement = &fare->settlements.items[i];
 
-		settlement->context.last_stop = last_stop;
-		settlement->context.last_network = last_network;
+		settlement->history.last_stop = last_stop;
+		settlement->history.last_network = last_network;
 
 		FareState state = {.amount = paid + settlement->amount,
-		                   .id = number_of(fare, &settlement->context)};
+		                   .id = number_of(fare, &settlement->history)};
 		int same = 0;
 
 		while (same < count && out[same].id != state.id)
@@ -72,26 +72,28 @@ v2_board(Fare *base, const FareState *from, const Run *run, int32 call, bool sea
 {
 	V2Fare *fare = (V2Fare *) base;
 	const V2Tariff *tariff = fare->tariff;
-	Context context = *context_of(fare, from);
+	LegHistory history = *history_of(fare, from);
 	int32 network = network_of(tariff, run);
 	bool joins =
-	    context.last_stop != NONE && v2_joins(fare, context.last_network, context.last_stop,
+	    history.last_stop != NONE && v2_joins(fare, history.last_network, history.last_stop,
 	                                          network, stop_of(tariff, run, call));
-	int32 end_purse = context.purse == NONE ? fare->wallet->purses.count : context.purse + 1;
+	int32 end_price_list =
+	    history.price_list == NONE ? fare->rider_prices->price_lists.count : history.price_list + 1;
 	int count = 0;
 
-	if (joins != (context.phase == LEG_JOINING))
+	if (joins != (history.phase == LEG_JOINING))
 		return 0;
 	if (joins)
-		v2_join_leg(fare, &context, run);
+		v2_join_leg(fare, &history, run);
 	else
-		v2_open_leg(fare, &context, run, call);
-	for (context.purse = Max(context.purse, 0); context.purse < end_purse; context.purse++)
+		v2_open_leg(fare, &history, run, call);
+	for (history.price_list = Max(history.price_list, 0); history.price_list < end_price_list;
+	     history.price_list++)
 		if (joins || fare->backward || !tariff->settles_on_boarding[network])
-			out[count++] = (FareState){.amount = from->amount, .id = number_of(fare, &context)};
+			out[count++] = (FareState){.amount = from->amount, .id = number_of(fare, &history)};
 		else
 		{
-			v2_settle(fare, &context, (LegEnd){SITE_OF_ANY, fare->span});
+			v2_settle(fare, &history, (LegEndpoint){ONLY_ANY_AREA, fare->span});
 			count = add_settlements(fare, from->amount, NONE, 0, out, count);
 		}
 	return count;
@@ -103,38 +105,38 @@ v2_alight(Fare *base, const FareState *from, const Run *run, int32 call, FareSta
 	V2Fare *fare = (V2Fare *) base;
 
 	out[0] = *from;
-	if (context_of(fare, from)->phase == LEG_SETTLED)
+	if (history_of(fare, from)->phase == LEG_SETTLED)
 		return 1;
 
-	Context context = *context_of(fare, from);
+	LegHistory history = *history_of(fare, from);
 	int32 network = network_of(fare->tariff, run), stop = stop_of(fare->tariff, run, call);
 
-	v2_settle(fare, &context, v2_leg_end(fare, run, call));
+	v2_settle(fare, &history, v2_leg_end(fare, run, call));
 	if (!v2_joins(fare, network, stop, ANY, ANY))
 		return add_settlements(fare, from->amount, NONE, 0, out, 0);
-	context.phase = LEG_JOINING;
-	context.last_stop = stop;
-	context.last_network = network;
-	out[0].id = number_of(fare, &context);
+	history.phase = LEG_JOINING;
+	history.last_stop = stop;
+	history.last_network = network;
+	out[0].id = number_of(fare, &history);
 	return add_settlements(fare, from->amount, stop, network, out, 1);
 }
 
 static Money
 v2_price(Fare *base, const FareState *state, int32 stop)
 {
-	return context_of((V2Fare *) base, state)->phase == LEG_SETTLED ? state->amount : MONEY_UNKNOWN;
+	return history_of((V2Fare *) base, state)->phase == LEG_SETTLED ? state->amount : MONEY_UNKNOWN;
 }
 
 static inline bool
-same_leg_in_progress(const Context *a, const Context *b)
+same_leg_in_progress(const LegHistory *a, const LegHistory *b)
 {
-	return a->purse == b->purse && a->phase == b->phase && a->network == b->network &&
-	       a->site == b->site && a->moment == b->moment && a->last_stop == b->last_stop &&
-	       a->last_network == b->last_network;
+	return a->price_list == b->price_list && a->phase == b->phase && a->network == b->network &&
+	       a->area_set == b->area_set && a->frame_set == b->frame_set &&
+	       a->last_stop == b->last_stop && a->last_network == b->last_network;
 }
 
 static inline bool
-allows_same_transfers(const V2Fare *fare, const Context *a, const Context *b)
+allows_same_transfers(const V2Fare *fare, const LegHistory *a, const LegHistory *b)
 {
 	return a->from_class == b->from_class && a->departure == b->departure &&
 	       a->streak <= b->streak && refund_of(fare, a) >= refund_of(fare, b) &&
@@ -144,13 +146,13 @@ allows_same_transfers(const V2Fare *fare, const Context *a, const Context *b)
 
 /* Is `a` as well off if it pays for the next leg in full? */
 static inline bool
-can_start_anew(const V2Fare *fare, const Context *a, const Context *b, Money lead)
+can_start_anew(const V2Fare *fare, const LegHistory *a, const LegHistory *b, Money lead)
 {
-	if (a->departure < b->departure || fare->wallet->least_per_ride < 0 ||
-	    (a->from_class != NONE && fare->tariff->classes[a->from_class].binds))
+	if (a->departure < b->departure || fare->rider_prices->least_per_ride < 0 ||
+	    (a->from_class != NONE && fare->tariff->classes[a->from_class].has_forced_transfer))
 		return false;
 	return b->from_class == NONE ||
-	       lead >= fare->wallet->most_saved[b->from_class] + refund_of(fare, b);
+	       lead >= fare->rider_prices->most_saved[b->from_class] + refund_of(fare, b);
 }
 
 /* Where transfers must be taken, neither more time nor a shorter streak is always better. */
@@ -159,10 +161,10 @@ v2_dominates(Fare *base, const FareState *a, const FareState *b)
 {
 	const V2Fare *fare = (V2Fare *) base;
 
-	if (a->amount > b->amount || a->id == b->id || !fare->lenient)
+	if (a->amount > b->amount || a->id == b->id || !fare->transfers_optional)
 		return a->amount <= b->amount && a->id == b->id;
 
-	const Context *mine = context_of(fare, a), *other = context_of(fare, b);
+	const LegHistory *mine = history_of(fare, a), *other = history_of(fare, b);
 
 	return same_leg_in_progress(mine, other) &&
 	       (allows_same_transfers(fare, mine, other) ||
@@ -191,16 +193,16 @@ v2_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run
 {
 	const V2Fare *fare = (V2Fare *) base;
 	const V2Tariff *tariff = fare->tariff;
-	Context early = {0}, late = {0};
+	LegHistory early = {0}, late = {0};
 
 	if (limits_matter(fare))
 		return true;
 	v2_open_leg(fare, &early, tried, call);
 	v2_open_leg(fare, &late, later, call);
-	if (early.moment != late.moment)
+	if (early.frame_set != late.frame_set)
 		return true;
 	while (tariff->to_timeframes && ++call < base->timetable->patterns.items[tried->pattern].ncalls)
-		if (v2_leg_end(fare, tried, call).moment != v2_leg_end(fare, later, call).moment)
+		if (v2_leg_end(fare, tried, call).frame_set != v2_leg_end(fare, later, call).frame_set)
 			return true;
 	return false;
 }
@@ -220,21 +222,21 @@ static Fare *
 new_fare(const V2Rider *rider, int32 currency, bool timeless, bool backward)
 {
 	const V2Tariff *tariff = rider->tariff;
-	const Wallet *wallet = &rider->wallets[currency];
+	const RiderPrices *rider_prices = &rider->by_currency[currency];
 	V2Fare *fare = palloc(sizeof(V2Fare));
 
-	*fare =
-	    (V2Fare){.fare = {.ops = &v2_ops[!timeless][tariff->all_settle_on_boarding && !backward],
-	                      .timetable = tariff->timetable,
-	                      .currency = name_of(&tariff->currencies.codes, currency),
-	                      .scale = tariff->currencies.scale,
-	                      .most_outcomes = wallet->purses.count * tariff->most_contexts + 1},
-	             .tariff = tariff,
-	             .rider = rider,
-	             .wallet = wallet,
-	             .timeless = timeless,
-	             .backward = backward,
-	             .contexts = tuples_create()};
+	*fare = (V2Fare){
+	    .fare = {.ops = &v2_ops[!timeless][tariff->all_settle_on_boarding && !backward],
+	             .timetable = tariff->timetable,
+	             .currency = name_of(&tariff->currencies.codes, currency),
+	             .scale = tariff->currencies.scale,
+	             .most_outcomes = rider_prices->price_lists.count * tariff->most_histories + 1},
+	    .tariff = tariff,
+	    .rider = rider,
+	    .rider_prices = rider_prices,
+	    .timeless = timeless,
+	    .backward = backward,
+	    .histories = intern_table_for_search(STATES_BETWEEN_CHECKS)};
 
 	/* So that they grow in the fare's memory context, and not in that of a search. */
 	vector_reserve(fare->matches, 1);
@@ -254,11 +256,12 @@ new_relaxation(const V2Rider *rider, int32 currency)
 	if (rider->tariff->shortest_limit == NEVER)
 		return timeless;
 
-	Fare *lenient = new_fare(rider, currency, false, false);
+	Fare *transfers_optional = new_fare(rider, currency, false, false);
 
-	((V2Fare *) lenient)->lenient = ((V2Fare *) timeless)->lenient = true;
-	lenient->relaxed = timeless;
-	return lenient;
+	((V2Fare *) transfers_optional)->transfers_optional =
+	    ((V2Fare *) timeless)->transfers_optional = true;
+	transfers_optional->relaxed = timeless;
+	return transfers_optional;
 }
 
 Fare *

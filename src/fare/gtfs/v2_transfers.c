@@ -9,7 +9,7 @@
 typedef struct Settling
 {
 	V2Fare *fare;
-	const Context *before;
+	const LegHistory *before;
 	const Money *prices;
 	const LegRule *rule;
 	Seconds times[2]; /* the leg's departure and arrival */
@@ -43,7 +43,7 @@ keeps_limit(const Settling *leg, const TransferRule *rule)
 
 /* Times from which every limit has run out, or none can, are made alike. */
 static inline void
-remember_times(const Settling *leg, const LegClass *class, bool in_streak, Context *after)
+remember_times(const Settling *leg, const LegClass *class, bool in_streak, LegHistory *after)
 {
 	for (int streak = 0; streak < 2; streak++)
 		for (int arrival = 0; arrival < 2; arrival++)
@@ -59,13 +59,13 @@ remember_times(const Settling *leg, const LegClass *class, bool in_streak, Conte
 		}
 }
 
-static inline Context *
+static inline LegHistory *
 add_settlement(const Settling *leg, const TransferRule *transfer, Money amount, int32 next_class)
 {
 	Settlement *settlement = vector_add(leg->fare->settlements);
-	Context *after = &settlement->context;
+	LegHistory *after = &settlement->history;
 
-	*settlement = (Settlement){fresh_context(leg->before->purse), amount, leg->rule, transfer};
+	*settlement = (Settlement){fresh_history(leg->before->price_list), amount, leg->rule, transfer};
 	after->from_class = next_class;
 	if (transfer != NULL && transfer->from_class == next_class && transfer->to_class == next_class)
 		after->streak =
@@ -77,7 +77,7 @@ static inline void
 pay_forward(const Settling *leg, const TransferRule *transfer, Money amount)
 {
 	int32 next = leg->rule->from_class;
-	Context *after = add_settlement(leg, transfer, amount, next);
+	LegHistory *after = add_settlement(leg, transfer, amount, next);
 
 	if (next == NONE)
 		return;
@@ -101,21 +101,21 @@ price_in(const Settling *leg, int32 product)
 static void
 settle_forward(const Settling *leg)
 {
-	const Context *before = leg->before;
+	const LegHistory *before = leg->before;
 	Money own = leg->prices[leg->rule->product];
 	int32 nth = before->from_class == leg->rule->to_class ? before->streak + 1 : 1;
-	bool lenient = leg->fare->lenient;
+	bool transfers_optional = leg->fare->transfers_optional;
 	const TransferRule *end, *due = NULL;
 
 	for (const TransferRule *rule =
 	         rules_between(leg->fare->tariff, before->from_class, leg->rule->to_class, &end);
-	     rule < end && (due == NULL || lenient || rule->count == due->count); rule++)
+	     rule < end && (due == NULL || transfers_optional || rule->count == due->count); rule++)
 	{
 		Money price = price_in(leg, rule->product);
 
 		if (rule->count < nth || price == NOT_SOLD || !keeps_limit(leg, rule))
 			continue;
-		if (!lenient || always_applies(rule))
+		if (!transfers_optional || always_applies(rule))
 			due = rule;
 		if (price == MONEY_UNKNOWN)
 			continue;
@@ -133,7 +133,7 @@ static inline void
 pay_backward(const Settling *leg, const TransferRule *transfer, Money amount)
 {
 	bool waived = transfer != NULL && transfer->type == TRANSFER_REPLACES_BOTH;
-	Context *after =
+	LegHistory *after =
 	    add_settlement(leg, transfer, waived ? amount : amount + leg->prices[leg->rule->product],
 	                   leg->rule->to_class);
 
@@ -151,7 +151,7 @@ pay_backward(const Settling *leg, const TransferRule *transfer, Money amount)
 static void
 settle_backward(const Settling *leg)
 {
-	const Context *later = leg->before;
+	const LegHistory *later = leg->before;
 	Money later_price = price_in(leg, later->refundable);
 	int32 nth = later->from_class == leg->rule->from_class ? later->streak + 1 : 1;
 	bool forced = false;
@@ -176,15 +176,15 @@ settle_backward(const Settling *leg)
 }
 
 void
-v2_settle(V2Fare *fare, const Context *context, LegEnd end)
+v2_settle(V2Fare *fare, const LegHistory *history, LegEndpoint end)
 {
 	Settling leg = {fare,
-	                context,
-	                fare->wallet->purses.items[context->purse].prices,
+	                history,
+	                fare->rider_prices->price_lists.items[history->price_list].prices,
 	                NULL,
-	                {context->departure, end.time}};
+	                {history->departure, end.time}};
 
-	v2_match_leg(fare, context, end);
+	v2_match_leg(fare, history, end);
 	fare->settlements.count = 0;
 	for (int32 i = 0; i < fare->matches.count; i++)
 	{

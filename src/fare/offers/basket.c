@@ -154,7 +154,7 @@ static void
 join_group(Basket *basket, const Traveller *traveller)
 {
 	const Catalogue *catalogue = basket->catalogue;
-	Peers own = {1};
+	TravellerGroup own = {1};
 
 	CHECK_FOR_INTERRUPTS();
 	for (int32 i = 0; i < catalogue->discounts.count && own.discount == NULL; i++)
@@ -186,7 +186,7 @@ basket_checked(const Basket *basket, int128 amount)
 
 /* To the nearest multiple of round_to, and halves up. */
 static inline Money
-share_of(const Basket *basket, const Choice *choice, Money amount)
+share_of(const Basket *basket, const TicketChoice *choice, Money amount)
 {
 	int128 steps = amount * choice->numerator + choice->denominator / 2;
 
@@ -197,12 +197,13 @@ share_of(const Basket *basket, const Choice *choice, Money amount)
 	return basket_checked(basket, steps * basket->round_to);
 }
 
-static Choice
+static TicketChoice
 make_choice(const Basket *basket, int32 number, const Discount *discount, int32 factor)
 {
 	const Offer *offer = number != NONE ? basket->offers[number] : NULL;
-	Choice choice = {number != NONE ? (OfferSet) 1 << number : 0, MONEY_UNKNOWN, .offer = offer,
-	                 .discount = offer == NULL || offer->with_discounts ? discount : NULL};
+	TicketChoice choice = {number != NONE ? (OfferSet) 1 << number : 0, MONEY_UNKNOWN,
+	                       .offer = offer,
+	                       .discount = offer == NULL || offer->with_discounts ? discount : NULL};
 	bool fixed = choice.needs & basket->fixed;
 
 	choice.numerator = (int128) (fixed ? FACTOR_UNIT : factor) *
@@ -224,7 +225,7 @@ make_choice(const Basket *basket, int32 number, const Discount *discount, int32 
 static int
 cheapest_first(const void *a, const void *b)
 {
-	const Choice *first = a, *second = b;
+	const TicketChoice *first = a, *second = b;
 
 	ORDER_BY(first->price, second->price);
 	if (first->price == MONEY_UNKNOWN)
@@ -235,7 +236,7 @@ cheapest_first(const void *a, const void *b)
 
 /* Small numbers divide faster, and most need no division at all. */
 static void
-cancel_fraction(Choice *choice)
+cancel_fraction(TicketChoice *choice)
 {
 	int128 divisor = common_divisor(choice->denominator, choice->numerator);
 
@@ -244,13 +245,13 @@ cancel_fraction(Choice *choice)
 }
 
 static void
-list_choices(const Basket *basket, Peers *group, int32 factor)
+list_choices(const Basket *basket, TravellerGroup *group, int32 factor)
 {
 	*vector_add(group->shares) = make_choice(basket, NONE, group->discount, factor);
 	foreach_offer (number, group->eligible)
 	{
-		Choice choice = make_choice(basket, number, group->discount, factor);
-		Choices *list = choice.price != MONEY_UNKNOWN ? &group->fixed : &group->shares;
+		TicketChoice choice = make_choice(basket, number, group->discount, factor);
+		TicketChoices *list = choice.price != MONEY_UNKNOWN ? &group->fixed : &group->shares;
 
 		*vector_add(*list) = choice;
 	}
@@ -287,7 +288,7 @@ basket_create(const Catalogue *catalogue, const Party *party, int base_scale, Of
 }
 
 static inline Purchase
-cheapest_fixed(const Choices *choices, OfferSet valid)
+cheapest_fixed(const TicketChoices *choices, OfferSet valid)
 {
 	for (int32 i = 0; i < choices->count; i++)
 		if (choices->items[i].needs & valid)
@@ -302,7 +303,7 @@ basket_for_party(const Basket *basket, OfferSet valid)
 }
 
 static pg_attribute_always_inline Purchase
-cheapest_for(const Basket *basket, const Peers *group, OfferSet valid, Money regular)
+cheapest_for(const Basket *basket, const TravellerGroup *group, OfferSet valid, Money regular)
 {
 	Purchase best = cheapest_fixed(&group->fixed, valid);
 
@@ -310,7 +311,7 @@ cheapest_for(const Basket *basket, const Peers *group, OfferSet valid, Money reg
 		return best;
 
 	/* Of a fare below zero the largest share is the cheapest. The regular one needs nothing. */
-	const Choice *choice = group->shares.items + (regular < 0 ? group->shares.count - 1 : 0);
+	const TicketChoice *choice = group->shares.items + (regular < 0 ? group->shares.count - 1 : 0);
 
 	while (choice->needs & ~valid)
 		choice += regular < 0 ? -1 : 1;
@@ -321,7 +322,8 @@ cheapest_for(const Basket *basket, const Peers *group, OfferSet valid, Money reg
 }
 
 Purchase
-basket_for_traveller(const Basket *basket, const Peers *group, OfferSet valid, Money regular)
+basket_for_traveller(const Basket *basket, const TravellerGroup *group, OfferSet valid,
+                     Money regular)
 {
 	return cheapest_for(basket, group, valid, regular);
 }
@@ -332,7 +334,7 @@ basket_price(const Basket *basket, OfferSet valid, Money regular)
 	Money together = basket_for_party(basket, valid).price;
 	int128 total = 0;
 
-	for (const Peers *group = basket->groups.items;
+	for (const TravellerGroup *group = basket->groups.items;
 	     group < basket->groups.items + basket->groups.count; group++)
 	{
 		Money each = cheapest_for(basket, group, valid, regular).price;

@@ -21,25 +21,25 @@ typedef uint64 OfferSet;
 	     rest_ != 0 && (number = pg_rightmost_one_pos64(rest_), true); rest_ &= rest_ - 1)
 
 /* One way to pay. */
-typedef struct Choice
+typedef struct TicketChoice
 {
 	OfferSet needs;                /* empty for the regular fare */
 	Money price;                   /* a fixed price, or MONEY_UNKNOWN */
 	int128 numerator, denominator; /* else: rounding steps for one unit of the regular fare */
 	const Offer *offer;            /* or NULL */
 	const Discount *discount;      /* or NULL */
-} Choice;
+} TicketChoice;
 
-typedef VECTOR(Choice) Choices;
+typedef VECTOR(TicketChoice) TicketChoices;
 
 /* Travellers who have the same choices. Both lists start with the cheapest. */
-typedef struct Peers
+typedef struct TravellerGroup
 {
 	int32 count;
 	const Discount *discount;
 	OfferSet eligible;
-	Choices shares, fixed;
-} Peers;
+	TicketChoices shares, fixed;
+} TravellerGroup;
 
 typedef struct Basket
 {
@@ -52,8 +52,8 @@ typedef struct Basket
 	int32 noffers;
 	const Offer *offers[MOST_OFFER_BITS]; /* those with a contingent first */
 	OfferSet held, fixed;
-	VECTOR(Peers) groups;
-	Choices for_party;
+	VECTOR(TravellerGroup) groups;
+	TicketChoices for_party;
 } Basket;
 
 /* Which offers a basket takes. */
@@ -69,13 +69,13 @@ extern Basket *basket_create(const Catalogue *catalogue, const Party *party, int
 
 typedef struct Purchase
 {
-	const Choice *choice; /* NULL if there is none */
+	const TicketChoice *choice; /* NULL if there is none */
 	Money price;
 } Purchase;
 
 /* The cheapest for one traveller of a group, and the cheapest ticket for the whole party. */
-extern Purchase basket_for_traveller(const Basket *basket, const Peers *group, OfferSet valid,
-                                     Money regular);
+extern Purchase basket_for_traveller(const Basket *basket, const TravellerGroup *group,
+                                     OfferSet valid, Money regular);
 extern Purchase basket_for_party(const Basket *basket, OfferSet valid);
 
 /* The total without surcharges. It never falls as `regular` rises, or as `valid` shrinks. */

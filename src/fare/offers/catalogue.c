@@ -11,7 +11,6 @@
 #include "utils/memutils.h"
 #include "utils/rel.h"
 
-#include "fare/gtfs/tuples.h"
 #include "fare/graph/model_rows.h"
 #include "fare/offers/catalogue.h"
 #include "fare/offers/party.h"

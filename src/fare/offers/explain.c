@@ -70,10 +70,10 @@ add_base_items(Bill *bill)
 }
 
 static Money
-add_regular_fare(Bill *bill, Progress progress, int32 end)
+add_regular_fare(Bill *bill, OfferState state, int32 end)
 {
 	OfferFare *fare = bill->fare;
-	const RelationFare *relation = offer_relation_to(fare, progress, end);
+	const RelationFare *relation = offer_relation_to(fare, state, end);
 
 	/* With a fixed price, the cheapest outcome need not be the cheapest of the base. */
 	if (relation == NULL && fare->base != NULL)
@@ -85,15 +85,15 @@ add_regular_fare(Bill *bill, Progress progress, int32 end)
 		return from_base(fare, price);
 	}
 
-	Money price = offer_regular_price(fare, progress, end);
+	Money price = offer_regular_price(fare, state, end);
 
 	if (relation != NULL)
 		add_item(bill, relation->name, "relation", price, price, true);
 	else if (price != MONEY_UNKNOWN)
 	{
-		int32 metres = fare->by_network ? progress.metres
+		int32 metres = fare->by_network ? state.metres
 		                                : beeline_metres(fare->fare.timetable,
-		                                                 terms_of(fare, progress)->origin, end);
+		                                                 limits_of(fare, state)->origin, end);
 
 		add_item(bill, REGULAR_TICKET, psprintf("%d.%03d km", metres / 1000, metres % 1000), price,
 		         price, true);
@@ -102,7 +102,7 @@ add_regular_fare(Bill *bill, Progress progress, int32 end)
 }
 
 static char *
-describe(const Basket *basket, const Choice *choice, int32 count)
+describe(const Basket *basket, const TicketChoice *choice, int32 count)
 {
 	StringInfoData reason;
 
@@ -122,7 +122,7 @@ describe(const Basket *basket, const Choice *choice, int32 count)
 static void
 add_purchase(Bill *bill, Purchase purchase, int32 travellers, int32 tickets)
 {
-	const Choice *choice = purchase.choice;
+	const TicketChoice *choice = purchase.choice;
 	const char *name = choice->offer != NULL      ? choice->offer->name
 	                   : choice->discount != NULL ? choice->discount->name
 	                                              : NULL;
@@ -148,22 +148,22 @@ add_purchases(Bill *bill, OfferSet valid, Money regular)
 	if (together.price < basket_price(basket, valid & ~for_party, regular))
 		add_purchase(bill, together, basket->party->count, 1);
 	else
-		for (const Peers *group = basket->groups.items;
+		for (const TravellerGroup *group = basket->groups.items;
 		     group < basket->groups.items + basket->groups.count; group++)
 			add_purchase(bill, basket_for_traveller(basket, group, valid, regular), group->count,
 			             group->count);
 }
 
 static void
-add_surcharge(Bill *bill, Progress progress)
+add_surcharge(Bill *bill, OfferState state)
 {
 	const OfferFare *fare = bill->fare;
 	int32 travellers = fare->basket->party->count, ride = 0;
-	Money price = surcharge_of(fare, progress);
+	Money price = surcharge_of(fare, state);
 
-	add_item(bill, fare->catalogue->surcharges.items[progress.surcharge].name,
+	add_item(bill, fare->catalogue->surcharges.items[state.surcharge].name,
 	         describe(fare->basket, NULL, travellers), price, price * travellers, true);
-	while (fare->catalogue->trip_surcharge[bill->rides[ride].run.trip] != progress.surcharge)
+	while (fare->catalogue->trip_surcharge[bill->rides[ride].run.trip] != state.surcharge)
 		ride++;
 
 	FareItem *item = llast(bill->items);
@@ -191,16 +191,16 @@ offer_explain(Fare *self, const Ride *rides, int nrides)
 		return bill.items;
 	}
 
-	Progress progress = progress_of(&steps.items[steps.count - 1].after);
-	OfferSet valid = offers_valid_at(bill.fare, progress, end);
-	Money regular = add_regular_fare(&bill, progress, end);
+	OfferState state = offer_state(&steps.items[steps.count - 1].after);
+	OfferSet valid = offers_valid_at(bill.fare, state, end);
+	Money regular = add_regular_fare(&bill, state, end);
 	int nregular = list_length(bill.items);
 
 	bill.to_replace = regular != MONEY_UNKNOWN ? regular : 0;
 	add_purchases(&bill, valid, regular);
 	for (int i = 0; i < nregular && !bill.regular_is_used; i++)
 		((FareItem *) list_nth(bill.items, i))->held = false;
-	if (progress.surcharge != 0)
-		add_surcharge(&bill, progress);
+	if (state.surcharge != 0)
+		add_surcharge(&bill, state);
 	return bill.items;
 }

@@ -12,14 +12,14 @@
 #include "fare/fare.h"
 #include "fare/offers/seats.h"
 #include "fare/offers/validity.h"
-#include "fare/offers/ways.h"
+#include "fare/offers/network_distance.h"
 #include "support/intern.h"
 
 /* A FareState, as this fare reads it. */
-typedef struct Progress
+typedef struct OfferState
 {
 	int32 metres; /* ridden; counted only while it matters */
-	int32 terms;  /* in OfferSearch.terms; NONE before the first boarding */
+	int32 limits; /* in OfferSearch.limits; NONE before the first boarding */
 
 	/* The offers that are lost; above them, those that still need a restricted train. */
 	uint64 bits;
@@ -27,20 +27,20 @@ typedef struct Progress
 	/* A TableSet, or a state in OfferSearch.base_states. NONE if its price is unknown. */
 	int32 regular;
 	int32 surcharge;
-} Progress;
+} OfferState;
 
-typedef union ProgressView
+typedef union OfferStateView
 {
-	FareState state;
-	Progress progress;
-} ProgressView;
+	FareState packed;
+	OfferState offer;
+} OfferStateView;
 
 /* What the first boarding decides, and the relations that are left. Equal lists are one list. */
-typedef struct Terms
+typedef struct OfferLimits
 {
-	const Seconds *deadlines; /* by offer; NULL if none has one */
-	const int32 *relations;   /* ascending */
-	WaySearch *routes;        /* from the origin, if an offer has a margin */
+	const Seconds *deadlines;  /* by offer; NULL if none has one */
+	const int32 *relations;    /* ascending */
+	DistanceSearch *distances; /* from the origin, if an offer has a margin */
 	Money cheapest_relation;
 	int32 nrelations;
 	int32 origin;       /* NONE where no price depends on it */
@@ -48,13 +48,13 @@ typedef struct Terms
 	int32 most_metres;  /* of a shortest route to a target */
 	Seconds first_deadline;
 	int32 padding;
-} Terms;
+} OfferLimits;
 
 #define REMEMBERED_NARROWINGS 256
 
 typedef struct Narrowing
 {
-	int32 terms, stop, class, result;
+	int32 limits, stop, class, result;
 } Narrowing;
 
 #define REMEMBERED_BOUNDS 512
@@ -75,21 +75,21 @@ typedef struct OfferSearch
 	Seconds earliest, latest;
 	OfferSet improving; /* a later first boarding can be better for these */
 
-	bool aimed;
+	bool has_endpoints;
 	IntVector origins, targets; /* sorted */
-	WaySearch *to_go;
+	DistanceSearch *to_go;
 
-	InternTable *lists, *term_numbers, *base_states;
-	VECTOR(const Terms *) terms;
+	InternTable *lists, *limit_numbers, *base_states;
+	VECTOR(const OfferLimits *) limits;
 	Narrowing *narrowings;
 	KnownBound *bounds; /* NULL unless aimed, by network distance and without relations */
 } OfferSearch;
 
-typedef struct OriginRoutes
+typedef struct OriginDistances
 {
 	int32 origin;
-	WaySearch *routes;
-} OriginRoutes;
+	DistanceSearch *distances;
+} OriginDistances;
 
 typedef struct ClassRules
 {
@@ -116,83 +116,83 @@ typedef struct OfferFare
 	TableSet of_restricted; /* what any restricted train adds */
 	Seats *seats;
 	Validity *validity;
-	const Ways *ways;
+	const DistanceGraphs *graphs;
 
-	MemoryContext route_memory, search_memory;
-	VECTOR(OriginRoutes) routes;
+	MemoryContext distance_memory, search_memory;
+	VECTOR(OriginDistances) distances;
 	OfferSearch search;
 } OfferFare;
 
-/* terms.c */
+/* limits.c */
 extern void offer_search_begin(Fare *fare, int64 epoch);
 extern void offer_search_set_time_range(Fare *fare, Seconds earliest, Seconds latest);
 extern void offer_search_set_endpoints(Fare *fare, const IntVector *origins,
                                        const IntVector *targets);
-extern int32 offer_base_number(OfferFare *fare, const FareState *state);
+extern int32 offer_base_number(OfferFare *fare, const FareState *packed);
 extern Seconds offer_deadline(OfferFare *fare, int offer, Seconds first_step);
-extern void offer_terms_start(OfferFare *fare, Progress *progress, int32 stop, Seconds time);
+extern void offer_limits_start(OfferFare *fare, OfferState *state, int32 stop, Seconds time);
 
 /* Drops the relations that do not allow the stop, or the class unless that is NONE. */
-extern int32 offer_terms_narrow(OfferFare *fare, int32 terms, int32 stop, int32 class);
+extern int32 offer_limits_narrow(OfferFare *fare, int32 limits, int32 stop, int32 class);
 
 /* steps.c */
 extern void offer_set_steps(OfferFare *fare);
 
 /* prices.c */
 extern void offer_set_prices(OfferFare *fare);
-extern const RelationFare *offer_relation_to(const OfferFare *fare, Progress progress, int32 stop);
-extern Money offer_regular_price(OfferFare *fare, Progress progress, int32 stop);
-extern OfferSet offers_valid_at(const OfferFare *fare, Progress progress, int32 stop);
+extern const RelationFare *offer_relation_to(const OfferFare *fare, OfferState state, int32 stop);
+extern Money offer_regular_price(OfferFare *fare, OfferState state, int32 stop);
+extern OfferSet offers_valid_at(const OfferFare *fare, OfferState state, int32 stop);
 
 /* explain.c */
 extern List *offer_explain(Fare *fare, const Ride *rides, int nrides);
 
-static inline Progress
-progress_of(const FareState *state)
+static inline OfferState
+offer_state(const FareState *packed)
 {
-	StaticAssertStmt(sizeof(Progress) == sizeof(FareState) &&
-	                     offsetof(Progress, bits) == offsetof(FareState, bits),
+	StaticAssertStmt(sizeof(OfferState) == sizeof(FareState) &&
+	                     offsetof(OfferState, bits) == offsetof(FareState, bits),
 	                 "a Progress must lie over a FareState");
-	return ((const ProgressView *) state)->progress;
+	return ((const OfferStateView *) packed)->offer;
 }
 
 static inline FareState
-state_of(Progress progress)
+fare_state(OfferState state)
 {
-	return (ProgressView){.progress = progress}.state;
+	return (OfferStateView){.offer = state}.packed;
 }
 
-static inline const Terms *
-terms_of(const OfferFare *fare, Progress progress)
+static inline const OfferLimits *
+limits_of(const OfferFare *fare, OfferState state)
 {
-	return fare->search.terms.items[Max(progress.terms, 0)];
+	return fare->search.limits.items[Max(state.limits, 0)];
 }
 
 static inline const FareState *
-base_state_of(const OfferFare *fare, Progress progress)
+base_state_of(const OfferFare *fare, OfferState state)
 {
 	Size size;
 
-	return interned(fare->search.base_states, progress.regular, &size);
+	return interned(fare->search.base_states, state.regular, &size);
 }
 
 static inline OfferSet
-offers_left(const OfferFare *fare, Progress progress)
+offers_left(const OfferFare *fare, OfferState state)
 {
-	return fare->all & ~progress.bits;
+	return fare->all & ~state.bits;
 }
 
 static inline OfferSet
-offers_unmet(const OfferFare *fare, Progress progress)
+offers_unmet(const OfferFare *fare, OfferState state)
 {
-	return progress.bits >> fare->basket->noffers;
+	return state.bits >> fare->basket->noffers;
 }
 
 /* A lost offer counts as unmet too, so that any other state is as good for it. */
 static inline void
-lose_offers(const OfferFare *fare, Progress *progress, OfferSet lost)
+lose_offers(const OfferFare *fare, OfferState *state, OfferSet lost)
 {
-	progress->bits |= lost | (lost & fare->by_contingent) << fare->basket->noffers;
+	state->bits |= lost | (lost & fare->by_contingent) << fare->basket->noffers;
 }
 
 static inline bool
@@ -210,10 +210,10 @@ from_base(const OfferFare *fare, Money amount)
 }
 
 static inline Money
-surcharge_of(const OfferFare *fare, Progress progress)
+surcharge_of(const OfferFare *fare, OfferState state)
 {
 	return basket_checked(fare->basket,
-	                      (int128) fare->catalogue->surcharges.items[progress.surcharge].price *
+	                      (int128) fare->catalogue->surcharges.items[state.surcharge].price *
 	                          fare->basket->own_unit);
 }
 

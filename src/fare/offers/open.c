@@ -18,7 +18,7 @@ typedef struct Parts
 	bool with_regular;
 	Seats *seats;
 	Validity *validity;
-	const Ways *ways;
+	const DistanceGraphs *graphs;
 } Parts;
 
 static Parts
@@ -31,7 +31,7 @@ gather_parts(const Basket *basket, bool with_regular)
 	for (int32 i = 0; i < basket->noffers; i++)
 		needs_ways |= basket->offers[i]->longest_share != NONE;
 	if (needs_ways)
-		parts.ways = ways_get(catalogue->traits->timetable);
+		parts.graphs = distance_graphs_get(catalogue->traits->timetable);
 	if (basket->noffers > 0 && basket->offers[0]->contingent != NONE)
 		parts.seats = seats_get(catalogue);
 	return parts;
@@ -93,13 +93,13 @@ create_fare(const Parts *parts, Fare *base, bool backward)
 	    .base_unit = base != NULL ? power_of_ten(parts->basket->scale - base->scale) : 1,
 	    .seats = parts->seats,
 	    .validity = parts->validity,
-	    .ways = parts->ways};
+	    .graphs = parts->graphs};
 	if (fare->by_network || fare->by_beeline)
 		fare->distance = &catalogue->distance;
 	if (parts->with_regular && catalogue->relations[backward].all.count > 0)
 		fare->relations = &catalogue->relations[backward];
 	fare->fare.detours_never_pay = base == NULL && fare->relations == NULL;
-	fare->route_memory =
+	fare->distance_memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare routes", ALLOCSET_START_SMALL_SIZES);
 	fare->search_memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare offers", ALLOCSET_DEFAULT_SIZES);

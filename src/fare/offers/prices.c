@@ -8,36 +8,36 @@
 
 /* The cheapest of those that name this very stop or station as their end. */
 static const RelationFare *
-relation_naming(const OfferFare *fare, const Terms *terms, int32 stop)
+relation_naming(const OfferFare *fare, const OfferLimits *limits, int32 stop)
 {
 	const RelationFare *all = fare->relations->all.items;
 	int32 first = 0;
 
-	for (int32 end = terms->nrelations; first < end;)
+	for (int32 end = limits->nrelations; first < end;)
 	{
 		int32 middle = first + (end - first) / 2;
 
-		if (all[terms->relations[middle]].to < stop)
+		if (all[limits->relations[middle]].to < stop)
 			first = middle + 1;
 		else
 			end = middle;
 	}
-	return first < terms->nrelations && all[terms->relations[first]].to == stop
-	           ? &all[terms->relations[first]]
+	return first < limits->nrelations && all[limits->relations[first]].to == stop
+	           ? &all[limits->relations[first]]
 	           : NULL;
 }
 
 const RelationFare *
-offer_relation_to(const OfferFare *fare, Progress progress, int32 stop)
+offer_relation_to(const OfferFare *fare, OfferState state, int32 stop)
 {
-	const Terms *terms = terms_of(fare, progress);
+	const OfferLimits *limits = limits_of(fare, state);
 
-	if (terms->nrelations == 0)
+	if (limits->nrelations == 0)
 		return NULL;
 
-	const RelationFare *own = relation_naming(fare, terms, stop);
+	const RelationFare *own = relation_naming(fare, limits, stop);
 	const RelationFare *station =
-	    relation_naming(fare, terms, fare->fare.timetable->stops.items[stop].parent);
+	    relation_naming(fare, limits, fare->fare.timetable->stops.items[stop].parent);
 
 	return own == NULL || (station != NULL && station->price < own->price) ? station : own;
 }
@@ -49,64 +49,65 @@ from_catalogue(const OfferFare *fare, Money amount)
 }
 
 Money
-offer_regular_price(OfferFare *fare, Progress progress, int32 stop)
+offer_regular_price(OfferFare *fare, OfferState state, int32 stop)
 {
-	const RelationFare *relation = offer_relation_to(fare, progress, stop);
-	int32 origin = terms_of(fare, progress)->origin;
+	const RelationFare *relation = offer_relation_to(fare, state, stop);
+	int32 origin = limits_of(fare, state)->origin;
 
 	if (relation != NULL)
 		return from_catalogue(fare, relation->price);
-	if (progress.regular == NONE)
+	if (state.regular == NONE)
 		return MONEY_UNKNOWN;
 	if (fare->base != NULL)
 		return from_base(fare,
-		                 fare->base->ops->price(fare->base, base_state_of(fare, progress), stop));
-	return distance_price(fare->distance, progress.regular,
+		                 fare->base->ops->price(fare->base, base_state_of(fare, state), stop));
+	return distance_price(fare->distance, state.regular,
 	                      fare->by_beeline && origin != NONE
 	                          ? beeline_metres(fare->fare.timetable, origin, stop)
-	                          : progress.metres);
+	                          : state.metres);
 }
 
 OfferSet
-offers_valid_at(const OfferFare *fare, Progress progress, int32 stop)
+offers_valid_at(const OfferFare *fare, OfferState state, int32 stop)
 {
-	OfferSet valid = offers_left(fare, progress) & ~offers_unmet(fare, progress);
-	WaySearch *routes = terms_of(fare, progress)->routes;
+	OfferSet valid = offers_left(fare, state) & ~offers_unmet(fare, state);
+	DistanceSearch *distances = limits_of(fare, state)->distances;
 
-	foreach_offer (offer, routes != NULL ? valid & fare->by_margin : 0)
-		if (!within_margin(fare->basket->offers[offer], progress.metres, way_metres(routes, stop)))
+	foreach_offer (offer, distances != NULL ? valid & fare->by_margin : 0)
+		if (!within_margin(fare->basket->offers[offer], state.metres,
+		                   network_metres(distances, stop)))
 			valid &= ~((OfferSet) 1 << offer);
 	return valid;
 }
 
 static inline Money
-with_surcharge(const OfferFare *fare, Progress progress, Money price)
+with_surcharge(const OfferFare *fare, OfferState state, Money price)
 {
-	if (progress.surcharge == 0 || price == MONEY_UNKNOWN)
+	if (state.surcharge == 0 || price == MONEY_UNKNOWN)
 		return price;
-	return basket_checked(fare->basket, price + (int128) surcharge_of(fare, progress) *
-	                                                fare->basket->party->count);
+	return basket_checked(fare->basket,
+	                      price + (int128) surcharge_of(fare, state) * fare->basket->party->count);
 }
 
 static Money
-price(Fare *self, const FareState *state, int32 stop)
+price(Fare *self, const FareState *packed, int32 stop)
 {
 	OfferFare *fare = (OfferFare *) self;
-	Progress progress = progress_of(state);
+	OfferState state = offer_state(packed);
 
-	return with_surcharge(fare, progress,
-	                      basket_price(fare->basket, offers_valid_at(fare, progress, stop),
-	                                   offer_regular_price(fare, progress, stop)));
+	return with_surcharge(fare, state,
+	                      basket_price(fare->basket, offers_valid_at(fare, state, stop),
+	                                   offer_regular_price(fare, state, stop)));
 }
 
 /* Before the first boarding any relation may still apply. */
 static inline Money
-or_a_relation(const OfferFare *fare, Progress progress, Money regular)
+or_a_relation(const OfferFare *fare, OfferState state, Money regular)
 {
 	if (fare->relations == NULL)
 		return regular;
 
-	Money relation = progress.terms == NONE ? 0 : terms_of(fare, progress)->cheapest_relation;
+	Money relation = state.limits == NONE ? 0 : limits_of(fare, state)->cheapest_relation;
 
 	if (relation != MONEY_UNKNOWN)
 		relation = from_catalogue(fare, relation);
@@ -114,78 +115,76 @@ or_a_relation(const OfferFare *fare, Progress progress, Money regular)
 }
 
 static Money
-work_out_bound(OfferFare *fare, Progress progress, int32 to_go)
+work_out_bound(OfferFare *fare, OfferState state, int32 to_go)
 {
-	int32 metres =
-	    fare->by_network ? progress.metres + to_go : terms_of(fare, progress)->least_metres;
-	OfferSet left = offers_left(fare, progress), unmet = left & offers_unmet(fare, progress);
-	TableSet restricted = progress.regular | fare->of_restricted;
+	int32 metres = fare->by_network ? state.metres + to_go : limits_of(fare, state)->least_metres;
+	OfferSet left = offers_left(fare, state), unmet = left & offers_unmet(fare, state);
+	TableSet restricted = state.regular | fare->of_restricted;
 	Money regular =
-	    or_a_relation(fare, progress, distance_price(fare->distance, progress.regular, metres));
+	    or_a_relation(fare, state, distance_price(fare->distance, state.regular, metres));
 
-	if (unmet == 0 || restricted == progress.regular)
+	if (unmet == 0 || restricted == state.regular)
 		return basket_price(fare->basket, left, regular);
 
 	/* Either it does without the unmet offers, or it takes a restricted train and its table. */
 	Money without = basket_price(fare->basket, left & ~unmet, regular);
 	Money with = basket_price(
 	    fare->basket, left,
-	    or_a_relation(fare, progress, distance_price(fare->distance, restricted, metres)));
+	    or_a_relation(fare, state, distance_price(fare->distance, restricted, metres)));
 
 	return Min(without, with);
 }
 
 static inline Money
-bound_by_distance(OfferFare *fare, Progress progress, int32 to_go)
+bound_by_distance(OfferFare *fare, OfferState state, int32 to_go)
 {
 	if (fare->search.bounds == NULL)
-		return work_out_bound(fare, progress, to_go);
+		return work_out_bound(fare, state, to_go);
 
-	int32 metres = progress.metres + to_go;
+	int32 metres = state.metres + to_go;
 	KnownBound *known =
-	    &fare->search.bounds[((uint32) metres + progress.bits * 37) % REMEMBERED_BOUNDS];
+	    &fare->search.bounds[((uint32) metres + state.bits * 37) % REMEMBERED_BOUNDS];
 
-	if (known->metres != metres || known->bits != progress.bits ||
-	    known->tables != progress.regular)
-		*known = (KnownBound){progress.bits, metres, progress.regular,
-		                      work_out_bound(fare, progress, to_go)};
+	if (known->metres != metres || known->bits != state.bits || known->tables != state.regular)
+		*known =
+		    (KnownBound){state.bits, metres, state.regular, work_out_bound(fare, state, to_go)};
 	return known->bound;
 }
 
 static Money
-bound(Fare *self, const FareState *state, FarePlace place, int32 stop, int32 call, int boardings)
+bound(Fare *self, const FareState *packed, FarePlace place, int32 stop, int32 call, int boardings)
 {
 	OfferFare *fare = (OfferFare *) self;
-	Progress progress = progress_of(state);
+	OfferState state = offer_state(packed);
 	bool needs_way = fare->by_network && fare->search.to_go != NULL;
-	int32 to_go = needs_way ? way_metres(fare->search.to_go, stop) : 0;
+	int32 to_go = needs_way ? network_metres(fare->search.to_go, stop) : 0;
 	Money regular = MONEY_UNKNOWN;
 
 	if (to_go == NEVER)
 		return MONEY_UNKNOWN;
 	if (fare->distance != NULL)
-		return with_surcharge(fare, progress, bound_by_distance(fare, progress, to_go));
-	if (progress.regular != NONE)
+		return with_surcharge(fare, state, bound_by_distance(fare, state, to_go));
+	if (state.regular != NONE)
 	{
-		regular = fare->base->ops->bound(fare->base, base_state_of(fare, progress), place, stop,
-		                                 call, boardings);
+		regular = fare->base->ops->bound(fare->base, base_state_of(fare, state), place, stop, call,
+		                                 boardings);
 		if (regular < -MONEY_LIMIT)
 			return MONEY_LEAST;
 		regular = from_base(fare, regular);
 	}
-	return with_surcharge(fare, progress,
-	                      basket_price(fare->basket, offers_left(fare, progress),
-	                                   or_a_relation(fare, progress, regular)));
+	return with_surcharge(
+	    fare, state,
+	    basket_price(fare->basket, offers_left(fare, state), or_a_relation(fare, state, regular)));
 }
 
 /* A relation replaces the regular fare even where it is dearer, so only equal sets compare. */
 static bool
-terms_as_good(const OfferFare *fare, Progress a, Progress b)
+limits_as_good(const OfferFare *fare, OfferState a, OfferState b)
 {
-	const Terms *first = terms_of(fare, a), *second = terms_of(fare, b);
+	const OfferLimits *first = limits_of(fare, a), *second = limits_of(fare, b);
 	OfferSet left = offers_left(fare, b);
 
-	if (a.terms == NONE || b.terms == NONE || first->relations != second->relations)
+	if (a.limits == NONE || b.limits == NONE || first->relations != second->relations)
 		return false;
 	if (first->origin != second->origin &&
 	    ((left & fare->by_margin) || (fare->by_beeline && b.regular != NONE)))
@@ -201,13 +200,13 @@ static bool
 dominates(Fare *self, const FareState *first, const FareState *second)
 {
 	const OfferFare *fare = (OfferFare *) self;
-	Progress a = progress_of(first), b = progress_of(second);
+	OfferState a = offer_state(first), b = offer_state(second);
 
 	if (a.metres > b.metres &&
 	    ((fare->by_network && b.regular != NONE) || (offers_left(fare, b) & fare->by_margin)))
 		return false;
 	if (a.surcharge > b.surcharge || (a.bits & ~b.bits) != 0 ||
-	    (a.terms != b.terms && !terms_as_good(fare, a, b)))
+	    (a.limits != b.limits && !limits_as_good(fare, a, b)))
 		return false;
 	if (fare->base == NULL)
 		return (a.regular & ~b.regular) == 0;

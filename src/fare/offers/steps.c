@@ -15,47 +15,47 @@ rules_of(const OfferFare *fare, const Run *run)
 }
 
 static inline bool
-counts_metres(const OfferFare *fare, Progress progress)
+counts_metres(const OfferFare *fare, OfferState state)
 {
-	return (fare->by_network && progress.regular != NONE) ||
-	       (offers_left(fare, progress) & fare->by_margin);
+	return (fare->by_network && state.regular != NONE) ||
+	       (offers_left(fare, state) & fare->by_margin);
 }
 
 /* Writes the state, unless no price can come of it. */
 static inline int
-put_outcome(const OfferFare *fare, Progress progress, FareState *out)
+put_outcome(const OfferFare *fare, OfferState state, FareState *out)
 {
-	*out = state_of(progress);
-	return progress.regular != NONE || (offers_left(fare, progress) & fare->basket->fixed) ||
-	       terms_of(fare, progress)->nrelations > 0;
+	*out = fare_state(state);
+	return state.regular != NONE || (offers_left(fare, state) & fare->basket->fixed) ||
+	       limits_of(fare, state)->nrelations > 0;
 }
 
 static int
-step_base(OfferFare *fare, Progress progress, FareStepKind kind, const Run *run, int32 call,
+step_base(OfferFare *fare, OfferState state, FareStepKind kind, const Run *run, int32 call,
           bool seated, FareState *out)
 {
-	if (progress.regular == NONE)
-		return put_outcome(fare, progress, out);
+	if (state.regular == NONE)
+		return put_outcome(fare, state, out);
 
-	int count = fare_step(fare->base, kind, base_state_of(fare, progress), run, call, seated, out);
+	int count = fare_step(fare->base, kind, base_state_of(fare, state), run, call, seated, out);
 
 	for (int i = 0; i < count; i++)
 	{
-		progress.regular = offer_base_number(fare, &out[i]);
-		out[i] = state_of(progress);
+		state.regular = offer_base_number(fare, &out[i]);
+		out[i] = fare_state(state);
 	}
-	progress.regular = NONE;
-	return count > 0 ? count : put_outcome(fare, progress, out);
+	state.regular = NONE;
+	return count > 0 ? count : put_outcome(fare, state, out);
 }
 
 static inline void
-visit_stop(OfferFare *fare, Progress *progress, int32 stop, int32 class)
+visit_stop(OfferFare *fare, OfferState *state, int32 stop, int32 class)
 {
-	foreach_offer (offer, offers_left(fare, *progress) & fare->by_region)
+	foreach_offer (offer, offers_left(fare, *state) & fare->by_region)
 		if (!stops_contain(fare->basket->offers[offer]->region, stop))
-			lose_offers(fare, progress, (OfferSet) 1 << offer);
-	if (fare->relations != NULL && terms_of(fare, *progress)->nrelations > 0)
-		progress->terms = offer_terms_narrow(fare, progress->terms, stop, class);
+			lose_offers(fare, state, (OfferSet) 1 << offer);
+	if (fare->relations != NULL && limits_of(fare, *state)->nrelations > 0)
+		state->limits = offer_limits_narrow(fare, state->limits, stop, class);
 }
 
 static inline Seconds
@@ -71,23 +71,23 @@ static int
 board(Fare *self, const FareState *from, const Run *run, int32 call, bool seated, FareState *out)
 {
 	OfferFare *fare = (OfferFare *) self;
-	Progress progress = progress_of(from);
+	OfferState state = offer_state(from);
 	int32 stop = pattern_calls(self->timetable, run->pattern)[call].stop;
 	Train train = train_of(fare->catalogue, run);
 	int32 class = train.class;
 
-	lose_offers(fare, &progress, fare->classes[class].lost);
-	if (progress.terms == NONE)
-		offer_terms_start(fare, &progress, stop, boarding_time(fare, run, call));
-	visit_stop(fare, &progress, stop, class);
-	progress.bits &=
-	    ~((fare->classes[class].restricted & offers_left(fare, progress)) << fare->basket->noffers);
-	progress.surcharge = Max(progress.surcharge, train.surcharge);
+	lose_offers(fare, &state, fare->classes[class].lost);
+	if (state.limits == NONE)
+		offer_limits_start(fare, &state, stop, boarding_time(fare, run, call));
+	visit_stop(fare, &state, stop, class);
+	state.bits &=
+	    ~((fare->classes[class].restricted & offers_left(fare, state)) << fare->basket->noffers);
+	state.surcharge = Max(state.surcharge, train.surcharge);
 	if (fare->base != NULL)
-		return step_base(fare, progress, STEP_BOARD, run, call, seated, out);
+		return step_base(fare, state, STEP_BOARD, run, call, seated, out);
 	if (fare->distance != NULL)
-		progress.regular |= fare->distance->of_class[class];
-	return put_outcome(fare, progress, out);
+		state.regular |= fare->distance->of_class[class];
+	return put_outcome(fare, state, out);
 }
 
 /* Of the offers, those whose contingent has too few seats on the hop. */
@@ -104,31 +104,31 @@ sold_out(const OfferFare *fare, OfferSet offers, const int32 *seats, int32 ncall
 }
 
 static inline OfferSet
-lost_on_hop(OfferFare *fare, Progress progress, const Run *run, int32 call, int32 stop)
+lost_on_hop(OfferFare *fare, OfferState state, const Run *run, int32 call, int32 stop)
 {
 	const Timetable *timetable = fare->fare.timetable;
-	const Terms *terms = terms_of(fare, progress);
-	OfferSet left = offers_left(fare, progress), lost = 0;
+	const OfferLimits *limits = limits_of(fare, state);
+	OfferSet left = offers_left(fare, state), lost = 0;
 	OfferSet restricted = left & rules_of(fare, run)->restricted;
 
 	if (restricted != 0)
 		lost = sold_out(fare, restricted, seats_of_run(fare->seats, run, fare->search.epoch),
 		                timetable->patterns.items[run->pattern].ncalls, call);
-	if (terms->deadlines != NULL)
+	if (limits->deadlines != NULL)
 	{
 		Seconds time = fare->backward ? -run_departure(timetable, run, call - 1)
 		                              : run_arrival(timetable, run, call);
 
-		foreach_offer (offer, time > terms->first_deadline ? left & fare->by_time : 0)
-			if (time > terms->deadlines[offer])
+		foreach_offer (offer, time > limits->first_deadline ? left & fare->by_time : 0)
+			if (time > limits->deadlines[offer])
 				lost |= (OfferSet) 1 << offer;
 	}
-	if ((left & fare->by_margin) && terms->most_metres != NEVER)
+	if ((left & fare->by_margin) && limits->most_metres != NEVER)
 	{
-		int64 metres = (int64) progress.metres + way_metres(fare->search.to_go, stop);
+		int64 metres = (int64) state.metres + network_metres(fare->search.to_go, stop);
 
 		foreach_offer (offer, left & fare->by_margin)
-			if (!within_margin(fare->basket->offers[offer], metres, terms->most_metres))
+			if (!within_margin(fare->basket->offers[offer], metres, limits->most_metres))
 				lost |= (OfferSet) 1 << offer;
 	}
 	return lost;
@@ -138,47 +138,47 @@ static int
 ride(Fare *self, const FareState *from, const Run *run, int32 call, FareState *out)
 {
 	OfferFare *fare = (OfferFare *) self;
-	Progress progress = progress_of(from);
+	OfferState state = offer_state(from);
 	const Call *calls = pattern_calls(self->timetable, run->pattern);
 	int32 stop = calls[call - fare->backward].stop;
 
-	if (counts_metres(fare, progress))
-		progress.metres += calls[call].metres;
-	if (unlikely(progress.metres > MOST_METRES))
+	if (counts_metres(fare, state))
+		state.metres += calls[call].metres;
+	if (unlikely(state.metres > MOST_METRES))
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 		        errmsg("a journey of more than %d km cannot be priced", MOST_METRES / 1000));
-	if (offers_left(fare, progress) != 0)
-		lose_offers(fare, &progress, lost_on_hop(fare, progress, run, call, stop));
-	visit_stop(fare, &progress, stop, NONE);
+	if (offers_left(fare, state) != 0)
+		lose_offers(fare, &state, lost_on_hop(fare, state, run, call, stop));
+	visit_stop(fare, &state, stop, NONE);
 	if (fare->base != NULL && fare->base->ops->ride != NULL)
-		return step_base(fare, progress, STEP_RIDE, run, call, false, out);
-	return put_outcome(fare, progress, out);
+		return step_base(fare, state, STEP_RIDE, run, call, false, out);
+	return put_outcome(fare, state, out);
 }
 
 static int32
-quiet_until(Fare *self, const FareState *state, const Run *run, int32 call)
+quiet_until(Fare *self, const FareState *packed, const Run *run, int32 call)
 {
 	OfferFare *fare = (OfferFare *) self;
-	Progress progress = progress_of(state);
-	const Terms *terms = terms_of(fare, progress);
+	OfferState state = offer_state(packed);
+	const OfferLimits *limits = limits_of(fare, state);
 	OfferSet watched = fare->by_region | rules_of(fare, run)->restricted |
-	                   (terms->deadlines != NULL ? fare->by_time : 0);
+	                   (limits->deadlines != NULL ? fare->by_time : 0);
 	Fare *base = fare->base;
 
-	if (counts_metres(fare, progress) || (offers_left(fare, progress) & watched) ||
-	    terms->nrelations > 0)
+	if (counts_metres(fare, state) || (offers_left(fare, state) & watched) ||
+	    limits->nrelations > 0)
 		return call;
-	if (base == NULL || progress.regular == NONE || base->ops->ride == NULL)
+	if (base == NULL || state.regular == NONE || base->ops->ride == NULL)
 		return self->timetable->patterns.items[run->pattern].ncalls - 1;
 	return base->ops->quiet_until != NULL
-	           ? base->ops->quiet_until(base, base_state_of(fare, progress), run, call)
+	           ? base->ops->quiet_until(base, base_state_of(fare, state), run, call)
 	           : call;
 }
 
 static int
 alight(Fare *self, const FareState *from, const Run *run, int32 call, FareState *out)
 {
-	return step_base((OfferFare *) self, progress_of(from), STEP_ALIGHT, run, call, false, out);
+	return step_base((OfferFare *) self, offer_state(from), STEP_ALIGHT, run, call, false, out);
 }
 
 static bool
@@ -187,7 +187,7 @@ may_start_on(const OfferFare *fare, int32 pattern)
 	const Call *calls = pattern_calls(fare->fare.timetable, pattern);
 
 	for (int32 call = 0; call < fare->fare.timetable->patterns.items[pattern].ncalls; call++)
-		if (!fare->search.aimed || stops_contain(&fare->search.origins, calls[call].stop))
+		if (!fare->search.has_endpoints || stops_contain(&fare->search.origins, calls[call].stop))
 			return true;
 	return false;
 }
@@ -206,7 +206,7 @@ timing(Fare *self, int32 number)
 	const OfferFare *fare = (OfferFare *) self;
 	const Pattern *pattern = &self->timetable->patterns.items[number];
 	const int32 *trips = self->timetable->pattern_trips.items + pattern->first_trip;
-	OfferSet open = offers_left(fare, progress_of(&self->start));
+	OfferSet open = offers_left(fare, offer_state(&self->start));
 	bool mixed = fare->catalogue->pattern_trains[number].class == NONE;
 	FareTiming of_base = base_timing(fare, number);
 
@@ -244,29 +244,29 @@ has_more_seats(OfferFare *fare, OfferSet offers, const Run *tried, const Run *la
 }
 
 static bool
-worth_waiting(Fare *self, const FareState *state, const Run *tried, const Run *later, int32 call)
+worth_waiting(Fare *self, const FareState *packed, const Run *tried, const Run *later, int32 call)
 {
 	OfferFare *fare = (OfferFare *) self;
 	const Catalogue *catalogue = fare->catalogue;
-	Progress progress = progress_of(state);
-	OfferSet left = offers_left(fare, progress) & ~rules_of(fare, tried)->lost;
+	OfferState state = offer_state(packed);
+	OfferSet left = offers_left(fare, state) & ~rules_of(fare, tried)->lost;
 	OfferSet restricted = left & rules_of(fare, tried)->restricted;
 
 	if (catalogue->pattern_trains[tried->pattern].class == NONE &&
 	    (rules_of(fare, tried) != rules_of(fare, later) ||
-	     Max(train_of(catalogue, later).surcharge, progress.surcharge) <
+	     Max(train_of(catalogue, later).surcharge, state.surcharge) <
 	         train_of(catalogue, tried).surcharge))
 		return true;
-	foreach_offer (offer, progress.terms == NONE ? left & fare->search.improving : 0)
+	foreach_offer (offer, state.limits == NONE ? left & fare->search.improving : 0)
 		if (offer_deadline(fare, offer, boarding_time(fare, later, call)) >
 		    offer_deadline(fare, offer, boarding_time(fare, tried, call)))
 			return true;
 	if (restricted != 0 && has_more_seats(fare, restricted, tried, later, call))
 		return true;
-	if (progress.regular == NONE || base_timing(fare, tried->pattern) == FARE_ANY_RUN)
+	if (state.regular == NONE || base_timing(fare, tried->pattern) == FARE_ANY_RUN)
 		return false;
 	return fare->base->ops->worth_waiting == NULL ||
-	       fare->base->ops->worth_waiting(fare->base, base_state_of(fare, progress), tried, later,
+	       fare->base->ops->worth_waiting(fare->base, base_state_of(fare, state), tried, later,
 	                                      call);
 }
 

@@ -1,9 +1,9 @@
 /*
- * v1_passes.c
- *		Compiles fares and their rules to passes.
+ * v1_bundles.c
+ *		Compiles fares and their rules to bundles.
  *
  * Each fare is first taken apart into offers: one for each pair of zones that its rules tell
- * apart, with the coverage of the rows that match that pair. Offers then merge into passes.
+ * apart, with the coverage of the rows that match that pair. Offers then merge into bundles.
  */
 #include "postgres.h"
 
@@ -12,27 +12,27 @@
 
 #include "fare/gtfs/v1.h"
 
-typedef struct Offer
+typedef struct ZonePairFare
 {
-	Pass pass; /* with the price of this fare */
+	FareBundle bundle; /* with the price of this fare */
 	int32 destination, fare;
-} Offer;
+} ZonePairFare;
 
 typedef struct RuleRange
 {
 	const FareRule *first, *end;
 } RuleRange;
 
-typedef struct PassMaker
+typedef struct BundleMaker
 {
 	const V1Rows *rows;
 	V1Tariff *tariff;
 	MemoryContext keep;
-	Tuples *coverages; /* each as its agency, then pairs of route and contained zone */
-	VECTOR(Offer) offers;
+	InternTable *coverages; /* each as its agency, then pairs of route and contained zone */
+	VECTOR(ZonePairFare) pairs;
 	VECTOR(FareRule) matching;
 	IntVector key, origins, destinations;
-} PassMaker;
+} BundleMaker;
 
 static int
 by_route(const void *left, const void *right)
@@ -92,7 +92,7 @@ make_coverage(const V1Rows *rows, int32 agency, const FareRule *rules, int32 cou
 }
 
 static int32
-coverage_of(PassMaker *maker, int32 agency, const FareRule *rules, int32 count)
+coverage_of(BundleMaker *maker, int32 agency, const FareRule *rules, int32 count)
 {
 	V1Tariff *tariff = maker->tariff;
 
@@ -104,7 +104,7 @@ coverage_of(PassMaker *maker, int32 agency, const FareRule *rules, int32 count)
 		*vector_add(maker->key) = rules[i].contains;
 	}
 
-	int32 number = tuples_add(maker->coverages, maker->key.items, maker->key.count);
+	int32 number = intern_ints(maker->coverages, maker->key.items, maker->key.count);
 
 	if (number == tariff->coverages.count)
 	{
@@ -119,21 +119,21 @@ coverage_of(PassMaker *maker, int32 agency, const FareRule *rules, int32 count)
 }
 
 static void
-add_offer(PassMaker *maker, int32 number, int32 origin, int32 destination, int32 coverage)
+add_pair(BundleMaker *maker, int32 number, int32 origin, int32 destination, int32 coverage)
 {
-	const FareClass *fare = &maker->rows->fares.items[number];
+	const FareAttributes *fare = &maker->rows->fares.items[number];
 
 	if (!bms_is_empty(maker->tariff->coverages.items[coverage].routes))
-		*vector_add(maker->offers) =
-		    (Offer){{.price = fare->price,
-		             .origin = origin,
-		             .coverage = coverage,
-		             .currency = fare->currency,
-		             .transfers = fare->transfers,
-		             .window = maker->tariff->backward ? NEVER : fare->window,
-		             .has_rules = fare->has_rules},
-		            destination,
-		            number};
+		*vector_add(maker->pairs) =
+		    (ZonePairFare){{.price = fare->price,
+		                    .origin = origin,
+		                    .coverage = coverage,
+		                    .currency = fare->currency,
+		                    .transfers = fare->transfers,
+		                    .window = maker->tariff->backward ? NEVER : fare->window,
+		                    .has_rules = fare->has_rules},
+		                   destination,
+		                   number};
 }
 
 static RuleRange
@@ -146,7 +146,7 @@ rules_from(RuleRange rules, int32 origin)
 }
 
 static void
-add_matching(PassMaker *maker, RuleRange rules, int32 destination)
+collect_matching(BundleMaker *maker, RuleRange rules, int32 destination)
 {
 	const FareRule *rule = rules.first;
 
@@ -158,23 +158,23 @@ add_matching(PassMaker *maker, RuleRange rules, int32 destination)
 }
 
 static void
-offer_matching(PassMaker *maker, int32 number, int32 origin, int32 destination)
+add_matching_pairs(BundleMaker *maker, int32 number, int32 origin, int32 destination)
 {
-	const FareClass *fare = &maker->rows->fares.items[number];
+	const FareAttributes *fare = &maker->rows->fares.items[number];
 	FareRule *rules = maker->matching.items;
 
 	vector_sort(maker->matching, by_route);
 
 	int32 count = qunique(rules, maker->matching.count, sizeof(FareRule), by_route);
 
-	/* Without transfers each route stands alone, so all its fares from a zone share a pass. */
+	/* Without transfers each route stands alone, so all its fares from a zone share a bundle. */
 	for (int32 first = 0, end; first < count; first = end)
 	{
 		end = fare->transfers > 0 || rules->route == ANY
 		          ? count
 		          : FIRST_NOT(first, count, rules[at].route == rules[first].route);
-		add_offer(maker, number, origin, destination,
-		          coverage_of(maker, fare->agency, rules + first, end - first));
+		add_pair(maker, number, origin, destination,
+		         coverage_of(maker, fare->agency, rules + first, end - first));
 	}
 }
 
@@ -183,7 +183,7 @@ offer_matching(PassMaker *maker, int32 number, int32 origin, int32 destination)
  * those rows can add zones to contain, so there it is spelled out.
  */
 static void
-settle_zones(IntVector *zones, int32 nzones, bool contains)
+spell_out_zones(IntVector *zones, int32 nzones, bool contains)
 {
 	sort_distinct(zones);
 	if (!contains || zones->count < 2 || zones->items[0] != ANY)
@@ -194,7 +194,7 @@ settle_zones(IntVector *zones, int32 nzones, bool contains)
 }
 
 static void
-offer_fare(PassMaker *maker, int32 fare, RuleRange rules)
+split_fare(BundleMaker *maker, int32 fare, RuleRange rules)
 {
 	RuleRange anywhere = rules_from(rules, ANY);
 	bool contains = false;
@@ -206,7 +206,7 @@ offer_fare(PassMaker *maker, int32 fare, RuleRange rules)
 		if (rule == rules.first || rule->origin != rule[-1].origin)
 			*vector_add(maker->origins) = rule->origin;
 	}
-	settle_zones(&maker->origins, maker->rows->nzones, contains);
+	spell_out_zones(&maker->origins, maker->rows->nzones, contains);
 	for (int32 i = 0; i < maker->origins.count; i++)
 	{
 		int32 origin = maker->origins.items[i];
@@ -218,20 +218,20 @@ offer_fare(PassMaker *maker, int32 fare, RuleRange rules)
 			*vector_add(maker->destinations) = rule->destination;
 		for (const FareRule *rule = anywhere.first; rule < anywhere.end; rule++)
 			*vector_add(maker->destinations) = rule->destination;
-		settle_zones(&maker->destinations, maker->rows->nzones, contains);
+		spell_out_zones(&maker->destinations, maker->rows->nzones, contains);
 		for (int32 j = 0; j < maker->destinations.count; j++)
 		{
 			CHECK_FOR_INTERRUPTS();
 			maker->matching.count = 0;
-			add_matching(maker, own, maker->destinations.items[j]);
-			add_matching(maker, anywhere, maker->destinations.items[j]);
-			offer_matching(maker, fare, origin, maker->destinations.items[j]);
+			collect_matching(maker, own, maker->destinations.items[j]);
+			collect_matching(maker, anywhere, maker->destinations.items[j]);
+			add_matching_pairs(maker, fare, origin, maker->destinations.items[j]);
 		}
 	}
 }
 
 static void
-offer_fares_with_rules(PassMaker *maker)
+split_fares_with_rules(BundleMaker *maker)
 {
 	const V1Rows *rows = maker->rows;
 	int32 *owners = raw_array(int32, rows->rules.count);
@@ -252,12 +252,12 @@ offer_fares_with_rules(PassMaker *maker)
 		FareRule *first = rules + index.items[fare], *end = rules + index.items[fare + 1];
 
 		sort_items(first, end - first, sizeof(FareRule), by_zones);
-		offer_fare(maker, fare, (RuleRange){first, end});
+		split_fare(maker, fare, (RuleRange){first, end});
 	}
 }
 
 static void
-offer_fares_without_rules(PassMaker *maker)
+add_fares_without_rules(BundleMaker *maker)
 {
 	const V1Rows *rows = maker->rows;
 	V1Tariff *tariff = maker->tariff;
@@ -265,7 +265,7 @@ offer_fares_without_rules(PassMaker *maker)
 
 	for (int32 number = 0; number < rows->fares.count; number++)
 	{
-		const FareClass *fare = &rows->fares.items[number];
+		const FareAttributes *fare = &rows->fares.items[number];
 		int32 *coverage = &by_agency[fare->agency + 1];
 
 		if (fare->has_rules)
@@ -278,15 +278,15 @@ offer_fares_without_rules(PassMaker *maker)
 			MemoryContext scratch = MemoryContextSwitchTo(maker->keep);
 
 			*coverage = tariff->coverages.count;
-			*vector_add(tariff->coverages) = (Coverage){bms_copy(routes), .yields = mixed};
+			*vector_add(tariff->coverages) = (Coverage){bms_copy(routes), .defers_to_rules = mixed};
 			MemoryContextSwitchTo(scratch);
 		}
-		add_offer(maker, number, ANY, ANY, *coverage);
+		add_pair(maker, number, ANY, ANY, *coverage);
 	}
 }
 
 static inline int
-by_pass(const Pass *a, const Pass *b)
+by_bundle(const FareBundle *a, const FareBundle *b)
 {
 	ORDER_BY(a->origin, b->origin);
 	ORDER_BY(a->coverage, b->coverage);
@@ -297,43 +297,43 @@ by_pass(const Pass *a, const Pass *b)
 }
 
 static int
-by_pass_and_end(const void *left, const void *right)
+by_bundle_and_end(const void *left, const void *right)
 {
-	const Offer *a = left, *b = right;
+	const ZonePairFare *a = left, *b = right;
 
-	ORDER_BY(by_pass(&a->pass, &b->pass), 0);
+	ORDER_BY(by_bundle(&a->bundle, &b->bundle), 0);
 	ORDER_BY(a->destination, b->destination);
-	ORDER_BY(a->pass.price, b->pass.price);
+	ORDER_BY(a->bundle.price, b->bundle.price);
 	ORDER_BY(a->fare, b->fare);
 	return 0;
 }
 
-static Pass
-merge_offers(V1Tariff *tariff, const Offer *first, const Offer *end)
+static FareBundle
+merge_pairs(V1Tariff *tariff, const ZonePairFare *first, const ZonePairFare *end)
 {
-	const Coverage *coverage = &tariff->coverages.items[first->pass.coverage];
-	Money elsewhere = first->destination == ANY ? first->pass.price : MONEY_UNKNOWN;
-	Pass pass = first->pass;
+	const Coverage *coverage = &tariff->coverages.items[first->bundle.coverage];
+	Money elsewhere = first->destination == ANY ? first->bundle.price : MONEY_UNKNOWN;
+	FareBundle bundle = first->bundle;
 
-	for (const Offer *offer = first; offer < end; offer++)
-		pass.price = Min(pass.price, offer->pass.price);
-	pass.elsewhere = (PassEnd){ANY, first->fare,
-	                           elsewhere == MONEY_UNKNOWN ? elsewhere : elsewhere - pass.price};
-	pass.first_end = tariff->ends.count;
-	for (const Offer *offer = first; offer < end; offer++)
-		if (offer->pass.price < elsewhere &&
-		    (offer == first || offer->destination != offer[-1].destination))
+	for (const ZonePairFare *pair = first; pair < end; pair++)
+		bundle.price = Min(bundle.price, pair->bundle.price);
+	bundle.elsewhere = (BundleEnd){
+	    ANY, first->fare, elsewhere == MONEY_UNKNOWN ? elsewhere : elsewhere - bundle.price};
+	bundle.first_end = tariff->ends.count;
+	for (const ZonePairFare *pair = first; pair < end; pair++)
+		if (pair->bundle.price < elsewhere &&
+		    (pair == first || pair->destination != pair[-1].destination))
 			*vector_add(tariff->ends) =
-			    (PassEnd){offer->destination, offer->fare, offer->pass.price - pass.price};
-	pass.nends = tariff->ends.count - pass.first_end;
-	pass.tracked = coverage->zones.count > 0 || coverage->yields;
-	pass.flat = pass.nends == 0 && !pass.tracked;
-	pass.renewable = pass.origin == ANY && coverage->zones.count == 0;
-	return pass;
+			    (BundleEnd){pair->destination, pair->fare, pair->bundle.price - bundle.price};
+	bundle.nends = tariff->ends.count - bundle.first_end;
+	bundle.tracked = coverage->zones.count > 0 || coverage->defers_to_rules;
+	bundle.flat = bundle.nends == 0 && !bundle.tracked;
+	bundle.renewable = bundle.origin == ANY && coverage->zones.count == 0;
+	return bundle;
 }
 
 static bool
-beats(const V1Tariff *tariff, const Pass *a, const Pass *b)
+beats(const V1Tariff *tariff, const FareBundle *a, const FareBundle *b)
 {
 	return a->flat && a->currency == b->currency && a->price <= b->price &&
 	       a->transfers >= b->transfers && (a->window >= b->window || b->transfers == 0) &&
@@ -343,88 +343,89 @@ beats(const V1Tariff *tariff, const Pass *a, const Pass *b)
 }
 
 static bool
-is_beaten(const V1Tariff *tariff, const Pass *pass)
+is_beaten(const V1Tariff *tariff, const FareBundle *bundle)
 {
-	const Bitmapset *routes = tariff->coverages.items[pass->coverage].routes;
+	const Bitmapset *routes = tariff->coverages.items[bundle->coverage].routes;
 	const IntVector *rivals = &tariff->by_route[bms_next_member(routes, -1)];
 
 	for (int32 i = 0; i < rivals->count; i++)
-		if (beats(tariff, &tariff->passes.items[rivals->items[i]], pass))
+		if (beats(tariff, &tariff->bundles.items[rivals->items[i]], bundle))
 			return true;
 	return false;
 }
 
 static void
-add_pass(V1Tariff *tariff, const Pass *pass)
+add_bundle(V1Tariff *tariff, const FareBundle *bundle)
 {
-	const Bitmapset *routes = tariff->coverages.items[pass->coverage].routes;
-	int32 number = tariff->passes.count;
+	const Bitmapset *routes = tariff->coverages.items[bundle->coverage].routes;
+	int32 number = tariff->bundles.count;
 
-	if (number == MOST_PASSES)
+	if (number == MOST_BUNDLES)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 		        errmsg("the fare rules of feed \"%s\" make more than %d kinds of ticket",
-		               tariff->rows->timetable->feed, MOST_PASSES));
-	*vector_add(tariff->passes) = *pass;
-	if (pass->origin != ANY)
-		*vector_add(tariff->by_zone[pass->origin]) = number;
-	for (int route = -1; (pass->origin == ANY || pass_is_timed(pass)) &&
+		               tariff->rows->timetable->feed, MOST_BUNDLES));
+	*vector_add(tariff->bundles) = *bundle;
+	if (bundle->origin != ANY)
+		*vector_add(tariff->by_zone[bundle->origin]) = number;
+	for (int route = -1; (bundle->origin == ANY || bundle_is_timed(bundle)) &&
 	                     (route = bms_next_member(routes, route)) >= 0;)
 	{
-		if (pass->origin == ANY)
+		if (bundle->origin == ANY)
 			*vector_add(tariff->by_route[route]) = number;
-		if (pass_is_timed(pass))
-			tariff->least_window[route] = Min(tariff->least_window[route], pass->window);
+		if (bundle_is_timed(bundle))
+			tariff->least_window[route] = Min(tariff->least_window[route], bundle->window);
 	}
-	tariff->all_flat &= pass->flat;
-	tariff->timed |= pass_is_timed(pass);
+	tariff->all_flat &= bundle->flat;
+	tariff->timed |= bundle_is_timed(bundle);
 	tariff->least_per_ride =
 	    Min(tariff->least_per_ride,
-	        pass->transfers == UNLIMITED_TRANSFERS ? 0 : pass->price / (pass->transfers + 1));
+	        bundle->transfers == UNLIMITED_TRANSFERS ? 0 : bundle->price / (bundle->transfers + 1));
 }
 
-/* A pass comes before those that it beats, or nearly always; one that is missed only costs time. */
+/* A bundle comes before those that it beats, or nearly always; one that is missed only costs time.
+ */
 static int
 strongest_first(const void *left, const void *right)
 {
-	const Pass *a = left, *b = right;
+	const FareBundle *a = left, *b = right;
 
 	ORDER_BY(a->origin, b->origin);
 	ORDER_BY(a->price, b->price);
 	ORDER_BY(b->flat, a->flat);
 	ORDER_BY(b->transfers, a->transfers);
 	ORDER_BY(b->window, a->window);
-	return by_pass(a, b);
+	return by_bundle(a, b);
 }
 
 static void
-make_passes(PassMaker *maker)
+make_bundles(BundleMaker *maker)
 {
 	V1Tariff *tariff = maker->tariff;
-	VECTOR(Pass) passes = {0};
+	VECTOR(FareBundle) bundles = {0};
 
-	vector_sort(maker->offers, by_pass_and_end);
-	vector_reserve(passes, 1);
+	vector_sort(maker->pairs, by_bundle_and_end);
+	vector_reserve(bundles, 1);
 
 	MemoryContext scratch = MemoryContextSwitchTo(maker->keep);
 
-	for (int32 first = 0, end = 0; first < maker->offers.count; first = end)
+	for (int32 first = 0, end = 0; first < maker->pairs.count; first = end)
 	{
-		const Offer *offers = maker->offers.items;
+		const ZonePairFare *pairs = maker->pairs.items;
 
 		CHECK_FOR_INTERRUPTS();
-		while (end < maker->offers.count && by_pass(&offers[first].pass, &offers[end].pass) == 0)
+		while (end < maker->pairs.count && by_bundle(&pairs[first].bundle, &pairs[end].bundle) == 0)
 			end++;
-		*vector_add(passes) = merge_offers(tariff, offers + first, offers + end);
+		*vector_add(bundles) = merge_pairs(tariff, pairs + first, pairs + end);
 	}
-	vector_sort(passes, strongest_first);
-	for (int32 i = 0; i < passes.count; i++)
+	vector_sort(bundles, strongest_first);
+	for (int32 i = 0; i < bundles.count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (!is_beaten(tariff, &passes.items[i]))
-			add_pass(tariff, &passes.items[i]);
+		if (!is_beaten(tariff, &bundles.items[i]))
+			add_bundle(tariff, &bundles.items[i]);
 	}
 	MemoryContextSwitchTo(scratch);
-	maker->offers.count = 0;
+	maker->pairs.count = 0;
 }
 
 static int32
@@ -451,19 +452,19 @@ v1_compile(const V1Rows *rows, bool backward, MemoryContext keep)
 	                     .least_window = filled_array(nroutes, NEVER),
 	                     .least_per_ride = MONEY_LIMIT,
 	                     .all_flat = true,
-	                     .gaps = new_array(PassGap, REMEMBERED_GAPS)};
+	                     .gaps = new_array(BundleGap, REMEMBERED_GAPS)};
 	vector_reserve(tariff->ends, 1);
 	*vector_add(tariff->coverages) = (Coverage){0};
-	*vector_add(tariff->passes) = (Pass){.flat = true};
+	*vector_add(tariff->bundles) = (FareBundle){.flat = true};
 	MemoryContextSwitchTo(scratch);
 
-	PassMaker maker = {rows, tariff, keep, tuples_create()};
+	BundleMaker maker = {rows, tariff, keep, intern_table_create()};
 
-	tuples_add(maker.coverages, NULL, 0);
-	offer_fares_with_rules(&maker);
-	make_passes(&maker);
-	offer_fares_without_rules(&maker);
-	make_passes(&maker);
+	intern(maker.coverages, "", 0);
+	split_fares_with_rules(&maker);
+	make_bundles(&maker);
+	add_fares_without_rules(&maker);
+	make_bundles(&maker);
 	tariff->most_outcomes =
 	    2 + longest_list(tariff->by_route, nroutes) + longest_list(tariff->by_zone, rows->nzones);
 	return tariff;

@@ -1,5 +1,5 @@
 /*
- * terms.c
+ * limits.c
  *		Starts a search with offers, and keeps the parts of its states that do not fit in them.
  */
 #include "postgres.h"
@@ -7,18 +7,17 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "fare/gtfs/tuples.h"
 #include "fare/offers/offer_fare.h"
 #include "support/settings.h"
 
 #define ORIGINS_KEPT 32
 #define ADDED_BETWEEN_CHECKS 1024
 
-/* The first terms of every search: those on which nothing depends. */
-static const Terms plain_terms = {.cheapest_relation = MONEY_UNKNOWN,
-                                  .origin = NONE,
-                                  .most_metres = NEVER,
-                                  .first_deadline = NEVER};
+/* The first limits of every search: those on which nothing depends. */
+static const OfferLimits plain_limits = {.cheapest_relation = MONEY_UNKNOWN,
+                                         .origin = NONE,
+                                         .most_metres = NEVER,
+                                         .first_deadline = NEVER};
 
 static int32
 intern_for_search(OfferFare *fare, InternTable **table, const void *bytes, Size size)
@@ -47,47 +46,47 @@ intern_list(OfferFare *fare, const int32 *items, int32 count)
 }
 
 static int32
-intern_terms(OfferFare *fare, const Terms *terms)
+intern_limits(OfferFare *fare, const OfferLimits *limits)
 {
 	OfferSearch *search = &fare->search;
-	Size size = sizeof(Terms);
+	Size size = sizeof(OfferLimits);
 
-	if (memcmp(terms, &plain_terms, size) == 0)
+	if (memcmp(limits, &plain_limits, size) == 0)
 		return 0;
 
-	int32 number = intern_for_search(fare, &search->term_numbers, terms, size);
+	int32 number = intern_for_search(fare, &search->limit_numbers, limits, size);
 
-	if (number + 1 == search->terms.count)
-		*vector_add(search->terms) = interned(search->term_numbers, number, &size);
+	if (number + 1 == search->limits.count)
+		*vector_add(search->limits) = interned(search->limit_numbers, number, &size);
 	return number + 1;
 }
 
 int32
-offer_base_number(OfferFare *fare, const FareState *state)
+offer_base_number(OfferFare *fare, const FareState *packed)
 {
-	return intern_for_search(fare, &fare->search.base_states, state, sizeof(FareState));
+	return intern_for_search(fare, &fare->search.base_states, packed, sizeof(FareState));
 }
 
 void
 offer_search_begin(Fare *self, int64 epoch)
 {
 	OfferFare *fare = (OfferFare *) self;
-	Progress start = {.terms = NONE,
-	                  .bits = fare->by_contingent << fare->basket->noffers,
-	                  .regular = fare->distance != NULL ? fare->distance->of_every_class : NONE};
+	OfferState start = {.limits = NONE,
+	                    .bits = fare->by_contingent << fare->basket->noffers,
+	                    .regular = fare->distance != NULL ? fare->distance->of_every_class : NONE};
 
 	fare->search =
 	    (OfferSearch){epoch, .earliest = -NEVER, .latest = NEVER, .improving = fare->by_time};
 	MemoryContextReset(fare->search_memory);
-	if (fare->routes.count > ORIGINS_KEPT)
+	if (fare->distances.count > ORIGINS_KEPT)
 	{
-		memset(&fare->routes, 0, sizeof(fare->routes));
-		MemoryContextReset(fare->route_memory);
+		memset(&fare->distances, 0, sizeof(fare->distances));
+		MemoryContextReset(fare->distance_memory);
 	}
 
 	MemoryContext caller = MemoryContextSwitchTo(fare->search_memory);
 
-	*vector_add(fare->search.terms) = &plain_terms;
+	*vector_add(fare->search.limits) = &plain_limits;
 	MemoryContextSwitchTo(caller);
 	if (fare->base != NULL)
 	{
@@ -98,19 +97,19 @@ offer_search_begin(Fare *self, int64 epoch)
 			offer_set_steps(fare);
 		start.regular = offer_base_number(fare, &fare->base->start);
 	}
-	self->start = state_of(start);
+	self->start = fare_state(start);
 }
 
 /* For offers that no journey of this search can have. The base may have a new start too. */
 static void
 switch_off(OfferFare *fare, OfferSet offers)
 {
-	Progress start = progress_of(&fare->fare.start);
+	OfferState start = offer_state(&fare->fare.start);
 
 	lose_offers(fare, &start, offers);
 	if (fare->base != NULL)
 		start.regular = offer_base_number(fare, &fare->base->start);
-	fare->fare.start = state_of(start);
+	fare->fare.start = fare_state(start);
 	fare->search.improving &= ~offers;
 }
 
@@ -195,11 +194,12 @@ offer_search_set_endpoints(Fare *self, const IntVector *origins, const IntVector
 
 	MemoryContext caller = MemoryContextSwitchTo(fare->search_memory);
 
-	search->aimed = true;
+	search->has_endpoints = true;
 	search->origins = sorted_copy(origins);
 	search->targets = sorted_copy(targets);
-	if (fare->ways != NULL)
-		search->to_go = way_search_create(fare->ways, WAYS_TO_GO, targets->items, targets->count);
+	if (fare->graphs != NULL)
+		search->to_go =
+		    distance_search_create(fare->graphs, DISTANCE_TO_RIDE, targets->items, targets->count);
 	if (fare->by_network && fare->relations == NULL)
 		search->bounds = memset(raw_array(KnownBound, REMEMBERED_BOUNDS), NONE,
 		                        sizeof(KnownBound) * REMEMBERED_BOUNDS);
@@ -227,63 +227,63 @@ offer_deadline(OfferFare *fare, int offer, Seconds first_step)
 }
 
 static void
-set_deadlines(OfferFare *fare, Progress *progress, Terms *terms, Seconds time)
+set_deadlines(OfferFare *fare, OfferState *state, OfferLimits *limits, Seconds time)
 {
 	Seconds deadlines[MOST_OFFER_BITS];
 
 	for (int32 offer = 0; offer < fare->basket->noffers; offer++)
 		deadlines[offer] = NEVER;
-	foreach_offer (offer, offers_left(fare, *progress) & fare->by_time)
+	foreach_offer (offer, offers_left(fare, *state) & fare->by_time)
 	{
 		Seconds deadline = offer_deadline(fare, offer, time);
 
 		if (deadline == -NEVER)
-			lose_offers(fare, progress, (OfferSet) 1 << offer);
+			lose_offers(fare, state, (OfferSet) 1 << offer);
 		else
 			deadlines[offer] = deadline;
-		terms->first_deadline = Min(terms->first_deadline, deadlines[offer]);
+		limits->first_deadline = Min(limits->first_deadline, deadlines[offer]);
 	}
-	if (terms->first_deadline < NEVER)
-		terms->deadlines = intern_list(fare, deadlines, fare->basket->noffers);
+	if (limits->first_deadline < NEVER)
+		limits->deadlines = intern_list(fare, deadlines, fare->basket->noffers);
 }
 
-static WaySearch *
-routes_from(OfferFare *fare, int32 origin)
+static DistanceSearch *
+distances_from(OfferFare *fare, int32 origin)
 {
-	for (int32 i = 0; i < fare->routes.count; i++)
-		if (fare->routes.items[i].origin == origin)
-			return fare->routes.items[i].routes;
-	check_search_memory(fare->route_memory, 0);
+	for (int32 i = 0; i < fare->distances.count; i++)
+		if (fare->distances.items[i].origin == origin)
+			return fare->distances.items[i].distances;
+	check_search_memory(fare->distance_memory, 0);
 
-	MemoryContext caller = MemoryContextSwitchTo(fare->route_memory);
-	WaySearch *routes =
-	    way_search_create(fare->ways, fare->backward ? WAYS_TO : WAYS_FROM, &origin, 1);
+	MemoryContext caller = MemoryContextSwitchTo(fare->distance_memory);
+	DistanceSearch *distances = distance_search_create(
+	    fare->graphs, fare->backward ? DISTANCE_TO : DISTANCE_FROM, &origin, 1);
 
-	*vector_add(fare->routes) = (OriginRoutes){origin, routes};
+	*vector_add(fare->distances) = (OriginDistances){origin, distances};
 	MemoryContextSwitchTo(caller);
-	return routes;
+	return distances;
 }
 
 static void
-set_origin(OfferFare *fare, Terms *terms, int32 origin, bool with_margin)
+set_origin(OfferFare *fare, OfferLimits *limits, int32 origin, bool with_margin)
 {
 	const IntVector *targets = &fare->search.targets;
 
-	terms->origin = origin;
+	limits->origin = origin;
 	if (with_margin)
-		terms->routes = routes_from(fare, origin);
-	if (!fare->search.aimed)
+		limits->distances = distances_from(fare, origin);
+	if (!fare->search.has_endpoints)
 		return;
-	terms->least_metres = fare->by_beeline ? NEVER : 0;
-	terms->most_metres = with_margin ? 0 : NEVER;
+	limits->least_metres = fare->by_beeline ? NEVER : 0;
+	limits->most_metres = with_margin ? 0 : NEVER;
 	for (int32 i = 0; i < targets->count; i++)
 	{
 		int32 beeline =
 		    fare->by_beeline ? beeline_metres(fare->fare.timetable, origin, targets->items[i]) : 0;
-		int32 route = with_margin ? way_metres(terms->routes, targets->items[i]) : 0;
+		int32 route = with_margin ? network_metres(limits->distances, targets->items[i]) : 0;
 
-		terms->least_metres = Min(terms->least_metres, beeline);
-		terms->most_metres = Max(terms->most_metres, route);
+		limits->least_metres = Min(limits->least_metres, beeline);
+		limits->most_metres = Max(limits->most_metres, route);
 	}
 }
 
@@ -294,19 +294,19 @@ ends_at_a_target(const OfferFare *fare, const RelationFare *relation)
 	const int32 *index = timetable->member_index.items + relation->to;
 	IntVector platforms = {timetable->members.items + index[0], index[1] - index[0]};
 
-	return !fare->search.aimed || has_any(&fare->search.targets, &platforms);
+	return !fare->search.has_endpoints || has_any(&fare->search.targets, &platforms);
 }
 
-/* Gives the terms those of the relations that allow the stop and the class. */
+/* Gives the limits those of the relations that allow the stop and the class. */
 static void
-keep_relations(OfferFare *fare, Terms *terms, const int32 *relations, int32 count, int32 stop,
-               int32 class)
+keep_relations(OfferFare *fare, OfferLimits *limits, const int32 *relations, int32 count,
+               int32 stop, int32 class)
 {
 	int32 *kept = raw_array(int32, count);
 
 	CHECK_FOR_INTERRUPTS();
-	terms->nrelations = 0;
-	terms->cheapest_relation = MONEY_UNKNOWN;
+	limits->nrelations = 0;
+	limits->cheapest_relation = MONEY_UNKNOWN;
 	for (int32 i = 0; i < count; i++)
 	{
 		const RelationFare *relation = &fare->relations->all.items[relations[i]];
@@ -315,41 +315,41 @@ keep_relations(OfferFare *fare, Terms *terms, const int32 *relations, int32 coun
 		    ends_at_a_target(fare, relation) &&
 		    (relation->corridor == NULL || stops_contain(relation->corridor, stop)))
 		{
-			kept[terms->nrelations++] = relations[i];
-			terms->cheapest_relation = Min(terms->cheapest_relation, relation->price);
+			kept[limits->nrelations++] = relations[i];
+			limits->cheapest_relation = Min(limits->cheapest_relation, relation->price);
 		}
 	}
-	terms->relations = terms->nrelations > 0 ? intern_list(fare, kept, terms->nrelations) : NULL;
+	limits->relations = limits->nrelations > 0 ? intern_list(fare, kept, limits->nrelations) : NULL;
 	pfree(kept);
 }
 
 void
-offer_terms_start(OfferFare *fare, Progress *progress, int32 stop, Seconds time)
+offer_limits_start(OfferFare *fare, OfferState *state, int32 stop, Seconds time)
 {
-	Terms terms = plain_terms;
+	OfferLimits limits = plain_limits;
 
-	set_deadlines(fare, progress, &terms, time);
+	set_deadlines(fare, state, &limits, time);
 
-	bool with_margin = offers_left(fare, *progress) & fare->by_margin;
+	bool with_margin = offers_left(fare, *state) & fare->by_margin;
 
 	if (with_margin || fare->by_beeline)
-		set_origin(fare, &terms, stop, with_margin);
+		set_origin(fare, &limits, stop, with_margin);
 	if (fare->relations != NULL)
 	{
 		const int32 *index = fare->relations->from_index.items + stop;
 
-		keep_relations(fare, &terms, fare->relations->from.items + index[0], index[1] - index[0],
+		keep_relations(fare, &limits, fare->relations->from.items + index[0], index[1] - index[0],
 		               stop, NONE);
 	}
-	progress->terms = intern_terms(fare, &terms);
+	state->limits = intern_limits(fare, &limits);
 }
 
 int32
-offer_terms_narrow(OfferFare *fare, int32 number, int32 stop, int32 class)
+offer_limits_narrow(OfferFare *fare, int32 number, int32 stop, int32 class)
 {
 	OfferSearch *search = &fare->search;
 
-	/* The plain terms have no relations, so a zeroed entry matches nothing. */
+	/* The plain limits have no relations, so a zeroed entry matches nothing. */
 	if (search->narrowings == NULL)
 		search->narrowings =
 		    MemoryContextAllocZero(fare->search_memory, sizeof(Narrowing) * REMEMBERED_NARROWINGS);
@@ -357,12 +357,12 @@ offer_terms_narrow(OfferFare *fare, int32 number, int32 stop, int32 class)
 	Narrowing *known = &search->narrowings[((uint32) number * 61 + (uint32) stop * 7 + class) %
 	                                       REMEMBERED_NARROWINGS];
 
-	if (known->terms != number || known->stop != stop || known->class != class)
+	if (known->limits != number || known->stop != stop || known->class != class)
 	{
-		Terms terms = *search->terms.items[number];
+		OfferLimits limits = *search->limits.items[number];
 
-		keep_relations(fare, &terms, terms.relations, terms.nrelations, stop, class);
-		*known = (Narrowing){number, stop, class, intern_terms(fare, &terms)};
+		keep_relations(fare, &limits, limits.relations, limits.nrelations, stop, class);
+		*known = (Narrowing){number, stop, class, intern_limits(fare, &limits)};
 	}
 	return known->result;
 }

@@ -1,5 +1,5 @@
 /*
- * v2_moments.c
+ * v2_timeframes.c
  *		Which timeframes hold at an instant, or during a span of time.
  */
 #include "postgres.h"
@@ -18,22 +18,22 @@ count_groups(const V2Tariff *tariff)
 }
 
 void
-v2_start_moments(V2Tariff *tariff)
+v2_start_frame_sets(V2Tariff *tariff)
 {
-	tariff->moments = tuples_create();
+	tariff->frame_sets = intern_table_create();
 	tariff->holds = filled_array(2 * count_groups(tariff), HOLDS_SOMETIMES);
-	tuples_add(tariff->moments, tariff->holds, count_groups(tariff));
+	intern_ints(tariff->frame_sets, tariff->holds, count_groups(tariff));
 	if (count_groups(tariff) > 0)
-		tariff->known_moments = new_array(KnownMoment, REMEMBERED_MOMENTS);
+		tariff->known_frame_sets = new_array(KnownFrameSet, REMEMBERED_FRAME_SETS);
 }
 
 /* The wall clock times around a given one between which no timeframe starts or ends. */
-typedef struct Stretch
+typedef struct ClockSpan
 {
 	Seconds before, after; /* counted from that time; `after` is at least 1 */
-} Stretch;
+} ClockSpan;
 
-static Stretch
+static ClockSpan
 look_up(const V2Tariff *tariff, LocalTime local, int32 *holds)
 {
 	Seconds previous = 0, next = SECS_PER_DAY;
@@ -58,7 +58,7 @@ look_up(const V2Tariff *tariff, LocalTime local, int32 *holds)
 			holds[frame->group] = HOLDS_ALWAYS;
 		}
 	}
-	return (Stretch){local.clock - previous, Max(next - local.clock, 1)};
+	return (ClockSpan){local.clock - previous, Max(next - local.clock, 1)};
 }
 
 static bool
@@ -69,24 +69,24 @@ clocks_run_evenly(const pg_tz *timezone, int64 from, Seconds length)
 }
 
 int32
-v2_moment_at(const V2Tariff *tariff, int32 stop, int64 instant)
+v2_frame_set_at(const V2Tariff *tariff, int32 stop, int64 instant)
 {
 	int32 zone = tariff->timetable->stops.items[stop].timezone;
 	int64 slice = instant / SLICE - (instant % SLICE < 0);
-	KnownMoment *known =
-	    &tariff->known_moments[(slice + murmurhash32(zone)) & (REMEMBERED_MOMENTS - 1)];
+	KnownFrameSet *known =
+	    &tariff->known_frame_sets[(slice + murmurhash32(zone)) & (REMEMBERED_FRAME_SETS - 1)];
 
 	if (likely(known->first <= instant && instant < known->end && known->timezone == zone))
-		return known->moment;
+		return known->frame_set;
 
 	const pg_tz *timezone = tariff->timetable->timezones[zone];
-	Stretch stretch = look_up(tariff, local_time(timezone, instant), tariff->holds);
-	int32 moment = tuples_add(tariff->moments, tariff->holds, count_groups(tariff));
+	ClockSpan steady = look_up(tariff, local_time(timezone, instant), tariff->holds);
+	int32 frame_set = intern_ints(tariff->frame_sets, tariff->holds, count_groups(tariff));
 
 	if (clocks_run_evenly(timezone, slice * SLICE, SLICE))
-		*known = (KnownMoment){Max(instant - stretch.before, slice * SLICE),
-		                       Min(instant + stretch.after, (slice + 1) * SLICE), zone, moment};
-	return moment;
+		*known = (KnownFrameSet){Max(instant - steady.before, slice * SLICE),
+		                         Min(instant + steady.after, (slice + 1) * SLICE), zone, frame_set};
+	return frame_set;
 }
 
 /* The first instant within `length` after `from` at which the clocks change, else the last. */
@@ -99,7 +99,7 @@ next_clock_change(const pg_tz *timezone, int64 from, Seconds length)
 }
 
 int32
-v2_moment_during(const V2Tariff *tariff, int64 first, int64 last)
+v2_frame_set_during(const V2Tariff *tariff, int64 first, int64 last)
 {
 	const Timetable *timetable = tariff->timetable;
 	int32 ngroups = count_groups(tariff), *now = tariff->holds, *span = now + ngroups;
@@ -117,5 +117,5 @@ v2_moment_during(const V2Tariff *tariff, int64 first, int64 last)
 				                  : HOLDS_SOMETIMES;
 			instant = next_clock_change(timetable->timezones[zone], instant, length);
 		}
-	return tuples_add(tariff->moments, span, ngroups);
+	return intern_ints(tariff->frame_sets, span, ngroups);
 }

@@ -1,5 +1,5 @@
 /*
- * ways.c
+ * network_distance.c
  *		Shortest distances over the hops of a feed, worked out only as far as they are asked for.
  */
 #include "postgres.h"
@@ -9,33 +9,33 @@
 #include "lib/qunique.h"
 #include "miscadmin.h"
 
-#include "fare/offers/ways.h"
+#include "fare/offers/network_distance.h"
 #include "cache/cache.h"
 #include "timetable/stop_edges.h"
 
-typedef struct Link
+typedef struct HopLink
 {
 	int32 from, to, metres;
-} Link;
+} HopLink;
 
-typedef VECTOR(Link) Links;
+typedef VECTOR(HopLink) HopLinks;
 
 typedef struct Adjacency
 {
 	IntVector index;
-	Links links;
+	HopLinks links;
 } Adjacency;
 
-typedef struct WayGraph
+typedef struct DistanceGraph
 {
 	int32 nstops;
 	Adjacency paid;
 	Adjacency free; /* one of these may follow each paid link; without an index if there are none */
-} WayGraph;
+} DistanceGraph;
 
-struct Ways
+struct DistanceGraphs
 {
-	WayGraph graphs[WAYS_TO_GO + 1];
+	DistanceGraph by_kind[DISTANCE_TO_RIDE + 1];
 };
 
 int32
@@ -47,28 +47,28 @@ beeline_metres(const Timetable *timetable, int32 from, int32 to)
 static int
 by_ends(const void *a, const void *b)
 {
-	ORDER_BY(((const Link *) a)->from, ((const Link *) b)->from);
-	ORDER_BY(((const Link *) a)->to, ((const Link *) b)->to);
+	ORDER_BY(((const HopLink *) a)->from, ((const HopLink *) b)->from);
+	ORDER_BY(((const HopLink *) a)->to, ((const HopLink *) b)->to);
 	return 0;
 }
 
 static void
-add_link(Links *links, int32 from, int32 to, int32 metres)
+add_link(HopLinks *links, int32 from, int32 to, int32 metres)
 {
 	if (from != to)
-		*vector_add(*links) = (Link){from, to, metres};
+		*vector_add(*links) = (HopLink){from, to, metres};
 }
 
 static Adjacency
-adjacency_of(const Links *links, bool reversed, int32 nstops, MemoryContext keep)
+adjacency_of(const HopLinks *links, bool reversed, int32 nstops, MemoryContext keep)
 {
-	Links turned = {0};
+	HopLinks turned = {0};
 	IntVector owners = {0};
 	Adjacency adjacency = {0};
 
-	for (const Link *link = links->items; link < links->items + links->count; link++)
+	for (const HopLink *link = links->items; link < links->items + links->count; link++)
 	{
-		*vector_add(turned) = reversed ? (Link){link->to, link->from, link->metres} : *link;
+		*vector_add(turned) = reversed ? (HopLink){link->to, link->from, link->metres} : *link;
 		*vector_add(owners) = reversed ? link->to : link->from;
 	}
 
@@ -86,30 +86,31 @@ add_edge(StopEdge edge, void *links)
 }
 
 /* The edges of these kinds between different stops, each pair of stops once. */
-static Links
+static HopLinks
 links_of(const Timetable *timetable, int kinds)
 {
-	Links links = {0};
+	HopLinks links = {0};
 
 	visit_stop_edges(timetable, kinds, add_edge, &links);
 	vector_sort(links, by_ends);
-	links.count = qunique(links.items, links.count, sizeof(Link), by_ends);
+	links.count = qunique(links.items, links.count, sizeof(HopLink), by_ends);
 	return links;
 }
 
 static void *
-build_ways(const CacheRequest *request)
+build_graphs(const CacheRequest *request)
 {
 	const Timetable *timetable = request->parent;
 	int32 nstops = timetable->stops.count;
-	Ways *ways = MemoryContextAllocZero(request->keep, sizeof(Ways));
-	Links links = links_of(timetable, EDGE_HOP);
-	Links changes = links_of(timetable, EDGE_CHANGE | EDGE_SEATED);
+	DistanceGraphs *graphs = MemoryContextAllocZero(request->keep, sizeof(DistanceGraphs));
+	HopLinks links = links_of(timetable, EDGE_HOP);
+	HopLinks changes = links_of(timetable, EDGE_CHANGE | EDGE_SEATED);
 
-	ways->graphs[WAYS_TO_GO] =
-	    (WayGraph){nstops, adjacency_of(&links, true, nstops, request->keep)};
+	graphs->by_kind[DISTANCE_TO_RIDE] =
+	    (DistanceGraph){nstops, adjacency_of(&links, true, nstops, request->keep)};
 	if (changes.count > 0)
-		ways->graphs[WAYS_TO_GO].free = adjacency_of(&changes, true, nstops, request->keep);
+		graphs->by_kind[DISTANCE_TO_RIDE].free =
+		    adjacency_of(&changes, true, nstops, request->keep);
 	for (int32 stop = 0; stop < nstops; stop++)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -118,28 +119,28 @@ build_ways(const CacheRequest *request)
 			add_link(&links, stop, timetable->walks.items[i].to,
 			         beeline_metres(timetable, stop, timetable->walks.items[i].to));
 	}
-	for (WayKind kind = WAYS_FROM; kind <= WAYS_TO; kind++)
-		ways->graphs[kind] =
-		    (WayGraph){nstops, adjacency_of(&links, kind == WAYS_TO, nstops, request->keep)};
-	return ways;
+	for (DistanceKind kind = DISTANCE_FROM; kind <= DISTANCE_TO; kind++)
+		graphs->by_kind[kind] = (DistanceGraph){
+		    nstops, adjacency_of(&links, kind == DISTANCE_TO, nstops, request->keep)};
+	return graphs;
 }
 
-const Ways *
-ways_get(const Timetable *timetable)
+const DistanceGraphs *
+distance_graphs_get(const Timetable *timetable)
 {
-	static const CacheKind kind = {"distances", NULL, NULL, 0, build_ways};
+	static const CacheKind kind = {"distances", NULL, NULL, 0, build_graphs};
 
 	return cache_get(&kind, timetable, timetable->feed, NULL);
 }
 
 static inline void
-leave_stop(WaySearch *search, int32 stop)
+leave_stop(DistanceSearch *search, int32 stop)
 {
 	const Adjacency *paid = &search->graph->paid, *free = &search->graph->free;
 
 	for (int32 i = paid->index.items[stop]; i < paid->index.items[stop + 1]; i++)
 	{
-		const Link *link = &paid->links.items[i];
+		const HopLink *link = &paid->links.items[i];
 		int32 metres = Min(search->metres.radius + link->metres, NEVER - 1);
 
 		dijkstra_reach(search->metres, link->to, metres);
@@ -149,12 +150,13 @@ leave_stop(WaySearch *search, int32 stop)
 	}
 }
 
-WaySearch *
-way_search_create(const Ways *ways, WayKind kind, const int32 *sources, int32 nsources)
+DistanceSearch *
+distance_search_create(const DistanceGraphs *graphs, DistanceKind kind, const int32 *sources,
+                       int32 nsources)
 {
-	WaySearch *search = palloc0(sizeof(WaySearch));
+	DistanceSearch *search = palloc0(sizeof(DistanceSearch));
 
-	search->graph = &ways->graphs[kind];
+	search->graph = &graphs->by_kind[kind];
 	dijkstra_start(search->metres, filled_array(search->graph->nstops, NEVER));
 	for (int32 i = 0; i < nsources; i++)
 		dijkstra_reach(search->metres, sources[i], 0);
@@ -162,7 +164,7 @@ way_search_create(const Ways *ways, WayKind kind, const int32 *sources, int32 ns
 }
 
 void
-way_search_reach(WaySearch *search, int32 stop)
+distance_search_reach(DistanceSearch *search, int32 stop)
 {
 	while (search->metres.lengths[stop] > search->metres.radius)
 	{
