@@ -30,7 +30,7 @@ SELF_SERVING = test demo psql bench lint format deb sanitize
 
 ifneq ($(filter $(SELF_SERVING),$(MAKECMDGOALS)),)
 
-export FEED FROM TO AT ONLY
+export FEED FROM TO AT ONLY JOBS
 .PHONY: $(SELF_SERVING)
 test demo psql bench:
 	@scripts/install-packages $@

@@ -10,11 +10,11 @@ import tempfile
 import time
 import zipfile
 
-from database import Database
 from generated_region import GeneratedRegion
-from networks import SHARED
 from report import Targets, print_table
-from timing import private_megabytes
+from support.database import Database
+from support.memory import private_megabytes
+from support.places import HAVE_DATA, data_path
 
 PASSES = 3
 GROWTH = 10
@@ -84,9 +84,9 @@ def measure(db: Database, archive: bytes, with_copy: bool = True) -> tuple[Impor
 
 def main(db: Database) -> None:
     archives = {"generated region": GeneratedRegion().archive()}
-    if SHARED.is_dir():
-        archives["region"] = (SHARED / "region" / "feed.zip").read_bytes()
-        archives["rnv"] = (SHARED / "gtfs" / "rnv.zip").read_bytes()
+    if HAVE_DATA:
+        archives["region"] = data_path("region", "feed.zip").read_bytes()
+        archives["rnv"] = data_path("gtfs", "rnv.zip").read_bytes()
     results = {name: measure(db, archive) for name, archive in archives.items()}
     small, _ = results["generated region"]
     large, _ = measure(db, GeneratedRegion(GROWTH).archive(), with_copy=False)

@@ -1,7 +1,7 @@
 """The journey search, through SQL, on seeded random pairs at 08:00.
 
 PARTS=regional,fares picks parts (default: all) and PAIRS=100 the number of pairs. Without
-../shared, a generated network stands in for the region and the real feeds are left out.
+CFARE_DATA, a generated network stands in for the region and the real feeds are left out.
 """
 from __future__ import annotations
 
@@ -11,12 +11,14 @@ import statistics
 import sys
 from typing import Iterator
 
-from database import Database
 from generated_region import DAY, GeneratedRegion
-from networks import SHARED, Network, describe_network, load_shared
 from report import Targets, print_table
+from support.database import Database
+from support.memory import private_megabytes
+from support.networks import Network, describe_network, load_network
+from support.places import HAVE_DATA
 from timing import (Timing, Variant, cache_megabytes, create_timer, journeys_call, literal,
-                    private_megabytes, run_timer, time_once, time_variants)
+                    run_timer, time_once, time_variants)
 
 PAIRS = int(os.environ.get("PAIRS", "500"))
 FARE_FEEDS = ("vta", "hart", "yamanashi", "transjakarta", "bart-2023")
@@ -59,8 +61,8 @@ class Benchmark:
         self.load = functools.cache(self.load_once)
 
     def load_once(self, name: str) -> Network:
-        if SHARED.is_dir():
-            return load_shared(self.db, name)
+        if HAVE_DATA:
+            return load_network(self.db, name)
         return GeneratedRegion().load(self.db, "generated")
 
     def time_network(self, network: Network, pairs: int, **more: Variant
@@ -84,7 +86,7 @@ class Benchmark:
 
     def regional(self) -> None:
         table = []
-        for name in ("region", "rnv") if SHARED.is_dir() else ("region",):
+        for name in ("region", "rnv") if HAVE_DATA else ("region",):
             network = self.load(name)
             timings, cache, rows = self.time_network(
                 network, PAIRS, slacks=Variant(journeys_call(network, "journeys", **SLACKS)))
@@ -99,8 +101,8 @@ class Benchmark:
                            table)
 
     def fares(self) -> None:
-        if not SHARED.is_dir():
-            print("\nThe feeds with fares of their own are in ../shared, which is absent.")
+        if not HAVE_DATA:
+            print("\nThe feeds with fares of their own are in CFARE_DATA, which is not set.")
             return
         table = []
         pairs = max(PAIRS // 5, 1)

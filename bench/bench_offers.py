@@ -3,11 +3,10 @@ from __future__ import annotations
 
 import statistics
 
-from database import Database
-from generated_railway import (DAY, FEED, add_day_tickets, add_offers, add_regular_fare,
-                               load_railway)
-from networks import Pair
+from generated_railway import DAY, FEED, add_day_tickets, add_offers, add_regular_fare, load_railway
 from report import Targets, print_table
+from support.database import Database
+from support.networks import Pair
 from timing import Timing, Variant, create_timer, run_timer, time_variants
 
 PAIRS = 60

@@ -1,7 +1,7 @@
 """Sets of passenger routes on TimPassLib, against Algorithm 1 of the tropical Dijkstra paper.
 
-CFARE_TIMPASS names a folder of instances (default: ../shared/data/timpass); without one, only a
-made-up grid is measured. CFARE_LONG=1 adds Erding without a transfer limit.
+The instances are in the folder timpass of CFARE_DATA; without it, only a made-up grid is measured.
+CFARE_LONG=1 adds Erding without a transfer limit.
 Times are those of the processor, for the backend as for the baseline.
 """
 from __future__ import annotations
@@ -19,12 +19,12 @@ from typing import Iterator
 
 import psycopg2
 
-from database import Database
 from report import print_table
-from timing import private_megabytes
+from support.database import Database
+from support.memory import private_megabytes
+from support.places import HAVE_DATA, data_path
 
 HERE = pathlib.Path(__file__).resolve().parent
-INSTANCES = pathlib.Path(os.environ.get("CFARE_TIMPASS", HERE.parents[1] / "shared/data/timpass"))
 KINDS = ("essential", "complete")
 
 Rows = Iterator[tuple[object, ...]]
@@ -43,12 +43,12 @@ class Trial:
 
 
 def load(db: Database, name: str) -> bool:
-    if not (INSTANCES / name).is_dir():
-        print(f"\n{name} is left out, since {INSTANCES} lacks it.")
+    if not (HAVE_DATA and data_path("timpass", name).is_dir()):
+        print(f"\n{name} is left out, since CFARE_DATA lacks it.")
         return False
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as files:
-        for path in (INSTANCES / name).glob("*.csv"):
+        for path in data_path("timpass", name).glob("*.csv"):
             files.write(path, path.name)
     db.run("SELECT cfare.import_timpass(%s, archive => %s, replace => true)",
            name, archive.getvalue())

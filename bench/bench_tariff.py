@@ -3,16 +3,15 @@ from __future__ import annotations
 
 import csv
 import dataclasses
-import pathlib
 import time
 from decimal import Decimal
 from typing import Any
 
-import tariff_demand
-from database import Database
 from report import Targets, print_table
+from support import tariff_demand
+from support.database import Database
+from support.places import HAVE_DATA, data_path
 
-DATA = pathlib.Path(__file__).resolve().parents[2] / "shared" / "data" / "tariff-design"
 MILP_SECONDS = 4
 
 
@@ -84,8 +83,8 @@ def million_rows(db: Database, targets: Targets) -> None:
 
 
 def mandl(db: Database, targets: Targets) -> None:
-    tariff_demand.load(db, "mandl", DATA / "mandl.csv")
-    with open(DATA / "mandl-optima.csv") as file:
+    tariff_demand.load(db, "mandl", data_path("tariff-design", "mandl.csv"))
+    with open(data_path("tariff-design", "mandl-optima.csv")) as file:
         variants = list(csv.DictReader(file))
     rows, shares, missed = [], [], 0
     for variant in variants:
@@ -111,7 +110,7 @@ def mandl(db: Database, targets: Targets) -> None:
 def mumford(db: Database) -> None:
     rows = []
     for name, zones in ("mumford0", 2), ("mumford0", 3), ("mumford3", 6):
-        tariff_demand.load(db, name, DATA / f"{name}.csv")
+        tariff_demand.load(db, name, data_path("tariff-design", f"{name}.csv"))
         rows.append((name, zones, flat_deviation(db, name),
                      *design(db, name, max_zones=zones).cells()))
     print_table("Mumford, 30 and 127 stations; connected zones, one minute",
@@ -136,7 +135,7 @@ def main() -> None:
     targets = Targets()
     with Database() as db:
         million_rows(db, targets)
-        if DATA.is_dir():
+        if HAVE_DATA:
             mandl(db, targets)
             mumford(db)
         planted(db, targets)

@@ -1,6 +1,6 @@
 """Matrices, bulk pricing and parallel workers, as ratios within one run.
 
-PARTS=matrix,pricing,parallel picks parts (default: all). Without ../shared, a generated network
+PARTS=matrix,pricing,parallel picks parts (default: all). Without CFARE_DATA, a generated network
 stands in for rnv.
 """
 from __future__ import annotations
@@ -11,11 +11,13 @@ import sys
 import time
 from typing import Mapping
 
-from database import Database
 from generated_region import GeneratedRegion
-from networks import SHARED, load_shared
 from report import Targets, print_table
-from timing import Variant, journeys_call, literal, private_megabytes, time_variants
+from support.database import Database
+from support.memory import private_megabytes
+from support.networks import load_network
+from support.places import HAVE_DATA
+from timing import Variant, journeys_call, literal, time_variants
 
 PARTS = ("matrix", "pricing", "parallel")
 ROWS = 20  # of the matrix
@@ -40,7 +42,7 @@ class Benchmark:
         self.db = Database()
         self.db.run("SET max_parallel_workers_per_gather = 0")
         self.targets = Targets()
-        self.network = (load_shared(self.db, "rnv") if SHARED.is_dir()
+        self.network = (load_network(self.db, "rnv") if HAVE_DATA
                         else GeneratedRegion().load(self.db, "generated"))
         self.feed, self.model = literal(self.network.feed), literal(self.network.model)
         self.depart = literal(self.network.depart)

@@ -13,8 +13,8 @@ import math
 import random
 import zipfile
 
-from database import Database
-from networks import Pair, import_archive
+from support.database import Database
+from support.networks import Pair, import_archive
 
 FEED = "railway"
 DAY = "2026-06-13"  # a Saturday, so that the weekend ticket takes part

@@ -13,8 +13,8 @@ import random
 import zipfile
 from typing import Iterator
 
-from database import Database
-from networks import Network, describe_network, import_archive, insert_tariff
+from support.database import Database
+from support.networks import Network, describe_network, import_archive, insert_tariff
 
 DAY = "2026-06-15"
 ZONE_KM = 12.0

@@ -1,14 +1,13 @@
-"""Times SQL inside the server, and reads the memory of a backend."""
+"""Times SQL inside the server."""
 from __future__ import annotations
 
 import dataclasses
 import math
-import re
 import statistics
 from typing import Any, Mapping, Sequence
 
-from database import Database
-from networks import Network, Pair
+from support.database import Database
+from support.networks import Network, Pair
 
 BLOCK = 10  # pairs that one variant runs before the next takes its turn
 
@@ -113,15 +112,6 @@ def time_variants(db: Database, variants: Mapping[str, Variant], pairs: Sequence
                 timing.milliseconds[i] = min(timing.milliseconds[i], milliseconds)
                 timing.rows[i] = rows
     return timings
-
-
-def private_megabytes(db: Database, peak: bool = False) -> float:
-    """The backend's resident memory without shared buffers and program files; Linux only."""
-    status = db.value("SELECT pg_read_file('/proc/self/status')")
-    kilobytes = {name: int(size) for name, size in re.findall(r"(\w+):\s+(\d+) kB", status)}
-    if peak:
-        return (kilobytes["VmHWM"] - kilobytes["RssShmem"] - kilobytes["RssFile"]) / 1024
-    return kilobytes["RssAnon"] / 1024
 
 
 def cache_megabytes(db: Database) -> float:

@@ -6,9 +6,8 @@ import uuid
 
 import pytest
 
-from database import Database
-
-SHARED = pathlib.Path(__file__).resolve().parents[2] / "shared" / "data"
+from support.database import Database
+from support.places import HAVE_DATA, data_path
 
 
 @pytest.fixture(scope="session")
@@ -43,8 +42,15 @@ def scratch():
 
 
 @pytest.fixture(scope="session")
-def shared():
+def outside():
     """Third-party feeds and known answers; tests that need them are skipped without."""
-    if not SHARED.is_dir():
-        pytest.skip("../shared is absent")
-    return SHARED
+    if not HAVE_DATA:
+        pytest.skip("CFARE_DATA is not set")
+    return data_path()
+
+
+@pytest.fixture(scope="module")
+def sample(db):
+    """The sample, with nothing on the search_path, PostGIS included."""
+    db.run("SELECT cfare.load_sample(); ANALYZE; SET search_path = ''")
+    return db

@@ -1,8 +1,8 @@
 """The folders of src/ depend one way, in the order of docs/architecture.md."""
-import pathlib
 import re
 
-ROOT = pathlib.Path(__file__).resolve().parents[1]
+from support.places import ROOT
+
 SOURCE = ROOT / "src"
 TABLE = (ROOT / "docs/architecture.md").read_text().split("| folder of `src/` |")[1]
 FOLDERS = re.findall(r"^\| `(\w+)` \|", TABLE.split("\n\n")[0], re.MULTILINE)

@@ -2,6 +2,7 @@
 import collections
 import functools
 import itertools
+import os
 import random
 
 from twin.compare import compare, pruning_settings
@@ -64,6 +65,7 @@ class Census(collections.Counter):
 
     def require(self, shares):
         """Each trait must have come up in its share of the queries."""
-        if self["queries"] >= 40:  # or a run of a single seed could not pass
+        if "SEEDS" not in os.environ or self["queries"] >= 40:  # a few chosen seeds may lack one
+            assert self["queries"] > 0
             for trait, share in shares.items():
                 assert self[trait] >= share * self["queries"], (trait, dict(self))

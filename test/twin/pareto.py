@@ -1,6 +1,7 @@
 """The points that a query must return, filtered from all its journeys."""
 import decimal
 import itertools
+import math
 import typing
 
 UNKNOWN = decimal.Decimal("Infinity")
@@ -94,3 +95,11 @@ def optimal_points(query, journeys, price):
     if query.within is not None:
         points = without_slower_than_walking(points)
     return within_slacks(points, query.arrival_slack, query.trip_slack)
+
+
+def unbeaten(rows):
+    points = {item: tuple(math.inf if value is None else value for value in criteria)
+              for item, *criteria in rows}
+    return {item: point for item, point in points.items()
+            if not any(other != point and all(a <= b for a, b in zip(other, point))
+                       for other in points.values())}
