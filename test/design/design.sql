@@ -1,6 +1,6 @@
 BEGIN;
 SET search_path = public;
-SELECT no_plan();
+SELECT plan(64);
 
 CREATE VIEW own_zones AS SELECT i AS stop_id, i AS zone FROM generate_series(1, 9) i;
 CREATE FUNCTION by_count(VARIADIC cells numeric[]) RETURNS text LANGUAGE sql

@@ -1,6 +1,6 @@
 BEGIN;
 \ir ../support/valley.psql
-SELECT no_plan();
+SELECT plan(21);
 
 CREATE FUNCTION pg_temp.error_of(statement text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE

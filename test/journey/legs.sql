@@ -1,6 +1,6 @@
 BEGIN;
 \ir ../support/valley.psql
-SELECT no_plan();
+SELECT plan(19);
 
 CREATE FUNCTION pg_temp.leg(trip text, origin text, destination text, departure timestamptz,
                             day date DEFAULT NULL, first int DEFAULT NULL, last int DEFAULT NULL)

@@ -1,6 +1,6 @@
 BEGIN;
 \ir ../support/valley.psql
-SELECT no_plan();
+SELECT plan(24);
 
 CREATE FUNCTION pg_temp.arrivals(arguments text) RETURNS SETOF time LANGUAGE plpgsql AS $$
 BEGIN

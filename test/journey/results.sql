@@ -1,6 +1,6 @@
 BEGIN;
 \ir ../support/valley.psql
-SELECT no_plan();
+SELECT plan(23);
 
 SELECT results_eq(
     $$SELECT departure::time, arrival::time, trips, price::text, currency, tickets

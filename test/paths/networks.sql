@@ -1,6 +1,6 @@
 BEGIN;
 SET search_path = public;
-SELECT no_plan();
+SELECT plan(60);
 
 CREATE TABLE lines (line_id, stops, frequency) AS
 VALUES ('green', '{A,D}'::text[], 2), ('purple', '{A,B,C}', 6);

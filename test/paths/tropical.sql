@@ -1,6 +1,6 @@
 BEGIN;
 SET search_path = public, cfare;
-SELECT no_plan();
+SELECT plan(59);
 
 SELECT is(given::tropical::text, canonical, given) FROM (VALUES
     ('MIN( x4+X1 , 2.50+x5,x1 + x4 + 3 )', 'min(x1 + x4, 2.5 + x5)'),

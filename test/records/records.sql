@@ -1,6 +1,6 @@
 BEGIN;
 \ir ../support/valley.psql
-SELECT no_plan();
+SELECT plan(39);
 
 CREATE FUNCTION pg_temp.try(VARIADIC legs cfare.leg[]) RETURNS text LANGUAGE sql
 RETURN (SELECT concat_ws(' ', price, currency, problem) FROM cfare.try_price('valley', legs, 'valley'));

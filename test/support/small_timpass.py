@@ -1,7 +1,6 @@
 """A made-up instance in the format of TimPassLib: line 1 runs twice from 1 to 2, line 2 on to 3."""
 import re
 
-
 FILES = {
     "Config.csv": """# config_key; value
 ptn_name; "Moor; small"

@@ -1,6 +1,6 @@
 -- Building, checking and drawing models, and rows that make no sense.
 BEGIN;
-SELECT no_plan();
+SELECT plan(54);
 
 CREATE FUNCTION pg_temp.check_with(change text) RETURNS void LANGUAGE plpgsql AS $$
 BEGIN

@@ -1,6 +1,6 @@
 -- cfare.fare_state, without any feed.
 BEGIN;
-SELECT no_plan();
+SELECT plan(54);
 SET LOCAL search_path = public, cfare;
 
 SELECT create_zone_model('z', '{2.00,3.40,4.70}', 'EUR'), create_flat_model('flat', 1, 'EUR');

@@ -1,7 +1,7 @@
 -- Malformed tariffs and contradictory parties.
 BEGIN;
 \ir ../../support/rail.psql
-SELECT no_plan();
+SELECT plan(42);
 
 -- The change is undone with the error.
 CREATE FUNCTION pg_temp.after(change text, party text DEFAULT 'NULL') RETURNS text LANGUAGE sql

@@ -1,7 +1,7 @@
 -- Regular fares, surcharges and discounts, worked out from the rules.
 BEGIN;
 \ir ../../support/rail.psql
-SELECT no_plan();
+SELECT plan(37);
 
 SELECT is(pg_temp.fare(rides), expected, why) FROM (VALUES
     ('R_north_08 2 3', '17.00', '7 + 0.10 * 100: a piece starts at its from_km'),

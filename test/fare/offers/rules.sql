@@ -1,7 +1,7 @@
 -- Offers and their conditions, worked out from the rules.
 BEGIN;
 \ir ../../support/rail.psql
-SELECT no_plan();
+SELECT plan(43);
 
 CREATE FUNCTION pg_temp.booked(day date, back date DEFAULT NULL, travellers int DEFAULT 1)
 RETURNS cfare.party LANGUAGE sql
