@@ -10,13 +10,18 @@ SAMPLE_SQL = src/sample/00_files.sql
 SCRIPTS_SQL = $(foreach folder,$(FOLDERS),\
 	$(sort $(wildcard src/$(folder)/*.sql) $(filter src/$(folder)/%,$(SAMPLE_SQL))))
 OBJS = $(patsubst %.c,%.o,src/cfare.c $(foreach folder,$(FOLDERS),$(wildcard src/$(folder)/*.c)))
-DATA_built = cfare--$(EXTVERSION).sql
+INSTALL_SQL = cfare--$(EXTVERSION).sql
+# Until this version is released, its upgrade script is derived; see versions/README.md.
+LAST_RELEASE := $(shell ls versions | sed -n 's/^cfare--\([0-9.]*\)\.sql$$/\1/p' | sort -V | tail -n 1)
+UPGRADE_SQL = $(if $(filter-out $(EXTVERSION),$(LAST_RELEASE)),cfare--$(LAST_RELEASE)--$(EXTVERSION).sql)
+UPGRADE_STEPS = versions/steps/always versions/steps/$(EXTVERSION)
+DATA_built = $(INSTALL_SQL) $(UPGRADE_SQL)
 # The install scripts of earlier releases, and the upgrades between them.
-DATA = $(filter-out versions/$(DATA_built),$(wildcard versions/*.sql))
+DATA = $(filter-out versions/$(INSTALL_SQL),$(wildcard versions/*.sql))
 REGRESS = $(basename $(notdir $(sort $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=postgis --load-extension=cfare --encoding=UTF8 --no-locale
 GLPK_OBJS = src/design/glpk/solver.o
-EXTRA_CLEAN = $(OBJS:.o=.d) $(SAMPLE_SQL) $(GLPK_OBJS) $(GLPK_OBJS:.o=.d) cfare_glpk$(DLSUFFIX)
+EXTRA_CLEAN = src/asserts.d $(OBJS:.o=.d) $(SAMPLE_SQL) $(GLPK_OBJS) $(GLPK_OBJS:.o=.d) cfare_glpk$(DLSUFFIX)
 
 PG_CPPFLAGS = -Isrc -include src/support/compat.h
 # No fused multiply-add, so that distances round alike on every processor.
@@ -50,6 +55,13 @@ include $(PGXS)
 override CFLAGS += -Wno-declaration-after-statement
 -include $(OBJS:.o=.d) $(GLPK_OBJS:.o=.d)
 
+# ASSERTS=1 turns Assert() on, also for a server built without. A change of it rebuilds all.
+override CPPFLAGS += $(if $(ASSERTS),-DUSE_ASSERT_CHECKING)
+.PHONY: always
+$(OBJS) $(GLPK_OBJS): src/asserts.d
+src/asserts.d: always
+	@echo '$(ASSERTS)' | cmp -s - $@ || echo '$(ASSERTS)' > $@
+
 # GLPK is under the GPL and slow to load, so only a second library links it.
 .PHONY: install-glpk uninstall-glpk
 all: cfare_glpk$(DLSUFFIX)
@@ -62,13 +74,18 @@ install-glpk: cfare_glpk$(DLSUFFIX) installdirs
 uninstall-glpk:
 	rm -f '$(DESTDIR)$(pkglibdir)/cfare_glpk$(DLSUFFIX)'
 
-cfare--$(EXTVERSION).sql: $(SCRIPTS_SQL)
+$(INSTALL_SQL): $(SCRIPTS_SQL)
 	cat $^ > $@
+
+$(UPGRADE_SQL): $(INSTALL_SQL) versions/steps \
+		$(wildcard scripts/upgrade/*.py $(UPGRADE_STEPS) $(UPGRADE_STEPS:=/*.sql))
+	scripts/python -m scripts.upgrade versions/cfare--$(LAST_RELEASE).sql $< $(UPGRADE_STEPS) > $@
 
 .PHONY: freeze
 freeze: $(DATA_built)
 	@test ! -e versions/$< || { echo "$(EXTVERSION) is released; see versions/README.md" >&2; false; }
-	cp $< versions/
+	cp $^ versions/
+	rm -rf versions/steps/$(EXTVERSION)
 
 $(SAMPLE_SQL): scripts/embed-sample $(sort $(wildcard examples/sample/*.txt examples/sample/*.sql))
 	$^ > $@

@@ -7,7 +7,7 @@ import uuid
 import pytest
 
 from support.database import Database
-from support.places import HAVE_DATA, data_path
+from support.places import HAVE_DATA, data_path, installed
 
 
 @pytest.fixture(scope="session")
@@ -54,3 +54,9 @@ def sample(db):
     """The sample, with nothing on the search_path, PostGIS included."""
     db.run("SELECT cfare.load_sample(); ANALYZE; SET search_path = ''")
     return db
+
+
+@pytest.fixture
+def scripts():
+    """The folder of SQL scripts in the throw-away installation."""
+    return installed("--sharedir") / "extension"

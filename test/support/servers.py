@@ -96,7 +96,9 @@ class Server:
 
     def __exit__(self, *_):
         self.stop("immediate")
+        log = self.log.read_text(errors="replace") if self.log.exists() else ""
         shutil.rmtree(self.home)
+        assert "TRAP: " not in log, "an Assert failed:\n" + log
 
     def configure(self, **settings):
         """Takes effect at the next start."""

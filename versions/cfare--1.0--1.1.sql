@@ -1,1 +1,0 @@
-\echo Use "ALTER EXTENSION cfare UPDATE" to load this file. \quit
