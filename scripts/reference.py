@@ -14,7 +14,7 @@ SOURCE = pathlib.Path(__file__).resolve().parents[1] / "src"
 TOPICS = [
     ("Feeds", "feeds.md", ["gtfs/*", "timetable/*timetable"]),
     ("Journeys", "journeys.md", ["journey/*", "timetable/*", "sample/*"]),
-    ("Ticket graphs", "ticket-graphs.md", ["fare/graph/*"]),
+    ("Ticket graphs", "ticket-graphs.md", ["fare/*models", "fare/graph/*"]),
     ("Long-distance fares", "long-distance.md",
      ["fare/offers/*", "journey/*fixed_price", "sample/*rail"]),
     ("Warehouse work", "warehouse.md",

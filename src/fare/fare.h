@@ -4,7 +4,7 @@
  *
  * A journey is fed to a fare as steps. For each ride: board, then ride for each hop, then alight.
  * Walks are no steps. A step may have several outcomes, of which the rider gets the cheapest,
- * or none, when the price can no longer be known.
+ * or none, when the price can no longer be known. README.md has the terms and an example.
  */
 #ifndef CFARE_FARE_FARE_H
 #define CFARE_FARE_FARE_H
@@ -51,7 +51,7 @@ typedef struct FareItem
 {
 	const char *ticket;          /* NULL for rides that no known fare covers */
 	int32 first_ride, last_ride; /* counted from 0 */
-	int32 stop;                  /* where it starts to apply */
+	StopIndex stop;              /* where it starts to apply */
 	Seconds time;                /* and when */
 	const char *reason;          /* the condition or rule; may be NULL */
 	Money price;                 /* of the ticket itself, or MONEY_UNKNOWN */
@@ -69,27 +69,30 @@ typedef struct FareOps
 	/* Starts a search or a pricing. Times count from `epoch`. Sets Fare.start. */
 	void (*begin)(Fare *fare, int64 epoch);
 
-	/* Optional. After `begin` and before `set_endpoints`: no step of this search is outside these
-	 * times. */
+	/* Optional, between `begin` and `set_endpoints`: every step will lie within these times. */
 	void (*set_time_range)(Fare *fare, Seconds earliest, Seconds latest);
 
-	int (*board)(Fare *fare, const FareState *from, const Run *run, int32 call, bool seated,
+	/* `seated`: the rider stays in the vehicle of the last ride, which goes on as this run. */
+	int (*board)(Fare *fare, const FareState *from, const Run *run, CallPosition call, bool seated,
 	             FareState *out);
 
 	/* Optional. The hop that ends at `call`. */
-	int (*ride)(Fare *fare, const FareState *from, const Run *run, int32 call, FareState *out);
+	int (*ride)(Fare *fare, const FareState *from, const Run *run, CallPosition call,
+	            FareState *out);
 
 	/*
 	 * Optional. The last call, from `call` on, up to which riding leaves this state as it is.
-	 * The router skips those steps and keeps the bound it has. It may answer too early.
+	 * The router skips those steps and keeps the bound it has. An earlier call is always safe.
 	 */
-	int32 (*quiet_until)(Fare *fare, const FareState *state, const Run *run, int32 call);
+	CallPosition (*quiet_until)(Fare *fare, const FareState *state, const Run *run,
+	                            CallPosition call);
 
-	/* Optional. Also before staying seated. */
-	int (*alight)(Fare *fare, const FareState *from, const Run *run, int32 call, FareState *out);
+	/* Optional. Every ride ends with it, even if the rider stays seated for the next. */
+	int (*alight)(Fare *fare, const FareState *from, const Run *run, CallPosition call,
+	              FareState *out);
 
 	/* The price if the journey's last ride ended at this stop, or MONEY_UNKNOWN. */
-	Money (*price)(Fare *fare, const FareState *state, int32 stop);
+	Money (*price)(Fare *fare, const FareState *state, StopIndex stop);
 
 	/*
 	 * For two states at the same place: whatever steps follow, at whatever time, is a's price
@@ -106,20 +109,20 @@ typedef struct FareOps
 	/*
 	 * At most the price of any journey that goes on from here with at least `boardings` more
 	 * boardings, and ends at a target if `set_endpoints` was called. MONEY_UNKNOWN if none has a
-	 * price. `call` is the index in Timetable.calls for FARE_ABOARD, and else NONE.
+	 * price. `call` is NONE unless the place is FARE_ABOARD.
 	 */
-	Money (*bound)(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
-	               int boardings);
+	Money (*bound)(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
+	               CallIndex call, int boardings);
 
 	/* Optional; without it every pattern is FARE_ANY_RUN. */
-	FareTiming (*timing)(Fare *fare, int32 pattern);
+	FareTiming (*timing)(Fare *fare, PatternIndex pattern);
 
 	/*
 	 * Optional, where timing is not FARE_ANY_RUN. `state` has tried boarding `tried` at `call`.
 	 * Could `later`, a later run of that pattern, lead to a better state at any call?
 	 */
 	bool (*worth_waiting)(Fare *fare, const FareState *state, const Run *tried, const Run *later,
-	                      int32 call);
+	                      CallPosition call);
 
 	/* The FareItems of a whole journey, in the order of travel. `begin` has been called. */
 	List *(*explain)(Fare *fare, const Ride *rides, int nrides);
@@ -134,34 +137,38 @@ struct Fare
 	int scale; /* Money counts 10^-scale of the currency */
 	int most_outcomes;
 
-	/* A boarding, and the bound after it, are the same for all runs at a stop. */
+	/* `board`, and the bound after it, depend on the stop alone, so one call serves all runs. */
 	bool boards_by_stop;
 
 	/*
-	 * On patterns that are FARE_ANY_RUN: no price rises if a journey leaves out a stretch that
-	 * brings it back to the same stop, but not its first hop, or stays aboard instead of changing.
+	 * On patterns that are FARE_ANY_RUN, two changes to a journey never raise its price: staying
+	 * aboard instead of changing, and cutting out a stretch that ends at the stop where it began.
+	 * The second is not promised for a stretch with the journey's first hop, on which a fare may
+	 * have fixed its origin and its time.
 	 */
 	bool detours_never_pay;
 
 	FareState start; /* before the first boarding */
 
 	/*
-	 * Optional, for a fare with `timing`: one without, whose price for a journey is at most
-	 * this one's for the same calls on any runs. The router searches with it first, and tries
-	 * later runs only for the results whose true price turns out higher. It needs no `explain`.
-	 * It may also be one with `timing` and a relaxation of its own, whose price is at most this
-	 * one's for the same rides; the router then works up the chain.
+	 * Optional, for a fare with `timing`: a fare that is quicker to search, and whose price for
+	 * any rides is at most this one's. It keeps every rule of this file, but needs no `explain`,
+	 * and may have a relaxation of its own. The router starts with the last of that chain, and
+	 * goes back up only for the results whose true price turns out higher.
 	 */
 	Fare *relaxed;
 
 	/*
 	 * Optional: a fare that takes a journey backwards, and whose price is at most this one's.
-	 * It gets the rides from last to first: `board` at the call where the rider alights (`seated`
-	 * if the rider stays on into the next ride), `ride` for each hop from last to first (still
-	 * named by the call that the hop ends at), `alight` at the call where the rider boards, and
-	 * `price` at that stop. For `timing` and `worth_waiting`, later means earlier. It is never
-	 * aimed, and needs no `explain` or `quiet_until`. Where its price is too low, the arriving
-	 * matrix falls back to one search for that origin.
+	 * It gets the rides from last to first, and for each:
+	 *
+	 *   board   at the call where the rider alights; `seated` if the rider stays on from there
+	 *   ride    for each hop from last to first, still named by the call that the hop ends at
+	 *   alight  at the call where the rider boards, whose stop is also that for `price`
+	 *
+	 * For `timing` and `worth_waiting`, later means earlier. It needs no `set_endpoints`,
+	 * `explain` or `quiet_until`. Where its price is too low, the arriving matrix falls back to
+	 * one search for that origin.
 	 */
 	Fare *backward;
 
@@ -183,6 +190,13 @@ typedef struct FareOptions
  */
 extern Fare *fare_open(const Timetable *timetable, const char *model, const FareOptions *options);
 
+/*
+ * A fare that knows a price only where the model's fixed prices cover the whole party.
+ * `offer` picks one of them; NULL takes all.
+ */
+extern Fare *fare_open_fixed_prices(const Timetable *timetable, const char *model, Datum party,
+                                    const char *offer);
+
 typedef enum FareStepKind
 {
 	STEP_BOARD,
@@ -193,7 +207,8 @@ typedef enum FareStepKind
 typedef struct FareStep
 {
 	FareStepKind kind;
-	int32 ride, call;
+	int32 ride; /* counted from 0 */
+	CallPosition call;
 	FareState before, after;
 } FareStep;
 
@@ -205,14 +220,22 @@ typedef VECTOR(FareStep) FareSteps;
  */
 extern Money fare_price_rides(Fare *fare, const Ride *rides, int nrides, FareSteps *steps);
 
-/* The fare has an operation for this kind of step. */
+/* Takes a step of any kind. The fare must have an operation for it. */
 static inline int
-fare_step(Fare *fare, FareStepKind kind, const FareState *from, const Run *run, int32 call,
+fare_step(Fare *fare, FareStepKind kind, const FareState *from, const Run *run, CallPosition call,
           bool seated, FareState *out)
 {
-	if (kind == STEP_BOARD)
-		return fare->ops->board(fare, from, run, call, seated, out);
-	return (kind == STEP_RIDE ? fare->ops->ride : fare->ops->alight)(fare, from, run, call, out);
+	Assert(from < out || from >= out + fare->most_outcomes);
+	Assert(call >= (kind == STEP_RIDE) &&
+	       call < fare->timetable->patterns.items[run->pattern].ncalls);
+
+	int count =
+	    kind == STEP_BOARD
+	        ? fare->ops->board(fare, from, run, call, seated, out)
+	        : (kind == STEP_RIDE ? fare->ops->ride : fare->ops->alight)(fare, from, run, call, out);
+
+	Assert(count >= 0 && count <= fare->most_outcomes);
+	return count;
 }
 
 static inline bool
@@ -221,6 +244,7 @@ fare_states_equal(const FareState *a, const FareState *b)
 	return a->id == b->id && a->bits == b->bits && a->amount == b->amount && a->time == b->time;
 }
 
+/* FareOps.dominates, asked only where the two rules of FareState do not decide. */
 static inline bool
 fare_dominates(Fare *fare, const FareState *a, const FareState *b)
 {

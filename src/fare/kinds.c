@@ -1,40 +1,60 @@
 /*
  * kinds.c
- *		Finds the kind of tariff that a `model` argument names.
+ *		Finds the kind of tariff that a `model` argument names, and opens its fare.
  */
 #include "postgres.h"
 
-#include "fare/fare.h"
-#include "fare/graph/graph.h"
-#include "fare/gtfs/gtfs_fare.h"
-#include "fare/offers/offers.h"
-#include "sql/rows.h"
+#include "fare/kinds.h"
+#include "fare/models.h"
 
-static Fare *
-open_plain(const Timetable *timetable, const char *model, const FareOptions *options)
+#define DEEPEST_PART 8
+
+#define FARE_KIND_ADDRESS(kind) &(kind),
+static const FareKind *const kinds[] = {FARE_KINDS(FARE_KIND_ADDRESS)};
+
+static bool
+open_no_fares(const FareRequest *request, Fare **fare)
 {
-	if (model == NULL || strcmp(model, "gtfs_v1") == 0 || strcmp(model, "gtfs_v2") == 0)
-		return gtfs_fare_open(timetable, model, options);
-	if (strcmp(model, "none") == 0)
-		return NULL;
+	*fare = NULL;
+	return model_is(request->model, MODEL_NONE);
+}
 
-	Fare *graph = graph_fare_open(timetable, model);
+const FareKind no_fares_kind = {.open = open_no_fares};
 
-	if (graph != NULL)
-		return graph;
+Fare *
+fare_open_request(const FareRequest *request)
+{
+	for (int i = 0; i < lengthof(kinds); i++)
+	{
+		Fare *fare;
 
-	Rows *rows = rows_open(
-	    "SELECT concat(string_agg(model, ', ') || ', ', 'gtfs_v1, gtfs_v2 and none') FROM "
-	    "(SELECT model FROM cfare.models ORDER BY model LIMIT 10) known",
-	    NULL);
+		if (kinds[i] == request->except || !kinds[i]->open(request, &fare))
+			continue;
+		if (request->options.party == 0 || kinds[i]->prices_parties)
+			return fare;
+		return fare_for_party(request->timetable, fare, request->options.party);
+	}
+	report_unknown_model(request->model);
+}
 
-	rows_next(rows);
-	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("model \"%s\" does not exist", model),
-	        errhint("The models are: %s.", rows_text(rows, 0)));
+FareRequest
+fare_request_for_part(const FareRequest *whole)
+{
+	FareRequest part = *whole;
+
+	if (whole->depth == DEEPEST_PART)
+		ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
+		        errmsg("model \"%s\" is based on itself, or lies under more than %d others",
+		               whole->model, DEEPEST_PART - 1));
+	part.options.party = 0;
+	part.depth++;
+	part.except = NULL;
+	return part;
 }
 
 Fare *
 fare_open(const Timetable *timetable, const char *model, const FareOptions *options)
 {
-	return offers_fare_open(timetable, model, options, open_plain);
+	return fare_open_request(
+	    &(FareRequest){.timetable = timetable, .model = model, .options = *options});
 }

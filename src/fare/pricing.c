@@ -7,17 +7,18 @@
 #include "miscadmin.h"
 
 #include "fare/fare.h"
+#include "support/pareto.h"
 #include "support/settings.h"
 
 /* Most journeys fit on the stack, which keeps bulk pricing free of allocation. */
 #define OUTCOMES_ON_STACK 32
 
-typedef struct Outcome
+typedef struct PricedOutcome
 {
 	FareState state;
-	int32 quiet_until;
-	int32 step; /* in Pricing.history */
-} Outcome;
+	CallPosition quiet_until; /* hops up to this call leave the state as it is */
+	int32 step;               /* its last, in Pricing.history */
+} PricedOutcome;
 
 typedef struct PastStep
 {
@@ -28,54 +29,49 @@ typedef struct PastStep
 typedef struct Pricing
 {
 	Fare *fare;
-	Outcome *now, *next;
-	int32 nnow, nnext, capacity;
+	VECTOR(PricedOutcome) now, next; /* before and after a step; they start on the stack */
 	FareState *out;
 	bool record;
 	VECTOR(PastStep) history;
 } Pricing;
 
+/* vector_reserve cannot do this, since the items may be on the stack. */
 static void
 grow(Pricing *pricing)
 {
-	Size size = sizeof(Outcome) * pricing->capacity;
+	Size size = sizeof(PricedOutcome) * pricing->next.capacity;
 
 	check_search_memory(CurrentMemoryContext, size * 4);
-	pricing->now = memcpy(palloc(size * 2), pricing->now, size);
-	pricing->next = memcpy(palloc(size * 2), pricing->next, size);
-	pricing->capacity *= 2;
+	pricing->now.items = memcpy(palloc(size * 2), pricing->now.items, size);
+	pricing->next.items = memcpy(palloc(size * 2), pricing->next.items, size);
+	pricing->now.capacity = pricing->next.capacity *= 2;
 }
 
 /* A place for the outcome, or NULL if another is as good. */
-static inline Outcome *
+static inline PricedOutcome *
 admit(Pricing *pricing, const FareState *state)
 {
-	int32 kept = 0;
-
-	for (int32 i = 0; i < pricing->nnext; i++)
-		if (fare_dominates(pricing->fare, &pricing->next[i].state, state))
-			return NULL;
-	for (int32 i = 0; i < pricing->nnext; i++)
-		if (!fare_dominates(pricing->fare, state, &pricing->next[i].state))
-			pricing->next[kept++] = pricing->next[i];
-	if (unlikely(kept == pricing->capacity))
+	if (pareto_any(pricing->next, fare_dominates(pricing->fare, &member->state, state)))
+		return NULL;
+	pareto_remove(pricing->next, fare_dominates(pricing->fare, state, &member->state));
+	if (unlikely(pricing->next.count == pricing->next.capacity))
 		grow(pricing);
-	pricing->nnext = kept + 1;
-	return &pricing->next[kept];
+	return &pricing->next.items[pricing->next.count++];
 }
 
 /* Takes one step with every outcome; returns the last call that all of them may skip to. */
-static inline int32
-take_step(Pricing *pricing, FareStepKind kind, const Ride *ride, int32 ride_number, int32 call)
+static inline CallPosition
+take_step(Pricing *pricing, FareStepKind kind, const Ride *ride, int32 ride_number,
+          CallPosition call)
 {
 	Fare *fare = pricing->fare;
 	const FareOps *ops = fare->ops;
-	int32 quiet = ride->to;
+	CallPosition quiet = ride->to;
 
-	pricing->nnext = 0;
-	for (int32 i = 0; i < pricing->nnow; i++)
+	pricing->next.count = 0;
+	for (int32 i = 0; i < pricing->now.count; i++)
 	{
-		Outcome from = pricing->now[i];
+		PricedOutcome from = pricing->now.items[i];
 		bool skipped = kind == STEP_RIDE && call <= from.quiet_until;
 		int count = 1;
 
@@ -88,31 +84,38 @@ take_step(Pricing *pricing, FareStepKind kind, const Ride *ride, int32 ride_numb
 
 		for (int j = 0; j < count; j++)
 		{
-			Outcome *to = admit(pricing, &pricing->out[j]);
+			PricedOutcome *to = admit(pricing, &pricing->out[j]);
 
 			if (to == NULL)
 				continue;
-			*to = (Outcome){pricing->out[j], skipped ? from.quiet_until : call, from.step};
+			*to = (PricedOutcome){.state = pricing->out[j],
+			                      .quiet_until = skipped ? from.quiet_until : call,
+			                      .step = from.step};
 			if (!skipped && call < ride->to && ops->quiet_until != NULL)
 				to->quiet_until = ops->quiet_until(fare, &to->state, &ride->run, call);
+			Assert(to->quiet_until >= call);
 			quiet = Min(quiet, to->quiet_until);
 			if (pricing->record && !skipped)
 			{
 				to->step = pricing->history.count;
-				*vector_add(pricing->history) =
-				    (PastStep){{kind, ride_number, call, from.state, to->state}, from.step};
+				*vector_add(pricing->history) = (PastStep){.step = {.kind = kind,
+				                                                    .ride = ride_number,
+				                                                    .call = call,
+				                                                    .before = from.state,
+				                                                    .after = to->state},
+				                                           .previous = from.step};
 			}
 		}
 	}
 
-	Outcome *swap = pricing->now;
+	PricedOutcome *spare = pricing->now.items;
 
 	pricing->now = pricing->next;
-	pricing->nnow = pricing->nnext;
-	pricing->next = swap;
+	pricing->next.items = spare;
 	return quiet;
 }
 
+/* The steps that led to `last`, in the order of travel. */
 static void
 list_steps(const Pricing *pricing, int32 last, FareSteps *steps)
 {
@@ -130,36 +133,47 @@ list_steps(const Pricing *pricing, int32 last, FareSteps *steps)
 Money
 fare_price_rides(Fare *fare, const Ride *rides, int nrides, FareSteps *steps)
 {
-	Outcome now[OUTCOMES_ON_STACK], next[OUTCOMES_ON_STACK];
+	PricedOutcome now[OUTCOMES_ON_STACK], next[OUTCOMES_ON_STACK];
 	FareState out[OUTCOMES_ON_STACK];
-	Pricing pricing = {fare, now, next, 1, 0, OUTCOMES_ON_STACK, out, steps != NULL};
+	Pricing pricing = {.fare = fare,
+	                   .now = {.items = now, .count = 1, .capacity = OUTCOMES_ON_STACK},
+	                   .next = {.items = next, .capacity = OUTCOMES_ON_STACK},
+	                   .out = out,
+	                   .record = steps != NULL};
 	const Ride *last = &rides[nrides - 1];
-	int32 last_stop = pattern_calls(fare->timetable, last->run.pattern)[last->to].stop;
+	StopIndex last_stop = pattern_calls(fare->timetable, last->run.pattern)[last->to].stop;
 	Money cheapest = MONEY_UNKNOWN;
 	int32 last_step = NONE;
 
 	if (fare->most_outcomes > OUTCOMES_ON_STACK)
 		pricing.out = palloc(sizeof(FareState) * fare->most_outcomes);
-	now[0] = (Outcome){fare->start, NONE, NONE};
+	now[0] = (PricedOutcome){.state = fare->start, .quiet_until = NONE, .step = NONE};
 	for (int i = 0; i < nrides; i++)
 	{
-		int32 call = take_step(&pricing, STEP_BOARD, &rides[i], i, rides[i].from);
+		CallPosition call = take_step(&pricing, STEP_BOARD, &rides[i], i, rides[i].from);
 
 		while (fare->ops->ride != NULL && call < rides[i].to)
 			call = take_step(&pricing, STEP_RIDE, &rides[i], i, call + 1);
 		if (fare->ops->alight != NULL)
 			take_step(&pricing, STEP_ALIGHT, &rides[i], i, rides[i].to);
 	}
-	for (int32 i = 0; i < pricing.nnow; i++)
+	for (int32 i = 0; i < pricing.now.count; i++)
 	{
-		Money price = fare->ops->price(fare, &pricing.now[i].state, last_stop);
+		Money price = fare->ops->price(fare, &pricing.now.items[i].state, last_stop);
 
+		Assert(price == MONEY_UNKNOWN ||
+		       fare->ops->bound(fare, &pricing.now.items[i].state, FARE_ALIGHTED, last_stop, NONE,
+		                        0) <= price);
 		if (price < cheapest)
 		{
 			cheapest = price;
-			last_step = pricing.now[i].step;
+			last_step = pricing.now.items[i].step;
 		}
 	}
+	Assert(cheapest == MONEY_UNKNOWN ||
+	       fare->ops->bound(fare, &fare->start, FARE_WAITING,
+	                        pattern_calls(fare->timetable, rides->run.pattern)[rides->from].stop,
+	                        NONE, 1) <= cheapest);
 	if (steps != NULL)
 		list_steps(&pricing, last_step, steps);
 	if (pricing.out != out)

@@ -6,7 +6,6 @@
 
 #include "utils/builtins.h"
 
-#include "fare/offers/offers.h"
 #include "journey/pair_query.h"
 
 static void
@@ -15,9 +14,9 @@ put_fastest(PairQuery *call)
 	const CallSite *site = call->site;
 
 	call->query.fare =
-	    offers_fixed_prices(site->timetable, argument_text(site->args, "model"),
-	                        given(site->args, "party") ? argument_datum(site->args, "party") : 0,
-	                        argument_text(site->args, "offer"));
+	    fare_open_fixed_prices(site->timetable, argument_text(site->args, "model"),
+	                           given(site->args, "party") ? argument_datum(site->args, "party") : 0,
+	                           argument_text(site->args, "offer"));
 	call->query.max_price = MONEY_UNKNOWN - 1;
 
 	/* A walk needs no ticket, and must not hide the rides that it beats. */

@@ -15,12 +15,12 @@
 #define MOST_RANGES (2 * 1024 * 1024)
 #define MOST_TESTS_TRIED 20000000
 
-typedef enum Verdict
+typedef enum TestVerdict
 {
 	NEVER_HOLDS,
 	ALWAYS_HOLDS,
 	OPEN
-} Verdict;
+} TestVerdict;
 
 typedef struct Analyser
 {
@@ -33,8 +33,11 @@ typedef struct Analyser
 	int64 cases_left, tests_left;
 } Analyser;
 
-/* If the verdict is open, `split` is an open atom that it depends on. */
-static Verdict
+/*
+ * Does a test hold throughout analyser->ranges? If that is open, `split` is a comparison to split
+ * them at.
+ */
+static TestVerdict
 judge(Analyser *analyser, int32 number, const Test **split)
 {
 	const Test *tests = analyser->model->tests.items;
@@ -53,19 +56,19 @@ judge(Analyser *analyser, int32 number, const Test **split)
 	}
 	if (test->kind == TEST_NOT)
 	{
-		Verdict verdict = judge(analyser, test->first, split);
+		TestVerdict verdict = judge(analyser, test->first, split);
 
 		return verdict == OPEN ? OPEN : (verdict == ALWAYS_HOLDS ? NEVER_HOLDS : ALWAYS_HOLDS);
 	}
 
-	Verdict decisive = test->kind == TEST_OR ? ALWAYS_HOLDS : NEVER_HOLDS;
+	TestVerdict decisive = test->kind == TEST_OR ? ALWAYS_HOLDS : NEVER_HOLDS;
 	const Test *first_open = NULL;
 
 	for (bool last = false; !last; number = tests[number].second)
 	{
 		last = tests[number].kind != test->kind;
 
-		Verdict verdict = judge(analyser, last ? number : tests[number].first, split);
+		TestVerdict verdict = judge(analyser, last ? number : tests[number].first, split);
 
 		if (verdict == decisive)
 			return decisive;
@@ -83,29 +86,32 @@ copy_ranges(const Analyser *analyser, const Range *ranges)
 	              sizeof(Range) * analyser->nquantities);
 }
 
-/* Splits the ranges, in which the transitions before `first` fail. False if it takes too much. */
+/*
+ * Splits analyser->ranges until each piece leads to one ticket, and lists the pieces as cases. The
+ * transitions before `first` are known to fail. False if the budget runs out.
+ */
 static bool
-split_cases(Analyser *analyser, int32 ticket, int32 first, int depth)
+split_cases(Analyser *analyser, TicketIndex ticket, int32 first, int depth)
 {
 	const Ticket *from = &analyser->model->tickets[ticket];
-	Outlook *outlook = &analyser->analysis->outlooks[ticket];
+	TicketAnalysis *analysed = &analyser->analysis->of_ticket[ticket];
 	const Test *split = NULL;
-	Verdict verdict = NEVER_HOLDS;
+	TestVerdict verdict = NEVER_HOLDS;
 
 	CHECK_FOR_INTERRUPTS();
 	while (first < from->ntransitions && analyser->tests_left > 0 &&
 	       (verdict = judge(analyser, from->transitions[first].test, &split)) == NEVER_HOLDS)
 		first++;
 	if (analyser->tests_left <= 0 || analyser->cases_left <= 0 ||
-	    outlook->cases.count + depth >= MOST_CASES_OF_TICKET)
+	    analysed->cases.count + depth >= MOST_CASES_OF_TICKET)
 		return false;
 	if (verdict != OPEN)
 	{
 		const Transition *taken = verdict == ALWAYS_HOLDS ? &from->transitions[first] : NULL;
 
 		analyser->cases_left--;
-		*vector_add(outlook->cases) = (Case){ticket_after(analyser->model, ticket, taken),
-		                                     copy_ranges(analyser, analyser->ranges)};
+		*vector_add(analysed->cases) = (Case){ticket_after(analyser->model, ticket, taken),
+		                                      copy_ranges(analyser, analyser->ranges)};
 		return true;
 	}
 
@@ -122,25 +128,26 @@ split_cases(Analyser *analyser, int32 ticket, int32 first, int depth)
 	return true;
 }
 
+/* A ticket's cases, or if they are too many, one for each transition that covers everything. */
 static void
-list_cases(Analyser *analyser, int32 ticket)
+list_cases(Analyser *analyser, TicketIndex ticket)
 {
 	const Ticket *from = &analyser->model->tickets[ticket];
-	Outlook *outlook = &analyser->analysis->outlooks[ticket];
+	TicketAnalysis *analysed = &analyser->analysis->of_ticket[ticket];
 
 	memcpy(analyser->ranges, analyser->anything, sizeof(Range) * analyser->nquantities);
 	if (split_cases(analyser, ticket, 0, 0))
 		return;
-	outlook->coarse = true;
-	outlook->cases.count = 0;
+	analysed->coarse = true;
+	analysed->cases.count = 0;
 	for (int32 i = 0; i <= from->ntransitions; i++)
-		*vector_add(outlook->cases) =
+		*vector_add(analysed->cases) =
 		    (Case){ticket_after(analyser->model, ticket,
 		                        i < from->ntransitions ? &from->transitions[i] : NULL),
 		           analyser->anything};
 }
 
-/* The most that a step with these facts adds. */
+/* The most that one step with these facts adds to a quantity. */
 static int64
 growth(const Analyser *analyser, int32 number, const Range *step)
 {
@@ -175,9 +182,9 @@ intersection(Range a, Range b)
  * there is none. With `repeated`, they may take such steps any number of times.
  */
 static bool
-narrow_case(Analyser *analyser, int32 ticket, const Case *wide, bool repeated)
+narrow_case(Analyser *analyser, TicketIndex ticket, const Case *wide, bool repeated)
 {
-	const Range *extent = analyser->analysis->outlooks[ticket].extent;
+	const Range *extent = analyser->analysis->of_ticket[ticket].extent;
 	Range *ranges = memcpy(analyser->ranges, wide->ranges, sizeof(Range) * analyser->nquantities);
 
 	CHECK_FOR_INTERRUPTS();
@@ -208,9 +215,9 @@ narrow_case(Analyser *analyser, int32 ticket, const Case *wide, bool repeated)
 
 /* Makes a ticket's extent cover analyser->ranges; true if that changed it. */
 static bool
-extend(Analyser *analyser, int32 ticket)
+extend(Analyser *analyser, TicketIndex ticket)
 {
-	Range **extent = &analyser->analysis->outlooks[ticket].extent;
+	Range **extent = &analyser->analysis->of_ticket[ticket].extent;
 	bool changed = *extent == NULL;
 
 	if (*extent == NULL)
@@ -226,52 +233,56 @@ extend(Analyser *analyser, int32 ticket)
 	return changed;
 }
 
-/* Every ticket that leads to this one has been followed. */
+/*
+ * Completes a ticket's extent, drops the cases that lie outside it, and passes it on to the next
+ * tickets. Those that lead to this one must have been followed.
+ */
 static void
-follow_ticket(Analyser *analyser, int32 ticket)
+follow_ticket(Analyser *analyser, TicketIndex ticket)
 {
-	Outlook *outlook = &analyser->analysis->outlooks[ticket];
+	TicketAnalysis *analysed = &analyser->analysis->of_ticket[ticket];
 	int32 kept = 0;
 
 	list_cases(analyser, ticket);
 	for (bool changed = true; changed;)
 	{
 		changed = false;
-		for (int32 i = 0; i < outlook->cases.count; i++)
-			if (outlook->cases.items[i].to == ticket &&
-			    narrow_case(analyser, ticket, &outlook->cases.items[i], true))
+		for (int32 i = 0; i < analysed->cases.count; i++)
+			if (analysed->cases.items[i].to == ticket &&
+			    narrow_case(analyser, ticket, &analysed->cases.items[i], true))
 				changed |= extend(analyser, ticket);
 	}
-	for (int32 i = 0; i < outlook->cases.count; i++)
+	for (int32 i = 0; i < analysed->cases.count; i++)
 	{
-		Case possible = outlook->cases.items[i];
+		Case possible = analysed->cases.items[i];
 
 		if (!narrow_case(analyser, ticket, &possible, false))
 			continue;
 		extend(analyser, possible.to);
-		if (!outlook->coarse)
+		if (!analysed->coarse)
 			memcpy(possible.ranges, analyser->ranges, sizeof(Range) * analyser->nquantities);
-		outlook->cases.items[kept++] = possible;
+		analysed->cases.items[kept++] = possible;
 	}
-	outlook->cases.count = kept;
+	analysed->cases.count = kept;
 }
 
+/* Sets `reach` and `live`. The tickets that this one leads to must be done. */
 static void
-look_ahead(Analysis *analysis, int32 ticket)
+look_ahead(Analysis *analysis, TicketIndex ticket)
 {
 	const Model *model = analysis->model;
-	Outlook *outlook = &analysis->outlooks[ticket];
+	TicketAnalysis *analysed = &analysis->of_ticket[ticket];
 
 	CHECK_FOR_INTERRUPTS();
-	outlook->reach = new_array(uint64, analysis->words);
+	analysed->reach = new_array(uint64, analysis->words);
 	if (ticket != model->unboarded)
-		add_ticket(outlook->reach, ticket);
-	for (int32 i = 0; i < outlook->cases.count; i++)
+		add_ticket(analysed->reach, ticket);
+	for (int32 i = 0; i < analysed->cases.count; i++)
 		for (int32 word = 0; word < analysis->words; word++)
-			outlook->reach[word] |= analysis->outlooks[outlook->cases.items[i].to].reach[word];
+			analysed->reach[word] |= analysis->of_ticket[analysed->cases.items[i].to].reach[word];
 	for (int32 q = 0; q < model->quantities.count; q++)
 		if (model->tickets[ticket].caps[q] > 0 && !is_fact(&model->quantities.items[q]))
-			outlook->live |= quantity_bit(q);
+			analysed->live |= quantity_bit(q);
 }
 
 Analysis *
@@ -279,26 +290,26 @@ analyse_model(const Model *model, const int32 *most_members)
 {
 	Analysis *analysis = palloc0(sizeof(Analysis));
 	int32 nquantities = model->quantities.count;
-	Analyser analyser = {analysis,
-	                     model,
-	                     nquantities,
-	                     most_members,
-	                     raw_array(Range, nquantities),
-	                     raw_array(Range, nquantities),
-	                     Min(MOST_CASES, MOST_RANGES / nquantities),
-	                     MOST_TESTS_TRIED};
+	Analyser analyser = {.analysis = analysis,
+	                     .model = model,
+	                     .nquantities = nquantities,
+	                     .most_members = most_members,
+	                     .anything = raw_array(Range, nquantities),
+	                     .ranges = raw_array(Range, nquantities),
+	                     .cases_left = Min(MOST_CASES, MOST_RANGES / nquantities),
+	                     .tests_left = MOST_TESTS_TRIED};
 
 	analysis->model = model;
-	analysis->outlooks = new_array(Outlook, model->ntickets + 1);
+	analysis->of_ticket = new_array(TicketAnalysis, model->ntickets + 1);
 	analysis->words = model->ntickets / 64 + 1;
 	analysis->memo_memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare verdicts", ALLOCSET_SMALL_SIZES);
-	analysis->outlooks[model->unboarded].extent = new_array(Range, nquantities);
+	analysis->of_ticket[model->unboarded].extent = new_array(Range, nquantities);
 	for (int32 q = 0; q < nquantities; q++)
 		analyser.anything[q] =
 		    (Range){0, model->quantities.items[q].kind == QUANTITY_EVENT ? 1 : UNLIMITED};
 	for (int32 i = 0; i <= model->ntickets; i++)
-		if (analysis->outlooks[model->order[i]].extent != NULL)
+		if (analysis->of_ticket[model->order[i]].extent != NULL)
 			follow_ticket(&analyser, model->order[i]);
 	for (int32 i = model->ntickets; i >= 0; i--)
 		look_ahead(analysis, model->order[i]);
@@ -314,12 +325,12 @@ extent_covers(const Model *model, const Range *extent, const int64 *values)
 	return extent != NULL;
 }
 
-int32
+TicketIndex
 cheapest_covering(const Analysis *analysis, const uint64 *among, const int64 *values)
 {
-	for (int32 ticket = 0; ticket < analysis->model->ntickets; ticket++)
+	for (TicketIndex ticket = 0; ticket < analysis->model->ntickets; ticket++)
 		if ((among == NULL || has_ticket(among, ticket)) &&
-		    extent_covers(analysis->model, analysis->outlooks[ticket].extent, values))
+		    extent_covers(analysis->model, analysis->of_ticket[ticket].extent, values))
 			return ticket;
 	return NONE;
 }

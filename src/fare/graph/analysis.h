@@ -21,24 +21,24 @@ typedef struct Range
 
 typedef struct Case
 {
-	int32 to;
+	TicketIndex to;
 	Range *ranges;
 } Case;
 
-typedef struct Outlook
+typedef struct TicketAnalysis
 {
 	VECTOR(Case) cases;
 	Range *extent; /* NULL if no journey can hold the ticket */
 	uint64 *reach; /* a bit for each ticket */
-	uint64 live;   /* the quantity_bit of all that matters to it, facts aside */
+	uint64 live;   /* the quantity_bit of each quantity that it has a cap for, facts aside */
 	bool coarse;   /* it has too many cases, so each transition counts as always possible */
-} Outlook;
+} TicketAnalysis;
 
 typedef struct Analysis
 {
 	const Model *model;
-	Outlook *outlooks; /* by ticket */
-	int32 words;       /* of a set of tickets */
+	TicketAnalysis *of_ticket; /* by ticket */
+	int32 words;               /* of a set of tickets */
 	MemoryContext memo_memory;
 	struct verdicts_hash *verdicts; /* of dominance.c */
 } Analysis;
@@ -53,7 +53,8 @@ extern Analysis *analyse_model(const Model *model, const int32 *most_members);
  * The cheapest ticket whose holders can have quantities as large as these, or NONE. `among` is
  * a set of tickets, or NULL for all.
  */
-extern int32 cheapest_covering(const Analysis *analysis, const uint64 *among, const int64 *values);
+extern TicketIndex cheapest_covering(const Analysis *analysis, const uint64 *among,
+                                     const int64 *values);
 
 /* Does an extent reach these values? Facts and `elapsed` do not count. */
 extern bool extent_covers(const Model *model, const Range *extent, const int64 *values);
@@ -66,13 +67,13 @@ quantity_bit(int32 quantity)
 }
 
 static inline bool
-has_ticket(const uint64 *tickets, int32 ticket)
+has_ticket(const uint64 *tickets, TicketIndex ticket)
 {
 	return (tickets[ticket / 64] >> (ticket % 64)) & 1;
 }
 
 static inline void
-add_ticket(uint64 *tickets, int32 ticket)
+add_ticket(uint64 *tickets, TicketIndex ticket)
 {
 	tickets[ticket / 64] |= UINT64CONST(1) << (ticket % 64);
 }

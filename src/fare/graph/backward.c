@@ -6,31 +6,35 @@
  * that of the cheapest ticket whose extent covers them and that the first step can lead to.
  * For a tariff whose tickets only give way when they are outgrown, that is the true price.
  *
- * Whether a ride starts with a boarding shows only at the ride before it. Until then the
- * boarding is pending, and the state's `time` numbers it from 1.
+ * A ride starts with the first boarding, with a transfer or by staying seated. Going backwards,
+ * that shows only at the next call of `board` or `price`. Until then the step is pending:
+ * FareState.time holds its index in BackwardModel.boardings plus 1.
  */
 #include "postgres.h"
 
 #include "fare/graph/graph_fare.h"
 
 /* Boardings with the same effects and the same zones share a number. */
-typedef struct Boarding
+typedef struct PendingBoarding
 {
 	int32 effects;
-	int32 stop; /* one that has those zones */
-} Boarding;
+	StopIndex stop; /* one that has those zones */
+} PendingBoarding;
 
-typedef struct Backward
+typedef struct BackwardModel
 {
 	Machine *machine;
 	int64 *caps;
 
 	InternTable *numbers;
-	VECTOR(Boarding) boardings;
+	VECTOR(PendingBoarding) boardings;
 	int32 *call_boardings; /* by call: 0 until it is known; NULL until the first search */
-} Backward;
+} BackwardModel;
 
-/* A total that no remaining ticket limits is forgotten by raising it to its cap. */
+/*
+ * Chooses no ticket. A total that no ticket still possible has a limit for is raised to its cap,
+ * so that more journeys share a state.
+ */
 static const int64 *
 conclude_backward(Machine *machine, int64 *row, int64 choice)
 {
@@ -39,9 +43,9 @@ conclude_backward(Machine *machine, int64 *row, int64 choice)
 	uint64 limited = 0;
 
 	row[TICKET_CELL(model)] = model->start;
-	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
+	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
 	{
-		const Range *extent = machine->analysis->outlooks[ticket].extent;
+		const Range *extent = machine->analysis->of_ticket[ticket].extent;
 
 		if (extent_covers(model, extent, row))
 			for (int32 q = 0; q < model->quantities.count; q++)
@@ -53,8 +57,8 @@ conclude_backward(Machine *machine, int64 *row, int64 choice)
 	return caps;
 }
 
-Backward *
-backward_compile(Compiled *compiled)
+BackwardModel *
+backward_compile(CompiledModel *compiled)
 {
 	const Model *model = compiled->model;
 
@@ -62,15 +66,15 @@ backward_compile(Compiled *compiled)
 	if (compiled->overlay->has_trip_marks)
 		return NULL;
 
-	Backward *backward = palloc0(sizeof(Backward));
+	BackwardModel *backward = palloc0(sizeof(BackwardModel));
 
 	backward->machine = machine_create(compiled->overlay, compiled->analysis, conclude_backward);
 	backward->machine->backward = true;
 	backward->caps = new_array(int64, model->quantities.count);
 	backward->numbers = intern_table_create();
-	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
+	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
 	{
-		const Range *extent = compiled->analysis->outlooks[ticket].extent;
+		const Range *extent = compiled->analysis->of_ticket[ticket].extent;
 
 		for (int32 q = 0; extent != NULL && q < model->quantities.count; q++)
 			if (extent[q].high < UNLIMITED && q != Q_ELAPSED &&
@@ -84,8 +88,8 @@ static void
 backward_begin(Fare *base, int64 epoch)
 {
 	GraphFare *fare = (GraphFare *) base;
-	Compiled *compiled = fare->compiled;
-	Backward *backward = compiled->backward;
+	CompiledModel *compiled = fare->compiled;
+	BackwardModel *backward = compiled->backward;
 
 	if (backward->call_boardings == NULL)
 		backward->call_boardings = MemoryContextAllocZero(
@@ -96,19 +100,20 @@ backward_begin(Fare *base, int64 epoch)
 }
 
 static int
-backward_ride(Fare *base, const FareState *from, const Run *run, int32 call, FareState *out)
+backward_ride(Fare *base, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	GraphFare *fare = (GraphFare *) base;
-	Step step = graph_step(fare, from, run, call, false);
+	MachineStep step = graph_step(fare, from, run, call, false);
 
 	return graph_take_step(fare, from, &step,
 	                       pattern_calls(base->timetable, run->pattern)[call].stop, out);
 }
 
+/* The FareState.time of a pending boarding with these effects at this stop. */
 static int32
-number_boarding(Compiled *compiled, int32 effects, int32 stop)
+number_boarding(CompiledModel *compiled, int32 effects, StopIndex stop)
 {
-	Backward *backward = compiled->backward;
+	BackwardModel *backward = compiled->backward;
 	const Overlay *overlay = compiled->overlay;
 	int32 first = overlay->zone_index.items[stop];
 	int32 count = overlay->zone_index.items[stop + 1] - first;
@@ -122,17 +127,19 @@ number_boarding(Compiled *compiled, int32 effects, int32 stop)
 	int32 number = intern(backward->numbers, key, sizeof(int32) * (count + 1));
 
 	if (number == backward->boardings.count)
-		*vector_add(backward->boardings) = (Boarding){effects, stop};
+		*vector_add(backward->boardings) = (PendingBoarding){.effects = effects, .stop = stop};
 	MemoryContextSwitchTo(caller);
 	pfree(key);
 	return number + 1;
 }
 
+/* At the start of a ride: leaves its boarding pending. */
 static int
-backward_alight(Fare *base, const FareState *from, const Run *run, int32 call, FareState *out)
+backward_alight(Fare *base, const FareState *from, const Run *run, CallPosition call,
+                FareState *out)
 {
-	Compiled *compiled = ((GraphFare *) base)->compiled;
-	int32 at = base->timetable->patterns.items[run->pattern].first_call + call;
+	CompiledModel *compiled = ((GraphFare *) base)->compiled;
+	CallIndex at = base->timetable->patterns.items[run->pattern].first_call + call;
 	int32 *boarding = &compiled->backward->call_boardings[at];
 
 	if (unlikely(*boarding == 0))
@@ -143,15 +150,18 @@ backward_alight(Fare *base, const FareState *from, const Run *run, int32 call, F
 	return 1;
 }
 
-static Step
-boarding_step(const Machine *machine, const FareState *from, Boarding boarding, StepKind kind)
+static MachineStep
+boarding_step(const Machine *machine, const FareState *from, PendingBoarding boarding,
+              MachineStepKind kind)
 {
-	return (Step){kind,
-	              .effects = core_of(machine, from)->needs & NEEDS_MARKS ? boarding.effects : 0};
+	return (MachineStep){
+	    .kind = kind,
+	    .effects = ticket_state_of(machine, from)->needs & NEEDS_MARKS ? boarding.effects : 0};
 }
 
+/* At the end of an earlier ride: the pending boarding was a transfer, unless `seated`. */
 static int
-backward_board(Fare *base, const FareState *from, const Run *run, int32 call, bool seated,
+backward_board(Fare *base, const FareState *from, const Run *run, CallPosition call, bool seated,
                FareState *out)
 {
 	GraphFare *fare = (GraphFare *) base;
@@ -163,38 +173,39 @@ backward_board(Fare *base, const FareState *from, const Run *run, int32 call, bo
 		return 1;
 	}
 
-	Boarding boarding = fare->compiled->backward->boardings.items[from->time - 1];
-	Step step = boarding_step(fare->machine, from, boarding, A_TRANSFER);
+	PendingBoarding boarding = fare->compiled->backward->boardings.items[from->time - 1];
+	MachineStep step = boarding_step(fare->machine, from, boarding, MACHINE_TRANSFER);
 
 	return graph_take_step(fare, from, &step, boarding.stop, out);
 }
 
 /* The ticket after a journey's first step, or `unboarded` if that depends on the time. */
-static int32
-first_ticket(Compiled *compiled, Boarding boarding, int32 zone)
+static TicketIndex
+first_ticket(CompiledModel *compiled, PendingBoarding boarding, ZoneIndex zone)
 {
 	FareState start = {0}, boarded = {0};
-	Step step = boarding_step(compiled->exact, &start, boarding, A_FIRST_BOARDING);
+	MachineStep step = boarding_step(compiled->exact, &start, boarding, MACHINE_FIRST_BOARDING);
 
 	step.zone = zone;
 	if (!compiled->timed)
 		machine_step(compiled->exact, &start, &step, &boarded);
-	return core_of(compiled->exact, &boarded)->ticket;
+	return ticket_state_of(compiled->exact, &boarded)->ticket;
 }
 
+/* The pending boarding was the first. Tries it in each zone of its stop. */
 static Money
-backward_price(Fare *base, const FareState *state, int32 stop)
+backward_price(Fare *base, const FareState *state, StopIndex stop)
 {
 	GraphFare *fare = (GraphFare *) base;
-	Compiled *compiled = fare->compiled;
+	CompiledModel *compiled = fare->compiled;
 	const Overlay *overlay = compiled->overlay;
 	Money cheapest = MONEY_UNKNOWN;
 
 	if (state->time == 0)
-		return core_of(fare->machine, state)->price;
+		return ticket_state_of(fare->machine, state)->price;
 
-	Boarding boarding = compiled->backward->boardings.items[state->time - 1];
-	Step step = boarding_step(fare->machine, state, boarding, A_FIRST_BOARDING);
+	PendingBoarding boarding = compiled->backward->boardings.items[state->time - 1];
+	MachineStep step = boarding_step(fare->machine, state, boarding, MACHINE_FIRST_BOARDING);
 
 	for (int32 i = overlay->zone_index.items[boarding.stop];
 	     i < overlay->zone_index.items[boarding.stop + 1]; i++)
@@ -205,9 +216,9 @@ backward_price(Fare *base, const FareState *state, int32 stop)
 		machine_step(fare->machine, state, &step, &whole);
 
 		int32 first = first_ticket(compiled, boarding, step.zone);
-		int32 ticket =
-		    cheapest_covering(compiled->analysis, compiled->analysis->outlooks[first].reach,
-		                      core_of(fare->machine, &whole)->row);
+		TicketIndex ticket =
+		    cheapest_covering(compiled->analysis, compiled->analysis->of_ticket[first].reach,
+		                      ticket_state_of(fare->machine, &whole)->row);
 
 		if (ticket != NONE)
 			cheapest = Min(cheapest, compiled->model->tickets[ticket].price);
@@ -222,10 +233,10 @@ backward_dominates(Fare *fare, const FareState *a, const FareState *b)
 }
 
 static Money
-backward_bound(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
+backward_bound(Fare *fare, const FareState *state, FarePlace place, StopIndex stop, CallIndex call,
                int boardings)
 {
-	return core_of(((GraphFare *) fare)->machine, state)->price;
+	return ticket_state_of(((GraphFare *) fare)->machine, state)->price;
 }
 
 static const FareOps backward_ops = {.begin = backward_begin,
@@ -237,7 +248,7 @@ static const FareOps backward_ops = {.begin = backward_begin,
                                      .bound = backward_bound};
 
 Fare *
-backward_open(Compiled *compiled)
+backward_open(CompiledModel *compiled)
 {
 	return &graph_fare_create(compiled, compiled->backward->machine, &backward_ops)->fare;
 }

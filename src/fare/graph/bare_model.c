@@ -46,7 +46,8 @@ build_bare_model(const CacheRequest *request)
 	return bare;
 }
 
-static const CacheKind bare_kind = {"model", "model", model_tables, 0, build_bare_model};
+static const CacheKind bare_kind = {
+    .label = "model", .scope = "model", .tables = model_tables, .build = build_bare_model};
 
 const BareModel *
 bare_model_for(FunctionCallInfo fcinfo, const char *name)

@@ -14,15 +14,15 @@
 #include "fare/graph/overlay.h"
 #include "fare/graph/partition.h"
 
-typedef struct Report
+typedef struct ModelFindings
 {
 	ReturnSetInfo *result;
 	const Model *model;
 	const Analysis *analysis;
-} Report;
+} ModelFindings;
 
 static void
-add_row(const Report *report, const char *finding, const char *subject, const char *group,
+add_row(const ModelFindings *report, const char *finding, const char *subject, const char *group,
         Datum variables, const char *detail)
 {
 	Datum values[] = {CStringGetTextDatum(finding), CStringGetTextDatum(subject),
@@ -34,14 +34,14 @@ add_row(const Report *report, const char *finding, const char *subject, const ch
 }
 
 static void
-add_slip(const Report *report, const char *finding, const char *subject, const char *detail)
+add_slip(const ModelFindings *report, const char *finding, const char *subject, const char *detail)
 {
 	add_row(report, finding, subject, NULL, 0, detail);
 }
 
 /* By variable. */
 static bool *
-what_matters(const Model *model, int32 ticket)
+what_matters(const Model *model, TicketIndex ticket)
 {
 	bool *matters = new_array(bool, names_count(&model->variable_names));
 
@@ -51,7 +51,7 @@ what_matters(const Model *model, int32 ticket)
 }
 
 static Datum
-variables_of(const Model *model, int32 ticket)
+variables_of(const Model *model, TicketIndex ticket)
 {
 	const bool *matters = what_matters(model, ticket);
 	ArrayBuildState *names = initArrayResult(TEXTOID, CurrentMemoryContext, false);
@@ -64,47 +64,47 @@ variables_of(const Model *model, int32 ticket)
 }
 
 static void
-report_ticket(const Report *report, int32 ticket, Standing standing)
+report_ticket(const ModelFindings *report, TicketIndex ticket, Comparability groups)
 {
 	const char *group = "full";
 	const char *why = "all that it can become lies on one path, and nobody overtakes on it";
 
-	if (standing.not_full != NULL && standing.not_partial == NULL)
+	if (groups.not_full != NULL && groups.not_partial == NULL)
 	{
 		group = "partial";
-		why = psprintf("%s; but its changes depend on single steps alone", standing.not_full);
+		why = psprintf("%s; but its changes depend on single steps alone", groups.not_full);
 	}
-	else if (standing.not_full != NULL)
+	else if (groups.not_full != NULL)
 	{
 		group = "none";
-		why = standing.not_full == standing.not_partial
-		          ? standing.not_full
-		          : psprintf("%s; and %s", standing.not_full, standing.not_partial);
+		why = groups.not_full == groups.not_partial
+		          ? groups.not_full
+		          : psprintf("%s; and %s", groups.not_full, groups.not_partial);
 	}
 	add_row(report, "ticket", report->model->tickets[ticket].name, group,
 	        variables_of(report->model, ticket), why);
 }
 
 static void
-report_tickets(const Report *report)
+report_tickets(const ModelFindings *report)
 {
 	const Model *model = report->model;
-	const Outlook *outlooks = report->analysis->outlooks;
-	const Standing *standings = partition_tickets(report->analysis);
+	const TicketAnalysis *of_ticket = report->analysis->of_ticket;
+	const Comparability *groups = partition_tickets(report->analysis);
 
-	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
-		if (outlooks[ticket].extent != NULL)
-			report_ticket(report, ticket, standings[ticket]);
+	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
+		if (of_ticket[ticket].extent != NULL)
+			report_ticket(report, ticket, groups[ticket]);
 		else if (ticket == model->start)
-			report_ticket(report, ticket, standings[model->unboarded]);
-	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
-		if (outlooks[ticket].extent == NULL && ticket != model->start)
+			report_ticket(report, ticket, groups[model->unboarded]);
+	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
+		if (of_ticket[ticket].extent == NULL && ticket != model->start)
 			add_slip(report, "unreachable ticket", model->tickets[ticket].name,
 			         "no series of steps leads to it");
 }
 
 static void
-report_variables(const Report *report)
+report_variables(const ModelFindings *report)
 {
 	const Model *model = report->model;
 	const bool *matters = what_matters(model, model->start);
@@ -120,8 +120,8 @@ report_variables(const Report *report)
 
 /* Reports each name once. */
 static void
-report_if_unknown(const Report *report, const char *finding, const Names *known, Names *reported,
-                  const char *name, const char *detail)
+report_if_unknown(const ModelFindings *report, const char *finding, const Names *known,
+                  Names *reported, const char *name, const char *detail)
 {
 	CHECK_FOR_INTERRUPTS();
 	if (name == NULL || names_find(known, name) != NONE || names_find(reported, name) != NONE)
@@ -131,7 +131,7 @@ report_if_unknown(const Report *report, const char *finding, const Names *known,
 }
 
 static void
-report_unknown_zones(const Report *report, const Names *zones)
+report_unknown_zones(const ModelFindings *report, const Names *zones)
 {
 	const Model *model = report->model;
 	const char *detail = "a condition names it, but no stop is in it";
@@ -152,7 +152,7 @@ report_unknown_zones(const Report *report, const Names *zones)
 }
 
 static void
-report_unknown_ids(const Report *report, const Timetable *timetable)
+report_unknown_ids(const ModelFindings *report, const Timetable *timetable)
 {
 	const Model *model = report->model;
 	const char *in_marks = "cfare.marks names it, but the feed lacks it";
@@ -178,7 +178,7 @@ report_unknown_ids(const Report *report, const Timetable *timetable)
 }
 
 static void
-report_stops_without_zone(const Report *report, const Timetable *timetable)
+report_stops_without_zone(const ModelFindings *report, const Timetable *timetable)
 {
 	const bool *matters = what_matters(report->model, report->model->start);
 
@@ -190,7 +190,7 @@ report_stops_without_zone(const Report *report, const Timetable *timetable)
 
 	for (int32 i = 0; i < timetable->calls.count; i++)
 		served[timetable->calls.items[i].stop] = true;
-	for (int32 stop = 0; stop < timetable->stops.count; stop++)
+	for (StopIndex stop = 0; stop < timetable->stops.count; stop++)
 		if (served[stop] && overlay->zone_bits[stop] == 0)
 			add_slip(report, "stop without zone", name_of(&timetable->stop_ids, stop),
 			         "trips call at it, and its steps add nothing to zones or borders");
@@ -207,7 +207,7 @@ cfare_check_model(PG_FUNCTION_ARGS)
 	const BareModel *bare = bare_model_for(fcinfo, text_to_cstring(PG_GETARG_TEXT_PP(0)));
 	const Timetable *timetable =
 	    PG_ARGISNULL(1) ? NULL : timetable_get(text_to_cstring(PG_GETARG_TEXT_PP(1)));
-	Report report = {(ReturnSetInfo *) fcinfo->resultinfo, bare->model, bare->analysis};
+	ModelFindings report = {(ReturnSetInfo *) fcinfo->resultinfo, bare->model, bare->analysis};
 
 	report_tickets(&report);
 	report_variables(&report);

@@ -9,6 +9,17 @@
 /* The quantities that a FareState holds itself are among the first few. */
 #define INLINE_BITS (Q_ELAPSED + 1)
 
+/* A memo packs, from the bottom: the answer, the two Differences, the two ids, and a mark. */
+#define ANSWER_BIT UINT64CONST(1)
+#define ABOVE_SHIFT 1
+#define BELOW_SHIFT (ABOVE_SHIFT + INLINE_BITS)
+#define SECOND_ID_SHIFT (BELOW_SHIFT + INLINE_BITS)
+#define FIRST_ID_SHIFT (SECOND_ID_SHIFT + ID_BITS)
+#define IN_USE_BIT (UINT64CONST(1) << 63)
+
+StaticAssertDecl(FIRST_ID_SHIFT + ID_BITS <= 63, "a comparison must fit its memo");
+
+/* Both are in rising order. */
 static bool
 is_subset(const int32 *a, int32 a_count, const int32 *b, int32 b_count)
 {
@@ -19,9 +30,10 @@ is_subset(const int32 *a, int32 a_count, const int32 *b, int32 b_count)
 	return found == a_count;
 }
 
-/* Adds the differences that lie in the cores. */
+/* Adds the differences that lie in the ticket states. */
 static Difference
-compare_cores(const Machine *machine, const Core *a, const Core *b, Difference difference)
+compare_ticket_states(const Machine *machine, const TicketState *a, const TicketState *b,
+                      Difference difference)
 {
 	const Model *model = machine->model;
 	const int64 *a_caps = machine_caps(machine, a->ticket);
@@ -48,10 +60,11 @@ compare_cores(const Machine *machine, const Core *a, const Core *b, Difference d
 	return difference;
 }
 
+/* The answer that machine_dominates memoises. */
 static bool
-decide(Machine *machine, const Core *a, const Core *b, Difference in_states)
+decide(Machine *machine, const TicketState *a, const TicketState *b, Difference in_states)
 {
-	Difference difference = compare_cores(machine, a, b, in_states);
+	Difference difference = compare_ticket_states(machine, a, b, in_states);
 
 	/* The backward price never falls as totals grow. */
 	if (machine->backward)
@@ -66,7 +79,7 @@ decide(Machine *machine, const Core *a, const Core *b, Difference in_states)
 bool
 machine_dominates(Machine *machine, const FareState *a, const FareState *b)
 {
-	const Core *x = core_of(machine, a), *y = core_of(machine, b);
+	const TicketState *x = ticket_state_of(machine, a), *y = ticket_state_of(machine, b);
 	uint8 needs = x->needs & y->needs;
 	Difference difference = {0};
 
@@ -79,12 +92,12 @@ machine_dominates(Machine *machine, const FareState *a, const FareState *b)
 	if (needs & NEEDS_ELAPSED)
 		compare_capped(&difference, Q_ELAPSED, b->time, a->time, UNLIMITED);
 
-	/* The top bit tells it from an empty slot, and the lowest is left for the answer. */
-	uint64 question = UINT64CONST(1) << 63 | (uint64) a->id << 38 | (uint64) b->id << 13 |
-	                  difference.below << (INLINE_BITS + 1) | difference.above << 1;
+	uint64 question = IN_USE_BIT | (uint64) a->id << FIRST_ID_SHIFT |
+	                  (uint64) b->id << SECOND_ID_SHIFT | difference.below << BELOW_SHIFT |
+	                  difference.above << ABOVE_SHIFT;
 	uint64 *memo = &machine->comparisons[memo_slot(question)];
 
-	if (unlikely((*memo & ~UINT64CONST(1)) != question))
+	if (unlikely((*memo & ~ANSWER_BIT) != question))
 		*memo = question | decide(machine, x, y, difference);
-	return *memo & 1;
+	return *memo & ANSWER_BIT;
 }

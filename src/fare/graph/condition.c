@@ -21,7 +21,7 @@
 #define LONGEST_CONDITION 65536
 #define DEEPEST_CONDITION 100
 
-typedef struct Parser
+typedef struct ConditionParser
 {
 	Model *model;
 	MemoryContext keep;    /* for the model */
@@ -30,9 +30,9 @@ typedef struct Parser
 	Transition *transition;
 	int location; /* in bytes, of what is being read */
 	int depth;
-} Parser;
+} ConditionParser;
 
-static Truth parse_truth(Parser *parser, Node *raw);
+static Truth parse_truth(ConditionParser *parser, Node *raw);
 
 static const char *
 plain_name(List *name)
@@ -44,7 +44,7 @@ plain_name(List *name)
 }
 
 static Operand
-parse_variable(Parser *parser, const ColumnRef *column)
+parse_variable(ConditionParser *parser, const ColumnRef *column)
 {
 	Model *model = parser->model;
 
@@ -71,7 +71,7 @@ parse_variable(Parser *parser, const ColumnRef *column)
 }
 
 static Operand
-parse_cardinality(Parser *parser, const FuncCall *call)
+parse_cardinality(ConditionParser *parser, const FuncCall *call)
 {
 	if (strcmp(plain_name(call->funcname), "cardinality") != 0)
 		refuse(ERRCODE_FEATURE_NOT_SUPPORTED, "the only function allowed is cardinality");
@@ -88,7 +88,7 @@ parse_cardinality(Parser *parser, const FuncCall *call)
 }
 
 static void
-note_location(Parser *parser, Node *raw)
+note_location(ConditionParser *parser, Node *raw)
 {
 	int location = exprLocation(raw);
 
@@ -97,7 +97,7 @@ note_location(Parser *parser, Node *raw)
 }
 
 static Operand
-parse_operand(Parser *parser, Node *raw)
+parse_operand(ConditionParser *parser, Node *raw)
 {
 	if (raw == NULL || IsA(raw, List))
 		refuse_expression();
@@ -118,13 +118,13 @@ parse_operand(Parser *parser, Node *raw)
 }
 
 static Truth
-parse_boolean(Parser *parser, Node *raw)
+parse_boolean(ConditionParser *parser, Node *raw)
 {
 	return as_truth(parser->model, parse_operand(parser, raw));
 }
 
 static Truth
-parse_in(Parser *parser, Operand left, int orders, List *items)
+parse_in(ConditionParser *parser, Operand left, int orders, List *items)
 {
 	Truth *parts = raw_array(Truth, list_length(items));
 
@@ -135,7 +135,7 @@ parse_in(Parser *parser, Operand left, int orders, List *items)
 }
 
 static Truth
-parse_between(Parser *parser, Operand value, const A_Expr *expression)
+parse_between(ConditionParser *parser, Operand value, const A_Expr *expression)
 {
 	Operand low = parse_operand(parser, linitial((List *) expression->rexpr));
 	Operand high = parse_operand(parser, lsecond((List *) expression->rexpr));
@@ -149,7 +149,7 @@ parse_between(Parser *parser, Operand value, const A_Expr *expression)
 }
 
 static Truth
-parse_operator(Parser *parser, const A_Expr *expression)
+parse_operator(ConditionParser *parser, const A_Expr *expression)
 {
 	Operand left = parse_operand(parser, expression->lexpr);
 
@@ -185,7 +185,7 @@ parse_operator(Parser *parser, const A_Expr *expression)
 }
 
 static Truth
-parse_connective(Parser *parser, const BoolExpr *expression)
+parse_connective(ConditionParser *parser, const BoolExpr *expression)
 {
 	int count = list_length(expression->args);
 	Truth *parts = raw_array(Truth, count);
@@ -198,7 +198,7 @@ parse_connective(Parser *parser, const BoolExpr *expression)
 }
 
 static Truth
-parse_is(Parser *parser, const BooleanTest *test)
+parse_is(ConditionParser *parser, const BooleanTest *test)
 {
 	Truth value = parse_boolean(parser, (Node *) test->arg);
 	BoolTestType type = test->booltesttype;
@@ -212,7 +212,7 @@ parse_is(Parser *parser, const BooleanTest *test)
 }
 
 static Truth
-parse_is_null(Parser *parser, const NullTest *test)
+parse_is_null(ConditionParser *parser, const NullTest *test)
 {
 	Model *model = parser->model;
 	Truth is = truth_of(model, test_null(model, parse_operand(parser, (Node *) test->arg)));
@@ -221,7 +221,7 @@ parse_is_null(Parser *parser, const NullTest *test)
 }
 
 static Truth
-parse_truth(Parser *parser, Node *raw)
+parse_truth(ConditionParser *parser, Node *raw)
 {
 	Truth truth = TRUTH_NULL;
 
@@ -258,7 +258,7 @@ read_expression(const char *text)
 }
 
 static void
-parse_each(Parser *parser)
+parse_each(ConditionParser *parser)
 {
 	Model *model = parser->model;
 
@@ -280,7 +280,7 @@ parse_each(Parser *parser)
 
 /* Raises the error in hand again; one that the text is to blame for gets its place. */
 static void
-report_place(const Parser *parser)
+report_place(const ConditionParser *parser)
 {
 	int category = ERRCODE_TO_CATEGORY(geterrcode());
 
@@ -308,7 +308,7 @@ report_place(const Parser *parser)
 void
 parse_conditions(Model *model)
 {
-	Parser *parser = palloc0(sizeof(Parser));
+	ConditionParser *parser = palloc0(sizeof(ConditionParser));
 	bool conforming = standard_conforming_strings;
 	bool array_nulls = Array_nulls;
 

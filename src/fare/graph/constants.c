@@ -24,6 +24,7 @@
 
 #include "fare/graph/constants.h"
 #include "fare/graph/model.h"
+#include "support/decimal.h"
 
 static const char *const plain_operators[] = {"+",  "-",  "*", "/", "%",  "||", "=",  "<>",
                                               "<=", ">=", "<", ">", "<@", "@>", "&&", NULL};
@@ -249,29 +250,22 @@ numeric_of(Constant constant)
 	}
 }
 
-static bool
-is_below(Datum a, Datum b)
-{
-	return DatumGetBool(DirectFunctionCall2(numeric_lt, a, b));
-}
-
-Cut
+IntegerCut
 constant_cut(Constant constant, int scale)
 {
 	if (constant.type == INT4OID && scale == 0)
-		return (Cut){DatumGetInt32(constant.value), (int64) DatumGetInt32(constant.value) + 1};
+		return (IntegerCut){.at_least = DatumGetInt32(constant.value),
+		                    .above = (int64) DatumGetInt32(constant.value) + 1};
 
-	Datum number = numeric_of(constant);
+	Numeric number = DatumGetNumeric(numeric_of(constant));
+	int128 floor = numeric_to_units(number, scale, ROUND_FLOOR);
 
-	/* NaN lies above all numbers in PostgreSQL. */
-	if (is_below(number, NumericGetDatum(int64_to_numeric(0))))
-		return (Cut){0, 0};
-	if (!is_below(number, NumericGetDatum(int64_div_fast_to_numeric(UNLIMITED - 1, scale))))
-		return (Cut){UNLIMITED, UNLIMITED};
-	number = DirectFunctionCall2(numeric_mul, number, numeric_from_text(psprintf("1e%d", scale)));
-	return (Cut){
-	    DatumGetInt64(DirectFunctionCall1(numeric_int8, DirectFunctionCall1(numeric_ceil, number))),
-	    DatumGetInt64(
-	        DirectFunctionCall1(numeric_int8, DirectFunctionCall1(numeric_floor, number))) +
-	        1};
+	if (floor < 0)
+		return (IntegerCut){.at_least = 0, .above = 0};
+
+	/* This takes in NaN, which lies above all numbers in PostgreSQL. */
+	if (floor >= UNLIMITED - 1)
+		return (IntegerCut){.at_least = UNLIMITED, .above = UNLIMITED};
+	return (IntegerCut){.at_least = numeric_to_units(number, scale, ROUND_CEILING),
+	                    .above = floor + 1};
 }

@@ -15,10 +15,10 @@ typedef struct Constant
 } Constant;
 
 /* The least whole numbers that are at least, and above, a constant. */
-typedef struct Cut
+typedef struct IntegerCut
 {
 	int64 at_least, above;
-} Cut;
+} IntegerCut;
 
 /* Is it made of literals, casts and plain operators alone? */
 extern bool is_constant(Node *raw);
@@ -38,6 +38,6 @@ extern Constant constant_comparison(Constant a, const char *symbol, Constant b);
 extern int constant_elements(Constant array, Constant **elements);
 
 /* For a number or a time that is not NULL, in units of 10^-scale or of a second. */
-extern Cut constant_cut(Constant constant, int scale);
+extern IntegerCut constant_cut(Constant constant, int scale);
 
 #endif

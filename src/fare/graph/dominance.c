@@ -2,9 +2,9 @@
  * dominance.c
  *		Whether the holder of one ticket can ever pay more than the holder of another.
  *
- * Two travellers take the same steps, which keeps their difference. They walk through pairs of
- * tickets, and the first is never dearer if no pair that they can reach says otherwise. The
- * graph has no cycle, so plain recursion finds the largest such relation.
+ * Two riders take the same steps, so whoever is below in a quantity stays below or level. Each
+ * step takes them from one pair of tickets to another. The first is never dearer if it is not
+ * dearer in any pair that they can reach. The graph has no cycle, so the recursion ends.
  */
 #include "postgres.h"
 
@@ -18,25 +18,26 @@
 #define LONGEST_CHAIN 1000
 #define MOST_VERDICTS 1000000
 
-typedef struct Question
+typedef struct DominanceQuestion
 {
-	int32 a, b;
+	TicketIndex a, b;
 	Difference difference;
-} Question;
+} DominanceQuestion;
 
-typedef struct Verdict
+typedef struct KnownVerdict
 {
-	Question question;
+	DominanceQuestion question;
 	bool never_dearer;
 	char status;
-} Verdict;
+} KnownVerdict;
 
 #define SH_PREFIX verdicts
-#define SH_ELEMENT_TYPE Verdict
-#define SH_KEY_TYPE Question
+#define SH_ELEMENT_TYPE KnownVerdict
+#define SH_KEY_TYPE DominanceQuestion
 #define SH_KEY question
-#define SH_HASH_KEY(table, key) hash_bytes((const unsigned char *) &(key), sizeof(Question))
-#define SH_EQUAL(table, x, y) (memcmp(&(x), &(y), sizeof(Question)) == 0)
+#define SH_HASH_KEY(table, key)                                                                    \
+	hash_bytes((const unsigned char *) &(key), sizeof(DominanceQuestion))
+#define SH_EQUAL(table, x, y) (memcmp(&(x), &(y), sizeof(DominanceQuestion)) == 0)
 #define SH_SCOPE static inline
 #define SH_DECLARE
 #define SH_DEFINE
@@ -65,13 +66,14 @@ cases_coincide(const Model *model, const Case *a, const int64 *a_caps, const Cas
 	return true;
 }
 
-static bool decide(Analysis *analysis, int32 a, int32 b, Difference difference);
+static bool decide(Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference);
 
+/* Tries each pair of cases that one step can put the two riders into. */
 static bool
-holds_after_any_step(Analysis *analysis, int32 a, int32 b, Difference difference)
+holds_after_any_step(Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference)
 {
 	const Model *model = analysis->model;
-	const Outlook *first = &analysis->outlooks[a], *second = &analysis->outlooks[b];
+	const TicketAnalysis *first = &analysis->of_ticket[a], *second = &analysis->of_ticket[b];
 
 	for (const Case *x = first->cases.items; x < first->cases.items + first->cases.count; x++)
 	{
@@ -87,12 +89,16 @@ holds_after_any_step(Analysis *analysis, int32 a, int32 b, Difference difference
 	return true;
 }
 
+/* As never_dearer, with memoised answers. */
 static bool
-decide(Analysis *analysis, int32 a, int32 b, Difference difference)
+decide(Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference)
 {
 	const Model *model = analysis->model;
-	uint64 live = analysis->outlooks[a].live & analysis->outlooks[b].live;
-	Question question = {a, b, {difference.below & live, difference.above & live}};
+	uint64 live = analysis->of_ticket[a].live & analysis->of_ticket[b].live;
+	DominanceQuestion question = {
+	    .a = a,
+	    .b = b,
+	    .difference = {.below = difference.below & live, .above = difference.above & live}};
 	bool found;
 
 	if (model->tickets[a].price > model->tickets[b].price)
@@ -102,7 +108,7 @@ decide(Analysis *analysis, int32 a, int32 b, Difference difference)
 	if (Max(model->tickets[a].depth, model->tickets[b].depth) > LONGEST_CHAIN)
 		return false;
 
-	const Verdict *known = verdicts_lookup(analysis->verdicts, question);
+	const KnownVerdict *known = verdicts_lookup(analysis->verdicts, question);
 
 	if (known != NULL)
 		return known->never_dearer;
@@ -115,13 +121,13 @@ decide(Analysis *analysis, int32 a, int32 b, Difference difference)
 }
 
 bool
-never_dearer(Analysis *analysis, int32 a, int32 b, Difference difference)
+never_dearer(Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference)
 {
 	int32 unboarded = analysis->model->unboarded;
 
 	if (a == unboarded || b == unboarded)
 		return a == b;
-	if (analysis->outlooks[a].extent == NULL || analysis->outlooks[b].extent == NULL)
+	if (analysis->of_ticket[a].extent == NULL || analysis->of_ticket[b].extent == NULL)
 		return false;
 	if (analysis->verdicts == NULL || analysis->verdicts->members > MOST_VERDICTS)
 	{

@@ -8,7 +8,7 @@
 #include "fare/graph/analysis.h"
 
 /*
- * The quantities in which one traveller may be below, or above, another, now or after the same
+ * The quantities in which one rider may be below, or above, another, now or after the same
  * further steps. Values count only up to the lower of their tickets' caps. A set is below
  * another if it lacks one of its members, so it can be both.
  */
@@ -18,9 +18,9 @@ typedef struct Difference
 } Difference;
 
 /* "Not dearer now, and still so after any step." The answer depends on the arguments alone. */
-extern bool never_dearer(Analysis *analysis, int32 a, int32 b, Difference difference);
+extern bool never_dearer(Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference);
 
-/* Can one step put travellers with that difference into these cases? NULL caps are unlimited. */
+/* Can one step put riders with that difference into these cases? NULL caps are unlimited. */
 extern bool cases_coincide(const Model *model, const Case *a, const int64 *a_caps, const Case *b,
                            const int64 *b_caps, Difference difference);
 
@@ -37,7 +37,7 @@ compare_capped(Difference *difference, int32 quantity, int64 a, int64 b, int64 c
 	note_difference(difference, quantity, Min(a, cap) < Min(b, cap), Min(a, cap) > Min(b, cap));
 }
 
-/* Travellers whose last zones differ need not both cross a border next. NONE is no zone yet. */
+/* Riders whose last zones differ need not both cross a border next. NONE is no zone yet. */
 static inline void
 compare_borders(Difference *difference, int64 a, int64 a_zone, int64 b, int64 b_zone, int64 cap)
 {

@@ -8,11 +8,12 @@
 
 /* The memo keeps only where a step leads, so the step is worked out again. */
 static const char *
-condition_of(GraphFare *fare, const FareStep *taken, const Run *run, int32 stop)
+condition_of(GraphFare *fare, const FareStep *taken, const Run *run, StopIndex stop)
 {
 	Machine *machine = fare->machine;
 	const Overlay *overlay = machine->overlay;
-	Step step = graph_step(fare, &taken->before, run, taken->call, taken->kind == STEP_BOARD);
+	MachineStep step =
+	    graph_step(fare, &taken->before, run, taken->call, taken->kind == STEP_BOARD);
 
 	for (int32 i = overlay->zone_index.items[stop]; i < overlay->zone_index.items[stop + 1]; i++)
 	{
@@ -28,7 +29,7 @@ condition_of(GraphFare *fare, const FareStep *taken, const Run *run, int32 stop)
 		machine_advance(machine, &key);
 
 		const Transition *transition = model_transition(
-		    machine->model, core_of(machine, &taken->before)->ticket, machine->row);
+		    machine->model, ticket_state_of(machine, &taken->before)->ticket, machine->row);
 
 		return transition != NULL ? transition->condition : NULL;
 	}
@@ -48,14 +49,14 @@ graph_explain(Fare *base, const Ride *rides, int nrides)
 	fare_price_rides(base, rides, nrides, &steps);
 	for (const FareStep *step = steps.items; step < steps.items + steps.count; step++)
 	{
-		int32 number = core_of(fare->machine, &step->after)->ticket;
+		int32 number = ticket_state_of(fare->machine, &step->after)->ticket;
 
-		if (number == core_of(fare->machine, &step->before)->ticket)
+		if (number == ticket_state_of(fare->machine, &step->before)->ticket)
 			continue;
 
 		const Ticket *ticket = &fare->compiled->model->tickets[number];
 		const Run *run = &rides[step->ride].run;
-		int32 stop = pattern_calls(timetable, run->pattern)[step->call].stop;
+		StopIndex stop = pattern_calls(timetable, run->pattern)[step->call].stop;
 		bool boards = step->kind == STEP_BOARD;
 
 		if (last != NULL)

@@ -34,7 +34,7 @@ void
 formulas_start(Model *model)
 {
 	for (int value = NO; value <= YES; value++)
-		*vector_add(model->tests) = (Test){TEST_CONSTANT};
+		*vector_add(model->tests) = (Test){.kind = TEST_CONSTANT};
 }
 
 int32
@@ -44,7 +44,7 @@ test_not(Model *model, int32 test)
 		return test == YES ? NO : YES;
 	if (model->tests.items[test].kind == TEST_NOT)
 		return model->tests.items[test].first;
-	return add_test(model, (Test){TEST_NOT, test});
+	return add_test(model, (Test){.kind = TEST_NOT, .first = test});
 }
 
 int32
@@ -54,7 +54,7 @@ test_and(Model *model, int32 first, int32 second)
 		return first;
 	if (second == NO || first == YES)
 		return second;
-	return add_test(model, (Test){TEST_AND, first, second});
+	return add_test(model, (Test){.kind = TEST_AND, .first = first, .second = second});
 }
 
 int32
@@ -64,7 +64,7 @@ test_or(Model *model, int32 first, int32 second)
 		return first;
 	if (second == YES || first == NO)
 		return second;
-	return add_test(model, (Test){TEST_OR, first, second});
+	return add_test(model, (Test){.kind = TEST_OR, .first = first, .second = second});
 }
 
 int32
@@ -72,7 +72,7 @@ test_at_least(Model *model, int32 quantity, int64 least)
 {
 	if (least <= 0 || least >= UNLIMITED)
 		return least <= 0 ? YES : NO;
-	return add_test(model, (Test){TEST_AT_LEAST, quantity, .least = least});
+	return add_test(model, (Test){.kind = TEST_AT_LEAST, .first = quantity, .least = least});
 }
 
 /* Ranks are right only once formulas_finish has sorted the constants. */
@@ -96,7 +96,7 @@ lists_exactly(const Quantity *quantity, const Names *members)
 int32
 test_members(Model *model, int32 set, QuantityKind kind, const char *const *members, int count)
 {
-	Quantity wanted = {kind, set};
+	Quantity wanted = {.kind = kind, .variable = set};
 
 	if (count == 0 && kind == QUANTITY_ANY_OF)
 		return NO;
@@ -143,19 +143,10 @@ formulas_finish(Model *model)
 int64
 model_zone_rank(const Model *model, const char *zone)
 {
-	int32 low = 0, high = names_count(&model->zone_constants);
+	const Names *constants = &model->zone_constants;
+	int32 below =
+	    FIRST_NOT(0, names_count(constants), compare_zones(name_of(constants, at), zone) < 0);
 
-	while (low < high)
-	{
-		int32 middle = (low + high) / 2;
-		int order = compare_zones(zone, name_of(&model->zone_constants, middle));
-
-		if (order == 0)
-			return 2 * middle + 1;
-		if (order < 0)
-			high = middle;
-		else
-			low = middle + 1;
-	}
-	return 2 * low;
+	return 2 * below +
+	       (below < names_count(constants) && compare_zones(name_of(constants, below), zone) == 0);
 }

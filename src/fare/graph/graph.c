@@ -4,9 +4,10 @@
  */
 #include "postgres.h"
 
-#include "fare/graph/graph.h"
-#include "fare/graph/graph_fare.h"
 #include "cache/cache.h"
+#include "fare/graph/graph_fare.h"
+#include "fare/kinds.h"
+#include "support/pareto.h"
 #include "support/settings.h"
 
 #define MODELS_KEPT_PER_FEED 64
@@ -16,7 +17,7 @@ build_compiled(const CacheRequest *request)
 {
 	MemoryContextSwitchTo(request->keep);
 
-	Compiled *compiled = palloc0(sizeof(Compiled));
+	CompiledModel *compiled = palloc0(sizeof(CompiledModel));
 	const Model *model = compiled->model = model_load(request->name, request->restricted);
 
 	if (model == NULL)
@@ -31,20 +32,24 @@ build_compiled(const CacheRequest *request)
 	if (compiled->timed && !compiled->overlay->has_trip_marks)
 		compiled->relaxed =
 		    machine_create(compiled->overlay, compiled->analysis, conclude_at_any_time);
-	ways_init(&compiled->ways, model);
+	bound_graphs_init(&compiled->graphs, model);
 	compiled->backward = backward_compile(compiled);
 	return compiled;
 }
 
-static const CacheKind compiled_kind = {"ticket graph", "model", model_tables, MODELS_KEPT_PER_FEED,
-                                        build_compiled};
+static const CacheKind compiled_kind = {.label = "ticket graph",
+                                        .scope = "model",
+                                        .tables = model_tables,
+                                        .most_per_parent = MODELS_KEPT_PER_FEED,
+                                        .build = build_compiled};
 
-Compiled *
+CompiledModel *
 compiled_get(const Timetable *timetable, const char *model)
 {
 	return cache_get(&compiled_kind, timetable, model, NULL);
 }
 
+/* With cfare.prune_by_fare off, every ticket keeps all that the start ticket needs. */
 static void
 graph_begin(Fare *base, int64 epoch)
 {
@@ -52,19 +57,21 @@ graph_begin(Fare *base, int64 epoch)
 	const Model *model = fare->compiled->model;
 
 	fare->epoch = epoch;
-	fare->aimed = false;
+	fare->has_endpoints = false;
 	base->start = machine_begin(fare->machine,
 	                            settings.prune_by_fare ? NULL : model->tickets[model->start].caps);
 }
 
-static pg_attribute_always_inline Step
-make_step(GraphFare *fare, const FareState *from, const Run *run, int32 call, bool board)
+/* As graph_step, inlined into the steps of the search. */
+static pg_attribute_always_inline MachineStep
+make_step(GraphFare *fare, const FareState *from, const Run *run, CallPosition call, bool board)
 {
 	const Timetable *timetable = fare->fare.timetable;
 	const Call *at = &pattern_calls(timetable, run->pattern)[call];
-	uint8 needs = core_of(fare->machine, from)->needs;
-	Step step = {.kind = !board ? A_RIDE : (from->id == 0 ? A_FIRST_BOARDING : A_TRANSFER),
-	             .metres = board ? 0 : at->metres};
+	uint8 needs = ticket_state_of(fare->machine, from)->needs;
+	MachineStep step = {
+	    .kind = !board ? MACHINE_RIDE : (from->id == 0 ? MACHINE_FIRST_BOARDING : MACHINE_TRANSFER),
+	    .metres = board ? 0 : at->metres};
 
 	if (needs & NEEDS_MARKS)
 		step.effects = step_effects(fare->machine->overlay, run, call, board);
@@ -77,8 +84,8 @@ make_step(GraphFare *fare, const FareState *from, const Run *run, int32 call, bo
 	return step;
 }
 
-Step
-graph_step(GraphFare *fare, const FareState *from, const Run *run, int32 call, bool board)
+MachineStep
+graph_step(GraphFare *fare, const FareState *from, const Run *run, CallPosition call, bool board)
 {
 	return make_step(fare, from, run, call, board);
 }
@@ -88,28 +95,26 @@ static int
 admit_outcome(Fare *fare, FareState *out, int count)
 {
 	FareState added = out[count];
-	int kept = 0;
+	VECTOR(FareState) outcomes = {.items = out, .count = count};
 
-	for (int i = 0; i < count; i++)
-		if (fare_dominates(fare, &out[i], &added))
-			return count;
-	for (int i = 0; i < count; i++)
-		if (!fare_dominates(fare, &added, &out[i]))
-			out[kept++] = out[i];
-	out[kept] = added;
-	return kept + 1;
+	if (pareto_any(outcomes, fare_dominates(fare, member, &added)))
+		return count;
+	pareto_remove(outcomes, fare_dominates(fare, &added, member));
+	out[outcomes.count] = added;
+	return outcomes.count + 1;
 }
 
 int
-graph_take_step(GraphFare *fare, const FareState *from, Step *step, int32 stop, FareState *out)
+graph_take_step(GraphFare *fare, const FareState *from, MachineStep *step, StopIndex stop,
+                FareState *out)
 {
 	const Overlay *overlay = fare->machine->overlay;
-	bool chooses = core_of(fare->machine, from)->needs & NEEDS_CHOICE;
+	bool chooses = ticket_state_of(fare->machine, from)->needs & NEEDS_CHOICE;
 	int count = 0;
 
 	for (int32 i = overlay->zone_index.items[stop]; i < overlay->zone_index.items[stop + 1]; i++)
 	{
-		Step choice = *step;
+		MachineStep choice = *step;
 
 		choice.zone = overlay->stop_zones.items[i];
 		while (machine_step(fare->machine, from, &choice, &out[count]))
@@ -123,14 +128,15 @@ graph_take_step(GraphFare *fare, const FareState *from, Step *step, int32 stop, 
 	return count;
 }
 
+/* A stop with one zone has one outcome, which needs no comparison. */
 static pg_attribute_always_inline int
-step_at_call(GraphFare *fare, const FareState *from, const Run *run, int32 call, bool board,
+step_at_call(GraphFare *fare, const FareState *from, const Run *run, CallPosition call, bool board,
              FareState *out)
 {
 	const Overlay *overlay = fare->machine->overlay;
-	int32 stop = pattern_calls(fare->fare.timetable, run->pattern)[call].stop;
+	StopIndex stop = pattern_calls(fare->fare.timetable, run->pattern)[call].stop;
 	const int32 *index = &overlay->zone_index.items[stop];
-	Step step = make_step(fare, from, run, call, board);
+	MachineStep step = make_step(fare, from, run, call, board);
 
 	if (unlikely(index[1] - index[0] > 1 || fare->machine->relaxed))
 		return graph_take_step(fare, from, &step, stop, out);
@@ -139,16 +145,17 @@ step_at_call(GraphFare *fare, const FareState *from, const Run *run, int32 call,
 }
 
 static int
-graph_board(Fare *fare, const FareState *from, const Run *run, int32 call, bool seated,
+graph_board(Fare *fare, const FareState *from, const Run *run, CallPosition call, bool seated,
             FareState *out)
 {
 	const Machine *machine = ((GraphFare *) fare)->machine;
-	const Core *core = core_of(machine, from);
-	int32 stop = pattern_calls(fare->timetable, run->pattern)[call].stop;
-	bool is_free = core->changes_freely &&
-	               (core->needs == 0 || (machine->overlay->zone_bits[stop] & ~from->bits) == 0);
+	const TicketState *ticket_state = ticket_state_of(machine, from);
+	StopIndex stop = pattern_calls(fare->timetable, run->pattern)[call].stop;
+	bool is_free =
+	    ticket_state->changes_freely &&
+	    (ticket_state->needs == 0 || (machine->overlay->zone_bits[stop] & ~from->bits) == 0);
 
-	/* Whoever is on a first ride has boarded it, whatever a hand-made leg claims. */
+	/* Staying seated is no step, but the first ride is boarded even if its leg says seated. */
 	if (!is_free && (!seated || from->id == 0))
 		return step_at_call((GraphFare *) fare, from, run, call, true, out);
 	*out = *from;
@@ -156,64 +163,69 @@ graph_board(Fare *fare, const FareState *from, const Run *run, int32 call, bool 
 }
 
 static int
-graph_ride(Fare *fare, const FareState *from, const Run *run, int32 call, FareState *out)
+graph_ride(Fare *fare, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	return step_at_call((GraphFare *) fare, from, run, call, false, out);
 }
 
-static Calm
-calm_of(Machine *machine, const FareState *state)
+/* Finds the rule by trying a hop that brings no new zone. */
+static QuietRule
+quiet_rule_of(Machine *machine, const FareState *state)
 {
-	Core core = *core_of(machine, state);
+	TicketState ticket_state = *ticket_state_of(machine, state);
 	FareState next;
 
-	if (core.needs & (NEEDS_DISTANCE | NEEDS_STOPS))
-		return CALM_NEVER;
-	if (core.needs & ~NEEDS_ZONES)
-		return CALM_UNTIL_STEP;
-	if (!machine_step(machine, state, &(Step){A_RIDE, NONE}, &next) || next.id != state->id)
-		return CALM_NEVER;
-	if (core.needs == 0)
-		return CALM_ALWAYS;
-	return never_dearer(machine->analysis, core.ticket, core.ticket,
+	if (ticket_state.needs & (NEEDS_DISTANCE | NEEDS_STOPS))
+		return QUIET_NEVER;
+	if (ticket_state.needs & ~NEEDS_ZONES)
+		return QUIET_UNTIL_STEP;
+	if (!machine_step(machine, state, &(MachineStep){.kind = MACHINE_RIDE, .zone = NONE}, &next) ||
+	    next.id != state->id)
+		return QUIET_NEVER;
+	if (ticket_state.needs == 0)
+		return QUIET_ALWAYS;
+	return never_dearer(machine->analysis, ticket_state.ticket, ticket_state.ticket,
 	                    (Difference){.below = quantity_bit(Q_ZONES)})
-	           ? CALM_IF_ONE_IS_HELD
-	           : CALM_IN_HELD_ZONES;
+	           ? QUIET_IF_ONE_IS_HELD
+	           : QUIET_IN_HELD_ZONES;
 }
 
+/* Stores the rule in the ticket state, and whether a transfer is as quiet as a hop. */
 static void
-learn_calm(Machine *machine, const FareState *state)
+learn_quiet_rule(Machine *machine, const FareState *state)
 {
-	Calm calm = calm_of(machine, state);
+	QuietRule quiet_rule = quiet_rule_of(machine, state);
 	FareState next;
-	bool changes_freely = calm >= CALM_IN_HELD_ZONES &&
-	                      machine_step(machine, state, &(Step){A_TRANSFER, NONE}, &next) &&
-	                      next.id == state->id;
+	bool changes_freely =
+	    quiet_rule >= QUIET_IN_HELD_ZONES &&
+	    machine_step(machine, state, &(MachineStep){.kind = MACHINE_TRANSFER, .zone = NONE},
+	                 &next) &&
+	    next.id == state->id;
 
-	machine->cores.items[state->id].calm = calm;
-	machine->cores.items[state->id].changes_freely = changes_freely;
+	machine->ticket_states.items[state->id].quiet_rule = quiet_rule;
+	machine->ticket_states.items[state->id].changes_freely = changes_freely;
 }
 
-static int32
-graph_quiet_until(Fare *base, const FareState *state, const Run *run, int32 call)
+static CallPosition
+graph_quiet_until(Fare *base, const FareState *state, const Run *run, CallPosition call)
 {
 	GraphFare *fare = (GraphFare *) base;
 
-	if (unlikely(core_of(fare->machine, state)->calm == CALM_UNKNOWN))
-		learn_calm(fare->machine, state);
+	if (unlikely(ticket_state_of(fare->machine, state)->quiet_rule == QUIET_UNKNOWN))
+		learn_quiet_rule(fare->machine, state);
 
-	Calm calm = core_of(fare->machine, state)->calm;
+	QuietRule quiet_rule = ticket_state_of(fare->machine, state)->quiet_rule;
 
-	if (calm == CALM_NEVER)
+	if (quiet_rule == QUIET_NEVER)
 		return call;
 
 	const Call *calls = pattern_calls(base->timetable, run->pattern);
 	const uint64 *zone_bits = fare->machine->overlay->zone_bits;
-	int32 last = base->timetable->patterns.items[run->pattern].ncalls - 1;
+	CallPosition last = base->timetable->patterns.items[run->pattern].ncalls - 1;
 
-	if (calm == CALM_ALWAYS)
+	if (quiet_rule == QUIET_ALWAYS)
 		return last;
-	if (calm == CALM_UNTIL_STEP)
+	if (quiet_rule == QUIET_UNTIL_STEP)
 	{
 		while (call < last && graph_ride(base, state, run, call + 1, fare->outcomes) == 1 &&
 		       fare_states_equal(state, fare->outcomes))
@@ -225,16 +237,16 @@ graph_quiet_until(Fare *base, const FareState *state, const Run *run, int32 call
 		uint64 zones = zone_bits[calls[call + 1].stop];
 
 		if ((zones & ~state->bits) != 0 &&
-		    (calm == CALM_IN_HELD_ZONES || (zones & state->bits) == 0))
+		    (quiet_rule == QUIET_IN_HELD_ZONES || (zones & state->bits) == 0))
 			break;
 	}
 	return call;
 }
 
 static Money
-graph_price(Fare *fare, const FareState *state, int32 stop)
+graph_price(Fare *fare, const FareState *state, StopIndex stop)
 {
-	return core_of(((GraphFare *) fare)->machine, state)->price;
+	return ticket_state_of(((GraphFare *) fare)->machine, state)->price;
 }
 
 static bool
@@ -254,7 +266,7 @@ static const FareOps forward_ops = {.begin = graph_begin,
                                     .explain = graph_explain};
 
 GraphFare *
-graph_fare_create(Compiled *compiled, Machine *machine, const FareOps *ops)
+graph_fare_create(CompiledModel *compiled, Machine *machine, const FareOps *ops)
 {
 	GraphFare *fare = palloc0(sizeof(GraphFare));
 	const Model *model = compiled->model;
@@ -277,13 +289,13 @@ graph_fare_create(Compiled *compiled, Machine *machine, const FareOps *ops)
 	return fare;
 }
 
-Fare *
-graph_fare_open(const Timetable *timetable, const char *model)
+static bool
+open_ticket_graph(const FareRequest *request, Fare **opened)
 {
-	Compiled *compiled = compiled_get(timetable, model);
+	CompiledModel *compiled = compiled_get(request->timetable, request->model);
 
 	if (compiled->model == NULL)
-		return NULL;
+		return false;
 
 	GraphFare *fare = graph_fare_create(compiled, compiled->exact, &forward_ops);
 
@@ -296,5 +308,8 @@ graph_fare_open(const Timetable *timetable, const char *model)
 		fare->fare.relaxed = &graph_fare_create(compiled, compiled->relaxed, &forward_ops)->fare;
 	if (compiled->backward != NULL)
 		fare->fare.backward = backward_open(compiled);
-	return &fare->fare;
+	*opened = &fare->fare;
+	return true;
 }
+
+const FareKind ticket_graph_kind = {.open = open_ticket_graph};

@@ -1,22 +1,26 @@
 /*
  * machine.c
- *		Works out the steps that a machine has not memoised, and interns their cores.
+ *		Works out the steps that a machine has not memoised, and interns their ticket states.
  */
 #include "postgres.h"
 
+#include "lib/qunique.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
 #include "fare/graph/machine.h"
+#include "fare/graph/variables.h"
 #include "support/settings.h"
 
-#define MOST_CORES (1 << 24)
-#define CORES_BETWEEN_CHECKS 1024
+#define MOST_TICKET_STATES (1 << (ID_BITS - 1))
+#define STATES_BETWEEN_CHECKS 1024
 
 /* A machine with more than this starts afresh with the next search. */
 #define BYTES_TO_KEEP (8 * 1024 * 1024)
 
-#define LEVEL_BITS 24
+/* A moment packs, from the top: the level of `elapsed`, that of `clock`, and the weekday. */
+#define WEEKDAY_BITS 3
+#define CLOCK_BITS 24
 
 static int
 ascending(const void *a, const void *b)
@@ -25,25 +29,24 @@ ascending(const void *a, const void *b)
 	return 0;
 }
 
-/* 1 is always a level, since an extent can end at 0 whatever the conditions say. */
-static Levels
-levels_of(const Model *model, int32 quantity)
+/*
+ * The thresholds of a quantity. A distance also has 1, since the extent of a ticket that is only
+ * held at the first stop ends at 0 metres.
+ */
+static Thresholds
+thresholds_of(const Model *model, int32 quantity)
 {
-	Levels levels = {0};
-	int32 kept = 1;
+	Thresholds thresholds = {0};
 
-	*vector_add(levels) = 0;
+	*vector_add(thresholds) = 0;
 	if (quantity == Q_DISTANCE)
-		*vector_add(levels) = 1;
+		*vector_add(thresholds) = 1;
 	for (int32 i = 0; i < model->tests.count; i++)
 		if (model->tests.items[i].kind == TEST_AT_LEAST && model->tests.items[i].first == quantity)
-			*vector_add(levels) = model->tests.items[i].least;
-	vector_sort(levels, ascending);
-	for (int32 i = 1; i < levels.count; i++)
-		if (levels.items[i] != levels.items[kept - 1])
-			levels.items[kept++] = levels.items[i];
-	levels.count = kept;
-	return levels;
+			*vector_add(thresholds) = model->tests.items[i].least;
+	vector_sort(thresholds, ascending);
+	thresholds.count = qunique(thresholds.items, thresholds.count, sizeof(int64), ascending);
+	return thresholds;
 }
 
 Machine *
@@ -58,9 +61,9 @@ machine_create(Overlay *overlay, Analysis *analysis, Conclude conclude)
 	                     .conclude = conclude,
 	                     .relaxed = conclude == conclude_at_any_time,
 	                     .inline_zones = zones_fit_bits(overlay),
-	                     .distances = levels_of(model, Q_DISTANCE),
-	                     .elapsed_times = levels_of(model, Q_ELAPSED),
-	                     .clocks = levels_of(model, Q_CLOCK)};
+	                     .distances = thresholds_of(model, Q_DISTANCE),
+	                     .elapsed_times = thresholds_of(model, Q_ELAPSED),
+	                     .clocks = thresholds_of(model, Q_CLOCK)};
 	machine->memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare fare states", 0, 8 * 1024, 256 * 1024);
 	return machine;
@@ -72,6 +75,7 @@ row_size(const Model *model)
 	return sizeof(int64) * MEMBERS_CELL(model, names_count(&model->variable_names));
 }
 
+/* What a step must tell for this quantity to be kept up to date. */
 static uint8
 need_for(const Machine *machine, int32 quantity)
 {
@@ -102,59 +106,68 @@ need_for(const Machine *machine, int32 quantity)
 static Money
 least_price(const Machine *machine, const int64 *row)
 {
-	int32 ticket = cheapest_covering(machine->analysis, NULL, row);
+	TicketIndex ticket = cheapest_covering(machine->analysis, NULL, row);
 
 	return ticket == NONE ? MONEY_UNKNOWN : machine->model->tickets[ticket].price;
 }
 
-static Core
-describe_core(const Machine *machine, const int64 *row, const int64 *caps)
+/* Derives from a row all that the steps and comparisons ask of it. */
+static TicketState
+describe_ticket_state(const Machine *machine, const int64 *row, const int64 *caps)
 {
 	const Model *model = machine->model;
-	Core core = {.ticket = row[TICKET_CELL(model)], .next_distance = UNLIMITED};
+	TicketState ticket_state = {.ticket = row[TICKET_CELL(model)], .next_distance = UNLIMITED};
 
-	core.price = machine->backward ? least_price(machine, row) : model->tickets[core.ticket].price;
+	ticket_state.price =
+	    machine->backward ? least_price(machine, row) : model->tickets[ticket_state.ticket].price;
 	for (int32 q = 0; q < model->quantities.count; q++)
 		if (row[q] < caps[q])
-			core.needs |= need_for(machine, q);
-	core.distance_level = level_of(&machine->distances, row[Q_DISTANCE]);
-	if ((core.needs & NEEDS_DISTANCE) && core.distance_level + 1 < machine->distances.count)
-		core.next_distance = machine->distances.items[core.distance_level + 1];
+			ticket_state.needs |= need_for(machine, q);
+	ticket_state.distance_level = level_of(&machine->distances, row[Q_DISTANCE]);
+	if ((ticket_state.needs & NEEDS_DISTANCE) &&
+	    ticket_state.distance_level + 1 < machine->distances.count)
+		ticket_state.next_distance = machine->distances.items[ticket_state.distance_level + 1];
 
-	/* With all bits a state can be beaten by any other, and with none it can beat any. */
-	if (machine->backward || core.price >= model->tickets[model->ntickets - 1].price)
-		core.bits = PG_UINT64_MAX;
-	return core;
+	/*
+	 * A state dominates only those that have all its bits. One that needs no zones has none, so
+	 * that it may dominate any. At the dearest price, or backwards, it has all instead, so that
+	 * any may dominate it.
+	 */
+	if (machine->backward || ticket_state.price >= model->tickets[model->ntickets - 1].price)
+		ticket_state.bits = PG_UINT64_MAX;
+	return ticket_state;
 }
 
+/* The number of the ticket state in machine->row, which is added if it is new. */
 static int32
-intern_core(Machine *machine, const int64 *caps)
+intern_ticket_state(Machine *machine, const int64 *caps)
 {
 	MemoryContext caller = MemoryContextSwitchTo(machine->memory);
 	Size size = row_size(machine->model);
 
-	vector_reserve(machine->cores, 1);
+	vector_reserve(machine->ticket_states, 1);
 
 	int32 id = intern(machine->rows, machine->row, size);
 
 	MemoryContextSwitchTo(caller);
-	if (id < machine->cores.count)
+	if (id < machine->ticket_states.count)
 		return id;
-	machine->cores.items[id] = describe_core(machine, machine->row, caps);
-	machine->cores.items[id].row = interned(machine->rows, id, &size);
-	if (++machine->cores.count % CORES_BETWEEN_CHECKS == 0)
+	machine->ticket_states.items[id] = describe_ticket_state(machine, machine->row, caps);
+	machine->ticket_states.items[id].row = interned(machine->rows, id, &size);
+	if (++machine->ticket_states.count % STATES_BETWEEN_CHECKS == 0)
 	{
 		machine->outgrown = true;
 		check_search_memory(machine->memory, 0);
-		if (machine->cores.count >= MOST_CORES)
+		if (machine->ticket_states.count >= MOST_TICKET_STATES)
 			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-			        errmsg("the search meets more than %d fare states of model \"%s\"", MOST_CORES,
-			               machine->model->name));
+			        errmsg("the search meets more than %d fare states of model \"%s\"",
+			               MOST_TICKET_STATES, machine->model->name));
 		machine->outgrown = MemoryContextMemAllocated(machine->memory, true) > BYTES_TO_KEEP;
 	}
 	return id;
 }
 
+/* Forgets all states and memos. The start gets the number 0. */
 static void
 start_afresh(Machine *machine, const int64 *fixed_caps)
 {
@@ -169,7 +182,7 @@ start_afresh(Machine *machine, const int64 *fixed_caps)
 
 	machine->rows = intern_table_create();
 	machine->sets = intern_table_create();
-	memset(&machine->cores, 0, sizeof(machine->cores));
+	memset(&machine->ticket_states, 0, sizeof(machine->ticket_states));
 	machine->members = (IntVector){0};
 	vector_reserve(machine->members, 1);
 	intern(machine->sets, machine->members.items, 0);
@@ -179,7 +192,7 @@ start_afresh(Machine *machine, const int64 *fixed_caps)
 	machine->row[TICKET_CELL(model)] = model->unboarded;
 	machine->row[LAST_ZONE_CELL(model)] = NONE;
 	MemoryContextSwitchTo(caller);
-	intern_core(machine, machine_caps(machine, model->unboarded));
+	intern_ticket_state(machine, machine_caps(machine, model->unboarded));
 	machine->ready = true;
 }
 
@@ -196,18 +209,17 @@ machine_moment(const Machine *machine, Seconds elapsed, Seconds clock, int weekd
 {
 	int64 moment = level_of(&machine->elapsed_times, elapsed);
 
-	return (moment << LEVEL_BITS | level_of(&machine->clocks, clock)) << 3 | weekday;
+	return (moment << CLOCK_BITS | level_of(&machine->clocks, clock)) << WEEKDAY_BITS | weekday;
 }
 
+/* Adds to a set in machine->row, if it lacks the member. */
 static void
 add_member(Machine *machine, int32 variable, int32 member)
 {
 	int64 *row = machine->row;
 	const int32 *members = set_members(machine, row, variable);
-	int32 count = row[variable], place = 0;
+	int32 count = row[variable], place = FIRST_NOT(0, count, members[at] < member);
 
-	while (place < count && members[place] < member)
-		place++;
 	if (place < count && members[place] == member)
 		return;
 	vector_reserve(machine->members, count + 1);
@@ -222,34 +234,26 @@ add_member(Machine *machine, int32 variable, int32 member)
 	MemoryContextSwitchTo(caller);
 }
 
+/* Adds the step's zone to `zones`, and says what else it means in `reading`. */
 static void
-test_member(Machine *machine, const int64 *caps, int32 variable, const char *member)
-{
-	const Model *model = machine->model;
-
-	for (int32 q = names_count(&model->variable_names); q < model->quantities.count; q++)
-		if (model->quantities.items[q].variable == variable && machine->row[q] < caps[q])
-			machine->row[q] = member_counts(&model->quantities.items[q], member);
-}
-
-static void
-enter_zone(Machine *machine, const int64 *caps, int32 zone)
+enter_zone(Machine *machine, const int64 *caps, ZoneIndex zone, StepReading *reading)
 {
 	const Model *model = machine->model;
 	const char *name = zone != NONE ? name_of(machine->overlay->zones, zone) : "";
-	int64 *row = machine->row;
+	int64 *row = machine->row, *last_zone = &row[LAST_ZONE_CELL(model)];
 
 	if (caps[Q_ZONE] > 0)
-		row[Q_ZONE] = model_zone_rank(model, name);
+		reading->zone_rank = model_zone_rank(model, name);
 	if (zone == NONE)
 		return;
 	if (!machine->inline_zones && row[Q_ZONES] < caps[Q_ZONES])
 		add_member(machine, Q_ZONES, zone);
-	test_member(machine, caps, Q_ZONES, name);
-	row[Q_BORDERS] += row[LAST_ZONE_CELL(model)] != NONE && row[LAST_ZONE_CELL(model)] != zone;
-	row[LAST_ZONE_CELL(model)] = zone;
+	update_by_member(model, row, caps, Q_ZONES, name);
+	reading->crosses_border = *last_zone != NONE && *last_zone != zone;
+	*last_zone = zone;
 }
 
+/* Applies the marks of a step, by their number in Overlay.effects. */
 static void
 apply_effects(Machine *machine, const int64 *caps, int32 number)
 {
@@ -260,23 +264,16 @@ apply_effects(Machine *machine, const int64 *caps, int32 number)
 
 	for (const Effect *effect = effects; effect < effects + size / sizeof(Effect); effect++)
 	{
-		int64 *value = &row[effect->variable];
-
 		CHECK_FOR_INTERRUPTS();
-		switch (model->quantities.items[effect->variable].kind)
+		if (model->quantities.items[effect->variable].kind != QUANTITY_SET)
 		{
-			case QUANTITY_SET:
-				if (*value < caps[effect->variable])
-					add_member(machine, effect->variable, effect->value);
-				test_member(machine, caps, effect->variable,
-				            name_of(&model->members, effect->value));
-				break;
-			case QUANTITY_SUM:
-				*value = Min(*value + effect->value, UNLIMITED);
-				break;
-			default:
-				*value = Max(*value, effect->value);
+			update_by_amount(model, row, effect->variable, effect->value);
+			continue;
 		}
+		if (row[effect->variable] < caps[effect->variable])
+			add_member(machine, effect->variable, effect->value);
+		update_by_member(model, row, caps, effect->variable,
+		                 name_of(&model->members, effect->value));
 	}
 	for (int32 q = NBUILT_IN; q < model->quantities.count; q++)
 	{
@@ -290,32 +287,36 @@ apply_effects(Machine *machine, const int64 *caps, int32 number)
 void
 machine_advance(Machine *machine, const StepKey *key)
 {
-	const Core *core = &machine->cores.items[key->core];
-	const int64 *caps = machine_caps(machine, core->ticket);
-	int64 *row = memcpy(machine->row, core->row, row_size(machine->model));
-	StepKind kind = key->zone_and_kind & 3;
+	const TicketState *ticket_state = &machine->ticket_states.items[key->ticket_state];
+	const int64 *caps = machine_caps(machine, ticket_state->ticket);
+	int64 *row = memcpy(machine->row, ticket_state->row, row_size(machine->model));
+	MachineStepKind kind = key->zone_and_kind & KEY_KIND_MASK;
+	StepReading reading = {.board = kind != MACHINE_RIDE,
+	                       .transfer = kind == MACHINE_TRANSFER,
+	                       .distance = row[Q_DISTANCE],
+	                       .elapsed = row[Q_ELAPSED]};
 
-	row[Q_BOARD] = kind != A_RIDE;
-	row[Q_TRANSFER] = kind == A_TRANSFER;
-	row[Q_STOPS] += kind == A_RIDE;
-	row[Q_TRANSFERS] += kind == A_TRANSFER;
-	row[Q_ZONES] += machine->inline_zones && (key->zone_and_kind & 4) != 0;
-	if (core->needs & NEEDS_DISTANCE)
-		row[Q_DISTANCE] = machine->distances.items[key->distance_level];
-	if (core->needs & NEEDS_ELAPSED)
-		row[Q_ELAPSED] = machine->elapsed_times.items[key->moment >> (LEVEL_BITS + 3)];
-	if (core->needs & NEEDS_CLOCK)
+	row[Q_ZONES] += machine->inline_zones && (key->zone_and_kind & KEY_NEW_ZONE) != 0;
+	if (ticket_state->needs & NEEDS_DISTANCE)
+		reading.distance = machine->distances.items[key->distance_level];
+	if (ticket_state->needs & NEEDS_ELAPSED)
+		reading.elapsed = machine->elapsed_times.items[key->moment >> (CLOCK_BITS + WEEKDAY_BITS)];
+	if (ticket_state->needs & NEEDS_CLOCK)
 	{
-		row[Q_CLOCK] = machine->clocks.items[(key->moment >> 3) & ((1 << LEVEL_BITS) - 1)];
-		row[Q_WEEKDAY] = key->moment & 7;
+		reading.clock = machine->clocks.items[(key->moment >> WEEKDAY_BITS) % (1 << CLOCK_BITS)];
+		reading.weekday = key->moment % (1 << WEEKDAY_BITS);
 	}
-	if (core->needs & NEEDS_ZONE)
-		enter_zone(machine, caps, (int32) (key->zone_and_kind >> 3) - 1);
-	if (core->needs & NEEDS_MARKS)
+	if (ticket_state->needs & NEEDS_ZONE)
+		enter_zone(machine, caps, (ZoneIndex) (key->zone_and_kind >> KEY_ZONE_SHIFT) - 1, &reading);
+	update_built_ins(row, &reading);
+	if (ticket_state->needs & NEEDS_MARKS)
 		apply_effects(machine, caps, key->effects);
 }
 
-/* Leaves only what the future depends on. Until `elapsed` is at its cap, the state has it. */
+/*
+ * Clears what no later condition can see, so that more journeys share a row. Below its cap,
+ * `elapsed` follows from FareState.time.
+ */
 static void
 forget(const Model *model, int64 *row, const int64 *caps)
 {
@@ -343,7 +344,7 @@ machine_learn(Machine *machine, const StepKey *key)
 	if (caps == NULL)
 		return NONE;
 	forget(machine->model, machine->row, caps);
-	return intern_core(machine, caps);
+	return intern_ticket_state(machine, caps);
 }
 
 const int64 *
@@ -356,7 +357,10 @@ conclude_exactly(Machine *machine, int64 *row, int64 choice)
 	return machine_caps(machine, *ticket);
 }
 
-/* The row has only what its ticket needs, and that only up to the caps. */
+/*
+ * Can a step with these quantities fall into the case, if its time may be any? The row is exact
+ * only up to the caps.
+ */
 static bool
 fits_at_some_time(const Model *model, const Case *possible, const int64 *row, const int64 *caps)
 {
@@ -371,8 +375,8 @@ const int64 *
 conclude_at_any_time(Machine *machine, int64 *row, int64 choice)
 {
 	const Model *model = machine->model;
-	int32 ticket = row[TICKET_CELL(model)];
-	const Outlook *outlook = &machine->analysis->outlooks[ticket];
+	TicketIndex ticket = row[TICKET_CELL(model)];
+	const TicketAnalysis *analysed = &machine->analysis->of_ticket[ticket];
 	const int64 *caps = model->tickets[ticket].caps;
 	int32 chosen = NONE;
 
@@ -385,10 +389,10 @@ conclude_at_any_time(Machine *machine, int64 *row, int64 choice)
 		int32 next = model->ntickets;
 
 		CHECK_FOR_INTERRUPTS();
-		for (int32 i = 0; i < outlook->cases.count; i++)
-			if (outlook->cases.items[i].to > chosen && outlook->cases.items[i].to < next &&
-			    fits_at_some_time(model, &outlook->cases.items[i], row, caps))
-				next = outlook->cases.items[i].to;
+		for (int32 i = 0; i < analysed->cases.count; i++)
+			if (analysed->cases.items[i].to > chosen && analysed->cases.items[i].to < next &&
+			    fits_at_some_time(model, &analysed->cases.items[i], row, caps))
+				next = analysed->cases.items[i].to;
 		if (next == model->ntickets)
 			return NULL;
 		chosen = next;

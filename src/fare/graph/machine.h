@@ -2,10 +2,11 @@
  * machine.h
  *		The states of a ticket graph on a timetable, with memoised steps and comparisons.
  *
- * What changes at nearly every step stays in the FareState: the metres in `amount`, the first
- * boarding in `time`, and the zones in `bits`. The rest is interned as a core, which `id` numbers.
- * Few cores ever occur, so nearly every step is one look into a small table. All that is
- * memoised is a pure function and is stored only when whole, so an error leaves it sound.
+ * A state has two parts. What changes at nearly every step stays in the FareState: the metres in
+ * `amount`, the first boarding in `time`, and the zones in `bits`. The ticket and the other
+ * quantities are interned as a TicketState, which `id` numbers. Few of those ever occur, so
+ * nearly every step is one look into a small table. A memo is stored only when it is complete,
+ * so an error cannot leave a wrong one behind.
  */
 #ifndef CFARE_FARE_GRAPH_MACHINE_H
 #define CFARE_FARE_GRAPH_MACHINE_H
@@ -15,8 +16,9 @@
 #include "fare/graph/overlay.h"
 
 #define MEMO_BITS 11
+#define ID_BITS 25 /* enough for any FareState.id */
 
-/* What the future of a core depends on. */
+/* What a step must tell, because a later condition can depend on it. */
 typedef enum Need
 {
 	NEEDS_DISTANCE = 1,
@@ -26,55 +28,64 @@ typedef enum Need
 	NEEDS_ELAPSED = 16,
 	NEEDS_CLOCK = 32, /* or weekday */
 	NEEDS_STOPS = 64,
-	NEEDS_CHOICE = 128 /* in a relaxed machine, of the time */
+	NEEDS_CHOICE = 128 /* in place of the time, in a relaxed machine: one of the possible tickets */
 } Need;
 
-/* How far a rider with this core can ride without any change. */
-typedef enum Calm
+/* How far a ride leaves a state as it is, for FareOps.quiet_until. */
+typedef enum QuietRule
 {
-	CALM_UNKNOWN,
-	CALM_NEVER,
-	CALM_UNTIL_STEP,     /* only taking the steps will tell */
-	CALM_IN_HELD_ZONES,  /* through stops that have no zone but those held */
-	CALM_IF_ONE_IS_HELD, /* likewise, and a new zone is never a gain */
-	CALM_ALWAYS
-} Calm;
+	QUIET_UNKNOWN,
+	QUIET_NEVER,
+	QUIET_UNTIL_STEP,     /* only taking the steps will tell */
+	QUIET_IN_HELD_ZONES,  /* through stops that have no zone but those held */
+	QUIET_IF_ONE_IS_HELD, /* also through overlap stops with a held zone, as others gain nothing */
+	QUIET_ALWAYS
+} QuietRule;
 
-typedef struct Core
+/* The interned part of a state. */
+typedef struct TicketState
 {
 	Money price;
-	int64 next_distance; /* the level above the one that it has reached */
+	int64 next_distance; /* the first threshold of distance that it has not reached */
 	uint64 bits;         /* of its states, unless it needs zones */
-	const int64 *row;
-	int32 ticket;
-	int32 distance_level;
-	uint8 needs;
-	uint8 calm;
-	bool changes_freely; /* a transfer in its zones is known to leave a state as it is */
-} Core;
+	const int64 *row;    /* see TICKET_CELL */
+	TicketIndex ticket;
+	int32 distance_level; /* in Machine.distances */
+	uint8 needs;          /* Need bits */
+	uint8 quiet_rule;     /* a QuietRule */
+	bool changes_freely;  /* a transfer in its zones is known to leave a state as it is */
+} TicketState;
 
-typedef enum StepKind
+typedef enum MachineStepKind
 {
-	A_RIDE,
-	A_FIRST_BOARDING,
-	A_TRANSFER
-} StepKind;
+	MACHINE_RIDE,
+	MACHINE_FIRST_BOARDING,
+	MACHINE_TRANSFER
+} MachineStepKind;
 
-typedef struct Step
+typedef struct MachineStep
 {
-	StepKind kind;
-	int32 zone;
+	MachineStepKind kind;
+	ZoneIndex zone;
 	int32 metres;
-	int32 effects; /* 0 unless the core needs marks */
-	int64 moment;  /* from machine_moment, or which choice to make; 0 unless the core needs it */
+	int32 effects; /* 0 unless the ticket state needs marks */
+	int64 moment;  /* from machine_moment, or which choice to make; 0 unless the ticket state needs
+	                  it */
 	Seconds time;
-} Step;
+} MachineStep;
 
+/* The fields of StepKey.zone_and_kind, which is one word so that it is hashed and compared at once.
+ */
+#define KEY_KIND_MASK 3  /* a MachineStepKind */
+#define KEY_NEW_ZONE 4   /* the state does not hold the step's zone yet */
+#define KEY_ZONE_SHIFT 3 /* the zone + 1, or 0 if that is not needed */
+
+/* All that decides which ticket state a step leads to. */
 typedef struct StepKey
 {
-	int32 core;
+	int32 ticket_state;
 	int32 effects;
-	uint32 zone_and_kind; /* the zone + 1 if it is needed; whether it is new; the kind */
+	uint32 zone_and_kind;
 	int32 distance_level;
 	int64 moment;
 } StepKey;
@@ -85,8 +96,8 @@ typedef struct StepMemo
 	int32 next; /* 0, the start, marks an empty slot */
 } StepMemo;
 
-/* 0 and the numbers that a quantity is compared with, in order. */
-typedef VECTOR(int64) Levels;
+/* 0 and the numbers that a quantity is compared with, in order. A level is an index in these. */
+typedef VECTOR(int64) Thresholds;
 
 typedef struct Machine Machine;
 
@@ -104,15 +115,15 @@ struct Machine
 	Conclude conclude;
 	const int64 *fixed_caps; /* for every ticket, or NULL for its own */
 	bool relaxed;            /* each step may happen at any time */
-	bool backward;           /* it has totals but no ticket */
-	bool inline_zones;       /* else the core has them, and `bits` only hints at them */
-	Levels distances, elapsed_times, clocks;
+	bool backward;           /* it sums the quantities but follows no ticket; see backward.c */
+	bool inline_zones;       /* else the ticket state has them, and `bits` only hints at them */
+	Thresholds distances, elapsed_times, clocks;
 
 	MemoryContext memory; /* of all below */
-	bool ready;
-	bool outgrown;
+	bool ready;           /* false until the first search, and after an error in starting */
+	bool outgrown;        /* too large to keep for the next search */
 	InternTable *rows, *sets;
-	VECTOR(Core) cores;
+	VECTOR(TicketState) ticket_states;
 	StepMemo *steps;
 	uint64 *comparisons;
 	int64 *row; /* being built */
@@ -130,13 +141,14 @@ extern Machine *machine_create(Overlay *overlay, Analysis *analysis, Conclude co
 /* Gives the start state; the states from before may be gone. */
 extern FareState machine_begin(Machine *machine, const int64 *fixed_caps);
 
+/* The first follows the transitions. The second offers each ticket that some time would give. */
 extern const int64 *conclude_exactly(Machine *machine, int64 *row, int64 choice);
 extern const int64 *conclude_at_any_time(Machine *machine, int64 *row, int64 choice);
 
 /* Leaves the quantities after a step in machine->row, before any ticket is chosen. */
 extern void machine_advance(Machine *machine, const StepKey *key);
 
-/* The next core, or NONE. */
+/* The next ticket state, or NONE. */
 extern int32 machine_learn(Machine *machine, const StepKey *key);
 
 /* All that the conditions can tell about a step's time. */
@@ -146,15 +158,15 @@ extern int64 machine_moment(const Machine *machine, Seconds elapsed, Seconds clo
 extern bool machine_dominates(Machine *machine, const FareState *a, const FareState *b);
 
 static inline const int64 *
-machine_caps(const Machine *machine, int32 ticket)
+machine_caps(const Machine *machine, TicketIndex ticket)
 {
 	return machine->fixed_caps != NULL ? machine->fixed_caps : machine->model->tickets[ticket].caps;
 }
 
-static inline const Core *
-core_of(const Machine *machine, const FareState *state)
+static inline const TicketState *
+ticket_state_of(const Machine *machine, const FareState *state)
 {
-	return &machine->cores.items[state->id];
+	return &machine->ticket_states.items[state->id];
 }
 
 /* In rising order. */
@@ -166,21 +178,11 @@ set_members(const Machine *machine, const int64 *row, int32 variable)
 	return interned(machine->sets, row[MEMBERS_CELL(machine->model, variable)], &size);
 }
 
+/* The level of the highest threshold that the value reaches. */
 static inline int32
-level_of(const Levels *levels, int64 value)
+level_of(const Thresholds *thresholds, int64 value)
 {
-	int32 low = 0, high = levels->count - 1;
-
-	while (low < high)
-	{
-		int32 middle = (low + high + 1) / 2;
-
-		if (levels->items[middle] <= value)
-			low = middle;
-		else
-			high = middle - 1;
-	}
-	return low;
+	return FIRST_NOT(1, thresholds->count, thresholds->items[at] <= value) - 1;
 }
 
 static inline uint32
@@ -189,17 +191,20 @@ memo_slot(uint64 key)
 	return (key * UINT64CONST(0x9E3779B97F4A7C15)) >> (64 - MEMO_BITS);
 }
 
+/* Leaves out of a step what cannot matter to this state, so that more steps share a memo. */
 static inline StepKey
-step_key(const Machine *machine, const FareState *from, const Step *step)
+step_key(const Machine *machine, const FareState *from, const MachineStep *step)
 {
-	const Core *core = core_of(machine, from);
-	bool is_new = (core->needs & NEEDS_ZONES) && (zone_bit(step->zone) & ~from->bits) != 0;
-	StepKey key = {from->id, step->effects,
-	               (core->needs & NEEDS_ZONE ? (uint32) (step->zone + 1) << 3 : 0) | is_new << 2 |
-	                   step->kind,
-	               core->distance_level, step->moment};
+	const TicketState *ticket_state = ticket_state_of(machine, from);
+	bool is_new = (ticket_state->needs & NEEDS_ZONES) && (zone_bit(step->zone) & ~from->bits) != 0;
+	uint32 zone = ticket_state->needs & NEEDS_ZONE ? step->zone + 1 : 0;
+	StepKey key = {.ticket_state = from->id,
+	               .effects = step->effects,
+	               .zone_and_kind = zone << KEY_ZONE_SHIFT | is_new * KEY_NEW_ZONE | step->kind,
+	               .distance_level = ticket_state->distance_level,
+	               .moment = step->moment};
 
-	if (unlikely(from->amount + step->metres >= core->next_distance))
+	if (unlikely(from->amount + step->metres >= ticket_state->next_distance))
 		key.distance_level = level_of(&machine->distances, from->amount + step->metres);
 	return key;
 }
@@ -207,17 +212,17 @@ step_key(const Machine *machine, const FareState *from, const Step *step)
 static inline bool
 step_keys_equal(StepKey a, StepKey b)
 {
-	return a.core == b.core && a.zone_and_kind == b.zone_and_kind && a.effects == b.effects &&
-	       a.distance_level == b.distance_level && a.moment == b.moment;
+	return a.ticket_state == b.ticket_state && a.zone_and_kind == b.zone_and_kind &&
+	       a.effects == b.effects && a.distance_level == b.distance_level && a.moment == b.moment;
 }
 
-/* False if the step makes a choice that there is not. Pointers to cores do not survive it. */
+/* Takes a step. False if it makes a choice that does not exist. It may move the ticket states. */
 static pg_attribute_always_inline bool
-machine_step(Machine *machine, const FareState *from, const Step *step, FareState *to)
+machine_step(Machine *machine, const FareState *from, const MachineStep *step, FareState *to)
 {
 	StepKey key = step_key(machine, from, step);
 	StepMemo *memo = &machine->steps[memo_slot(
-	    ((uint64) key.core << 32 | key.zone_and_kind) + (uint64) key.effects * 0x1000193 +
+	    ((uint64) key.ticket_state << 32 | key.zone_and_kind) + (uint64) key.effects * 0x1000193 +
 	    ((uint64) key.moment + ((uint64) key.distance_level << 20)) * 0x3779B1)];
 
 	if (unlikely(memo->next == 0 || !step_keys_equal(memo->key, key)))
@@ -225,18 +230,20 @@ machine_step(Machine *machine, const FareState *from, const Step *step, FareStat
 		StepKey unknown = key; /* so that `key` can stay in registers */
 		int32 next = machine_learn(machine, &unknown);
 
-		*memo = (StepMemo){key, next};
+		*memo = (StepMemo){.key = key, .next = next};
 	}
 	if (memo->next == NONE)
 		return false;
 
-	const Core *core = &machine->cores.items[memo->next];
+	const TicketState *ticket_state = &machine->ticket_states.items[memo->next];
+	Seconds first_boarding = step->kind == MACHINE_FIRST_BOARDING ? step->time : from->time;
 
-	*to = (FareState){
-	    core->needs & NEEDS_DISTANCE ? from->amount + step->metres : 0,
-	    core->needs & NEEDS_ZONES ? from->bits | zone_bit(step->zone) : core->bits, memo->next,
-	    core->needs & NEEDS_ELAPSED ? (step->kind == A_FIRST_BOARDING ? step->time : from->time)
-	                                : 0};
+	*to = (FareState){.amount =
+	                      ticket_state->needs & NEEDS_DISTANCE ? from->amount + step->metres : 0,
+	                  .bits = ticket_state->needs & NEEDS_ZONES ? from->bits | zone_bit(step->zone)
+	                                                            : ticket_state->bits,
+	                  .id = memo->next,
+	                  .time = ticket_state->needs & NEEDS_ELAPSED ? first_boarding : 0};
 	return true;
 }
 

@@ -19,7 +19,7 @@ static const struct
     {"zone", QUANTITY_READING}, {"clock", QUANTITY_READING}, {"weekday", QUANTITY_READING},
     {"board", QUANTITY_EVENT},  {"transfer", QUANTITY_EVENT}};
 
-typedef VECTOR(Numeric) Amounts;
+typedef VECTOR(Numeric) NumericVector;
 
 static void
 check_count(const Model *model, int32 count, int32 most, const char *what)
@@ -53,7 +53,7 @@ load_tickets(Model *model, bool restricted)
 {
 	ModelRows *rows = model_rows_open(TABLE_TICKETS, model->name, restricted);
 	VECTOR(Ticket) tickets = {0};
-	Amounts prices = {0};
+	NumericVector prices = {0};
 
 	while (model_rows_next(rows))
 	{
@@ -164,7 +164,7 @@ static void
 load_marks(Model *model, bool restricted)
 {
 	ModelRows *rows = model_rows_open(TABLE_MARKS, model->name, restricted);
-	Amounts amounts = {0};
+	NumericVector amounts = {0};
 
 	while (model_rows_next(rows))
 	{
@@ -193,7 +193,7 @@ load_marks(Model *model, bool restricted)
 static int32
 find_ticket(const Model *model, const char *name, const char *role)
 {
-	int32 ticket = names_find(&model->ticket_names, name);
+	TicketIndex ticket = names_find(&model->ticket_names, name);
 
 	if (ticket == NONE)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),

@@ -14,6 +14,7 @@
 
 #include "fare/money.h"
 #include "support/names.h"
+#include "timetable/timetable.h"
 
 #define MOST_TICKETS 10000
 #define MOST_TRANSITIONS 100000
@@ -22,7 +23,7 @@
 /* More than any quantity; two of them can be added. */
 #define UNLIMITED (PG_INT64_MAX / 4)
 
-/* The built-in variables. */
+/* The built-in variables; variables.h says what a step does to them. */
 enum
 {
 	Q_ZONES,
@@ -39,6 +40,8 @@ enum
 	NBUILT_IN
 };
 
+typedef int32 TicketIndex; /* in Model.tickets */
+
 typedef enum QuantityKind
 {
 	QUANTITY_SET,
@@ -48,6 +51,8 @@ typedef enum QuantityKind
 	QUANTITY_OTHER_THAN, /* 1 once it holds one that is not listed */
 	QUANTITY_SEEN,       /* 1 once the event was true in a step */
 	QUANTITY_MISSED,     /* 1 once it was false in one */
+
+	/* The kinds from here on are facts. */
 	QUANTITY_EVENT,
 	QUANTITY_READING /* zone, clock and weekday */
 } QuantityKind;
@@ -55,9 +60,9 @@ typedef enum QuantityKind
 typedef struct Quantity
 {
 	QuantityKind kind;
-	int32 variable;
-	int scale; /* it counts 10^-scale */
-	Names listed;
+	int32 variable; /* that it is, or is derived from */
+	int scale;      /* it counts 10^-scale */
+	Names listed;   /* of QUANTITY_ANY_OF and QUANTITY_OTHER_THAN */
 } Quantity;
 
 typedef enum TestKind
@@ -84,7 +89,7 @@ typedef struct Test
 
 typedef struct Transition
 {
-	int32 to;
+	TicketIndex to;
 	int32 test;
 	int32 seq;
 	const char *condition;
@@ -111,7 +116,7 @@ typedef struct Mark
 typedef struct StopZone
 {
 	int32 stop_id; /* where it starts in Model.stop_id_text */
-	int32 zone;
+	ZoneIndex zone;
 } StopZone;
 
 typedef struct Model
@@ -124,9 +129,9 @@ typedef struct Model
 	Ticket *tickets;
 	int32 ntickets;
 	Names ticket_names;
-	int32 start;
-	int32 unboarded; /* stands for the start ticket until the first step */
-	int32 *order;    /* `unboarded` and the tickets, each before those that it leads to */
+	TicketIndex start;
+	TicketIndex unboarded; /* stands for the start ticket until the first step */
+	TicketIndex *order;    /* `unboarded` and the tickets, each before those that it leads to */
 
 	Names variable_names;
 	VECTOR(Quantity) quantities;
@@ -153,7 +158,8 @@ extern void model_order_tickets(Model *model);
 extern int64 model_zone_rank(const Model *model, const char *zone);
 
 /* The transition that a ticket takes at these values of the quantities, or NULL. */
-extern const Transition *model_transition(const Model *model, int32 ticket, const int64 *values);
+extern const Transition *model_transition(const Model *model, TicketIndex ticket,
+                                          const int64 *values);
 
 static inline const char *
 zoned_stop_id(const Model *model, int32 row)
@@ -167,16 +173,9 @@ is_fact(const Quantity *quantity)
 	return quantity->kind >= QUANTITY_EVENT;
 }
 
-/* Does this member of its set turn a QUANTITY_ANY_OF or QUANTITY_OTHER_THAN to 1? */
-static inline bool
-member_counts(const Quantity *quantity, const char *member)
-{
-	return (names_find(&quantity->listed, member) != NONE) == (quantity->kind == QUANTITY_ANY_OF);
-}
-
 /* The ticket after a step that takes this transition, or none. */
-static inline int32
-ticket_after(const Model *model, int32 ticket, const Transition *transition)
+static inline TicketIndex
+ticket_after(const Model *model, TicketIndex ticket, const Transition *transition)
 {
 	if (transition != NULL)
 		return transition->to;

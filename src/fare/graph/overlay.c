@@ -10,17 +10,18 @@
 #include "fare/graph/overlay.h"
 #include "fare/graph/sorting.h"
 
-#define STATION 1
-
-static int32
-station_of(const Timetable *timetable, int32 stop)
+/* The station that the stop is a platform of, or NONE. */
+static StopIndex
+station_of(const Timetable *timetable, StopIndex stop)
 {
-	int32 parent = stop != NONE ? timetable->stops.items[stop].parent : NONE;
+	StopIndex parent = stop != NONE ? timetable->stops.items[stop].parent : NONE;
 
-	return parent != NONE && timetable->stops.items[parent].location_type == STATION ? parent
-	                                                                                 : NONE;
+	return parent != NONE && timetable->stops.items[parent].location_type == LOCATION_STATION
+	           ? parent
+	           : NONE;
 }
 
+/* Pairs of a stop and a zone: the model's, else the feed's. */
 static void
 list_zones(const Overlay *overlay, IntVector *stops, IntVector *zones)
 {
@@ -29,7 +30,7 @@ list_zones(const Overlay *overlay, IntVector *stops, IntVector *zones)
 
 	for (int32 i = 0; i < model->stop_zones.count; i++)
 	{
-		int32 stop = names_find(&timetable->stop_ids, zoned_stop_id(model, i));
+		StopIndex stop = names_find(&timetable->stop_ids, zoned_stop_id(model, i));
 
 		CHECK_FOR_INTERRUPTS();
 		if (stop == NONE)
@@ -41,9 +42,9 @@ list_zones(const Overlay *overlay, IntVector *stops, IntVector *zones)
 			*vector_add(*zones) = model->stop_zones.items[i].zone;
 		}
 	}
-	for (int32 stop = 0; stop < timetable->stops.count && model->stop_zones.count == 0; stop++)
+	for (StopIndex stop = 0; stop < timetable->stops.count && model->stop_zones.count == 0; stop++)
 	{
-		int32 zone = timetable->stops.items[stop].zone;
+		ZoneIndex zone = timetable->stops.items[stop].zone;
 
 		if (zone != NONE && name_length(&timetable->zone_ids, zone) > 0)
 		{
@@ -53,6 +54,7 @@ list_zones(const Overlay *overlay, IntVector *stops, IntVector *zones)
 	}
 }
 
+/* Groups the zones by stop. Leaves overlay->memory as the current context. */
 static void
 place_zones(Overlay *overlay)
 {
@@ -68,7 +70,7 @@ place_zones(Overlay *overlay)
 	overlay->most_zones = 1;
 	vector_reserve(overlay->zone_index, nstops + 1);
 	vector_reserve(overlay->stop_zones, Max(nstops, zones.count));
-	for (int32 stop = 0; stop < nstops; stop++)
+	for (StopIndex stop = 0; stop < nstops; stop++)
 	{
 		int32 first = *vector_add(overlay->zone_index) = overlay->stop_zones.count;
 
@@ -88,6 +90,7 @@ place_zones(Overlay *overlay)
 	*vector_add(overlay->zone_index) = overlay->stop_zones.count;
 }
 
+/* False if the id is given and the feed lacks it. */
 static bool
 resolve(const Names *ids, const char *id, int32 *number)
 {
@@ -95,6 +98,7 @@ resolve(const Names *ids, const char *id, int32 *number)
 	return id == NULL || *number != NONE;
 }
 
+/* Where in mark_index a mark belongs: under its most selective selector. */
 static int32
 file_of(const Overlay *overlay, const PlacedMark *mark)
 {
@@ -123,7 +127,7 @@ place_marks(Overlay *overlay)
 	for (int32 i = 0; i < overlay->model->marks.count; i++)
 	{
 		const Mark *mark = &overlay->model->marks.items[i];
-		PlacedMark placed = {mark};
+		PlacedMark placed = {.mark = mark};
 
 		CHECK_FOR_INTERRUPTS();
 		if (!resolve(&timetable->route_ids, mark->route_id, &placed.route) ||
@@ -148,8 +152,9 @@ first_mark(const Overlay *overlay, int32 file)
 	return overlay->marks.items + overlay->mark_index.items[file];
 }
 
+/* Adds `change` for each mark of the stop, and notes the highest counts. */
 static void
-count_marks_at(const Overlay *overlay, int32 stop, int32 *counts, int32 change)
+count_marks_at(const Overlay *overlay, StopIndex stop, int32 *counts, int32 change)
 {
 	if (stop != NONE)
 		for (const PlacedMark *placed = first_mark(overlay, stop);
@@ -163,12 +168,13 @@ count_marks_at(const Overlay *overlay, int32 stop, int32 *counts, int32 change)
 		}
 }
 
+/* Sets `most_members` and `marked_off_stops`. */
 static void
 survey_marks(Overlay *overlay)
 {
 	int32 *counts = new_array(int32, names_count(&overlay->model->variable_names));
 
-	for (int32 stop = 0; stop < overlay->first_from_stop; stop++)
+	for (StopIndex stop = 0; stop < overlay->first_from_stop; stop++)
 		for (int32 change = 1; change >= -1; change -= 2)
 		{
 			count_marks_at(overlay, stop, counts, change);
@@ -209,7 +215,7 @@ overlay_create(const Timetable *timetable, const Model *model)
 }
 
 static bool
-selects_stop(const Timetable *timetable, int32 selector, int32 stop)
+selects_stop(const Timetable *timetable, int32 selector, StopIndex stop)
 {
 	return selector == NONE || selector == stop || selector == station_of(timetable, stop);
 }
@@ -221,7 +227,8 @@ file_at(int32 first, int32 number)
 }
 
 int32
-find_effects(Overlay *overlay, bool board, int32 route, int32 trip, int32 from_stop, int32 stop)
+find_effects(Overlay *overlay, bool board, RouteIndex route, TripIndex trip, StopIndex from_stop,
+             StopIndex stop)
 {
 	const Timetable *timetable = overlay->timetable;
 	int32 files[] = {stop,
@@ -242,7 +249,7 @@ find_effects(Overlay *overlay, bool board, int32 route, int32 trip, int32 from_s
 				    selects_stop(timetable, placed->from_stop, from_stop) &&
 				    selects_stop(timetable, placed->stop, stop))
 					*vector_add(overlay->found) =
-					    (Effect){placed->mark->variable, placed->mark->value};
+					    (Effect){.variable = placed->mark->variable, .value = placed->mark->value};
 	if (overlay->found.count == 0)
 		return 0;
 
@@ -255,7 +262,7 @@ find_effects(Overlay *overlay, bool board, int32 route, int32 trip, int32 from_s
 }
 
 void
-events_at(const Overlay *overlay, int32 stop, bool *can_be_true, bool *can_be_false)
+events_at(const Overlay *overlay, StopIndex stop, bool *can_be_true, bool *can_be_false)
 {
 	int32 files[] = {stop, station_of(overlay->timetable, stop)};
 

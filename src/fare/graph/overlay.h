@@ -9,17 +9,20 @@
 #include "support/intern.h"
 #include "timetable/timetable.h"
 
-/* What a mark does. The effects of one step are a series, and 0 numbers the empty one. */
+/* What a mark does. Those of one step are interned in Overlay.effects, where 0 is none. */
 typedef struct Effect
 {
 	int64 variable;
 	int64 value;
 } Effect;
 
+/* A mark with its selectors looked up in the timetable; NONE selects any. */
 typedef struct PlacedMark
 {
 	const Mark *mark;
-	int32 route, trip, from_stop, stop; /* NONE for any */
+	RouteIndex route;
+	TripIndex trip;
+	StopIndex from_stop, stop;
 } PlacedMark;
 
 typedef struct Overlay
@@ -44,7 +47,7 @@ typedef struct Overlay
 
 	InternTable *effects;
 
-	/* By pattern, once it is used, and by call for a ride and a boarding: 0, or the number + 1. */
+	/* A memo by pattern and 2 * call + board: the number in `effects` + 1, or 0 if not known. */
 	int32 **call_effects;
 	VECTOR(Effect) found;
 } Overlay;
@@ -53,15 +56,16 @@ typedef struct Overlay
 extern Overlay *overlay_create(const Timetable *timetable, const Model *model);
 
 /* The effects of a step; what is NONE matches only marks that do not ask for it. */
-extern int32 find_effects(Overlay *overlay, bool board, int32 route, int32 trip, int32 from_stop,
-                          int32 stop);
+extern int32 find_effects(Overlay *overlay, bool board, RouteIndex route, TripIndex trip,
+                          StopIndex from_stop, StopIndex stop);
 
 /* By event: can it be true, and can it be false, in a ride step to this stop? Only sets true. */
-extern void events_at(const Overlay *overlay, int32 stop, bool *can_be_true, bool *can_be_false);
+extern void events_at(const Overlay *overlay, StopIndex stop, bool *can_be_true,
+                      bool *can_be_false);
 
 /* With more than 64 zones, several share a bit. */
 static inline uint64
-zone_bit(int32 zone)
+zone_bit(ZoneIndex zone)
 {
 	return zone == NONE ? 0 : UINT64CONST(1) << (zone % 64);
 }
@@ -73,14 +77,15 @@ zones_fit_bits(const Overlay *overlay)
 }
 
 static inline bool
-trip_has_marks(const Overlay *overlay, int32 trip)
+trip_has_marks(const Overlay *overlay, TripIndex trip)
 {
 	return overlay->has_trip_marks && overlay->mark_index.items[overlay->first_trip + trip] <
 	                                      overlay->mark_index.items[overlay->first_trip + trip + 1];
 }
 
+/* As find_effects, memoised for the trips that have no marks of their own. */
 static inline int32
-step_effects(Overlay *overlay, const Run *run, int32 call, bool board)
+step_effects(Overlay *overlay, const Run *run, CallPosition call, bool board)
 {
 	const Pattern *pattern = &overlay->timetable->patterns.items[run->pattern];
 	const Call *at = &overlay->timetable->calls.items[pattern->first_call + call];

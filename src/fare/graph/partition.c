@@ -12,20 +12,20 @@
 #include "fare/graph/partition.h"
 
 static const char *
-name_of_ticket(const Analysis *analysis, int32 ticket)
+name_of_ticket(const Analysis *analysis, TicketIndex ticket)
 {
 	return analysis->model->tickets[ticket].name;
 }
 
 /*
- * Finds a step after which the first traveller's ticket does not lead to the second's or, with
+ * Finds a step after which the first rider's ticket does not lead to the second's or, with
  * `same_only`, is not the second's.
  */
 static bool
-find_parting(const Analysis *analysis, int32 a, int32 b, Difference difference, bool same_only,
-             int32 *a_to, int32 *b_to)
+find_parting(const Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference,
+             bool same_only, TicketIndex *a_to, TicketIndex *b_to)
 {
-	const Outlook *first = &analysis->outlooks[a], *second = &analysis->outlooks[b];
+	const TicketAnalysis *first = &analysis->of_ticket[a], *second = &analysis->of_ticket[b];
 
 	for (int32 i = 0; i < first->cases.count; i++)
 	{
@@ -35,7 +35,7 @@ find_parting(const Analysis *analysis, int32 a, int32 b, Difference difference, 
 			*a_to = first->cases.items[i].to;
 			*b_to = second->cases.items[j].to;
 			if ((same_only ? *a_to != *b_to
-			               : !has_ticket(analysis->outlooks[*a_to].reach, *b_to)) &&
+			               : !has_ticket(analysis->of_ticket[*a_to].reach, *b_to)) &&
 			    cases_coincide(analysis->model, &first->cases.items[i], NULL,
 			                   &second->cases.items[j], NULL, difference))
 				return true;
@@ -57,25 +57,26 @@ lighter(const Model *model)
 	return difference;
 }
 
+/* NULL if one path of transitions passes through all tickets in the reach of this one. */
 static const char *
-why_not_traceable(const Analysis *analysis, int32 ticket)
+why_not_traceable(const Analysis *analysis, TicketIndex ticket)
 {
-	const Outlook *outlook = &analysis->outlooks[ticket];
+	const TicketAnalysis *analysed = &analysis->of_ticket[ticket];
 	int32 first = NONE;
 
 	/* A path through the whole reach starts with the successor that leads to all others. */
-	for (int32 i = 0; i < outlook->cases.count; i++)
+	for (int32 i = 0; i < analysed->cases.count; i++)
 	{
-		int32 to = outlook->cases.items[i].to;
+		int32 to = analysed->cases.items[i].to;
 
-		if (to != ticket && (first == NONE || has_ticket(analysis->outlooks[to].reach, first)))
+		if (to != ticket && (first == NONE || has_ticket(analysis->of_ticket[to].reach, first)))
 			first = to;
 	}
-	for (int32 i = 0; i < outlook->cases.count; i++)
+	for (int32 i = 0; i < analysed->cases.count; i++)
 	{
-		int32 to = outlook->cases.items[i].to;
+		int32 to = analysed->cases.items[i].to;
 
-		if (to != ticket && !has_ticket(analysis->outlooks[first].reach, to))
+		if (to != ticket && !has_ticket(analysis->of_ticket[first].reach, to))
 			return psprintf("\"%s\" can become \"%s\" or \"%s\", and neither leads to the other",
 			                name_of_ticket(analysis, ticket), name_of_ticket(analysis, first),
 			                name_of_ticket(analysis, to));
@@ -83,17 +84,18 @@ why_not_traceable(const Analysis *analysis, int32 ticket)
 	return NULL;
 }
 
+/* NULL if the ticket itself meets the conditions for full comparability. */
 static const char *
-why_not_full(const Analysis *analysis, int32 ticket, Difference no_heavier)
+why_not_full(const Analysis *analysis, TicketIndex ticket, Difference no_heavier)
 {
 	const Model *model = analysis->model;
-	const Outlook *outlook = &analysis->outlooks[ticket];
+	const TicketAnalysis *analysed = &analysis->of_ticket[ticket];
 	const char *reason = why_not_traceable(analysis, ticket);
-	int32 a_to, b_to;
+	TicketIndex a_to, b_to;
 
 	for (int32 other = 0; other <= model->ntickets && reason == NULL; other++)
 	{
-		if (other != ticket && !has_ticket(outlook->reach, other))
+		if (other != ticket && !has_ticket(analysed->reach, other))
 			continue;
 		if (model->tickets[other].price < model->tickets[ticket].price)
 			reason = psprintf("the price falls from \"%s\" to \"%s\"",
@@ -107,10 +109,11 @@ why_not_full(const Analysis *analysis, int32 ticket, Difference no_heavier)
 	return reason;
 }
 
+/* NULL if the next ticket depends on the step alone, and not on earlier ones. */
 static const char *
-why_not_partial(const Analysis *analysis, int32 ticket)
+why_not_partial(const Analysis *analysis, TicketIndex ticket)
 {
-	int32 a_to, b_to;
+	TicketIndex a_to, b_to;
 
 	if (!find_parting(analysis, ticket, ticket, (Difference){PG_UINT64_MAX, PG_UINT64_MAX}, true,
 	                  &a_to, &b_to))
@@ -120,36 +123,36 @@ why_not_partial(const Analysis *analysis, int32 ticket)
 	                name_of_ticket(analysis, b_to));
 }
 
-Standing *
+Comparability *
 partition_tickets(const Analysis *analysis)
 {
 	const Model *model = analysis->model;
-	Standing *standings = new_array(Standing, model->ntickets + 1);
+	Comparability *groups = new_array(Comparability, model->ntickets + 1);
 	Difference no_heavier = lighter(model);
 
 	for (int32 i = model->ntickets; i >= 0; i--)
 	{
-		int32 ticket = model->order[i];
-		const Outlook *outlook = &analysis->outlooks[ticket];
-		Standing *standing = &standings[ticket];
+		TicketIndex ticket = model->order[i];
+		const TicketAnalysis *analysed = &analysis->of_ticket[ticket];
+		Comparability *group = &groups[ticket];
 
-		if (outlook->coarse)
-			standing->not_full = standing->not_partial =
+		if (analysed->coarse)
+			group->not_full = group->not_partial =
 			    psprintf("the conditions of \"%s\" have too many cases to analyse",
 			             name_of_ticket(analysis, ticket));
-		for (int32 j = 0; j < outlook->cases.count; j++)
+		for (int32 j = 0; j < analysed->cases.count; j++)
 		{
-			const Standing *next = &standings[outlook->cases.items[j].to];
+			const Comparability *next = &groups[analysed->cases.items[j].to];
 
-			if (standing->not_full == NULL)
-				standing->not_full = next->not_full;
-			if (standing->not_partial == NULL)
-				standing->not_partial = next->not_partial;
+			if (group->not_full == NULL)
+				group->not_full = next->not_full;
+			if (group->not_partial == NULL)
+				group->not_partial = next->not_partial;
 		}
-		if (standing->not_full == NULL)
-			standing->not_full = why_not_full(analysis, ticket, no_heavier);
-		if (standing->not_partial == NULL)
-			standing->not_partial = why_not_partial(analysis, ticket);
+		if (group->not_full == NULL)
+			group->not_full = why_not_full(analysis, ticket, no_heavier);
+		if (group->not_partial == NULL)
+			group->not_partial = why_not_partial(analysis, ticket);
 	}
-	return standings;
+	return groups;
 }

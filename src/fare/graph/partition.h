@@ -8,13 +8,13 @@
 #include "fare/graph/analysis.h"
 
 /* Each is NULL, or says what keeps the ticket out of that group. */
-typedef struct Standing
+typedef struct Comparability
 {
 	const char *not_full;
 	const char *not_partial;
-} Standing;
+} Comparability;
 
 /* By ticket, `unboarded` included. It judges over the states that can occur. */
-extern Standing *partition_tickets(const Analysis *analysis);
+extern Comparability *partition_tickets(const Analysis *analysis);
 
 #endif

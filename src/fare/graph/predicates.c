@@ -114,7 +114,7 @@ compare_operands(Model *model, Operand a, int orders, Operand b)
 	}
 	else
 	{
-		Cut cut = constant_cut(constant, model->quantities.items[a.quantity].scale);
+		IntegerCut cut = constant_cut(constant, model->quantities.items[a.quantity].scale);
 
 		at_least = test_at_least(model, a.quantity, cut.at_least);
 		above = test_at_least(model, a.quantity, cut.above);

@@ -142,24 +142,24 @@ cfare_start_state(PG_FUNCTION_ARGS)
 {
 	const BareModel *bare = bare_model_for(fcinfo, text_to_cstring(PG_GETARG_TEXT_PP(0)));
 
-	PG_RETURN_JSONB_P(state_write(bare->model, &(Travellers){0}));
+	PG_RETURN_JSONB_P(state_write(bare->model, &(NamedStates){0}));
 }
 
 static const BareModel *
-read_state(FunctionCallInfo fcinfo, int argument, Travellers *travellers)
+read_state(FunctionCallInfo fcinfo, int argument, NamedStates *outcomes)
 {
 	Jsonb *state = PG_GETARG_JSONB_P(argument);
 	const BareModel *bare = bare_model_for(fcinfo, state_model_name(state));
 
-	*travellers = state_read(bare->model, state);
+	*outcomes = state_read(bare->model, state);
 	return bare;
 }
 
 static Datum
-state_after(const BareModel *bare, const Travellers *before, HeapTupleHeader header)
+state_after(const BareModel *bare, const NamedStates *before, HeapTupleHeader header)
 {
 	NamedStep step = read_step(header);
-	Travellers after = travellers_step(bare, before, &step);
+	NamedStates after = named_states_step(bare, before, &step);
 
 	PG_RETURN_JSONB_P(state_write(bare->model, &after));
 }
@@ -168,7 +168,7 @@ PG_FUNCTION_INFO_V1(cfare_take_step);
 Datum
 cfare_take_step(PG_FUNCTION_ARGS)
 {
-	Travellers before;
+	NamedStates before;
 	const BareModel *bare = read_state(fcinfo, 0, &before);
 
 	return state_after(bare, &before, PG_GETARG_HEAPTUPLEHEADER(1));
@@ -179,7 +179,7 @@ PG_FUNCTION_INFO_V1(cfare_fold_step);
 Datum
 cfare_fold_step(PG_FUNCTION_ARGS)
 {
-	Travellers before = {0};
+	NamedStates before = {0};
 
 	if (PG_ARGISNULL(1) || PG_ARGISNULL(2))
 	{
@@ -200,12 +200,12 @@ cfare_fold_step(PG_FUNCTION_ARGS)
 
 /* Tickets are numbered by price. */
 static const Ticket *
-cheapest_ticket(const Model *model, const Travellers *travellers)
+cheapest_ticket(const Model *model, const NamedStates *outcomes)
 {
 	int32 cheapest = model->unboarded;
 
-	for (int32 i = 0; i < travellers->count; i++)
-		cheapest = Min(cheapest, travellers->items[i].ticket);
+	for (int32 i = 0; i < outcomes->count; i++)
+		cheapest = Min(cheapest, outcomes->items[i].ticket);
 	return &model->tickets[cheapest];
 }
 
@@ -213,19 +213,19 @@ PG_FUNCTION_INFO_V1(cfare_state_ticket);
 Datum
 cfare_state_ticket(PG_FUNCTION_ARGS)
 {
-	Travellers travellers;
-	const Model *model = read_state(fcinfo, 0, &travellers)->model;
+	NamedStates outcomes;
+	const Model *model = read_state(fcinfo, 0, &outcomes)->model;
 
-	PG_RETURN_TEXT_P(cstring_to_text(cheapest_ticket(model, &travellers)->name));
+	PG_RETURN_TEXT_P(cstring_to_text(cheapest_ticket(model, &outcomes)->name));
 }
 
 PG_FUNCTION_INFO_V1(cfare_state_price);
 Datum
 cfare_state_price(PG_FUNCTION_ARGS)
 {
-	Travellers travellers;
-	const Model *model = read_state(fcinfo, 0, &travellers)->model;
-	Money price = travellers.count == 0 ? 0 : cheapest_ticket(model, &travellers)->price;
+	NamedStates outcomes;
+	const Model *model = read_state(fcinfo, 0, &outcomes)->model;
+	Money price = outcomes.count == 0 ? 0 : cheapest_ticket(model, &outcomes)->price;
 
 	if (price == MONEY_UNKNOWN)
 		PG_RETURN_NULL();
@@ -235,7 +235,7 @@ cfare_state_price(PG_FUNCTION_ARGS)
 static Datum
 compare_states(FunctionCallInfo fcinfo, int better, bool strictly)
 {
-	Travellers a;
+	NamedStates a;
 	const BareModel *bare = read_state(fcinfo, better, &a);
 	Jsonb *other = PG_GETARG_JSONB_P(1 - better);
 	const char *other_model = state_model_name(other);
@@ -245,10 +245,10 @@ compare_states(FunctionCallInfo fcinfo, int better, bool strictly)
 		        errmsg("cannot compare fare states of the models \"%s\" and \"%s\"",
 		               bare->model->name, other_model));
 
-	Travellers b = state_read(bare->model, other);
+	NamedStates b = state_read(bare->model, other);
 
-	PG_RETURN_BOOL(travellers_dominate(bare, &a, &b) &&
-	               !(strictly && travellers_dominate(bare, &b, &a)));
+	PG_RETURN_BOOL(named_states_dominate(bare, &a, &b) &&
+	               !(strictly && named_states_dominate(bare, &b, &a)));
 }
 
 PG_FUNCTION_INFO_V1(cfare_state_le);

@@ -72,8 +72,8 @@ list_outcomes(Jsonb *state, Written **outcomes)
 	JsonbContainer *array = field_of(&state->root, "outcomes", jbvArray, true)->val.binary.data;
 	int32 count = JsonContainerSize(array);
 
-	if (count > MOST_TRAVELLERS)
-		malformed("It has more than %d outcomes.", MOST_TRAVELLERS);
+	if (count > MOST_NAMED_STATES)
+		malformed("It has more than %d outcomes.", MOST_NAMED_STATES);
 	*outcomes = raw_array(Written, count);
 	for (int32 i = 0; i < count; i++)
 	{
@@ -108,7 +108,7 @@ state_check_form(Jsonb *state)
 }
 
 static void
-read_set(const Model *model, int32 variable, JsonbContainer *array, Traveller *traveller)
+read_set(const Model *model, int32 variable, JsonbContainer *array, NamedState *outcome)
 {
 	for (uint32 i = 0; i < JsonContainerSize(array); i++)
 	{
@@ -117,14 +117,15 @@ read_set(const Model *model, int32 variable, JsonbContainer *array, Traveller *t
 		if (member->type != jbvString)
 			malformed("The members of \"%s\" must be strings.",
 			          name_of(&model->variable_names, variable));
-		traveller_add_member(model, traveller, variable, text_of(member));
+		named_state_add_member(model, outcome, variable, text_of(member));
 	}
 }
 
 static int64
 read_number(const JsonbValue *value, int scale, const char *name)
 {
-	Cut cut = constant_cut((Constant){NUMERICOID, NumericGetDatum(value->val.numeric)}, scale);
+	IntegerCut cut =
+	    constant_cut((Constant){NUMERICOID, NumericGetDatum(value->val.numeric)}, scale);
 
 	if (cut.above != cut.at_least + 1)
 		malformed("\"%s\" is negative, too large, or has more decimal places than the model gives "
@@ -134,7 +135,7 @@ read_number(const JsonbValue *value, int scale, const char *name)
 }
 
 static void
-read_variables(const Model *model, JsonbContainer *object, Traveller *traveller)
+read_variables(const Model *model, JsonbContainer *object, NamedState *outcome)
 {
 	uint32 found = 0;
 
@@ -149,9 +150,9 @@ read_variables(const Model *model, JsonbContainer *object, Traveller *traveller)
 
 		found += value != NULL;
 		if (value != NULL && is_set)
-			read_set(model, i, value->val.binary.data, traveller);
+			read_set(model, i, value->val.binary.data, outcome);
 		else if (value != NULL)
-			traveller->values[i] = read_number(value, variable->scale, name);
+			outcome->values[i] = read_number(value, variable->scale, name);
 	}
 	if (found != JsonContainerSize(object))
 		malformed("It has a variable that model \"%s\" does not keep.", model->name);
@@ -168,30 +169,30 @@ read_time(const JsonbValue *value)
 	return (int64) seconds;
 }
 
-Travellers
+NamedStates
 state_read(const Model *model, Jsonb *state)
 {
 	Written *outcomes;
 	int32 count = list_outcomes(state, &outcomes);
-	Travellers travellers = {0};
+	NamedStates states = {0};
 
 	for (const Written *written = outcomes; written < outcomes + count; written++)
 	{
 		const char *ticket = text_of(written->ticket);
-		Traveller traveller = traveller_create(model, names_find(&model->ticket_names, ticket));
+		NamedState outcome = named_state_create(model, names_find(&model->ticket_names, ticket));
 
 		CHECK_FOR_INTERRUPTS();
-		if (traveller.ticket == NONE)
+		if (outcome.ticket == NONE)
 			ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 			        errmsg("model \"%s\" has no ticket \"%s\"", model->name, ticket));
-		traveller.last_zone = text_of(written->last_zone);
+		outcome.last_zone = text_of(written->last_zone);
 		if (written->first_boarding != NULL)
-			traveller.first_boarding = read_time(written->first_boarding);
+			outcome.first_boarding = read_time(written->first_boarding);
 		if (written->variables != NULL)
-			read_variables(model, written->variables->val.binary.data, &traveller);
-		*vector_add(travellers) = traveller;
+			read_variables(model, written->variables->val.binary.data, &outcome);
+		*vector_add(states) = outcome;
 	}
-	return travellers;
+	return states;
 }
 
 static void
@@ -225,18 +226,18 @@ push_set(JsonbParseState **json, const char *key, const Names *set)
 }
 
 static void
-push_traveller(JsonbParseState **json, const Model *model, const Traveller *traveller)
+push_outcome(JsonbParseState **json, const Model *model, const NamedState *outcome)
 {
 	pushJsonbValue(json, WJB_BEGIN_OBJECT, NULL);
 	push_text(json, WJB_KEY, "ticket");
-	push_text(json, WJB_VALUE, model->tickets[traveller->ticket].name);
-	if (traveller->last_zone != NULL)
+	push_text(json, WJB_VALUE, model->tickets[outcome->ticket].name);
+	if (outcome->last_zone != NULL)
 	{
 		push_text(json, WJB_KEY, "last_zone");
-		push_text(json, WJB_VALUE, traveller->last_zone);
+		push_text(json, WJB_VALUE, outcome->last_zone);
 	}
-	if (traveller->first_boarding != NO_TIME)
-		push_number(json, "first_boarding", traveller->first_boarding, 0);
+	if (outcome->first_boarding != NO_TIME)
+		push_number(json, "first_boarding", outcome->first_boarding, 0);
 	push_text(json, WJB_KEY, "variables");
 	pushJsonbValue(json, WJB_BEGIN_OBJECT, NULL);
 	for (int32 i = 0; i < names_count(&model->variable_names); i++)
@@ -244,19 +245,19 @@ push_traveller(JsonbParseState **json, const Model *model, const Traveller *trav
 		const Quantity *variable = &model->quantities.items[i];
 		const char *name = name_of(&model->variable_names, i);
 
-		if (is_fact(variable) || traveller->values[i] == 0)
+		if (is_fact(variable) || outcome->values[i] == 0)
 			continue;
 		if (variable->kind == QUANTITY_SET)
-			push_set(json, name, &traveller->sets[i]);
+			push_set(json, name, &outcome->sets[i]);
 		else
-			push_number(json, name, traveller->values[i], variable->scale);
+			push_number(json, name, outcome->values[i], variable->scale);
 	}
 	pushJsonbValue(json, WJB_END_OBJECT, NULL);
 	pushJsonbValue(json, WJB_END_OBJECT, NULL);
 }
 
 Jsonb *
-state_write(const Model *model, const Travellers *travellers)
+state_write(const Model *model, const NamedStates *outcomes)
 {
 	JsonbParseState *json = NULL;
 
@@ -265,8 +266,8 @@ state_write(const Model *model, const Travellers *travellers)
 	push_text(&json, WJB_VALUE, model->name);
 	push_text(&json, WJB_KEY, "outcomes");
 	pushJsonbValue(&json, WJB_BEGIN_ARRAY, NULL);
-	for (int32 i = 0; i < travellers->count; i++)
-		push_traveller(&json, model, &travellers->items[i]);
+	for (int32 i = 0; i < outcomes->count; i++)
+		push_outcome(&json, model, &outcomes->items[i]);
 	pushJsonbValue(&json, WJB_END_ARRAY, NULL);
 	return JsonbValueToJsonb(pushJsonbValue(&json, WJB_END_OBJECT, NULL));
 }

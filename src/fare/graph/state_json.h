@@ -7,13 +7,13 @@
 
 #include "utils/jsonb.h"
 
-#include "fare/graph/traveller.h"
+#include "fare/graph/named_state.h"
 
 /* Checks all that can be checked without the model, which a restore may not have loaded yet. */
 extern void state_check_form(Jsonb *state);
 
 extern char *state_model_name(Jsonb *state);
-extern Travellers state_read(const Model *model, Jsonb *state);
-extern Jsonb *state_write(const Model *model, const Travellers *travellers);
+extern NamedStates state_read(const Model *model, Jsonb *state);
+extern Jsonb *state_write(const Model *model, const NamedStates *outcomes);
 
 #endif

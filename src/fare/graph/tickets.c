@@ -30,6 +30,7 @@ report_cycle(const Model *model, const int32 *path, int32 length, int32 again)
 	               model->tickets[again].name));
 }
 
+/* Sets model->order by a depth-first search with its own stack, since chains can be long. */
 static void
 sort_topologically(Model *model)
 {
@@ -72,6 +73,7 @@ sort_topologically(Model *model)
 	}
 }
 
+/* Raises each cap to the numbers that the test compares its quantity with. */
 static void
 raise_caps(const Test *tests, int32 number, int64 *caps)
 {
@@ -113,6 +115,7 @@ model_order_tickets(Model *model)
 	model->tickets[model->unboarded] = model->tickets[model->start];
 }
 
+/* Evaluates a test. */
 static bool
 holds(const Test *tests, int32 number, const int64 *values)
 {
@@ -135,7 +138,7 @@ holds(const Test *tests, int32 number, const int64 *values)
 }
 
 const Transition *
-model_transition(const Model *model, int32 ticket, const int64 *values)
+model_transition(const Model *model, TicketIndex ticket, const int64 *values)
 {
 	const Ticket *from = &model->tickets[ticket];
 

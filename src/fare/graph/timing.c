@@ -30,15 +30,17 @@ offset_at(KnownOffset *known, const pg_tz *timezone, int64 instant)
 		if (found < 0)
 			ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
 			        errmsg("timestamp out of range"));
-		*known = (KnownOffset){timezone, from, found ? boundary - UNIX_TO_POSTGRES : PG_INT64_MAX,
-		                       before};
+		*known = (KnownOffset){.timezone = timezone,
+		                       .from = from,
+		                       .until = found ? boundary - UNIX_TO_POSTGRES : PG_INT64_MAX,
+		                       .offset = before};
 		if (instant < known->until)
 			return before;
 	}
 }
 
 int64
-moment_of(GraphFare *fare, uint8 needs, Seconds first_boarding, Seconds time, int32 stop)
+moment_of(GraphFare *fare, uint8 needs, Seconds first_boarding, Seconds time, StopIndex stop)
 {
 	const Timetable *timetable = fare->fare.timetable;
 	Seconds elapsed = needs & NEEDS_ELAPSED ? time - first_boarding : 0;
@@ -56,15 +58,16 @@ moment_of(GraphFare *fare, uint8 needs, Seconds first_boarding, Seconds time, in
 	                      asks_weekday ? since_monday / SECS_PER_DAY + 1 : 0);
 }
 
+/* Of two holders of the ticket, is the one with less time elapsed never dearer? */
 static bool
-sooner_is_never_dearer(Analysis *analysis, int32 ticket)
+sooner_is_never_dearer(Analysis *analysis, TicketIndex ticket)
 {
 	return never_dearer(analysis, ticket, ticket, (Difference){.below = quantity_bit(Q_ELAPSED)});
 }
 
 /* With a transfer window and nothing else, only the first boarding gains by being later. */
 static FareTiming
-timing_by_conditions(Compiled *compiled)
+timing_by_conditions(CompiledModel *compiled)
 {
 	const Model *model = compiled->model;
 	const int64 *caps = model->tickets[model->start].caps;
@@ -73,17 +76,17 @@ timing_by_conditions(Compiled *compiled)
 		return FARE_ANY_RUN;
 	if (caps[Q_CLOCK] > 0 || caps[Q_WEEKDAY] > 0)
 		return FARE_BY_RUN;
-	for (int32 ticket = 0; ticket < model->ntickets; ticket++)
-		if (compiled->analysis->outlooks[ticket].extent != NULL &&
+	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
+		if (compiled->analysis->of_ticket[ticket].extent != NULL &&
 		    !sooner_is_never_dearer(compiled->analysis, ticket))
 			return FARE_BY_RUN;
 	return FARE_BY_BOARDING;
 }
 
 FareTiming
-graph_timing(Fare *base, int32 number)
+graph_timing(Fare *base, PatternIndex number)
 {
-	Compiled *compiled = ((GraphFare *) base)->compiled;
+	CompiledModel *compiled = ((GraphFare *) base)->compiled;
 	const Pattern *pattern = &base->timetable->patterns.items[number];
 
 	for (int32 i = 0; i < pattern->ntrips && compiled->overlay->has_trip_marks; i++)
@@ -100,16 +103,16 @@ graph_timing(Fare *base, int32 number)
 
 bool
 graph_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run *later,
-                    int32 call)
+                    CallPosition call)
 {
 	GraphFare *fare = (GraphFare *) base;
 	const Timetable *timetable = base->timetable;
 	const Overlay *overlay = fare->compiled->overlay;
-	const Core *core = core_of(fare->machine, state);
+	const TicketState *ticket_state = ticket_state_of(fare->machine, state);
 	const Call *calls = pattern_calls(timetable, tried->pattern);
-	uint8 needs = core->needs & (NEEDS_ELAPSED | NEEDS_CLOCK);
+	uint8 needs = ticket_state->needs & (NEEDS_ELAPSED | NEEDS_CLOCK);
 
-	if ((core->needs & NEEDS_MARKS) && tried->trip != later->trip &&
+	if ((ticket_state->needs & NEEDS_MARKS) && tried->trip != later->trip &&
 	    (trip_has_marks(overlay, tried->trip) || trip_has_marks(overlay, later->trip)))
 		return true;
 	if (needs & NEEDS_ELAPSED)
@@ -117,12 +120,13 @@ graph_worth_waiting(Fare *base, const FareState *state, const Run *tried, const 
 		/* The first boarding starts the clock for all that follows. */
 		if (state->id == 0)
 			return true;
-		if (sooner_is_never_dearer(fare->compiled->analysis, core->ticket))
+		if (sooner_is_never_dearer(fare->compiled->analysis, ticket_state->ticket))
 			needs &= ~NEEDS_ELAPSED;
 	}
-	for (int32 at = call; needs != 0 && at < timetable->patterns.items[tried->pattern].ncalls; at++)
+	for (CallPosition at = call;
+	     needs != 0 && at < timetable->patterns.items[tried->pattern].ncalls; at++)
 	{
-		Seconds (*time_at)(const Timetable *, const Run *, int32) =
+		Seconds (*time_at)(const Timetable *, const Run *, CallPosition) =
 		    at == call ? run_departure : run_arrival;
 
 		if (moment_of(fare, needs, state->time, time_at(timetable, tried, at), calls[at].stop) !=

@@ -10,7 +10,7 @@
 #ifndef CFARE_FARE_GRAPH_ZONES_AHEAD_H
 #define CFARE_FARE_GRAPH_ZONES_AHEAD_H
 
-#include "fare/graph/ways.h"
+#include "fare/graph/bound_graphs.h"
 
 #define MOST_RINGS 64
 
@@ -36,19 +36,22 @@ typedef struct PartAhead
 
 typedef struct ZonesAhead
 {
-	const ZoneWays *ways;
+	const ZoneGraphs *graphs;
 	Rings from_origins, to_targets;
 	PartAhead *parts;
 	VECTOR(Corridor) corridors;
 	int too_many; /* a journey that follows no corridor has at least so many zones */
 } ZonesAhead;
 
-/* Its arrays are allocated once, in `memory`; scraps stay in the current memory context. */
-extern void find_zones_ahead(ZonesAhead *ahead, const ZoneWays *ways, const Overlay *overlay,
+/* Its arrays are allocated once, in `memory`; working arrays stay in the current memory context. */
+extern void find_zones_ahead(ZonesAhead *ahead, const ZoneGraphs *graphs, const Overlay *overlay,
                              const IntVector *origins, const IntVector *targets,
                              MemoryContext memory);
 
-/* For a journey from the origins that holds these zones and has a step in that part. */
+/*
+ * For a journey from the origins that holds these zones and has a step in that part.
+ * The answer is at least `enough`, a bound that is known already.
+ */
 extern int32 fewest_by_corridors(const ZonesAhead *ahead, int32 part, uint64 held, int32 enough);
 
 /* Of the first `count` rings, those that have none of the zones. */

@@ -6,26 +6,27 @@
 
 #include "utils/memutils.h"
 
+#include "fare/kinds.h"
+#include "fare/models.h"
 #include "fare/offers/offer_fare.h"
-#include "fare/offers/offers.h"
-
-#define DEEPEST_BASE 8
 
 /* What the forward, backward and relaxed fares of one party share. */
-typedef struct Parts
+typedef struct SharedParts
 {
 	const Basket *basket;
 	bool with_regular;
 	Seats *seats;
 	Validity *validity;
 	const DistanceGraphs *graphs;
-} Parts;
+} SharedParts;
 
-static Parts
+/* `with_regular` is false where only fixed prices count. */
+static SharedParts
 gather_parts(const Basket *basket, bool with_regular)
 {
 	const Catalogue *catalogue = basket->catalogue;
-	Parts parts = {basket, with_regular, NULL, validity_create(basket)};
+	SharedParts parts = {
+	    .basket = basket, .with_regular = with_regular, .validity = validity_create(basket)};
 	bool needs_ways = with_regular && catalogue->source == REGULAR_NETWORK;
 
 	for (int32 i = 0; i < basket->noffers; i++)
@@ -37,6 +38,7 @@ gather_parts(const Basket *basket, bool with_regular)
 	return parts;
 }
 
+/* Notes which offers each rule and each class of train can end, so that steps need no search. */
 static void
 sort_out_offers(OfferFare *fare)
 {
@@ -68,8 +70,9 @@ sort_out_offers(OfferFare *fare)
 	}
 }
 
+/* One fare, without its relaxation and its backward fare. `base` may be NULL. */
 static OfferFare *
-create_fare(const Parts *parts, Fare *base, bool backward)
+create_fare(const SharedParts *parts, Fare *base, bool backward)
 {
 	const Catalogue *catalogue = parts->basket->catalogue;
 	OfferFare *fare = palloc(sizeof(OfferFare));
@@ -114,7 +117,7 @@ create_fare(const Parts *parts, Fare *base, bool backward)
  * same rides that is never dearer, which is all that a relaxation with `timing` must promise.
  */
 static Fare *
-create_with_relaxation(const Parts *parts, Fare *base, bool backward)
+create_with_relaxation(const SharedParts *parts, Fare *base, bool backward)
 {
 	OfferFare *fare = create_fare(parts, base, backward);
 
@@ -123,10 +126,11 @@ create_with_relaxation(const Parts *parts, Fare *base, bool backward)
 	return &fare->fare;
 }
 
+/* The catalogue over a base, which may be NULL, with all the sibling fares that the base has. */
 static Fare *
 wrap(const Catalogue *catalogue, const Party *party, Fare *base)
 {
-	Parts parts = gather_parts(
+	SharedParts parts = gather_parts(
 	    basket_create(catalogue, party, base != NULL ? base->scale : 0, (OfferFilter){0}), true);
 	Fare *fare = create_with_relaxation(&parts, base, false);
 
@@ -135,6 +139,7 @@ wrap(const Catalogue *catalogue, const Party *party, Fare *base)
 	return fare;
 }
 
+/* Of the base's currencies, the one that the catalogue is in. */
 static Fare *
 in_currency_of(const Catalogue *catalogue, Fare *base)
 {
@@ -151,8 +156,7 @@ in_currency_of(const Catalogue *catalogue, Fare *base)
 static bool
 has_catalogue(const char *model)
 {
-	return model != NULL && strcmp(model, "none") != 0 && strcmp(model, "gtfs_v1") != 0 &&
-	       strcmp(model, "gtfs_v2") != 0 && catalogue_exists(model);
+	return !model_is_gtfs(model) && !model_is(model, MODEL_NONE) && catalogue_exists(model);
 }
 
 static const Party *
@@ -164,62 +168,51 @@ keep_party(Datum datum)
 	return party;
 }
 
-/* Without a catalogue everybody pays the same, in each currency. */
-static Fare *
-multiply(const Timetable *timetable, Fare *plain, const Party *party)
+/* An empty catalogue over the fare of each currency multiplies it, and checks the party. */
+Fare *
+fare_for_party(const Timetable *timetable, Fare *single, Datum value)
 {
-	const Catalogue *empty = catalogue_get(timetable, "none");
+	const Party *party = keep_party(value);
 	Fare *first = NULL, **link = &first;
 
-	for (Fare *base = plain; base != NULL; base = base->next_currency)
+	for (Fare *base = single; base != NULL; base = base->next_currency)
 	{
-		*link = wrap(empty, party, base);
+		*link = wrap(catalogue_get(timetable, MODEL_NONE), party, base);
 		link = &(*link)->next_currency;
 	}
-	return party->count > 1 ? first : plain;
+	return party->count > 1 ? first : single;
 }
 
-static Fare *
-open_model(const Timetable *timetable, const char *model, const FareOptions *options,
-           PlainFareOpener open_plain, int depth)
+static bool
+open_offers(const FareRequest *request, Fare **fare)
 {
-	FareOptions *alone = palloc(sizeof(FareOptions));
-	const Party *party = keep_party(options->party);
+	if (!has_catalogue(request->model))
+		return false;
+
+	const Party *party = keep_party(request->options.party);
+	FareRequest regular = fare_request_for_part(request);
+	const Catalogue *catalogue = catalogue_get(request->timetable, request->model);
 	Fare *base = NULL;
 
-	*alone = *options;
-	alone->party = 0;
-	if (!has_catalogue(model))
-	{
-		base = open_plain(timetable, model, alone);
-		return options->party != 0 && base != NULL ? multiply(timetable, base, party) : base;
-	}
-	if (depth == DEEPEST_BASE)
-		ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
-		        errmsg("model \"%s\" is based on itself, or lies under more than %d others", model,
-		               DEEPEST_BASE - 1));
-
-	const Catalogue *catalogue = catalogue_get(timetable, model);
-
 	if (catalogue->source == REGULAR_OWN_TICKETS)
-		base = open_plain(timetable, model, alone);
-	else if (catalogue->source == REGULAR_BASE_MODEL)
-		base = open_model(timetable, catalogue->base_model, alone, open_plain, depth + 1);
-	return wrap(catalogue, party, in_currency_of(catalogue, base));
+		regular.except = &offers_kind;
+	else
+		regular.model = catalogue->base_model;
+	if (catalogue->source == REGULAR_OWN_TICKETS || catalogue->source == REGULAR_BASE_MODEL)
+		base = fare_open_request(&regular);
+	*fare = wrap(catalogue, party, in_currency_of(catalogue, base));
+	return true;
 }
 
-Fare *
-offers_fare_open(const Timetable *timetable, const char *model, const FareOptions *options,
-                 PlainFareOpener open_plain)
-{
-	return open_model(timetable, model, options, open_plain, 0);
-}
+const FareKind offers_kind = {.open = open_offers, .prices_parties = true};
 
 Fare *
-offers_fixed_prices(const Timetable *timetable, const char *model, Datum party, const char *offer)
+fare_open_fixed_prices(const Timetable *timetable, const char *model, Datum party,
+                       const char *offer)
 {
-	const Catalogue *catalogue = catalogue_get(timetable, has_catalogue(model) ? model : "none");
-	Parts parts = gather_parts(
+	const Catalogue *catalogue =
+	    catalogue_get(timetable, has_catalogue(model) ? model : MODEL_NONE);
+	SharedParts parts = gather_parts(
 	    basket_create(catalogue, keep_party(party), 0, (OfferFilter){true, offer}), false);
 
 	return &create_fare(&parts, NULL, false)->fare;

@@ -106,8 +106,9 @@ read_travellers(const Fields *fields, Party *party)
 	{
 		bool known = i < nages && !unknown[i];
 
-		party->travellers[i] = (Traveller){known ? DatumGetInt32(ages[i]) : NONE,
-		                                   i < list_length(cards) ? list_nth(cards, i) : NULL};
+		party->travellers[i] =
+		    (Traveller){.age = known ? DatumGetInt32(ages[i]) : NONE,
+		                .card = i < list_length(cards) ? list_nth(cards, i) : NULL};
 		if (known && (party->travellers[i].age < 0 || party->travellers[i].age > OLDEST))
 			refuse(errmsg("ages must be between 0 and %d", OLDEST));
 	}

@@ -1,5 +1,5 @@
 /*
- * traveller.c
+ * named_state.c
  *		Steps and comparisons of cfare.fare_state, which forgets nothing and needs no feed.
  */
 #include "postgres.h"
@@ -7,30 +7,32 @@
 #include "miscadmin.h"
 
 #include "fare/graph/dominance.h"
-#include "fare/graph/traveller.h"
+#include "fare/graph/named_state.h"
+#include "fare/graph/variables.h"
+#include "support/pareto.h"
 
-Traveller
-traveller_create(const Model *model, int32 ticket)
+NamedState
+named_state_create(const Model *model, TicketIndex ticket)
 {
-	return (Traveller){ticket, NULL, NO_TIME, new_array(int64, model->quantities.count),
-	                   new_array(Names, names_count(&model->variable_names))};
+	return (NamedState){.ticket = ticket,
+	                    .first_boarding = NO_TIME,
+	                    .values = new_array(int64, model->quantities.count),
+	                    .sets = new_array(Names, names_count(&model->variable_names))};
 }
 
 void
-traveller_add_member(const Model *model, Traveller *traveller, int32 set, const char *member)
+named_state_add_member(const Model *model, NamedState *outcome, int32 set, const char *member)
 {
 	CHECK_FOR_INTERRUPTS();
-	names_add(&traveller->sets[set], member);
-	traveller->values[set] = names_count(&traveller->sets[set]);
-	for (int32 q = names_count(&model->variable_names); q < model->quantities.count; q++)
-		if (model->quantities.items[q].variable == set)
-			traveller->values[q] |= member_counts(&model->quantities.items[q], member);
+	names_add(&outcome->sets[set], member);
+	outcome->values[set] = names_count(&outcome->sets[set]);
+	update_by_member(model, outcome->values, NULL, set, member);
 }
 
-static Traveller
-copy_of(const Model *model, const Traveller *original)
+static NamedState
+copy_of(const Model *model, const NamedState *original)
 {
-	Traveller copy = traveller_create(model, original->ticket);
+	NamedState copy = named_state_create(model, original->ticket);
 
 	copy.last_zone = original->last_zone;
 	copy.first_boarding = original->first_boarding;
@@ -41,86 +43,79 @@ copy_of(const Model *model, const Traveller *original)
 	return copy;
 }
 
-static void
-add_to_sum(int64 *sum, int64 amount)
-{
-	*sum = Min(*sum + amount, UNLIMITED - 1);
-}
-
+/* A NULL selector takes every id. */
 static bool
 selects(const char *selector, const char *id)
 {
 	return selector == NULL || (id != NULL && strcmp(selector, id) == 0);
 }
 
+/* Applies those marks of one entry of BareModel.mark_index that select the step. */
 static void
-apply_marks(const BareModel *bare, int32 file, const NamedStep *step, Traveller *traveller)
+apply_marks(const BareModel *bare, int32 file, const NamedStep *step, NamedState *outcome)
 {
 	const Model *model = bare->model;
 
 	for (int32 i = bare->mark_index.items[file]; i < bare->mark_index.items[file + 1]; i++)
 	{
 		const Mark *mark = &bare->marks.items[i];
-		QuantityKind kind = model->quantities.items[mark->variable].kind;
-		int64 *value = &traveller->values[mark->variable];
 
 		if (!(step->board ? mark->on_board : mark->on_ride) ||
 		    !selects(mark->route_id, step->route_id) || !selects(mark->trip_id, step->trip_id) ||
 		    !selects(mark->from_stop_id, step->from_stop_id))
 			continue;
-		if (kind == QUANTITY_SET)
-			traveller_add_member(model, traveller, mark->variable,
-			                     name_of(&model->members, mark->value));
-		else if (kind == QUANTITY_SUM)
-			add_to_sum(value, mark->value);
+		if (model->quantities.items[mark->variable].kind == QUANTITY_SET)
+			named_state_add_member(model, outcome, mark->variable,
+			                       name_of(&model->members, mark->value));
 		else
-			*value = Max(*value, mark->value);
+			update_by_amount(model, outcome->values, mark->variable, mark->value);
 	}
 }
 
-static void
-set_time(const Model *model, const NamedStep *step, Traveller *traveller)
+/* The value of `elapsed` at the step. An error if the model needs a time that is not given. */
+static int64
+elapsed_at(const Model *model, const NamedStep *step, const NamedState *outcome)
 {
-	const int64 *caps = model->tickets[traveller->ticket].caps;
-	bool knows_elapsed = step->time != NO_TIME && traveller->first_boarding != NO_TIME;
+	const int64 *caps = model->tickets[outcome->ticket].caps;
+	bool knows_elapsed = step->time != NO_TIME && outcome->first_boarding != NO_TIME;
 
 	if ((caps[Q_ELAPSED] > 0 && !knows_elapsed) ||
 	    (caps[Q_CLOCK] + caps[Q_WEEKDAY] > 0 && step->time == NO_TIME))
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
 		        errmsg("model \"%s\" depends on the time, so each step needs one", model->name));
-	if (knows_elapsed)
-	{
-		if (step->time - traveller->first_boarding < traveller->values[Q_ELAPSED])
-			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			        errmsg("a step is earlier than the one before it"));
-		traveller->values[Q_ELAPSED] = step->time - traveller->first_boarding;
-	}
-	traveller->values[Q_CLOCK] = step->local.clock;
-	traveller->values[Q_WEEKDAY] = step->local.weekday;
+	if (!knows_elapsed)
+		return outcome->values[Q_ELAPSED];
+	if (step->time - outcome->first_boarding < outcome->values[Q_ELAPSED])
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("a step is earlier than the one before it"));
+	return step->time - outcome->first_boarding;
 }
 
 /* `zone` is "" for none. */
-static Traveller
-after_step(const BareModel *bare, const Traveller *before, const NamedStep *step, const char *zone)
+static NamedState
+after_step(const BareModel *bare, const NamedState *before, const NamedStep *step, const char *zone)
 {
 	const Model *model = bare->model;
-	Traveller after = copy_of(model, before);
+	NamedState after = copy_of(model, before);
 	int32 stop = names_find(&bare->stops, step->stop_id);
 	int64 *values = after.values;
 
 	if (before->ticket == model->unboarded)
 		after.first_boarding = step->time;
-	set_time(model, step, &after);
-	values[Q_BOARD] = step->board;
-	values[Q_TRANSFER] = step->board && before->ticket != model->unboarded;
-	values[Q_ZONE] = model_zone_rank(model, zone);
-	add_to_sum(&values[Q_TRANSFERS], values[Q_TRANSFER]);
-	add_to_sum(&values[Q_STOPS], !step->board);
-	add_to_sum(&values[Q_DISTANCE], step->metres);
+
+	StepReading reading = {.board = step->board,
+	                       .transfer = step->board && before->ticket != model->unboarded,
+	                       .crosses_border = zone[0] != '\0' && !selects(before->last_zone, zone),
+	                       .zone_rank = model_zone_rank(model, zone),
+	                       .distance = capped_sum(values[Q_DISTANCE], step->metres),
+	                       .elapsed = elapsed_at(model, step, &after),
+	                       .clock = step->local.clock,
+	                       .weekday = step->local.weekday};
+
+	update_built_ins(values, &reading);
 	if (zone[0] != '\0')
 	{
-		add_to_sum(&values[Q_BORDERS], !selects(after.last_zone, zone));
-		traveller_add_member(model, &after, Q_ZONES, zone);
+		named_state_add_member(model, &after, Q_ZONES, zone);
 		after.last_zone = zone;
 	}
 	apply_marks(bare, 0, step, &after);
@@ -139,8 +134,9 @@ lacks_a_member(const Names *set, const Names *of)
 	return false;
 }
 
+/* As machine_dominates, with sets compared by the names of their members. */
 static bool
-dominates(const BareModel *bare, const Traveller *a, const Traveller *b)
+dominates(const BareModel *bare, const NamedState *a, const NamedState *b)
 {
 	const Model *model = bare->model;
 	Difference difference = {0};
@@ -167,30 +163,13 @@ dominates(const BareModel *bare, const Traveller *a, const Traveller *b)
 	return never_dearer(bare->analysis, a->ticket, b->ticket, difference);
 }
 
-static bool
-is_dominated(const BareModel *bare, const Traveller *traveller, const Travellers *by)
-{
-	for (int32 i = 0; i < by->count; i++)
-		if (dominates(bare, &by->items[i], traveller))
-			return true;
-	return false;
-}
-
 static void
-admit(const BareModel *bare, Travellers *outcomes, Traveller added)
+admit(const BareModel *bare, NamedStates *outcomes, NamedState added)
 {
-	int32 kept = 0;
-
-	if (is_dominated(bare, &added, outcomes))
-		return;
-	for (int32 i = 0; i < outcomes->count; i++)
-		if (!dominates(bare, &added, &outcomes->items[i]))
-			outcomes->items[kept++] = outcomes->items[i];
-	if (kept == MOST_TRAVELLERS)
+	pareto_add(*outcomes, added, dominates(bare, member, &added), dominates(bare, &added, member));
+	if (outcomes->count > MOST_NAMED_STATES)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		        errmsg("a fare state would have more than %d outcomes", MOST_TRAVELLERS));
-	outcomes->count = kept;
-	*vector_add(*outcomes) = added;
+		        errmsg("a fare state would have more than %d outcomes", MOST_NAMED_STATES));
 }
 
 static int
@@ -206,19 +185,19 @@ zones_of_stop(const BareModel *bare, const char *stop_id, const char ***zones)
 	return count;
 }
 
-Travellers
-travellers_step(const BareModel *bare, const Travellers *before, const NamedStep *step)
+NamedStates
+named_states_step(const BareModel *bare, const NamedStates *before, const NamedStep *step)
 {
 	const char **zones = step->zones;
 	int nzones = zones != NULL ? step->nzones : zones_of_stop(bare, step->stop_id, &zones);
-	Travellers start = {0}, after = {0};
+	NamedStates start = {0}, after = {0};
 
 	if (before->count == 0)
 	{
 		if (!step->board)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			        errmsg("a journey's first step must be a boarding"));
-		*vector_add(start) = traveller_create(bare->model, bare->model->unboarded);
+		*vector_add(start) = named_state_create(bare->model, bare->model->unboarded);
 		before = &start;
 	}
 	for (int32 i = 0; i < before->count; i++)
@@ -229,10 +208,10 @@ travellers_step(const BareModel *bare, const Travellers *before, const NamedStep
 }
 
 bool
-travellers_dominate(const BareModel *bare, const Travellers *a, const Travellers *b)
+named_states_dominate(const BareModel *bare, const NamedStates *a, const NamedStates *b)
 {
 	for (int32 i = 0; i < b->count; i++)
-		if (!is_dominated(bare, &b->items[i], a))
+		if (!pareto_any(*a, dominates(bare, member, &b->items[i])))
 			return false;
 	return (a->count == 0) == (b->count == 0);
 }

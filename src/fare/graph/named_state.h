@@ -1,29 +1,29 @@
 /*
- * traveller.h
+ * named_state.h
  *		One outcome of a cfare.fare_state: a ticket and all variables, with members by name.
  */
-#ifndef CFARE_FARE_GRAPH_TRAVELLER_H
-#define CFARE_FARE_GRAPH_TRAVELLER_H
+#ifndef CFARE_FARE_GRAPH_NAMED_STATE_H
+#define CFARE_FARE_GRAPH_NAMED_STATE_H
 
 #include "fare/graph/bare_model.h"
 #include "timetable/timetable.h"
 
-#define MOST_TRAVELLERS 1000
+#define MOST_NAMED_STATES 1000
 
 /* Of a step or a first boarding. */
 #define NO_TIME PG_INT64_MIN
 
-typedef struct Traveller
+typedef struct NamedState
 {
-	int32 ticket;
+	TicketIndex ticket;
 	const char *last_zone; /* or NULL */
 	int64 first_boarding;  /* in seconds since 1970 */
 	int64 *values;         /* by quantity */
 	Names *sets;           /* by variable */
-} Traveller;
+} NamedState;
 
 /* Before the first step there are none. */
-typedef VECTOR(Traveller) Travellers;
+typedef VECTOR(NamedState) NamedStates;
 
 /* A cfare.fare_step. What it does not tell is NULL. */
 typedef struct NamedStep
@@ -37,16 +37,17 @@ typedef struct NamedStep
 	LocalTime local;
 } NamedStep;
 
-extern Traveller traveller_create(const Model *model, int32 ticket);
+extern NamedState named_state_create(const Model *model, TicketIndex ticket);
 
 /* Keeps the quantities that are derived from the set up to date. */
-extern void traveller_add_member(const Model *model, Traveller *traveller, int32 set,
-                                 const char *member);
+extern void named_state_add_member(const Model *model, NamedState *outcome, int32 set,
+                                   const char *member);
 
-extern Travellers travellers_step(const BareModel *bare, const Travellers *before,
-                                  const NamedStep *step);
+extern NamedStates named_states_step(const BareModel *bare, const NamedStates *before,
+                                     const NamedStep *step);
 
 /* Whatever steps follow, is the cheapest of `a` never dearer than the cheapest of `b`? */
-extern bool travellers_dominate(const BareModel *bare, const Travellers *a, const Travellers *b);
+extern bool named_states_dominate(const BareModel *bare, const NamedStates *a,
+                                  const NamedStates *b);
 
 #endif

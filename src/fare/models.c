@@ -1,0 +1,35 @@
+/*
+ * models.c
+ *		Reads cfare.models, which names the tariffs of every kind.
+ */
+#include "postgres.h"
+
+#include "fare/models.h"
+#include "sql/rows.h"
+
+ModelEntry
+model_entry_read(const char *model)
+{
+	Rows *rows = rows_open(
+	    "SELECT currency::text, start_ticket::text FROM cfare.models WHERE model = $1", model);
+	ModelEntry entry = {0};
+
+	while (rows_next(rows))
+		entry = (ModelEntry){.exists = true,
+		                     .currency = rows->nulls[0] ? NULL : pstrdup(rows_text(rows, 0)),
+		                     .start_ticket = rows->nulls[1] ? NULL : pstrdup(rows_text(rows, 1))};
+	return entry;
+}
+
+void
+report_unknown_model(const char *model)
+{
+	Rows *rows = rows_open("SELECT concat(string_agg(model, ', ') || ', ') FROM "
+	                       "(SELECT model FROM cfare.models ORDER BY model LIMIT 10) known",
+	                       NULL);
+
+	rows_next(rows);
+	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("model \"%s\" does not exist", model),
+	        errhint("The models are: %s%s, %s and %s.", rows_text(rows, 0), MODEL_GTFS_V1,
+	                MODEL_GTFS_V2, MODEL_NONE));
+}
