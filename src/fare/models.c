@@ -4,20 +4,25 @@
  */
 #include "postgres.h"
 
+#include "fare/model_rows.h"
 #include "fare/models.h"
-#include "sql/rows.h"
+
+const ModelTable models_table = {
+    .name = "models",
+    .index = "models_pkey",
+    .types = "ttt",
+    .query = "SELECT model, currency::text, start_ticket::text FROM cfare.models WHERE model = $1"};
 
 ModelEntry
-model_entry_read(const char *model)
+model_entry_read(const char *model, bool restricted)
 {
-	Rows *rows = rows_open(
-	    "SELECT currency::text, start_ticket::text FROM cfare.models WHERE model = $1", model);
+	ModelRows *rows = model_rows_open(&models_table, model, restricted);
 	ModelEntry entry = {0};
 
-	while (rows_next(rows))
+	while (model_rows_next(rows))
 		entry = (ModelEntry){.exists = true,
-		                     .currency = rows->nulls[0] ? NULL : pstrdup(rows_text(rows, 0)),
-		                     .start_ticket = rows->nulls[1] ? NULL : pstrdup(rows_text(rows, 1))};
+		                     .currency = model_rows_text(rows, 1),
+		                     .start_ticket = model_rows_text(rows, 2)};
 	return entry;
 }
 

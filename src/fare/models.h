@@ -18,8 +18,8 @@ typedef struct ModelEntry
 	const char *start_ticket; /* NULL unless it has a ticket graph */
 } ModelEntry;
 
-/* In the current memory context. */
-extern ModelEntry model_entry_read(const char *model);
+/* In the current memory context. `restricted` is as in CacheRequest. */
+extern ModelEntry model_entry_read(const char *model, bool restricted);
 
 /* Raises the error, with a hint that lists the models. */
 extern void report_unknown_model(const char *model) pg_attribute_noreturn();

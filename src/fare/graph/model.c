@@ -6,8 +6,44 @@
 
 #include "fare/graph/condition.h"
 #include "fare/graph/model.h"
-#include "fare/graph/model_rows.h"
 #include "fare/graph/sorting.h"
+#include "fare/model_rows.h"
+#include "fare/models.h"
+
+const char *const model_tables[] = {"models",    "tickets", "transitions", "stop_zones",
+                                    "variables", "marks",   NULL};
+
+static const ModelTable tickets_table = {
+    .name = "tickets",
+    .index = "tickets_pkey",
+    .types = "ttn",
+    .query =
+        "SELECT model, ticket::text, price::numeric FROM cfare.tickets WHERE model = $1 ORDER BY 2"};
+static const ModelTable transitions_table = {
+    .name = "transitions",
+    .index = "transitions_pkey",
+    .types = "ttitt",
+    .query = "SELECT model, from_ticket::text, seq::int, to_ticket::text, condition::text "
+             "FROM cfare.transitions WHERE model = $1 ORDER BY 2, 3"};
+static const ModelTable stop_zones_table = {
+    .name = "stop_zones",
+    .index = "stop_zones_pkey",
+    .types = "ttt",
+    .query = "SELECT model, stop_id::text, zone::text FROM cfare.stop_zones WHERE model = $1",
+    .is_scattered = true};
+static const ModelTable variables_table = {
+    .name = "variables",
+    .index = "variables_pkey",
+    .types = "ttt",
+    .query =
+        "SELECT model, variable::text, kind::text FROM cfare.variables WHERE model = $1 ORDER BY 2"};
+static const ModelTable marks_table = {
+    .name = "marks",
+    .index = "marks_model_idx",
+    .types = "ttntttttt",
+    .query = "SELECT model, variable::text, amount::numeric, member::text, step::text, "
+             "route_id::text, trip_id::text, from_stop_id::text, stop_id::text "
+             "FROM cfare.marks WHERE model = $1"};
 
 static const struct
 {
@@ -48,10 +84,11 @@ cheaper_first(const void *left, const void *right)
 	return strcmp(a->name, b->name);
 }
 
+/* Numbers the tickets by price, at the finest scale that any price has. */
 static void
 load_tickets(Model *model, bool restricted)
 {
-	ModelRows *rows = model_rows_open(TABLE_TICKETS, model->name, restricted);
+	ModelRows *rows = model_rows_open(&tickets_table, model->name, restricted);
 	VECTOR(Ticket) tickets = {0};
 	NumericVector prices = {0};
 
@@ -59,7 +96,8 @@ load_tickets(Model *model, bool restricted)
 	{
 		Numeric price = model_rows_numeric(rows, 2);
 
-		*vector_add(tickets) = (Ticket){required_text(model, rows, 1), MONEY_UNKNOWN};
+		*vector_add(tickets) =
+		    (Ticket){.name = required_text(model, rows, 1), .price = MONEY_UNKNOWN};
 		*vector_add(prices) = price;
 		if (price != NULL)
 			model->scale = Max(model->scale, money_scale(price));
@@ -92,13 +130,14 @@ add_variable(Model *model, const char *name, QuantityKind kind)
 		ereport(ERROR, errcode(ERRCODE_RESERVED_NAME),
 		        errmsg("variable \"%s\" of model \"%s\" has the name of a built-in one", name,
 		               model->name));
-	*vector_add(model->quantities) = (Quantity){kind, number};
+	*vector_add(model->quantities) = (Quantity){.kind = kind, .variable = number};
 }
 
+/* Each event also gets two quantities that remember whether it was ever true, or false. */
 static void
 load_variables(Model *model, bool restricted)
 {
-	ModelRows *rows = model_rows_open(TABLE_VARIABLES, model->name, restricted);
+	ModelRows *rows = model_rows_open(&variables_table, model->name, restricted);
 
 	for (int i = 0; i < NBUILT_IN; i++)
 		add_variable(model, built_in[i].name, built_in[i].kind);
@@ -116,11 +155,12 @@ load_variables(Model *model, bool restricted)
 	for (int32 i = NBUILT_IN; i < names_count(&model->variable_names); i++)
 		if (model->quantities.items[i].kind == QUANTITY_EVENT)
 		{
-			*vector_add(model->quantities) = (Quantity){QUANTITY_SEEN, i};
-			*vector_add(model->quantities) = (Quantity){QUANTITY_MISSED, i};
+			*vector_add(model->quantities) = (Quantity){.kind = QUANTITY_SEEN, .variable = i};
+			*vector_add(model->quantities) = (Quantity){.kind = QUANTITY_MISSED, .variable = i};
 		}
 }
 
+/* The amount comes apart, since its scale is known only after the last mark. */
 static Mark
 read_mark(Model *model, const ModelRows *rows, Numeric *amount)
 {
@@ -163,7 +203,7 @@ read_mark(Model *model, const ModelRows *rows, Numeric *amount)
 static void
 load_marks(Model *model, bool restricted)
 {
-	ModelRows *rows = model_rows_open(TABLE_MARKS, model->name, restricted);
+	ModelRows *rows = model_rows_open(&marks_table, model->name, restricted);
 	NumericVector amounts = {0};
 
 	while (model_rows_next(rows))
@@ -190,7 +230,8 @@ load_marks(Model *model, bool restricted)
 	}
 }
 
-static int32
+/* `role` is the column that names it, for the error. */
+static TicketIndex
 find_ticket(const Model *model, const char *name, const char *role)
 {
 	TicketIndex ticket = names_find(&model->ticket_names, name);
@@ -205,7 +246,7 @@ find_ticket(const Model *model, const char *name, const char *role)
 static void
 load_transitions(Model *model, bool restricted)
 {
-	ModelRows *rows = model_rows_open(TABLE_TRANSITIONS, model->name, restricted);
+	ModelRows *rows = model_rows_open(&transitions_table, model->name, restricted);
 	VECTOR(Transition) read = {0}, grouped;
 	IntVector owners = {0}, index;
 
@@ -228,10 +269,11 @@ load_transitions(Model *model, bool restricted)
 	model->tickets[model->unboarded] = model->tickets[model->start];
 }
 
+/* Numbers the zones in byte order. */
 static void
 load_stop_zones(Model *model, bool restricted)
 {
-	ModelRows *rows = model_rows_open(TABLE_STOP_ZONES, model->name, restricted);
+	ModelRows *rows = model_rows_open(&stop_zones_table, model->name, restricted);
 	Names met = {0};
 
 	while (model_rows_next(rows))
@@ -240,7 +282,7 @@ load_stop_zones(Model *model, bool restricted)
 		int size = strlen(stop_id) + 1;
 
 		*vector_add(model->stop_zones) =
-		    (StopZone){model->stop_id_text.count, names_add(&met, zone)};
+		    (StopZone){.stop_id = model->stop_id_text.count, .zone = names_add(&met, zone)};
 		vector_reserve(model->stop_id_text, size);
 		memcpy(model->stop_id_text.items + model->stop_id_text.count, stop_id, size);
 		model->stop_id_text.count += size;
@@ -260,20 +302,17 @@ load_stop_zones(Model *model, bool restricted)
 Model *
 model_load(const char *name, bool restricted)
 {
-	ModelRows *rows = model_rows_open(TABLE_MODELS, name, restricted);
+	ModelEntry entry = model_entry_read(name, restricted);
+
+	if (entry.start_ticket == NULL)
+		return NULL;
+
 	Model *model = palloc0(sizeof(Model));
-	const char *start = NULL;
 
 	model->name = pstrdup(name);
-	while (model_rows_next(rows))
-	{
-		model->currency = model_rows_text(rows, 1);
-		start = model_rows_text(rows, 2);
-	}
-	if (start == NULL)
-		return NULL;
+	model->currency = entry.currency;
 	load_tickets(model, restricted);
-	model->start = find_ticket(model, start, "models.start_ticket");
+	model->start = find_ticket(model, entry.start_ticket, "models.start_ticket");
 	load_variables(model, restricted);
 	load_marks(model, restricted);
 	load_transitions(model, restricted);
