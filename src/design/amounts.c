@@ -76,7 +76,7 @@ amounts_accept_type(Oid type)
 }
 
 static void
-refuse_size(const Amounts *amounts, int32 number)
+refuse_size(const AmountColumn *amounts, int32 number)
 {
 	ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
 	        errmsg("%s of %s %d is out of range", amounts->name, amounts->place, number + 1),
@@ -85,7 +85,7 @@ refuse_size(const Amounts *amounts, int32 number)
 }
 
 static void
-add_place(Amounts *amounts)
+add_place(AmountColumn *amounts)
 {
 	for (int32 i = 0; i < amounts->units.count; i++)
 	{
@@ -98,7 +98,7 @@ add_place(Amounts *amounts)
 }
 
 void
-amounts_add(Amounts *amounts, Datum value, bool isnull, Oid type)
+amounts_add(AmountColumn *amounts, Datum value, bool isnull, Oid type)
 {
 	int32 number = amounts->units.count;
 
@@ -115,8 +115,7 @@ amounts_add(Amounts *amounts, Datum value, bool isnull, Oid type)
 	while (amounts->scale < decimal.scale)
 		add_place(amounts);
 
-	int128 units =
-	    Min(decimal.units, AMOUNT_LIMIT) * powers_of_ten[amounts->scale - decimal.scale];
+	int128 units = Min(decimal.units, AMOUNT_LIMIT) * powers_of_ten[amounts->scale - decimal.scale];
 
 	if (units >= AMOUNT_LIMIT)
 		refuse_size(amounts, number);
@@ -125,10 +124,10 @@ amounts_add(Amounts *amounts, Datum value, bool isnull, Oid type)
 	amounts->shown = Max(amounts->shown, Min(decimal.shown, MOST_SHOWN));
 }
 
-Amounts
+AmountColumn
 amounts_from_prices(ArrayType *prices)
 {
-	Amounts amounts = {.name = "the price", .place = "zone count"};
+	AmountColumn amounts = {.name = "the price", .place = "zone count"};
 	Datum *values;
 	bool *nulls;
 	int count;
@@ -143,7 +142,7 @@ amounts_from_prices(ArrayType *prices)
 }
 
 void
-amounts_align(Amounts *first, Amounts *second)
+amounts_align(AmountColumn *first, AmountColumn *second)
 {
 	while (first->scale != second->scale)
 		add_place(first->scale < second->scale ? first : second);
@@ -151,7 +150,7 @@ amounts_align(Amounts *first, Amounts *second)
 }
 
 void
-amounts_refine(Amounts *amounts, int digits)
+amounts_refine(AmountColumn *amounts, int digits)
 {
 	while (amounts->largest > 0 && (double) amounts->largest < pow(10, digits - 1) &&
 	       amounts->scale < MOST_SCALE)
@@ -159,7 +158,7 @@ amounts_refine(Amounts *amounts, int digits)
 }
 
 Datum
-amounts_array_datum(const Amounts *like, const int64 *units, int32 count)
+amounts_array_datum(const AmountColumn *like, const int64 *units, int32 count)
 {
 	Datum *values = raw_array(Datum, count);
 

@@ -21,7 +21,7 @@ typedef int128 Total;
 
 #define TOTAL_INFINITE ((Total) 1 << 125)
 
-typedef struct Amounts
+typedef struct AmountColumn
 {
 	const char *name;  /* for errors: "passengers" */
 	const char *place; /* for errors: "demand row" */
@@ -29,27 +29,27 @@ typedef struct Amounts
 	int64 largest;
 	int scale; /* a unit is 10^-scale; it shrinks when a value needs that */
 	int shown; /* the decimal places that results show at least */
-} Amounts;
+} AmountColumn;
 
 extern bool amounts_accept_type(Oid type);
-extern void amounts_add(Amounts *amounts, Datum value, bool isnull, Oid type);
+extern void amounts_add(AmountColumn *amounts, Datum value, bool isnull, Oid type);
 
 /* A list of one or more prices. */
-extern Amounts amounts_from_prices(ArrayType *prices);
+extern AmountColumn amounts_from_prices(ArrayType *prices);
 
 /* Gives both the smaller unit of the two. */
-extern void amounts_align(Amounts *first, Amounts *second);
+extern void amounts_align(AmountColumn *first, AmountColumn *second);
 
 /* Shrinks the unit until the largest amount has this many digits. */
-extern void amounts_refine(Amounts *amounts, int digits);
+extern void amounts_refine(AmountColumn *amounts, int digits);
 
 static inline Datum
-amount_datum(const Amounts *like, int128 units)
+amount_datum(const AmountColumn *like, int128 units)
 {
 	return NumericGetDatum(units_to_trimmed_numeric(units, like->scale, like->shown));
 }
 
-extern Datum amounts_array_datum(const Amounts *like, const int64 *units, int32 count);
+extern Datum amounts_array_datum(const AmountColumn *like, const int64 *units, int32 count);
 
 static inline Total
 deviation_of(int64 passengers, int64 price, int64 reference)

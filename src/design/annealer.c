@@ -40,13 +40,13 @@ struct Annealer
 	double typical_loss;
 	int64 next_pricing; /* in the search's work */
 
-	int32 *first_zones; /* one for each part of the network */
-	int32 *chain_zones;
+	ZoneNumber *first_zones; /* one for each part of the network */
+	ZoneNumber *chain_zones;
 	Total chain_best;
 	int32 runs_without_gain;
 
-	int32 *trial;
-	int32 *queue;
+	ZoneNumber *trial;
+	DemandStop *queue;
 	int64 *marks;
 	int64 mark;
 };
@@ -68,9 +68,9 @@ by_chance(Annealer *annealer, double chance)
  * stops are kept as they are.
  */
 static void
-grow_zones(Annealer *annealer, int32 queued, int32 over)
+grow_zones(Annealer *annealer, int32 queued, ZoneNumber over)
 {
-	const StopGraph *graph = &annealer->problem->graph;
+	const StopAdjacency *graph = &annealer->problem->graph;
 	int32 *queue = annealer->queue, *zone_of = annealer->trial;
 	int64 mark = ++annealer->mark;
 
@@ -83,7 +83,7 @@ grow_zones(Annealer *annealer, int32 queued, int32 over)
 		queue[pick] = queue[--queued];
 		for_arcs_of (arc, graph, stop)
 		{
-			int32 next = graph->heads[arc];
+			DemandStop next = graph->heads[arc];
 
 			if (zone_of[next] == over && annealer->marks[next] != mark)
 			{
@@ -98,31 +98,31 @@ grow_zones(Annealer *annealer, int32 queued, int32 over)
 
 /* Queues the stops that are in the zone, or those that are not. */
 static int32
-queue_stops(Annealer *annealer, int32 zone, bool inside)
+queue_stops(Annealer *annealer, ZoneNumber zone, bool inside)
 {
 	int32 count = 0;
 
-	for (int32 stop = 0; stop < annealer->problem->nstops; stop++)
+	for (DemandStop stop = 0; stop < annealer->problem->nstops; stop++)
 		if ((annealer->trial[stop] == zone) == inside)
 			annealer->queue[count++] = stop;
 	return count;
 }
 
 static void
-dissolve_zone(Annealer *annealer, int32 zone)
+dissolve_zone(Annealer *annealer, ZoneNumber zone)
 {
 	grow_zones(annealer, queue_stops(annealer, zone, false), zone);
 }
 
 /* Gives a zone, if it is empty, part of another one. */
 static void
-refill_zone(Annealer *annealer, int32 zone)
+refill_zone(Annealer *annealer, ZoneNumber zone)
 {
 	if (queue_stops(annealer, zone, true) > 0)
 		return;
 
 	int32 seed = random_below(annealer, annealer->problem->nstops);
-	int32 donor = annealer->trial[seed];
+	ZoneNumber donor = annealer->trial[seed];
 
 	annealer->trial[seed] = zone;
 
@@ -137,17 +137,17 @@ refill_zone(Annealer *annealer, int32 zone)
 
 /* Appends the stops that `root` reaches within its zone and without marks from `since` on. */
 static int32
-append_piece(Annealer *annealer, int32 count, int32 root, int64 since)
+append_piece(Annealer *annealer, int32 count, DemandStop root, int64 since)
 {
-	const StopGraph *graph = &annealer->problem->graph;
-	const int32 *zone_of = annealer->moves->zone_of;
+	const StopAdjacency *graph = &annealer->problem->graph;
+	const ZoneNumber *zone_of = annealer->moves->zone_of;
 	int32 *queue = annealer->queue, at = count;
 
 	annealer->marks[queue[count++] = root] = since;
 	for (; at < count; at++)
 		for_arcs_of (arc, graph, queue[at])
 		{
-			int32 next = graph->heads[arc];
+			DemandStop next = graph->heads[arc];
 
 			if (zone_of[next] == zone_of[root] && annealer->marks[next] != since)
 				annealer->marks[queue[count++] = next] = since;
@@ -157,11 +157,11 @@ append_piece(Annealer *annealer, int32 count, int32 root, int64 since)
 
 /* Queues a stop with what its move would cut off from the largest piece of its zone. */
 static int32
-queue_with_cut_off(Annealer *annealer, int32 stop)
+queue_with_cut_off(Annealer *annealer, DemandStop stop)
 {
-	const StopGraph *graph = &annealer->problem->graph;
-	const int32 *zone_of = annealer->moves->zone_of;
-	int32 *queue = annealer->queue;
+	const StopAdjacency *graph = &annealer->problem->graph;
+	const ZoneNumber *zone_of = annealer->moves->zone_of;
+	DemandStop *queue = annealer->queue;
 	int32 count = 1, largest_start = 1, largest_end = 1;
 
 	annealer->marks[stop] = ++annealer->mark;
@@ -185,8 +185,8 @@ queue_with_cut_off(Annealer *annealer, int32 stop)
 }
 
 /* A neighbour's zone, or now and then any other that the stop may join. It can be its own. */
-static int32
-propose_zone(Annealer *annealer, int32 stop)
+static ZoneNumber
+propose_zone(Annealer *annealer, DemandStop stop)
 {
 	const ZoneProblem *problem = annealer->problem;
 	const int32 *first_arc = problem->graph.first_arc;
@@ -194,7 +194,7 @@ propose_zone(Annealer *annealer, int32 stop)
 
 	if (by_chance(annealer, 0.2))
 	{
-		int32 zone = random_below(annealer, problem->max_zones);
+		ZoneNumber zone = random_below(annealer, problem->max_zones);
 
 		if (!problem->connected || annealer->moves->sizes[zone] == 0)
 			return zone;
@@ -205,7 +205,7 @@ propose_zone(Annealer *annealer, int32 stop)
 }
 
 static void
-try_move(Annealer *annealer, int32 stop, double temperature)
+try_move(Annealer *annealer, DemandStop stop, double temperature)
 {
 	ZoneMoves *moves = annealer->moves;
 	int32 old = moves->zone_of[stop], zone = propose_zone(annealer, stop);
@@ -225,7 +225,7 @@ try_move(Annealer *annealer, int32 stop, double temperature)
 
 	for (int32 i = 1; i < count; i++)
 		loss += moves_apply(moves, group[i], zone);
-	loss += moves_foresee(moves, stop, zone);
+	loss += moves_try(moves, stop, zone);
 
 	/* A running estimate of the median. */
 	if (loss > 0 && annealer->typical_loss == 0)
@@ -299,13 +299,13 @@ annealer_run(Annealer *annealer)
 	{
 		memcpy(annealer->trial, annealer->first_zones, size);
 		annealer->chain_best = TOTAL_INFINITE;
-		for (int32 zone = 0; zone < problem->max_zones && zone_search_go_on(annealer->search, 1);
-		     zone++)
+		for (ZoneNumber zone = 0;
+		     zone < problem->max_zones && zone_search_go_on(annealer->search, 1); zone++)
 			refill_zone(annealer, zone);
 	}
 	else
 	{
-		int32 zone = random_below(annealer, problem->max_zones);
+		ZoneNumber zone = random_below(annealer, problem->max_zones);
 
 		memcpy(annealer->trial, annealer->chain_zones, size);
 		dissolve_zone(annealer, zone);

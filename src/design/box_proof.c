@@ -27,7 +27,7 @@ typedef struct PriceBox
 /* A stop of a flow, other than its last. */
 typedef struct FlowStep
 {
-	int32 flow;
+	FlowIndex flow;
 	int32 last_depth;
 	int32 earlier; /* the flow's row in `charges` before this step */
 } FlowStep;
@@ -67,7 +67,7 @@ least_of(const int64 *values, int32 count)
 }
 
 static inline int64
-least_charge(const BoxProof *proof, int32 flow, int32 least, int32 most)
+least_charge(const BoxProof *proof, FlowIndex flow, int32 least, int32 most)
 {
 	int32 max_count = proof->tree.problem->max_count;
 
@@ -76,14 +76,14 @@ least_charge(const BoxProof *proof, int32 flow, int32 least, int32 most)
 }
 
 static inline void
-charge_flow(BoxProof *proof, int32 flow, int32 last_depth, int64 *charges)
+charge_flow(BoxProof *proof, FlowIndex flow, int32 last_depth, int64 *charges)
 {
 	ZoneTree *tree = &proof->tree;
 	int32 nzones = tree->problem->max_zones, last = tree->order[last_depth];
 
 	if (tree->counter.counting == COUNT_MULTIPLE)
 	{
-		for (int32 zone = 0; zone < nzones; zone++)
+		for (ZoneNumber zone = 0; zone < nzones; zone++)
 		{
 			tree->zone_of[last] = zone;
 
@@ -100,7 +100,7 @@ charge_flow(BoxProof *proof, int32 flow, int32 last_depth, int64 *charges)
 	int64 if_seen = least_charge(proof, flow, range.least, seen + tree->open_stops - 1);
 	int64 if_new = least_charge(proof, flow, seen + 1, range.most);
 
-	for (int32 zone = 0; zone < nzones; zone++)
+	for (ZoneNumber zone = 0; zone < nzones; zone++)
 		charges[zone] = tree->counter.last_seen[zone] == tree->counter.path ? if_seen : if_new;
 }
 
@@ -121,7 +121,7 @@ bound_before(BoxProof *proof, int32 depth)
 }
 
 static Total
-foresee_zone(ZoneTree *tree, int32 zone)
+quick_bound_for_zone(ZoneTree *tree, ZoneNumber zone)
 {
 	const BoxProof *proof = (BoxProof *) tree;
 	int32 depth = tree->depth;
@@ -150,7 +150,7 @@ take_steps(ZoneTree *tree)
 		const int64 *earlier = proof->charges + step.earlier * nzones;
 
 		charge_flow(proof, step.flow, step.last_depth, charges);
-		for (int32 zone = 0; zone < nzones; zone++)
+		for (ZoneNumber zone = 0; zone < nzones; zone++)
 			sums[step.last_depth * nzones + zone] += charges[zone] - earlier[zone];
 	}
 	return bound_before(proof, depth + 1);
@@ -163,7 +163,7 @@ middle_level(const PriceBox *box, int32 k)
 }
 
 static Total
-exact_charge(const BoxProof *proof, int32 flow, int32 k)
+exact_charge(const BoxProof *proof, FlowIndex flow, int32 k)
 {
 	const ZoneProblem *problem = proof->tree.problem;
 	int32 nearest = Max(proof->box.low[k], Min(problem->levels[flow], proof->box.high[k]));
@@ -183,7 +183,7 @@ is_too_wide(ZoneTree *tree)
 
 	if (problem->given.count > 0)
 		return false;
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 	{
 		int32 k = tree->search->counts[flow] - 1;
 
@@ -200,7 +200,7 @@ is_too_wide(ZoneTree *tree)
 }
 
 static const TreeBound box_bound = {
-    .foresee = foresee_zone, .assigned = take_steps, .too_weak = is_too_wide};
+    .quick_bound = quick_bound_for_zone, .assigned = take_steps, .too_weak = is_too_wide};
 
 static void
 open_box(BoxProof *proof)
@@ -211,13 +211,13 @@ open_box(BoxProof *proof)
 
 	zone_tree_restart(&proof->tree, 0);
 	memset(proof->sums[0], 0, sizeof(proof->sums[0]));
-	for (int32 flow = 0; flow < problem->nflows; flow++, charges += nzones)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++, charges += nzones)
 	{
 		for (int32 k = 0; k < problem->max_count; k++)
 			proof->by_count[flow * problem->max_count + k] =
 			    (int64) (exact_charge(proof, flow, k) >> proof->shift);
 		charge_flow(proof, flow, proof->last_depths[flow], charges);
-		for (int32 zone = 0; zone < nzones; zone++)
+		for (ZoneNumber zone = 0; zone < nzones; zone++)
 			proof->sums[0][proof->last_depths[flow] * nzones + zone] += charges[zone];
 	}
 	proof->tree.search->work += 5 * (int64) problem->nflows * problem->max_count;
@@ -252,7 +252,7 @@ list_steps(BoxProof *proof)
 	proof->steps = raw_array(FlowStep, nsteps);
 	proof->last_depths = raw_array(int32, problem->nflows);
 	proof->charges = raw_array(int64, (Size) (nsteps + problem->nflows) * problem->max_zones);
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 		rows[flow] = nsteps + flow;
 	for (int32 depth = 0; depth < problem->nstops; depth++)
 		for_flows_through (at, problem, proof->tree.order[depth])
@@ -261,11 +261,12 @@ list_steps(BoxProof *proof)
 	{
 		for_flows_through (at, problem, proof->tree.order[depth])
 		{
-			int32 flow = problem->flows_through[at];
+			FlowIndex flow = problem->flows_through[at];
 
 			if (proof->last_depths[flow] == depth)
 				continue;
-			proof->steps[count] = (FlowStep){flow, proof->last_depths[flow], rows[flow]};
+			proof->steps[count] = (FlowStep){
+			    .flow = flow, .last_depth = proof->last_depths[flow], .earlier = rows[flow]};
 			rows[flow] = count++;
 		}
 		proof->step_starts[depth + 1] = count;
@@ -273,7 +274,7 @@ list_steps(BoxProof *proof)
 }
 
 BoxProof *
-box_proof_create(ZoneSearch *search, const int32 *order)
+box_proof_create(ZoneSearch *search, const DemandStop *order)
 {
 	const ZoneProblem *problem = search->problem;
 

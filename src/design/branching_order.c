@@ -11,37 +11,37 @@
 #include "design/zone_tree.h"
 
 static double
-pull_of(const ZoneProblem *problem, int32 flow, int32 stops_left)
+pull_of(const ZoneProblem *problem, FlowIndex flow, int32 stops_left)
 {
 	return (double) problem->weights[flow] / ((double) stops_left * stops_left);
 }
 
 static void
-add_pull(ZoneSearch *search, double *pulls, int32 flow, double pull)
+add_pull(ZoneSearch *search, double *pulls, FlowIndex flow, double pull)
 {
 	int32 length;
-	const int32 *stops = flow_stops(search->problem, flow, &length);
+	const DemandStop *stops = flow_stops(search->problem, flow, &length);
 
 	for (int32 i = 0; i < length; i++)
 		pulls[stops[i]] += pull;
 	zone_search_go_on(search, length);
 }
 
-int32 *
+DemandStop *
 branching_order(ZoneSearch *search)
 {
 	const ZoneProblem *problem = search->problem;
-	int32 *order = raw_array(int32, problem->nstops);
+	DemandStop *order = raw_array(int32, problem->nstops);
 	int32 *stops_left = raw_array(int32, problem->nflows);
 	double *pulls = new_array(double, problem->nstops);
 	bool *is_near = new_array(bool, problem->nstops);
 
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 	{
 		flow_stops(problem, flow, &stops_left[flow]);
 		add_pull(search, pulls, flow, pull_of(problem, flow, stops_left[flow]));
 	}
-	for (int32 stop = 0; stop < problem->nstops; stop++)
+	for (DemandStop stop = 0; stop < problem->nstops; stop++)
 		order[stop] = stop;
 	for (int32 depth = 0; depth < problem->nstops; depth++)
 	{
@@ -54,7 +54,7 @@ branching_order(ZoneSearch *search)
 			                                              : pulls[order[i]] > pulls[order[best]])
 				best = i;
 
-		int32 stop = order[best];
+		DemandStop stop = order[best];
 
 		order[best] = order[depth];
 		order[depth] = stop;
@@ -62,7 +62,7 @@ branching_order(ZoneSearch *search)
 			is_near[problem->graph.heads[arc]] = problem->connected;
 		for_flows_through (at, problem, stop)
 		{
-			int32 flow = problem->flows_through[at];
+			FlowIndex flow = problem->flows_through[at];
 			int32 left = --stops_left[flow];
 
 			if (left > 0)

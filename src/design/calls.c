@@ -17,7 +17,7 @@
 
 #define MOST_COLUMNS 16
 
-Amounts
+AmountColumn
 tariff_prices_argument(FunctionCallInfo fcinfo, int number)
 {
 	return amounts_from_prices(DatumGetArrayTypeP(required_argument(fcinfo, number, "prices")));

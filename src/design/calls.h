@@ -11,7 +11,7 @@
 #include "design/conditions.h"
 
 /* These raise an error that names the argument if it is null. */
-extern Amounts tariff_prices_argument(FunctionCallInfo fcinfo, int number);
+extern AmountColumn tariff_prices_argument(FunctionCallInfo fcinfo, int number);
 extern Counting tariff_counting_argument(FunctionCallInfo fcinfo, int number);
 
 /* The result of a function with OUT parameters, and a row of a materialized set. No nulls. */

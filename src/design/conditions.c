@@ -27,7 +27,7 @@ cheapest_split(PriceList list, Counting counting, int32 zones)
 		int64 price = price_of_zones(list, first) + price_of_zones(list, second);
 
 		if (price < best.price)
-			best = (TicketSplit){zones, first, second, price};
+			best = (TicketSplit){.zones = zones, .first = first, .second = second, .price = price};
 	}
 	return best;
 }

@@ -39,7 +39,7 @@ price_of_zones(PriceList list, int32 zones)
 }
 
 static inline PriceList
-price_list_of(const Amounts *prices)
+price_list_of(const AmountColumn *prices)
 {
 	return (PriceList){prices->units.items, prices->units.count};
 }

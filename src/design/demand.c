@@ -33,9 +33,9 @@ demand_read(const char *query, int columns)
 	QueryColumn passengers = {0}, price = {0}, distance = {0};
 	IdColumn *path = NULL;
 
-	demand->passengers = (Amounts){.name = "passengers", .place = "demand row"};
-	demand->prices = (Amounts){.name = "reference_price", .place = "demand row"};
-	demand->distances = (Amounts){.name = "distance", .place = "demand row"};
+	demand->passengers = (AmountColumn){.name = "passengers", .place = "demand row"};
+	demand->prices = (AmountColumn){.name = "reference_price", .place = "demand row"};
+	demand->distances = (AmountColumn){.name = "distance", .place = "demand row"};
 	if (columns & DEMAND_PRICES)
 	{
 		passengers = number_column(rows, "demand", "passengers");

@@ -13,13 +13,16 @@
 #define DEMAND_DISTANCES 2
 #define DEMAND_PATHS 4
 
+typedef int32 DemandStop; /* in Demand.stops */
+typedef int32 ZoneNumber; /* from 0: in Zoning.zones, or a zone that is being designed */
+
 /* All zeros is a demand without rows. */
 typedef struct Demand
 {
 	int32 count;
-	Amounts passengers;
-	Amounts prices;
-	Amounts distances;
+	AmountColumn passengers;
+	AmountColumn prices;
+	AmountColumn distances;
 	int64 total_passengers;
 
 	Names stops;
@@ -33,7 +36,7 @@ extern Demand *demand_read(const char *query, int columns);
 /* An error if no row has passengers, since every tariff would be optimal. */
 extern void demand_require_passengers(const Demand *demand);
 
-static inline const int32 *
+static inline const DemandStop *
 demand_path(const Demand *demand, int32 row, int32 *length)
 {
 	*length = demand->path_starts.items[row + 1] - demand->path_starts.items[row];
@@ -44,7 +47,7 @@ static inline Numeric
 demand_total_numeric(const Demand *demand, Total cost)
 {
 	return units_to_trimmed_numeric(cost, demand->passengers.scale + demand->prices.scale,
-	                      demand->prices.shown);
+	                                demand->prices.shown);
 }
 
 #endif

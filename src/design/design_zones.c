@@ -32,9 +32,10 @@ enum
 static PriceRules
 rules_arguments(FunctionCallInfo fcinfo, int no_elongation)
 {
-	return (PriceRules){tariff_counting_argument(fcinfo, ARG_COUNTING),
-	                    DatumGetBool(required_argument(fcinfo, no_elongation, "no_elongation")),
-	                    DatumGetBool(required_argument(fcinfo, no_elongation + 1, "no_stopover"))};
+	return (PriceRules){
+	    .counting = tariff_counting_argument(fcinfo, ARG_COUNTING),
+	    .no_elongation = DatumGetBool(required_argument(fcinfo, no_elongation, "no_elongation")),
+	    .no_stopover = DatumGetBool(required_argument(fcinfo, no_elongation + 1, "no_stopover"))};
 }
 
 static Demand *
@@ -61,9 +62,10 @@ cfare_design_prices(PG_FUNCTION_ARGS)
 
 	tariff_check_memory((double) (sizeof(AbsTerm) + sizeof(int32)) * demand->count);
 
-	CountedDemand counted = {demand->count, demand->prices.units.items,
-	                         demand->passengers.units.items,
-	                         zoning_count_paths(zoning, demand, rules.counting)};
+	CountedDemand counted = {.count = demand->count,
+	                         .prices = demand->prices.units.items,
+	                         .weights = demand->passengers.units.items,
+	                         .zones = zoning_count_paths(zoning, demand, rules.counting)};
 	PriceList list = best_prices(&counted, rules);
 	Datum values[] = {
 	    amounts_array_datum(&demand->prices, list.prices, list.count),
@@ -111,14 +113,14 @@ problem_arguments(FunctionCallInfo fcinfo)
 
 	if (!PG_ARGISNULL(ARG_PRICES))
 	{
-		Amounts given = tariff_prices_argument(fcinfo, ARG_PRICES);
+		AmountColumn given = tariff_prices_argument(fcinfo, ARG_PRICES);
 
 		amounts_align(&given, &demand->prices);
 		problem.given = price_list_of(&given);
 		require_rules(problem.given, problem.rules);
 	}
 	problem.demand = demand;
-	problem.graph = stop_graph_read(
+	problem.graph = adjacency_read(
 	    PG_ARGISNULL(ARG_EDGES) ? NULL : required_text(fcinfo, ARG_EDGES, "edges"), demand);
 	zone_problem_prepare(&problem);
 	return problem;
@@ -149,7 +151,7 @@ zone_numbers(const ZoneSearch *search)
 	int32 *number_of = new_array(int32, problem->max_zones), nzones = 0;
 	int32 *numbers = raw_array(int32, problem->nstops);
 
-	for (int32 stop = 0; stop < problem->nstops; stop++)
+	for (DemandStop stop = 0; stop < problem->nstops; stop++)
 	{
 		int32 *number = &number_of[search->best_zones[stop]];
 
@@ -215,7 +217,7 @@ cfare_zone_design_lp(PG_FUNCTION_ARGS)
 	initStringInfo(&out);
 	appendStringInfoString(&out, "\\ x_v_z is 1 if stop v is in zone z; p_k is the price of k "
 	                             "zones. The stops:\n");
-	for (int32 stop = 0; stop < problem.nstops; stop++)
+	for (DemandStop stop = 0; stop < problem.nstops; stop++)
 	{
 		/* An id stays within its comment. */
 		appendStringInfo(&out, "\\ %d ", stop + 1);

@@ -11,7 +11,7 @@
 
 #include "sql/arguments.h"
 #include "design/calls.h"
-#include "design/stop_graph.h"
+#include "design/adjacency.h"
 #include "design/zoning.h"
 
 typedef struct Evaluation
@@ -26,14 +26,15 @@ static Evaluation
 evaluate(FunctionCallInfo fcinfo)
 {
 	const char *zones = required_text(fcinfo, 1, "zones");
-	Amounts prices = tariff_prices_argument(fcinfo, 2);
+	AmountColumn prices = tariff_prices_argument(fcinfo, 2);
 	Counting counting = tariff_counting_argument(fcinfo, 3);
 	Demand *demand = demand_read(required_text(fcinfo, 0, "demand"), DEMAND_PRICES | DEMAND_PATHS);
 	const Zoning *zoning = zoning_read(zones, &demand->stops);
 
 	amounts_align(&prices, &demand->prices);
-	return (Evaluation){demand, zoning_count_paths(zoning, demand, counting),
-	                    price_list_of(&prices)};
+	return (Evaluation){.demand = demand,
+	                    .counts = zoning_count_paths(zoning, demand, counting),
+	                    .list = price_list_of(&prices)};
 }
 
 PG_FUNCTION_INFO_V1(cfare_evaluate_zones);
@@ -93,7 +94,7 @@ cfare_summarize_zones(PG_FUNCTION_ARGS)
 	}
 	MemoryContextSwitchTo(caller);
 
-	const Amounts *people = &demand->passengers;
+	const AmountColumn *people = &demand->passengers;
 
 	return tariff_record(
 	    fcinfo,
@@ -123,32 +124,33 @@ cfare_zone_connectivity(PG_FUNCTION_ARGS)
 
 	zoning_require_paths(zoning, demand);
 
-	StopGraph graph = stop_graph_read(edges, demand);
+	StopAdjacency graph = adjacency_read(edges, demand);
 	int32 nzones = names_count(&zoning->zones);
-	int32 *part_of = raw_array(int32, graph.nstops);
-	int32 *nstops = new_array(int32, nzones), *nparts = new_array(int32, nzones);
+	int32 *component_of = raw_array(int32, graph.nstops);
+	int32 *nstops = new_array(int32, nzones), *ncomponents = new_array(int32, nzones);
 
 	if (zoning->zone_of.count < graph.nstops)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("stop \"%s\" of the edges has no zone",
 		               name_of(&demand->stops, zoning->zone_of.count)));
-	stop_graph_parts(&graph, zoning->zone_of.items, part_of);
-	for (int32 stop = 0, next_part = 0; stop < graph.nstops; stop++)
+	adjacency_components(&graph, zoning->zone_of.items, component_of);
+	for (int32 stop = 0, next_component = 0; stop < graph.nstops; stop++)
 	{
-		int32 zone = zoning->zone_of.items[stop];
-		bool starts_part = part_of[stop] == next_part;
+		ZoneNumber zone = zoning->zone_of.items[stop];
+		bool starts_component = component_of[stop] == next_component;
 
-		next_part += starts_part;
+		next_component += starts_component;
 		if (zone != NONE)
 		{
 			nstops[zone]++;
-			nparts[zone] += starts_part;
+			ncomponents[zone] += starts_component;
 		}
 	}
-	for (int32 zone = 0; zone < nzones; zone++)
-		tariff_put_row(fcinfo, (Datum[]){CStringGetTextDatum(name_of(&zoning->zones, zone)),
-		                                 Int32GetDatum(nstops[zone]), Int32GetDatum(nparts[zone]),
-		                                 BoolGetDatum(nparts[zone] == 1)});
+	for (ZoneNumber zone = 0; zone < nzones; zone++)
+		tariff_put_row(fcinfo,
+		               (Datum[]){CStringGetTextDatum(name_of(&zoning->zones, zone)),
+		                         Int32GetDatum(nstops[zone]), Int32GetDatum(ncomponents[zone]),
+		                         BoolGetDatum(ncomponents[zone] == 1)});
 	MemoryContextSwitchTo(caller);
 	return (Datum) 0;
 }

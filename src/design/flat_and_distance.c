@@ -24,26 +24,26 @@
 #define SAMPLE_STRIDE 31
 
 /* Through (distance, price), with the slope rise / run. The run is positive. */
-typedef struct Line
+typedef struct AffineTariff
 {
 	int64 distance, price;
 	int64 rise, run;
-} Line;
+} AffineTariff;
 
 /* Every stride-th row that has passengers. */
-typedef struct Points
+typedef struct DemandPoints
 {
 	const int64 *distances, *prices, *weights;
 	int32 count;
 	int64 stride;
 	AbsTerm *terms; /* room for one a row */
-} Points;
+} DemandPoints;
 
 #define for_points(i, points)                                                                      \
 	for (int64 i = 0; i < (points)->count; i += (points)->stride)                                  \
 		if ((points)->weights[i] > 0)
 
-static Points
+static DemandPoints
 read_points(FunctionCallInfo fcinfo, int columns, Demand **demand)
 {
 	*demand = demand_read(required_text(fcinfo, 0, "demand"), columns);
@@ -52,21 +52,24 @@ read_points(FunctionCallInfo fcinfo, int columns, Demand **demand)
 
 	demand_require_passengers(read);
 	tariff_check_memory((double) sizeof(AbsTerm) * read->count);
-	return (Points){.distances = read->distances.units.items,
-	                .prices = read->prices.units.items,
-	                .weights = read->passengers.units.items,
-	                .count = read->count,
-	                .stride = 1,
-	                .terms = raw_array(AbsTerm, read->count)};
+	return (DemandPoints){.distances = read->distances.units.items,
+	                      .prices = read->prices.units.items,
+	                      .weights = read->passengers.units.items,
+	                      .count = read->count,
+	                      .stride = 1,
+	                      .terms = raw_array(AbsTerm, read->count)};
 }
 
 static int32
-price_terms(const Points *points)
+price_terms(const DemandPoints *points)
 {
 	int32 count = 0;
 
 	for_points (i, points)
-		points->terms[count++] = (AbsTerm){points->prices[i], 1, points->weights[i], (int32) i};
+		points->terms[count++] = (AbsTerm){.value = points->prices[i],
+		                                   .factor = 1,
+		                                   .weight = points->weights[i],
+		                                   .tag = (int32) i};
 	return count;
 }
 
@@ -76,7 +79,7 @@ cfare_design_flat(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller = tariff_begin();
 	Demand *demand;
-	Points points = read_points(fcinfo, DEMAND_PRICES, &demand);
+	DemandPoints points = read_points(fcinfo, DEMAND_PRICES, &demand);
 	int32 count = price_terms(&points);
 	int64 lowest = lower_median(points.terms, count).value;
 	int64 highest = upper_median(points.terms, count).value;
@@ -93,8 +96,8 @@ cfare_design_flat(PG_FUNCTION_ARGS)
 }
 
 /* The best line through a point. It is flat if all points have that distance. */
-static Line
-best_line_through(const Points *points, int64 distance, int64 price)
+static AffineTariff
+best_line_through(const DemandPoints *points, int64 distance, int64 price)
 {
 	int32 count = 0;
 
@@ -103,16 +106,19 @@ best_line_through(const Points *points, int64 distance, int64 price)
 		int64 run = points->distances[i] - distance;
 		int64 sign = run < 0 ? -1 : 1;
 
-		points->terms[count] =
-		    (AbsTerm){sign * (points->prices[i] - price), sign * run, points->weights[i], 0};
+		points->terms[count] = (AbsTerm){.value = sign * (points->prices[i] - price),
+		                                 .factor = sign * run,
+		                                 .weight = points->weights[i],
+		                                 .tag = 0};
 		count += run != 0;
 	}
 	if (count == 0)
-		return (Line){distance, price, 0, 1};
+		return (AffineTariff){.distance = distance, .price = price, .rise = 0, .run = 1};
 
 	AbsTerm slope = lower_median(points->terms, count);
 
-	return (Line){distance, price, slope.value, slope.factor};
+	return (AffineTariff){
+	    .distance = distance, .price = price, .rise = slope.value, .run = slope.factor};
 }
 
 /* Sums over the points, each with the sign of its height above a line. */
@@ -123,7 +129,7 @@ typedef struct Balance
 } Balance;
 
 static Balance
-balance_of(const Points *points, Line line)
+balance_of(const DemandPoints *points, AffineTariff line)
 {
 	Balance balance = {0};
 
@@ -138,15 +144,17 @@ balance_of(const Points *points, Line line)
 		balance.distance += (int128) weight * points->distances[i];
 		balance.price += (int128) weight * points->prices[i];
 		if (height == 0)
-			points->terms[balance.on_line++] =
-			    (AbsTerm){points->distances[i], 1, points->weights[i], (int32) i};
+			points->terms[balance.on_line++] = (AbsTerm){.value = points->distances[i],
+			                                             .factor = 1,
+			                                             .weight = points->weights[i],
+			                                             .tag = (int32) i};
 	}
 	return balance;
 }
 
 /* The point on the line about which a turn gains the most, or NONE if no turn gains. */
 static int32
-best_pivot(const Points *points, Line line)
+best_pivot(const DemandPoints *points, AffineTariff line)
 {
 	Balance balance = balance_of(points, line);
 	AbsTerm *on_line = points->terms;
@@ -177,21 +185,22 @@ best_pivot(const Points *points, Line line)
 }
 
 /* The best line, of any slope and base. `start` is a row that is among the points. */
-static Line
-best_free_line(const Points *points, int32 start)
+static AffineTariff
+best_free_line(const DemandPoints *points, int32 start)
 {
-	Line line = {points->distances[start], points->prices[start], 0, 1};
+	AffineTariff line = {
+	    .distance = points->distances[start], .price = points->prices[start], .rise = 0, .run = 1};
 
 	if (points->count / points->stride > SAMPLE_ABOVE)
 	{
 		int64 stride = points->stride * SAMPLE_STRIDE;
 		int32 skip = (int32) (start % stride);
-		Points sample = {points->distances + skip,
-		                 points->prices + skip,
-		                 points->weights + skip,
-		                 points->count - skip,
-		                 stride,
-		                 points->terms};
+		DemandPoints sample = {.distances = points->distances + skip,
+		                       .prices = points->prices + skip,
+		                       .weights = points->weights + skip,
+		                       .count = points->count - skip,
+		                       .stride = stride,
+		                       .terms = points->terms};
 
 		line = best_free_line(&sample, start - skip);
 	}
@@ -210,7 +219,7 @@ times(int128 a, int64 b, int scale)
 
 /* The deviation times the line's run. */
 static Datum
-deviation_times_run(const Points *points, Line line, int scale)
+deviation_times_run(const DemandPoints *points, AffineTariff line, int scale)
 {
 	Balance balance = balance_of(points, line);
 
@@ -220,7 +229,7 @@ deviation_times_run(const Points *points, Line line, int scale)
 }
 
 static bool
-is_better(const Points *points, Line line, Line than)
+is_better(const DemandPoints *points, AffineTariff line, AffineTariff than)
 {
 	return DatumGetBool(
 	    DirectFunctionCall2(numeric_lt,
@@ -231,7 +240,7 @@ is_better(const Points *points, Line line, Line than)
 }
 
 static int128
-base_times_run(Line line)
+base_times_run(AffineTariff line)
 {
 	return (int128) line.price * line.run - (int128) line.distance * line.rise;
 }
@@ -247,7 +256,7 @@ quotient(Datum dividend, Numeric divisor, int shown)
 {
 	Datum result = DirectFunctionCall2(numeric_div, with_places(dividend, QUOTIENT_PLACES),
 	                                   NumericGetDatum(divisor));
-	int needed = DatumGetInt32(DirectFunctionCall1(numeric_min_scale, result));
+	int needed = numeric_places_needed(DatumGetNumeric(result));
 
 	return with_places(result, Max(needed, shown));
 }
@@ -258,10 +267,10 @@ cfare_design_distance(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller = tariff_begin();
 	Demand *demand;
-	Points points = read_points(fcinfo, DEMAND_PRICES | DEMAND_DISTANCES, &demand);
+	DemandPoints points = read_points(fcinfo, DEMAND_PRICES | DEMAND_DISTANCES, &demand);
 	AbsTerm median = lower_median(points.terms, price_terms(&points));
-	Line flat = {0, median.value, 0, 1};
-	Line line = best_free_line(&points, median.tag);
+	AffineTariff flat = {.distance = 0, .price = median.value, .rise = 0, .run = 1};
+	AffineTariff line = best_free_line(&points, median.tag);
 
 	/* By convexity, the optimum is then on a border of the allowed lines. */
 	if (line.rise < 0 || base_times_run(line) < 0)
@@ -273,8 +282,8 @@ cfare_design_distance(PG_FUNCTION_ARGS)
 	Numeric run = int64_to_numeric(line.run);
 	Datum values[] = {
 	    quotient(times(base_times_run(line), 1, scale), run, shown),
-	    quotient(times(line.rise, 1, scale), units_to_trimmed_numeric(line.run, demand->distances.scale, 0),
-	             shown),
+	    quotient(times(line.rise, 1, scale),
+	             units_to_trimmed_numeric(line.run, demand->distances.scale, 0), shown),
 	    quotient(deviation_times_run(&points, line, scale + demand->passengers.scale), run, shown)};
 
 	MemoryContextSwitchTo(caller);

@@ -9,7 +9,7 @@
 
 #include "design/zone_methods.h"
 
-typedef struct Levels
+typedef struct LevelSums
 {
 	ZoneSearch *search;
 	const int64 *prices;
@@ -17,31 +17,22 @@ typedef struct Levels
 	Total *moment; /* their weights times prices */
 	Total *before; /* the least deviation of the first so many levels, with one price less */
 	Total *after;
-} Levels;
+} LevelSums;
 
 /* The deviation of the levels from `first` up to `end` from their median. */
 static Total
-one_price_deviation(const Levels *levels, int32 first, int32 end)
+one_price_deviation(const LevelSums *levels, int32 first, int32 end)
 {
 	const int64 *weight = levels->weight;
-	int32 low = first, high = end - 1;
+	int32 median = FIRST_NOT(first, end - 1, 2 * weight[at + 1] < weight[first] + weight[end]);
 
-	while (low < high)
-	{
-		int32 middle = low + (high - low) / 2;
-
-		if (2 * weight[middle + 1] >= weight[first] + weight[end])
-			high = middle;
-		else
-			low = middle + 1;
-	}
-	return (Total) levels->prices[low] * (2 * weight[low] - weight[first] - weight[end]) +
-	       levels->moment[first] + levels->moment[end] - 2 * levels->moment[low];
+	return (Total) levels->prices[median] * (2 * weight[median] - weight[first] - weight[end]) +
+	       levels->moment[first] + levels->moment[end] - 2 * levels->moment[median];
 }
 
 /* Fills `after` for the ends from low to high. The last price's first level rises with the end. */
 static void
-add_price(Levels *levels, int32 low, int32 high, int32 least_first, int32 most_first)
+add_price(LevelSums *levels, int32 low, int32 high, int32 least_first, int32 most_first)
 {
 	if (low > high || !zone_search_go_on(levels->search, 50 * (int64) (most_first - least_first)))
 		return;
@@ -73,14 +64,14 @@ bound_by_price_list(ZoneSearch *search)
 	if (problem->given.count > 0 || problem->max_count >= count)
 		return;
 
-	Levels levels = {search,
-	                 problem->level_prices,
-	                 new_array(int64, count + 1),
-	                 new_array(Total, count + 1),
-	                 new_array(Total, count + 1),
-	                 new_array(Total, count + 1)};
+	LevelSums levels = {.search = search,
+	                    .prices = problem->level_prices,
+	                    .weight = new_array(int64, count + 1),
+	                    .moment = new_array(Total, count + 1),
+	                    .before = new_array(Total, count + 1),
+	                    .after = new_array(Total, count + 1)};
 
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 		levels.weight[problem->levels[flow] + 1] += problem->weights[flow];
 	for (int32 i = 0; i < count; i++)
 	{

@@ -20,7 +20,7 @@ cfare_demand_pairs(PG_FUNCTION_ARGS)
 
 	MemoryContext caller = tariff_begin();
 	Names stops = {0};
-	Amounts passengers = {.name = "passengers", .place = "pairs row"};
+	AmountColumn passengers = {.name = "passengers", .place = "pairs row"};
 	Rows *rows = rows_open_user_query(required_text(fcinfo, 0, "pairs"));
 	IdColumn *origins = id_column(rows, "pairs", "origin", false, &stops);
 	IdColumn *destinations = id_column(rows, "pairs", "destination", false, &stops);

@@ -23,16 +23,16 @@
 /* The solver sees the largest price and the sum of passengers as this, to suit its tolerances. */
 #define SOLVER_RANGE 1e6
 
-typedef struct Corner
+typedef struct Breakpoint
 {
 	int64 price;
 	Total deviation; /* less that at a price of 0 */
-} Corner;
+} Breakpoint;
 
 typedef struct Curve
 {
-	VECTOR(Corner) corners; /* from 0 to the largest price of all */
-	IntVector knots;        /* the corners that the chords join */
+	VECTOR(Breakpoint) breakpoints; /* from 0 to the largest price of all */
+	IntVector knots;                /* the breakpoints that the chords join */
 } Curve;
 
 typedef struct PriceProgram
@@ -47,11 +47,11 @@ typedef struct PriceProgram
 static void
 extend_curve(Curve *curve, int64 price, int64 slope)
 {
-	Corner last = curve->corners.items[curve->corners.count - 1];
+	Breakpoint last = curve->breakpoints.items[curve->breakpoints.count - 1];
 
 	if (price > last.price)
-		*vector_add(curve->corners) =
-		    (Corner){price, last.deviation + (Total) slope * (price - last.price)};
+		*vector_add(curve->breakpoints) =
+		    (Breakpoint){price, last.deviation + (Total) slope * (price - last.price)};
 }
 
 static Curve
@@ -63,7 +63,7 @@ make_curve(AbsTerm *terms, int32 count, int64 largest)
 	sort_by_value(terms, count);
 	for (int32 i = 0; i < count; i++)
 		slope -= terms[i].weight;
-	*vector_add(curve.corners) = (Corner){0, 0};
+	*vector_add(curve.breakpoints) = (Breakpoint){0, 0};
 	for (int32 i = 0; i < count; i++)
 	{
 		extend_curve(&curve, terms[i].value, slope);
@@ -71,7 +71,7 @@ make_curve(AbsTerm *terms, int32 count, int64 largest)
 	}
 	extend_curve(&curve, largest, slope);
 	*vector_add(curve.knots) = 0;
-	*vector_add(curve.knots) = curve.corners.count - 1;
+	*vector_add(curve.knots) = curve.breakpoints.count - 1;
 	return curve;
 }
 
@@ -85,8 +85,8 @@ split_chords_at(Curve *curve, int64 price)
 	for (int32 i = 1; i < curve->knots.count; i++)
 	{
 		int32 from = curve->knots.items[i - 1], to = curve->knots.items[i];
-		bool touches = curve->corners.items[from].price - 1 <= price &&
-		               price <= curve->corners.items[to].price + 1;
+		bool touches = curve->breakpoints.items[from].price - 1 <= price &&
+		               price <= curve->breakpoints.items[to].price + 1;
 		int64 parts = touches ? Min(to - from, CHORDS_PER_SPLIT) : 1;
 
 		for (int64 part = 1; part <= parts; part++)
@@ -110,8 +110,8 @@ add_chords(LinearProgram *lp, const PriceProgram *program, int32 k)
 	lp_term(lp, k, -1);
 	for (int32 i = 1; i < curve->knots.count; i++)
 	{
-		Corner from = curve->corners.items[curve->knots.items[i - 1]];
-		Corner to = curve->corners.items[curve->knots.items[i]];
+		Breakpoint from = curve->breakpoints.items[curve->knots.items[i - 1]];
+		Breakpoint to = curve->breakpoints.items[curve->knots.items[i]];
 		double width = (double) (to.price - from.price);
 		LpColumn chord = {.upper = width / program->price_unit,
 		                  .cost = (double) (to.deviation - from.deviation) / width /

@@ -21,8 +21,8 @@ terms_by_zones(const CountedDemand *demand, int32 most_zones, int32 **starts_out
 		starts[zones + 1] += starts[zones];
 	for (int32 i = 0; i < demand->count; i++)
 		if (demand->weights[i] > 0)
-			terms[starts[demand->zones[i]]++] =
-			    (AbsTerm){demand->prices[i], 1, demand->weights[i], 0};
+			terms[starts[demand->zones[i]]++] = (AbsTerm){
+			    .value = demand->prices[i], .factor = 1, .weight = demand->weights[i], .tag = 0};
 	*starts_out = starts;
 	return terms;
 }

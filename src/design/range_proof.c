@@ -31,7 +31,7 @@ struct RangeProof
 
 /* Adds a flow to the bound, or with a sign of -1 takes it out. */
 static inline void
-account(RangeProof *proof, int32 flow, CountRange range, int sign)
+account(RangeProof *proof, FlowIndex flow, CountRange range, int sign)
 {
 	const ZoneProblem *problem = proof->tree.problem;
 	int64 weight = sign * problem->weights[flow], reference = problem->prices[flow];
@@ -56,7 +56,7 @@ account(RangeProof *proof, int32 flow, CountRange range, int sign)
 }
 
 static inline void
-set_range(RangeProof *proof, int32 flow, CountRange range)
+set_range(RangeProof *proof, FlowIndex flow, CountRange range)
 {
 	CountRange *known = &proof->ranges[flow];
 
@@ -108,7 +108,7 @@ narrow_ranges(ZoneTree *tree)
 
 	for_flows_through (at, tree->problem, tree->order[tree->depth])
 	{
-		int32 flow = tree->problem->flows_through[at];
+		FlowIndex flow = tree->problem->flows_through[at];
 
 		proof->earlier[at] = proof->ranges[flow];
 		set_range(proof, flow, count_range(tree, flow));
@@ -128,7 +128,7 @@ widen_ranges(ZoneTree *tree)
 static const TreeBound range_bound = {.assigned = narrow_ranges, .unassigned = widen_ranges};
 
 RangeProof *
-range_proof_create(ZoneSearch *search, const int32 *order)
+range_proof_create(ZoneSearch *search, const DemandStop *order)
 {
 	const ZoneProblem *problem = search->problem;
 	int32 nvisits = problem->flow_starts[problem->nstops];
@@ -142,7 +142,7 @@ range_proof_create(ZoneSearch *search, const int32 *order)
 	                      .bends = new_array(int64, nbends),
 	                      .cheapest = raw_array(Total, problem->nlevels)};
 	zone_tree_init(&proof->tree, search, order, &range_bound);
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 		account(proof, flow, proof->ranges[flow] = count_range(&proof->tree, flow), 1);
 	zone_tree_restart(&proof->tree, current_bound(proof));
 	return proof;

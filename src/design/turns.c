@@ -45,7 +45,7 @@ search_by_turns(ZoneSearch *search, int32 seed)
 		annealer_run(annealer);
 	bound_by_price_list(search);
 
-	const int32 *order = branching_order(search);
+	const DemandStop *order = branching_order(search);
 
 	if (order == NULL)
 		return;

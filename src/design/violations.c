@@ -20,7 +20,7 @@
 #define NO_PRICE PG_INT64_MAX
 
 static void
-put_list_violation(FunctionCallInfo fcinfo, const Amounts *prices, int32 zones,
+put_list_violation(FunctionCallInfo fcinfo, const AmountColumn *prices, int32 zones,
                    const int32 *witness, int32 ntickets)
 {
 	PriceList list = price_list_of(prices);
@@ -40,7 +40,7 @@ PG_FUNCTION_INFO_V1(cfare_check_prices);
 Datum
 cfare_check_prices(PG_FUNCTION_ARGS)
 {
-	Amounts prices = tariff_prices_argument(fcinfo, 0);
+	AmountColumn prices = tariff_prices_argument(fcinfo, 0);
 	Counting counting = tariff_counting_argument(fcinfo, 1);
 	PriceList list = price_list_of(&prices);
 
@@ -63,9 +63,9 @@ typedef struct PricedPath
 	FunctionCallInfo fcinfo;
 	int64 seq;
 	const Names *names;
-	const int32 *stops;
+	const DemandStop *stops;
 	int32 length;
-	const Amounts *like;
+	const AmountColumn *like;
 	int64 *prices;
 } PricedPath;
 
@@ -84,7 +84,7 @@ put_violation(const PricedPath *path, const char *property, int32 stretch, const
               int32 nends, int64 other)
 {
 	MemoryContext caller = tariff_begin();
-	int32 *stops = raw_array(int32, nends);
+	DemandStop *stops = raw_array(int32, nends);
 	int64 price = path->prices[stretch];
 
 	CHECK_FOR_INTERRUPTS();
@@ -171,7 +171,7 @@ cfare_check_paths(PG_FUNCTION_ARGS)
 
 	MemoryContext caller = tariff_begin();
 	const char *zones = required_text(fcinfo, 1, "zones");
-	Amounts prices = tariff_prices_argument(fcinfo, 2);
+	AmountColumn prices = tariff_prices_argument(fcinfo, 2);
 	Counting counting = tariff_counting_argument(fcinfo, 3);
 	Demand *demand = demand_read(required_text(fcinfo, 0, "demand"), DEMAND_PATHS);
 	const Zoning *zoning = zoning_read(zones, &demand->stops);
@@ -181,7 +181,8 @@ cfare_check_paths(PG_FUNCTION_ARGS)
 	tariff_begin(); /* for one path at a time */
 	for (int32 row = 0; row < demand->count; row++)
 	{
-		PricedPath path = {fcinfo, row + 1, &demand->stops, .like = &prices};
+		PricedPath path = {
+		    .fcinfo = fcinfo, .seq = row + 1, .names = &demand->stops, .like = &prices};
 
 		CHECK_FOR_INTERRUPTS();
 		path.stops = demand_path(demand, row, &path.length);
@@ -214,7 +215,7 @@ cfare_check_stretches(PG_FUNCTION_ARGS)
 	bool *nulls;
 	int length, count;
 	Names names = {0};
-	Amounts known = {.name = "the price", .place = "stretch"};
+	AmountColumn known = {.name = "the price", .place = "stretch"};
 
 	InitMaterializedSRF(fcinfo, 0);
 	deconstruct_array(PG_GETARG_ARRAYTYPE_P(0), TEXTOID, -1, false, TYPALIGN_INT, &stop_ids, NULL,
@@ -226,8 +227,14 @@ cfare_check_stretches(PG_FUNCTION_ARGS)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("a path of %d stops cannot have %d stretches", length, count));
 
-	int32 *stops = raw_array(int32, length);
-	PricedPath path = {fcinfo, 1, &names, stops, length, &known, raw_array(int64, length * length)};
+	DemandStop *stops = raw_array(int32, length);
+	PricedPath path = {.fcinfo = fcinfo,
+	                   .seq = 1,
+	                   .names = &names,
+	                   .stops = stops,
+	                   .length = length,
+	                   .like = &known,
+	                   .prices = raw_array(int64, length * length)};
 
 	for (int i = 0; i < count; i++)
 		amounts_add(&known, nulls[i] ? Int32GetDatum(0) : values[i], false,

@@ -24,13 +24,13 @@ extern void annealer_run(Annealer *annealer);
 typedef struct RangeProof RangeProof;
 typedef struct BoxProof BoxProof;
 
-extern RangeProof *range_proof_create(ZoneSearch *search, const int32 *order);
+extern RangeProof *range_proof_create(ZoneSearch *search, const DemandStop *order);
 
 /* Returns the share of its tree that lies behind. */
 extern double range_proof_continue(RangeProof *proof, int64 until);
 
 /* NULL if the problem is too large for it. */
-extern BoxProof *box_proof_create(ZoneSearch *search, const int32 *order);
+extern BoxProof *box_proof_create(ZoneSearch *search, const DemandStop *order);
 extern void box_proof_continue(BoxProof *proof, int64 until);
 
 /* Lets all of the above take turns. */

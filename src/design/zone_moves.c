@@ -13,11 +13,11 @@
 
 #define WORK_PER_FLOW 3
 
-typedef struct Call
+typedef struct FlowCall
 {
-	int32 flow;
+	FlowIndex flow;
 	int32 before, after; /* nstops at an end */
-} Call;
+} FlowCall;
 
 static void
 index_calls(ZoneMoves *moves)
@@ -26,21 +26,21 @@ index_calls(ZoneMoves *moves)
 	int32 ncalls = problem->stop_starts[problem->nflows];
 	IntVector index;
 
-	tariff_check_memory(2.0 * sizeof(Call) * ncalls);
+	tariff_check_memory(2.0 * sizeof(FlowCall) * ncalls);
 
-	Call *calls = raw_array(Call, ncalls);
+	FlowCall *calls = raw_array(FlowCall, ncalls);
 
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 	{
 		int32 first = problem->stop_starts[flow], last = problem->stop_starts[flow + 1] - 1;
 
 		CHECK_FOR_INTERRUPTS();
 		for (int32 at = first; at <= last; at++)
-			calls[at] = (Call){flow, at > first ? problem->stops[at - 1] : problem->nstops,
-			                   at < last ? problem->stops[at + 1] : problem->nstops};
+			calls[at] = (FlowCall){flow, at > first ? problem->stops[at - 1] : problem->nstops,
+			                       at < last ? problem->stops[at + 1] : problem->nstops};
 	}
 	moves->calls =
-	    group_items(calls, problem->stops, ncalls, sizeof(Call), problem->nstops, &index);
+	    group_items(calls, problem->stops, ncalls, sizeof(FlowCall), problem->nstops, &index);
 	moves->call_starts = index.items;
 	pfree(calls);
 }
@@ -58,7 +58,7 @@ moves_create(ZoneSearch *search)
 	                     .counts = raw_array(int32, problem->nflows),
 	                     .flows = raw_array(MovingFlow, problem->nflows),
 	                     .prices = raw_array(float, problem->max_count + 1)};
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 		moves->flows[flow] = (MovingFlow){problem->prices[flow], problem->weights[flow]};
 	if (problem->rules.counting == COUNT_MULTIPLE)
 		index_calls(moves);
@@ -71,19 +71,19 @@ moves_create(ZoneSearch *search)
 }
 
 static inline uint16 *
-stops_in_zone(const ZoneMoves *moves, int32 zone)
+stops_in_zone(const ZoneMoves *moves, ZoneNumber zone)
 {
 	return moves->stops_in + (Size) zone * moves->problem->nflows;
 }
 
 void
-moves_load(ZoneMoves *moves, const int32 *zone_of)
+moves_load(ZoneMoves *moves, const ZoneNumber *zone_of)
 {
 	const ZoneProblem *problem = moves->problem;
 
 	memcpy(moves->zone_of, zone_of, sizeof(int32) * problem->nstops);
 	memset(moves->sizes, 0, sizeof(int32) * problem->max_zones);
-	for (int32 stop = 0; stop < problem->nstops; stop++)
+	for (DemandStop stop = 0; stop < problem->nstops; stop++)
 		moves->sizes[zone_of[stop]]++;
 	zone_search_offer(moves->search, zone_of);
 	memcpy(moves->counts, moves->search->counts, sizeof(int32) * problem->nflows);
@@ -91,7 +91,7 @@ moves_load(ZoneMoves *moves, const int32 *zone_of)
 	if (moves->stops_in == NULL)
 		return;
 	memset(moves->stops_in, 0, sizeof(uint16) * problem->max_zones * problem->nflows);
-	for (int32 stop = 0; stop < problem->nstops; stop++)
+	for (DemandStop stop = 0; stop < problem->nstops; stop++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for_flows_through (at, problem, stop)
@@ -111,7 +111,7 @@ moves_reprice(ZoneMoves *moves)
 }
 
 static inline float
-recount(const ZoneMoves *moves, int32 flow, int32 change, bool apply)
+recount(const ZoneMoves *moves, FlowIndex flow, int32 change, bool apply)
 {
 	if (change == 0)
 		return 0;
@@ -126,17 +126,17 @@ recount(const ZoneMoves *moves, int32 flow, int32 change, bool apply)
 }
 
 static pg_attribute_always_inline double
-move_counted_once(const ZoneMoves *moves, int32 stop, int32 zone, bool apply)
+move_counted_once(const ZoneMoves *moves, DemandStop stop, ZoneNumber zone, bool apply)
 {
 	uint16 *in_old = stops_in_zone(moves, moves->zone_of[stop]);
 	uint16 *in_new = stops_in_zone(moves, zone);
-	const int32 *flows = moves->problem->flows_through;
+	const FlowIndex *flows = moves->problem->flows_through;
 	int32 end = moves->problem->flow_starts[stop + 1];
 	double difference = 0;
 
 	for (int32 at = moves->problem->flow_starts[stop]; at < end; at++)
 	{
-		int32 flow = flows[at];
+		FlowIndex flow = flows[at];
 
 		difference += recount(moves, flow, (in_new[flow] == 0) - (in_old[flow] == 1), apply);
 		if (apply)
@@ -149,13 +149,13 @@ move_counted_once(const ZoneMoves *moves, int32 stop, int32 zone, bool apply)
 }
 
 static pg_attribute_always_inline double
-move_counted_each_time(const ZoneMoves *moves, int32 stop, int32 zone, bool apply)
+move_counted_each_time(const ZoneMoves *moves, DemandStop stop, ZoneNumber zone, bool apply)
 {
-	const Call *end = moves->calls + moves->call_starts[stop + 1];
+	const FlowCall *end = moves->calls + moves->call_starts[stop + 1];
 	int32 old = moves->zone_of[stop], change = 0;
 	double difference = 0;
 
-	for (const Call *call = moves->calls + moves->call_starts[stop]; call < end; call++)
+	for (const FlowCall *call = moves->calls + moves->call_starts[stop]; call < end; call++)
 	{
 		int32 before = moves->zone_of[call->before], after = moves->zone_of[call->after];
 
@@ -169,7 +169,7 @@ move_counted_each_time(const ZoneMoves *moves, int32 stop, int32 zone, bool appl
 }
 
 static pg_attribute_always_inline double
-move(ZoneMoves *moves, int32 stop, int32 zone, bool apply)
+move(ZoneMoves *moves, DemandStop stop, ZoneNumber zone, bool apply)
 {
 	const int32 *starts = moves->problem->flow_starts;
 
@@ -179,13 +179,13 @@ move(ZoneMoves *moves, int32 stop, int32 zone, bool apply)
 }
 
 double
-moves_foresee(ZoneMoves *moves, int32 stop, int32 zone)
+moves_try(ZoneMoves *moves, DemandStop stop, ZoneNumber zone)
 {
 	return move(moves, stop, zone, false);
 }
 
 double
-moves_apply(ZoneMoves *moves, int32 stop, int32 zone)
+moves_apply(ZoneMoves *moves, DemandStop stop, ZoneNumber zone)
 {
 	double difference = move(moves, stop, zone, true);
 

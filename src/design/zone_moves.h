@@ -18,9 +18,9 @@ typedef struct ZoneMoves
 {
 	ZoneSearch *search;
 	const ZoneProblem *problem;
-	int32 *zone_of; /* with NONE for one stop past the last */
-	int32 *sizes;   /* of each zone */
-	int32 *counts;  /* of each flow */
+	ZoneNumber *zone_of; /* with NONE for one stop past the last */
+	int32 *sizes;        /* of each zone */
+	int32 *counts;       /* of each flow */
 	MovingFlow *flows;
 	float *prices; /* for each count */
 
@@ -29,19 +29,19 @@ typedef struct ZoneMoves
 
 	/* With multiple counting: the stops before and after each call, in the order of the flows. */
 	int32 *call_starts;
-	struct Call *calls;
+	struct FlowCall *calls;
 } ZoneMoves;
 
 extern ZoneMoves *moves_create(ZoneSearch *search);
 
 /* Takes these zones, and their best prices. */
-extern void moves_load(ZoneMoves *moves, const int32 *zone_of);
+extern void moves_load(ZoneMoves *moves, const ZoneNumber *zone_of);
 
 /* Takes the best prices for the current zones, and returns the exact deviation. */
 extern Total moves_reprice(ZoneMoves *moves);
 
 /* Both return the change of deviation. The zone is not the stop's own. */
-extern double moves_foresee(ZoneMoves *moves, int32 stop, int32 zone);
-extern double moves_apply(ZoneMoves *moves, int32 stop, int32 zone);
+extern double moves_try(ZoneMoves *moves, DemandStop stop, ZoneNumber zone);
+extern double moves_apply(ZoneMoves *moves, DemandStop stop, ZoneNumber zone);
 
 #endif

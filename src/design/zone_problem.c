@@ -15,32 +15,25 @@
 typedef struct FlowRow
 {
 	int64 price, weight;
-	const int32 *stops;
+	const DemandStop *stops;
 	int32 length;
 } FlowRow;
 
-static int
-compare_stops(const void *left, const void *right)
-{
-	ORDER_BY(*(const int32 *) left, *(const int32 *) right);
-	return 0;
-}
-
 /* Rewrites a path in the one form of all that count alike, and returns its length. */
 static int32
-normalise_path(int32 *stops, int32 length, Counting counting)
+normalise_path(DemandStop *stops, int32 length, Counting counting)
 {
 	int32 kept = 1;
 
 	if (counting == COUNT_SINGLE)
-		sort_items(stops, length, sizeof(int32), compare_stops);
+		sort_items(stops, length, sizeof(int32), compare_int32);
 	for (int32 i = 1; i < length; i++)
 		if (stops[i] != stops[kept - 1])
 			stops[kept++] = stops[i];
 	if (stops[0] > stops[kept - 1])
 		for (int32 i = 0, j = kept - 1; i < j; i++, j--)
 		{
-			int32 stop = stops[i];
+			DemandStop stop = stops[i];
 
 			stops[i] = stops[j];
 			stops[j] = stop;
@@ -61,7 +54,7 @@ compare_rows(const void *left, const void *right)
 }
 
 static int32
-sorted_rows(const Demand *demand, Counting counting, FlowRow *rows, int32 *stops)
+sorted_rows(const Demand *demand, Counting counting, FlowRow *rows, DemandStop *stops)
 {
 	int32 count = 0;
 
@@ -79,8 +72,10 @@ sorted_rows(const Demand *demand, Counting counting, FlowRow *rows, int32 *stops
 			continue;
 		memcpy(stops, path, sizeof(int32) * length);
 		length = normalise_path(stops, length, counting);
-		rows[count++] = (FlowRow){demand->prices.units.items[row],
-		                          demand->passengers.units.items[row], stops, length};
+		rows[count++] = (FlowRow){.price = demand->prices.units.items[row],
+		                          .weight = demand->passengers.units.items[row],
+		                          .stops = stops,
+		                          .length = length};
 		stops += length;
 	}
 	sort_items(rows, count, sizeof(FlowRow), compare_rows);
@@ -90,7 +85,7 @@ sorted_rows(const Demand *demand, Counting counting, FlowRow *rows, int32 *stops
 static void
 add_flow(ZoneProblem *problem, const FlowRow *row)
 {
-	int32 flow = problem->nflows++;
+	FlowIndex flow = problem->nflows++;
 
 	if (flow == 0 || row->price != problem->prices[flow - 1])
 		problem->level_prices[problem->nlevels++] = row->price;
@@ -106,7 +101,7 @@ make_flows(ZoneProblem *problem)
 {
 	const Demand *demand = problem->demand;
 	FlowRow *rows = raw_array(FlowRow, demand->count);
-	int32 *stops = raw_array(int32, demand->path_stops.count);
+	DemandStop *stops = raw_array(int32, demand->path_stops.count);
 	int32 count = sorted_rows(demand, problem->rules.counting, rows, stops);
 
 	problem->prices = raw_array(int64, count);
@@ -132,10 +127,10 @@ index_flows(ZoneProblem *problem)
 {
 	int32 nvisits = problem->stop_starts[problem->nflows], count = 0;
 	int32 *flows = raw_array(int32, nvisits), *owners = raw_array(int32, nvisits);
-	int32 *last_flow = filled_array(problem->nstops, NONE);
+	FlowIndex *last_flow = filled_array(problem->nstops, NONE);
 	IntVector index;
 
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (int32 at = problem->stop_starts[flow]; at < problem->stop_starts[flow + 1]; at++)

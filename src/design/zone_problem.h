@@ -8,8 +8,10 @@
 #include "portability/instr_time.h"
 
 #include "design/prices.h"
-#include "design/stop_graph.h"
+#include "design/adjacency.h"
 #include "design/zoning.h"
+
+typedef int32 FlowIndex; /* in the arrays of a ZoneProblem that have nflows items */
 
 /*
  * A flow is the rows of demand that have one price and whose paths count alike under any zones.
@@ -18,7 +20,7 @@
 typedef struct ZoneProblem
 {
 	const Demand *demand;
-	StopGraph graph;
+	StopAdjacency graph;
 	int32 nstops;
 	int32 max_zones; /* at most nstops */
 	bool connected;
@@ -30,21 +32,21 @@ typedef struct ZoneProblem
 	int64 *weights;
 	int32 *levels;      /* the place of a flow's price in level_prices */
 	int32 *stop_starts; /* into stops, with one past the last */
-	int32 *stops;
+	DemandStop *stops;
 	int32 max_count; /* no flow counts more zones */
 
 	int32 nlevels;
 	int64 *level_prices; /* the distinct reference prices, rising */
 
 	int32 *flow_starts; /* for each stop, into flows_through, with one past the last */
-	int32 *flows_through;
+	FlowIndex *flows_through;
 } ZoneProblem;
 
 /* Fills in the rest, given the fields from `demand` to `given`. */
 extern void zone_problem_prepare(ZoneProblem *problem);
 
-static inline const int32 *
-flow_stops(const ZoneProblem *problem, int32 flow, int32 *length)
+static inline const DemandStop *
+flow_stops(const ZoneProblem *problem, FlowIndex flow, int32 *length)
 {
 	*length = problem->stop_starts[flow + 1] - problem->stop_starts[flow];
 	return problem->stops + problem->stop_starts[flow];
@@ -57,10 +59,10 @@ flow_stops(const ZoneProblem *problem, int32 flow, int32 *length)
 typedef struct ZoneSearch
 {
 	const ZoneProblem *problem;
-	int32 *best_zones; /* for each stop, from 0 */
+	ZoneNumber *best_zones; /* for each stop, from 0 */
 	Total best;
-	Total bound;    /* no tariff has less deviation */
-	Total unpriced; /* for reports: the deviation of a tariff that the solver still holds */
+	Total bound;       /* no tariff has less deviation */
+	Total solver_best; /* for reports: the deviation of a tariff that the solver still holds */
 
 	instr_time started;
 	double time_limit; /* seconds, as are the next two */
@@ -68,7 +70,7 @@ typedef struct ZoneSearch
 	double next_report;
 	bool out_of_time;
 	int64 work;
-	int64 next_look; /* the work at which to look at the clock */
+	int64 next_clock_check; /* the work at which to look at the clock */
 
 	ZoneCounter counter;
 	int32 *counts; /* of each flow, as the last zone_search_offer left them */
@@ -79,13 +81,13 @@ typedef struct ZoneSearch
 extern void zone_search_start(ZoneSearch *search, const ZoneProblem *problem);
 
 /* Prices zones, which must be allowed, and keeps them if they are the best so far. */
-extern Total zone_search_offer(ZoneSearch *search, const int32 *zone_of);
+extern Total zone_search_offer(ZoneSearch *search, const ZoneNumber *zone_of);
 
 /* The best prices, or the given ones, for these counts. They last until the next call. */
 extern PriceList zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation);
 
 /* Checks for interrupts and the time limit, and reports progress when that is due. */
-extern void zone_search_look(ZoneSearch *search);
+extern void zone_search_check_clock(ZoneSearch *search);
 
 static inline void
 zone_search_raise_bound(ZoneSearch *search, Total bound)
@@ -98,8 +100,8 @@ static inline bool
 zone_search_go_on(ZoneSearch *search, int64 work)
 {
 	search->work += work;
-	if (unlikely(search->work >= search->next_look))
-		zone_search_look(search);
+	if (unlikely(search->work >= search->next_clock_check))
+		zone_search_check_clock(search);
 	return !search->out_of_time && search->bound < search->best;
 }
 

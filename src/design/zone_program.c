@@ -17,14 +17,14 @@
 /* How far the solver's objective may be from the exact deviation, as a share of the revenue. */
 #define SOLVER_TOLERANCE 1e-7
 
-typedef struct Builder
+typedef struct ProgramBuilder
 {
 	LinearProgram lp;
 	const ZoneProblem *problem;
 	int32 prices;   /* the column of p_1 */
 	int32 *borders; /* for each arc, the column of its b */
 	double big_price;
-} Builder;
+} ProgramBuilder;
 
 static double
 real_price(const ZoneProblem *problem, int64 price)
@@ -33,50 +33,50 @@ real_price(const ZoneProblem *problem, int64 price)
 }
 
 static int32
-binary(Builder *builder, const char *name)
+binary(ProgramBuilder *builder, const char *name)
 {
 	return lp_column(&builder->lp, (LpColumn){.upper = 1, .binary = true, .name = name});
 }
 
 static int32
-continuous(Builder *builder, double cost, const char *name)
+continuous(ProgramBuilder *builder, double cost, const char *name)
 {
 	return lp_column(&builder->lp, (LpColumn){.upper = INFINITY, .cost = cost, .name = name});
 }
 
 static int32
-x_column(const ZoneProblem *problem, int32 stop, int32 zone)
+x_column(const ZoneProblem *problem, DemandStop stop, ZoneNumber zone)
 {
 	return stop * problem->max_zones + zone;
 }
 
 /* (8) */
 static void
-add_assignment(Builder *builder)
+add_assignment(ProgramBuilder *builder)
 {
-	for (int32 stop = 0; stop < builder->problem->nstops; stop++)
+	for (DemandStop stop = 0; stop < builder->problem->nstops; stop++)
 	{
 		lp_row(&builder->lp, ROW_EQUAL, 1);
-		for (int32 zone = 0; zone < builder->problem->max_zones; zone++)
+		for (ZoneNumber zone = 0; zone < builder->problem->max_zones; zone++)
 			lp_term(&builder->lp, binary(builder, psprintf("x_%d_%d", stop + 1, zone + 1)), 1);
 	}
 }
 
 /* (9): each stop takes a unit of flow, within its zone, from the zone's one source. */
 static void
-add_connectivity(Builder *builder)
+add_connectivity(ProgramBuilder *builder)
 {
 	const ZoneProblem *problem = builder->problem;
-	const StopGraph *graph = &problem->graph;
+	const StopAdjacency *graph = &problem->graph;
 	LinearProgram *lp = &builder->lp;
 	int32 nstops = problem->nstops, sources = lp->columns.count, arcs = sources + nstops;
 
-	for (int32 stop = 0; stop < nstops; stop++)
+	for (DemandStop stop = 0; stop < nstops; stop++)
 		binary(builder, psprintf("s_%d", stop + 1));
-	for (int32 stop = 0; stop < nstops; stop++)
+	for (DemandStop stop = 0; stop < nstops; stop++)
 		for_arcs_of (arc, graph, stop)
 			continuous(builder, 0, psprintf("f_%d_%d", stop + 1, graph->heads[arc] + 1));
-	for (int32 stop = 0; stop < nstops; stop++)
+	for (DemandStop stop = 0; stop < nstops; stop++)
 	{
 		int32 supply = continuous(builder, 0, psprintf("f_0_%d", stop + 1));
 
@@ -84,10 +84,10 @@ add_connectivity(Builder *builder)
 		lp_constraint(lp, ROW_EQUAL, 1, {supply, 1});
 		for_arcs_of (arc, graph, stop)
 		{
-			lp_term(lp, arcs + stop_graph_arc(graph, graph->heads[arc], stop), 1);
+			lp_term(lp, arcs + adjacency_arc(graph, graph->heads[arc], stop), 1);
 			lp_term(lp, arcs + arc, -1);
 		}
-		for (int32 zone = 0; zone < problem->max_zones; zone++)
+		for (ZoneNumber zone = 0; zone < problem->max_zones; zone++)
 		{
 			int32 x = x_column(problem, stop, zone);
 
@@ -103,13 +103,13 @@ add_connectivity(Builder *builder)
 
 /* (10a) and (10b) */
 static void
-add_borders(Builder *builder)
+add_borders(ProgramBuilder *builder)
 {
 	const ZoneProblem *problem = builder->problem;
-	const StopGraph *graph = &problem->graph;
+	const StopAdjacency *graph = &problem->graph;
 
 	builder->borders = raw_array(int32, graph->first_arc[graph->nstops]);
-	for (int32 stop = 0; stop < graph->nstops; stop++)
+	for (DemandStop stop = 0; stop < graph->nstops; stop++)
 		for_arcs_of (arc, graph, stop)
 		{
 			int32 other = graph->heads[arc];
@@ -119,8 +119,8 @@ add_borders(Builder *builder)
 
 			int32 border = binary(builder, psprintf("b_%d_%d", stop + 1, other + 1));
 
-			builder->borders[arc] = builder->borders[stop_graph_arc(graph, other, stop)] = border;
-			for (int32 zone = 0; zone < problem->max_zones; zone++)
+			builder->borders[arc] = builder->borders[adjacency_arc(graph, other, stop)] = border;
+			for (ZoneNumber zone = 0; zone < problem->max_zones; zone++)
 			{
 				int32 here = x_column(problem, stop, zone), there = x_column(problem, other, zone);
 
@@ -132,7 +132,7 @@ add_borders(Builder *builder)
 
 /* Leaves open a row in which the count, with a minus, is still to follow: (10d). */
 static void
-count_borders(Builder *builder, const int32 *stops, int32 length)
+count_borders(ProgramBuilder *builder, const DemandStop *stops, int32 length)
 {
 	LinearProgram *lp = &builder->lp;
 	int32 first = lp->terms.count;
@@ -140,7 +140,7 @@ count_borders(Builder *builder, const int32 *stops, int32 length)
 	lp_row(lp, ROW_EQUAL, -1);
 	for (int32 i = 1; i < length; i++)
 	{
-		int32 arc = stop_graph_arc(&builder->problem->graph, stops[i - 1], stops[i]);
+		int32 arc = adjacency_arc(&builder->problem->graph, stops[i - 1], stops[i]);
 		int32 at = first;
 
 		while (at < lp->terms.count && lp->terms.items[at].column != builder->borders[arc])
@@ -153,13 +153,13 @@ count_borders(Builder *builder, const int32 *stops, int32 length)
 
 /* The same for single counting: (11a), (11b) and (11d). */
 static void
-count_distinct_zones(Builder *builder, int32 flow, const int32 *stops, int32 length)
+count_distinct_zones(ProgramBuilder *builder, FlowIndex flow, const DemandStop *stops, int32 length)
 {
 	const ZoneProblem *problem = builder->problem;
 	LinearProgram *lp = &builder->lp;
 	int32 first = lp->columns.count;
 
-	for (int32 zone = 0; zone < problem->max_zones; zone++)
+	for (ZoneNumber zone = 0; zone < problem->max_zones; zone++)
 	{
 		int32 enters = binary(builder, psprintf("b_%d_%d", flow + 1, zone + 1));
 
@@ -171,18 +171,18 @@ count_distinct_zones(Builder *builder, int32 flow, const int32 *stops, int32 len
 			lp_term(lp, x_column(problem, stops[i], zone), -1);
 	}
 	lp_row(lp, ROW_EQUAL, 0);
-	for (int32 zone = 0; zone < problem->max_zones; zone++)
+	for (ZoneNumber zone = 0; zone < problem->max_zones; zone++)
 		lp_term(lp, first + zone, 1);
 }
 
 /* (7), (10c) or (11c), and (12) */
 static void
-add_flow(Builder *builder, int32 flow)
+add_flow(ProgramBuilder *builder, FlowIndex flow)
 {
 	const ZoneProblem *problem = builder->problem;
 	LinearProgram *lp = &builder->lp;
 	int32 length;
-	const int32 *stops = flow_stops(problem, flow, &length);
+	const DemandStop *stops = flow_stops(problem, flow, &length);
 	int32 most = Min(length, problem->max_count);
 	double reference = real_price(problem, problem->prices[flow]), big = builder->big_price;
 	double weight = (double) problem->weights[flow] / pow(10, problem->demand->passengers.scale);
@@ -216,7 +216,7 @@ add_flow(Builder *builder, int32 flow)
 
 /* (14) */
 static void
-add_splits(Builder *builder)
+add_splits(ProgramBuilder *builder)
 {
 	bool once = builder->problem->rules.counting == COUNT_SINGLE;
 
@@ -226,12 +226,13 @@ add_splits(Builder *builder)
 			int32 least = zones + 1 - first;
 
 			for (int32 second = least; second <= (once ? first : least); second++)
-				lp_add_split(&builder->lp, builder->prices, (TicketSplit){zones, first, second});
+				lp_add_split(&builder->lp, builder->prices,
+				             (TicketSplit){.zones = zones, .first = first, .second = second});
 		}
 }
 
 static void
-add_prices(Builder *builder)
+add_prices(ProgramBuilder *builder)
 {
 	const ZoneProblem *problem = builder->problem;
 	bool given = problem->given.count > 0;
@@ -256,13 +257,13 @@ add_prices(Builder *builder)
 LinearProgram
 zone_program(const ZoneProblem *problem)
 {
-	Builder builder = {.problem = problem};
+	ProgramBuilder builder = {.problem = problem};
 
 	add_assignment(&builder);
 	add_prices(&builder);
 	if (problem->rules.counting == COUNT_MULTIPLE)
 		add_borders(&builder);
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 		add_flow(&builder, flow);
 	if (problem->connected)
 		add_connectivity(&builder);
@@ -296,10 +297,10 @@ static void
 take_zones(ZoneSearch *search, const LpSolution *solution)
 {
 	const ZoneProblem *problem = search->problem;
-	int32 *zone_of = new_array(int32, problem->nstops);
+	ZoneNumber *zone_of = new_array(int32, problem->nstops);
 
-	for (int32 stop = 0; stop < problem->nstops; stop++)
-		for (int32 zone = 0; zone < problem->max_zones; zone++)
+	for (DemandStop stop = 0; stop < problem->nstops; stop++)
+		for (ZoneNumber zone = 0; zone < problem->max_zones; zone++)
 			if (solution->values[x_column(problem, stop, zone)] > 0.5)
 				zone_of[stop] = zone;
 	zone_search_offer(search, zone_of);
@@ -312,9 +313,9 @@ watch_solver(void *argument, const LpSolution *so_far)
 	ZoneSearch *search = argument;
 
 	if (isfinite(so_far->objective))
-		search->unpriced = (Total) round(so_far->objective * total_unit(search->problem));
+		search->solver_best = (Total) round(so_far->objective * total_unit(search->problem));
 	take_bound(search, so_far);
-	zone_search_look(search);
+	zone_search_check_clock(search);
 	return !search->out_of_time;
 }
 

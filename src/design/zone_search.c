@@ -10,7 +10,7 @@
 
 #include "design/zone_problem.h"
 
-#define WORK_BETWEEN_LOOKS 200000
+#define WORK_BETWEEN_CLOCK_CHECKS 200000
 
 /* The rough work of pricing: for each flow, and for each round of the linear program. */
 #define WORK_PER_FLOW 30
@@ -19,10 +19,10 @@
 void
 zone_search_start(ZoneSearch *search, const ZoneProblem *problem)
 {
-	int32 *zone_of = new_array(int32, problem->nstops);
+	ZoneNumber *zone_of = new_array(int32, problem->nstops);
 
 	search->problem = problem;
-	search->best = search->unpriced = TOTAL_INFINITE;
+	search->best = search->solver_best = TOTAL_INFINITE;
 	search->best_zones = raw_array(int32, problem->nstops);
 	search->counter = zone_counter(problem->rules.counting, problem->max_zones);
 	search->counts = raw_array(int32, problem->nflows);
@@ -30,12 +30,13 @@ zone_search_start(ZoneSearch *search, const ZoneProblem *problem)
 	search->scratch =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare zone prices", ALLOCSET_DEFAULT_SIZES);
 
-	int32 nparts = problem->connected ? stop_graph_parts(&problem->graph, NULL, zone_of) : 1;
+	int32 ncomponents =
+	    problem->connected ? adjacency_components(&problem->graph, NULL, zone_of) : 1;
 
-	if (nparts > problem->max_zones)
+	if (ncomponents > problem->max_zones)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("the network has %d components, more than %d connected zones can cover",
-		               nparts, problem->max_zones),
+		               ncomponents, problem->max_zones),
 		        errhint("Raise max_zones, join the components by edges, or pass connected => "
 		                "false."));
 	zone_search_offer(search, zone_of);
@@ -45,7 +46,10 @@ PriceList
 zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation)
 {
 	const ZoneProblem *problem = search->problem;
-	CountedDemand flows = {problem->nflows, problem->prices, problem->weights, counts};
+	CountedDemand flows = {.count = problem->nflows,
+	                       .prices = problem->prices,
+	                       .weights = problem->weights,
+	                       .zones = counts};
 
 	MemoryContextReset(search->scratch);
 
@@ -61,15 +65,15 @@ zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation)
 }
 
 Total
-zone_search_offer(ZoneSearch *search, const int32 *zone_of)
+zone_search_offer(ZoneSearch *search, const ZoneNumber *zone_of)
 {
 	const ZoneProblem *problem = search->problem;
 	Total deviation;
 
-	for (int32 flow = 0; flow < problem->nflows; flow++)
+	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 	{
 		int32 length;
-		const int32 *stops = flow_stops(problem, flow, &length);
+		const DemandStop *stops = flow_stops(problem, flow, &length);
 
 		CHECK_FOR_INTERRUPTS();
 		search->counts[flow] = count_zones(&search->counter, zone_of, stops, length);
@@ -93,7 +97,7 @@ total_text(const ZoneSearch *search, Total cost)
 }
 
 void
-zone_search_look(ZoneSearch *search)
+zone_search_check_clock(ZoneSearch *search)
 {
 	instr_time now;
 
@@ -103,7 +107,7 @@ zone_search_look(ZoneSearch *search)
 
 	double seconds = INSTR_TIME_GET_DOUBLE(now);
 
-	search->next_look = search->work + WORK_BETWEEN_LOOKS;
+	search->next_clock_check = search->work + WORK_BETWEEN_CLOCK_CHECKS;
 	search->out_of_time = seconds >= search->time_limit;
 	if (seconds >= search->next_report)
 	{
@@ -111,7 +115,7 @@ zone_search_look(ZoneSearch *search)
 
 		search->next_report = seconds + search->report_every;
 		ereport(NOTICE, errmsg("zone design after %.1f s: deviation %s, lower bound %s", seconds,
-		                       total_text(search, Min(search->best, search->unpriced)),
+		                       total_text(search, Min(search->best, search->solver_best)),
 		                       total_text(search, search->bound)));
 		MemoryContextSwitchTo(caller);
 	}

@@ -1,24 +1,24 @@
 /*
  * zone_tree.c
- *		Branch and bound over the zones of stops, with a choice of bounds.
+ *		ZoneBranch and bound over the zones of stops, with a choice of bounds.
  *
  * Stops get their zones one by one, and a new zone always takes the next number, so each partition
  * is one leaf. Bounds ignore no_stopover; the pricing of a leaf does not.
  */
 #include "postgres.h"
 
-#include "design/joiner.h"
+#include "design/connectivity.h"
 #include "design/zone_tree.h"
 
-typedef struct Branch
+typedef struct ZoneBranch
 {
-	int32 next_zone;
+	ZoneNumber next_zone;
 	int32 nzones; /* that the stops before have */
 	Total bound;  /* before this stop has a zone */
-} Branch;
+} ZoneBranch;
 
 void
-zone_tree_init(ZoneTree *tree, ZoneSearch *search, const int32 *order, const TreeBound *bound)
+zone_tree_init(ZoneTree *tree, ZoneSearch *search, const DemandStop *order, const TreeBound *bound)
 {
 	const ZoneProblem *problem = search->problem;
 
@@ -28,8 +28,8 @@ zone_tree_init(ZoneTree *tree, ZoneSearch *search, const int32 *order, const Tre
 	                   .order = order,
 	                   .zone_of = filled_array(problem->nstops, NONE),
 	                   .counter = zone_counter(problem->rules.counting, problem->max_zones),
-	                   .branches = new_array(Branch, problem->nstops),
-	                   .joiner = problem->connected ? joiner_create(search) : NULL};
+	                   .branches = new_array(ZoneBranch, problem->nstops),
+	                   .connectivity = problem->connected ? connectivity_create(search) : NULL};
 }
 
 void
@@ -37,11 +37,11 @@ zone_tree_restart(ZoneTree *tree, Total root_bound)
 {
 	memset(tree->zone_of, 0xFF, sizeof(int32) * tree->problem->nstops);
 	tree->depth = 0;
-	tree->branches[0] = (Branch){0, 0, root_bound};
+	tree->branches[0] = (ZoneBranch){.next_zone = 0, .nzones = 0, .bound = root_bound};
 }
 
 static int32
-choices_of(const ZoneTree *tree, const Branch *branch)
+choices_of(const ZoneTree *tree, const ZoneBranch *branch)
 {
 	return Min(branch->nzones + 1, tree->problem->max_zones);
 }
@@ -59,14 +59,14 @@ static bool
 try_next_zone(ZoneTree *tree)
 {
 	ZoneSearch *search = tree->search;
-	Branch *branch = &tree->branches[tree->depth];
+	ZoneBranch *branch = &tree->branches[tree->depth];
 	int32 stop = tree->order[tree->depth], zone = branch->next_zone++;
 	int32 nzones = Max(branch->nzones, zone + 1);
 
-	if (tree->bound->foresee != NULL && tree->bound->foresee(tree, zone) >= search->best)
+	if (tree->bound->quick_bound != NULL && tree->bound->quick_bound(tree, zone) >= search->best)
 		return true;
 	tree->zone_of[stop] = zone;
-	if (tree->joiner != NULL && !zones_can_join(tree->joiner, tree->zone_of, nzones))
+	if (tree->connectivity != NULL && !zones_can_connect(tree->connectivity, tree->zone_of, nzones))
 	{
 		tree->zone_of[stop] = NONE;
 		return true;
@@ -76,7 +76,8 @@ try_next_zone(ZoneTree *tree)
 
 	if (bound < search->best && tree->depth + 1 < tree->problem->nstops)
 	{
-		tree->branches[++tree->depth] = (Branch){0, nzones, bound};
+		tree->branches[++tree->depth] =
+		    (ZoneBranch){.next_zone = 0, .nzones = nzones, .bound = bound};
 		return true;
 	}
 	if (bound < search->best)
@@ -94,7 +95,7 @@ zone_tree_explore(ZoneTree *tree, int64 until)
 
 	while (zone_search_go_on(search, 20) && search->work < until)
 	{
-		const Branch *branch = &tree->branches[tree->depth];
+		const ZoneBranch *branch = &tree->branches[tree->depth];
 
 		if (branch->next_zone < choices_of(tree, branch) && branch->bound < search->best)
 		{
@@ -116,7 +117,7 @@ zone_tree_explore(ZoneTree *tree, int64 until)
 Total
 zone_tree_open_bound(const ZoneTree *tree)
 {
-	const Branch *open = tree->branches;
+	const ZoneBranch *open = tree->branches;
 
 	while (open < tree->branches + tree->depth && open->next_zone == choices_of(tree, open))
 		open++;

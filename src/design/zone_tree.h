@@ -1,6 +1,6 @@
 /*
  * zone_tree.h
- *		Branch and bound over the zones of stops, with a choice of bounds.
+ *		ZoneBranch and bound over the zones of stops, with a choice of bounds.
  */
 #ifndef CFARE_DESIGN_ZONE_TREE_H
 #define CFARE_DESIGN_ZONE_TREE_H
@@ -15,7 +15,7 @@ typedef struct ZoneTree ZoneTree;
 typedef struct TreeBound
 {
 	/* A quick bound for giving the stop at the tree's depth this zone. */
-	Total (*foresee)(ZoneTree *tree, int32 zone);
+	Total (*quick_bound)(ZoneTree *tree, ZoneNumber zone);
 
 	/* The stop at the tree's depth has got its zone; returns the bound. And the way back. */
 	Total (*assigned)(ZoneTree *tree);
@@ -31,14 +31,14 @@ struct ZoneTree
 	ZoneSearch *search;
 	const ZoneProblem *problem;
 	const TreeBound *bound;
-	const int32 *order;
+	const DemandStop *order;
 	int32 depth;
-	int32 *zone_of; /* NONE for the stops below the depth */
+	ZoneNumber *zone_of; /* NONE for the stops below the depth */
 	ZoneCounter counter;
 	int32 open_stops; /* of the flow that the counter saw last */
 
-	struct Branch *branches;
-	struct Joiner *joiner; /* NULL unless zones must be connected */
+	struct ZoneBranch *branches;
+	struct Connectivity *connectivity; /* NULL unless zones must be connected */
 };
 
 typedef enum TreeOutcome
@@ -49,9 +49,9 @@ typedef enum TreeOutcome
 } TreeOutcome;
 
 /* The stops in an order that completes heavy flows early. NULL if the search ended meanwhile. */
-extern int32 *branching_order(ZoneSearch *search);
+extern DemandStop *branching_order(ZoneSearch *search);
 
-extern void zone_tree_init(ZoneTree *tree, ZoneSearch *search, const int32 *order,
+extern void zone_tree_init(ZoneTree *tree, ZoneSearch *search, const DemandStop *order,
                            const TreeBound *bound);
 extern void zone_tree_restart(ZoneTree *tree, Total root_bound);
 
@@ -70,17 +70,17 @@ typedef struct CountRange
 
 /* Afterwards the tree's counter has seen the zones that the flow has so far. */
 static inline CountRange
-count_range(ZoneTree *tree, int32 flow)
+count_range(ZoneTree *tree, FlowIndex flow)
 {
 	int32 length, open = 0, possible_borders = 0, previous = NONE;
-	const int32 *stops = flow_stops(tree->problem, flow, &length);
+	const DemandStop *stops = flow_stops(tree->problem, flow, &length);
 	ZoneCounter counter = tree->counter;
 
 	CHECK_FOR_INTERRUPTS();
 	counter_restart(&counter);
 	for (int32 i = 0; i < length; i++)
 	{
-		int32 zone = tree->zone_of[stops[i]];
+		ZoneNumber zone = tree->zone_of[stops[i]];
 
 		if (zone == NONE)
 			open++;

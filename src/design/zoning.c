@@ -28,7 +28,7 @@ zoning_read(const char *query, Names *stops)
 	cover_stops(zoning, stops);
 	for (int64 row = 1; rows_next(rows); row++)
 	{
-		int32 stop = read_id(rows, stop_ids, row);
+		DemandStop stop = read_id(rows, stop_ids, row);
 
 		tariff_check_memory(0);
 		cover_stops(zoning, stops);
@@ -36,7 +36,7 @@ zoning_read(const char *query, Names *stops)
 		if (rows->nulls[zone_ids->column.number])
 			continue;
 
-		int32 zone = read_id(rows, zone_ids, row);
+		ZoneNumber zone = read_id(rows, zone_ids, row);
 		int32 *known = &zoning->zone_of.items[stop];
 
 		if (*known != NONE && *known != zone)

@@ -26,7 +26,7 @@ typedef struct ZoneCounter
 	Counting counting;
 	int64 *last_seen; /* for each zone, the path that last entered it */
 	int64 path;
-	int32 zone;
+	ZoneNumber zone;
 	int32 count;
 } ZoneCounter;
 
@@ -45,7 +45,7 @@ counter_restart(ZoneCounter *counter)
 }
 
 static inline void
-counter_enter(ZoneCounter *counter, int32 zone)
+counter_enter(ZoneCounter *counter, ZoneNumber zone)
 {
 	counter->count += counter->counting == COUNT_SINGLE ? counter->last_seen[zone] != counter->path
 	                                                    : counter->zone != zone;
@@ -54,7 +54,7 @@ counter_enter(ZoneCounter *counter, int32 zone)
 }
 
 static inline int32
-count_zones(ZoneCounter *counter, const int32 *zone_of, const int32 *stops, int32 length)
+count_zones(ZoneCounter *counter, const ZoneNumber *zone_of, const DemandStop *stops, int32 length)
 {
 	ZoneCounter local = *counter; /* stays in registers */
 

@@ -178,10 +178,10 @@ collect_nodes(Digraph *graph, const ArcRowVector *arcs)
 	graph->node_ids = ids;
 }
 
-static int32
+static GraphNode
 known_node(const Digraph *graph, int64 node_id, int64 arc_id)
 {
-	int32 node = digraph_node(graph, node_id);
+	GraphNode node = digraph_node(graph, node_id);
 
 	if (node == NONE)
 		ereport(ERROR, errcode(ERRCODE_FOREIGN_KEY_VIOLATION),

@@ -19,6 +19,9 @@
 
 #define DIGRAPH_MAX_ARCS 4000000
 
+typedef int32 GraphNode; /* in Digraph.node_ids */
+typedef int32 ArcIndex;  /* in Digraph.arcs */
+
 typedef enum SetKind
 {
 	SET_COMPLETE,
@@ -27,7 +30,7 @@ typedef enum SetKind
 
 typedef struct Arc
 {
-	int32 from, to;
+	GraphNode from, to;
 	Length lower, upper;
 	int64 id;
 } Arc;
@@ -42,30 +45,31 @@ typedef struct Digraph
 	int64 *node_ids; /* ascending */
 	Arc *arcs;       /* ordered by tail and then id */
 	int32 *out_index;
-	int32 *in_index, *in_arcs;
+	int32 *in_index;
+	ArcIndex *in_arcs; /* ordered by head */
 } Digraph;
 
 /* Orders the arcs and builds the indexes, in the current memory context. */
 extern void digraph_index(Digraph *graph);
 
 /* The number of a node, or NONE. */
-extern int32 digraph_node(const Digraph *graph, int64 id);
+extern GraphNode digraph_node(const Digraph *graph, int64 id);
 
 typedef struct ArcId
 {
 	int64 id;
-	int32 arc;
+	ArcIndex arc;
 } ArcId;
 
 /* An index of the arcs, and the number of an arc from it; an unknown id is an error. */
 extern ArcId *digraph_arc_ids(const Digraph *graph);
-extern int32 digraph_arc(const Digraph *graph, const ArcId *ids, int64 id);
+extern ArcIndex digraph_arc(const Digraph *graph, const ArcId *ids, int64 id);
 
 /* The scenario of all lower bounds, by arc. */
 extern Length *digraph_lower_bounds(const Digraph *graph);
 
 /* By node: the distance from `start`, or to it if `backward`; LENGTH_INFINITE without a path. */
-extern Length *digraph_distances(const Digraph *graph, const Length *scenario, int32 start,
+extern Length *digraph_distances(const Digraph *graph, const Length *scenario, GraphNode start,
                                  bool backward);
 
 static inline bool
@@ -75,7 +79,7 @@ arc_is_variable(const Arc *arc)
 }
 
 static inline bool
-digraph_branches_at(const Digraph *graph, int32 node)
+digraph_branches_at(const Digraph *graph, GraphNode node)
 {
 	return graph->out_index[node + 1] - graph->out_index[node] > 1;
 }

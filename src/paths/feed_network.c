@@ -20,8 +20,8 @@
 typedef struct OpenEvent
 {
 	int64 id;
-	int32 node;
-	int32 pattern;
+	NodeIndex node;
+	PatternIndex pattern;
 	Seconds headway;
 	int32 next; /* departure at the same node */
 } OpenEvent;
@@ -49,7 +49,7 @@ count_runs(Condenser *condenser, int64 start, int64 end)
 	{
 		int64 day_start = service_day_start(timetable, day);
 
-		for (int32 number = 0; number < timetable->trips.count; number++)
+		for (TripIndex number = 0; number < timetable->trips.count; number++)
 		{
 			const Trip *trip = &timetable->trips.items[number];
 
@@ -72,7 +72,7 @@ count_runs(Condenser *condenser, int64 start, int64 end)
 static const char *
 station_of(const Timetable *timetable, const Call *call)
 {
-	int32 parent = timetable->stops.items[call->stop].parent;
+	StopIndex parent = timetable->stops.items[call->stop].parent;
 
 	return name_of(&timetable->stop_ids, parent != NONE ? parent : call->stop);
 }
@@ -91,15 +91,15 @@ add_activity(Condenser *condenser, const char *kind, int64 source, int64 target,
 
 /* The drive or wait that leads to the newest event, from the event before it. */
 static void
-add_vehicle_activity(Condenser *condenser, const Pattern *pattern, bool drives, int32 from,
-                     int32 to)
+add_vehicle_activity(Condenser *condenser, const Pattern *pattern, bool drives, CallPosition from,
+                     CallPosition to)
 {
 	const Timetable *timetable = condenser->timetable;
 	Seconds least = NEVER, most = 0;
 
 	for (int32 i = 0; i < pattern->ntrips; i++)
 	{
-		int32 trip = timetable->pattern_trips.items[pattern->first_trip + i];
+		TripIndex trip = timetable->pattern_trips.items[pattern->first_trip + i];
 		const CallTime *times = timetable->times.items + timetable->trips.items[trip].times;
 		Seconds duration = drives ? times[to].arrival - times[from].departure
 		                          : times[to].departure - times[from].arrival;
@@ -114,14 +114,17 @@ add_vehicle_activity(Condenser *condenser, const Pattern *pattern, bool drives, 
 }
 
 static void
-add_event(Condenser *condenser, int32 number, int32 call, bool departs, Seconds headway)
+add_event(Condenser *condenser, PatternIndex number, CallPosition call, bool departs,
+          Seconds headway)
 {
 	const Timetable *timetable = condenser->timetable;
 	const Pattern *pattern = &timetable->patterns.items[number];
 	const Call *calls = pattern_calls(timetable, number);
-	OpenEvent event = {++condenser->nevents,
-	                   departs ? calls[call].departure_node : calls[call].arrival_node, number,
-	                   headway, NONE};
+	OpenEvent event = {.id = ++condenser->nevents,
+	                   .node = departs ? calls[call].departure_node : calls[call].arrival_node,
+	                   .pattern = number,
+	                   .headway = headway,
+	                   .next = NONE};
 
 	network_part_return(
 	    condenser->fcinfo,
@@ -143,17 +146,17 @@ add_event(Condenser *condenser, int32 number, int32 call, bool departs, Seconds 
 
 /* Calls that follow each other within one station count as one stop there. */
 static void
-add_line(Condenser *condenser, int32 number, Seconds period)
+add_line(Condenser *condenser, PatternIndex number, Seconds period)
 {
 	const Timetable *timetable = condenser->timetable;
 	const Pattern *pattern = &timetable->patterns.items[number];
 	const Call *calls = pattern_calls(timetable, number);
-	int32 arrived = NONE;
+	CallPosition arrived = NONE;
 	int64 frequency = 0;
 
 	for (int32 i = 0; i < pattern->ntrips; i++)
 		frequency += condenser->runs[timetable->pattern_trips.items[pattern->first_trip + i]];
-	for (int32 call = 0; frequency > 0 && call + 1 < pattern->ncalls; call++)
+	for (CallPosition call = 0; frequency > 0 && call + 1 < pattern->ncalls; call++)
 	{
 		Seconds headway = Max(period / frequency, 1);
 
@@ -232,7 +235,7 @@ cfare_feed_parts(PG_FUNCTION_ARGS)
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare parts", ALLOCSET_DEFAULT_SIZES));
 
 	network_part_return(fcinfo, (NetworkPart){.kind = "period", .lower = int64_to_numeric(period)});
-	for (int32 pattern = 0; pattern < timetable->patterns.count; pattern++)
+	for (PatternIndex pattern = 0; pattern < timetable->patterns.count; pattern++)
 	{
 		add_line(&condenser, pattern, period);
 		MemoryContextReset(CurrentMemoryContext);

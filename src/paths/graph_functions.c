@@ -17,8 +17,8 @@
 typedef struct PathRow
 {
 	Length lower, upper;
-	int32 node;
-	int32 path;
+	GraphNode node;
+	StepIndex path;
 } PathRow;
 
 static Digraph
@@ -30,12 +30,12 @@ graph_argument(FunctionCallInfo fcinfo)
 	return graph;
 }
 
-static int32
+static GraphNode
 node_argument(FunctionCallInfo fcinfo, int number, const char *name, const Digraph *graph)
 {
 	required_argument(fcinfo, number, name);
 
-	int32 node = digraph_node(graph, PG_GETARG_INT64(number));
+	GraphNode node = digraph_node(graph, PG_GETARG_INT64(number));
 
 	if (node == NONE)
 		ereport(
@@ -57,7 +57,7 @@ compare_rows(const void *left, const void *right)
 }
 
 static PathRow *
-ordered_rows(const Digraph *graph, const PathSet *set, int32 source)
+ordered_rows(const Digraph *graph, const PathSet *set, GraphNode source)
 {
 	PathRow *rows = budget_array(PathRow, set->paths.count);
 
@@ -68,7 +68,7 @@ ordered_rows(const Digraph *graph, const PathSet *set, int32 source)
 		CHECK_FOR_INTERRUPTS();
 		row->path = set->paths.items[i];
 		row->node = row->path == NONE ? source : graph->arcs[set->tree.items[row->path].arc].to;
-		for (int32 step = row->path; step != NONE; step = set->tree.items[step].before)
+		for (StepIndex step = row->path; step != NONE; step = set->tree.items[step].before)
 		{
 			row->lower += graph->arcs[set->tree.items[step].arc].lower;
 			row->upper += graph->arcs[set->tree.items[step].arc].upper;
@@ -86,8 +86,8 @@ return_path_set(FunctionCallInfo fcinfo, SetKind kind)
 	InitMaterializedSRF(fcinfo, 0);
 
 	Digraph graph = graph_argument(fcinfo);
-	int32 source = node_argument(fcinfo, 1, "source", &graph);
-	int32 target = PG_ARGISNULL(2) ? NONE : node_argument(fcinfo, 2, "target", &graph);
+	GraphNode source = node_argument(fcinfo, 1, "source", &graph);
+	GraphNode target = PG_ARGISNULL(2) ? NONE : node_argument(fcinfo, 2, "target", &graph);
 	MemoryContext caller =
 	    path_budget_begin(target == NONE ? "Give a target, use fewer arcs or narrower bounds"
 	                                     : "Use fewer arcs or narrower bounds");
@@ -155,7 +155,7 @@ best_scenario(const Digraph *graph, const IntVector *path)
 {
 	Length *scenario = new_array(Length, graph->narcs);
 
-	for (int32 arc = 0; arc < graph->narcs; arc++)
+	for (ArcIndex arc = 0; arc < graph->narcs; arc++)
 		scenario[arc] = graph->arcs[arc].upper;
 	for (int32 i = 0; i < path->count; i++)
 		scenario[path->items[i]] = graph->arcs[path->items[i]].lower;
@@ -175,7 +175,7 @@ cfare_best_scenario(PG_FUNCTION_ARGS)
 	Length *scenario = best_scenario(&graph, &path);
 	NumericCache *numerics = new_array(NumericCache, 1);
 
-	for (int32 arc = 0; arc < graph.narcs; arc++)
+	for (ArcIndex arc = 0; arc < graph.narcs; arc++)
 	{
 		Datum values[] = {Int64GetDatum(graph.arcs[arc].id),
 		                  output_cached_numeric(numerics, scenario[arc], graph.scale)};

@@ -12,6 +12,7 @@
 
 #include "paths/arithmetic.h"
 #include "paths/maximin.h"
+#include "support/decimal.h"
 #include "support/names.h"
 
 /* The last row is the objective, and the last column the right-hand side. */
@@ -25,12 +26,6 @@ typedef struct Tableau
 
 #define ENTRY(tableau, row, column) ((tableau)->entries[(row) * (tableau)->ncolumns + (column)])
 
-static int
-scale_of(Numeric number)
-{
-	return DatumGetInt32(DirectFunctionCall1(numeric_min_scale, NumericGetDatum(number)));
-}
-
 /* A power of ten that makes all offsets and widths whole. */
 static Numeric
 common_unit(const Maximin *problem)
@@ -38,9 +33,9 @@ common_unit(const Maximin *problem)
 	int scale = 0;
 
 	for (int32 i = 0; i < problem->nfunctions; i++)
-		scale = Max(scale, scale_of(problem->offsets[i]));
+		scale = Max(scale, numeric_places_needed(problem->offsets[i]));
 	for (int32 j = 0; j < problem->nvariables; j++)
-		scale = Max(scale, scale_of(problem->widths[j]));
+		scale = Max(scale, numeric_places_needed(problem->widths[j]));
 	return apply(numeric_power, int64_to_numeric(10), int64_to_numeric(scale));
 }
 

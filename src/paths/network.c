@@ -54,7 +54,7 @@ names_as_texts(const Names *names)
 }
 
 static void
-read_cells(Network *network, const char *name)
+read_cells(PassengerNetwork *network, const char *name)
 {
 	Rows *rows = rows_open("SELECT DISTINCT cell COLLATE \"C\" FROM cfare.passenger_nodes "
 	                       "WHERE network = $1 AND kind IN ('origin', 'destination') ORDER BY 1",
@@ -62,16 +62,16 @@ read_cells(Network *network, const char *name)
 
 	while (rows_next(rows))
 		names_add(&network->cell_ids, rows_text(rows, 0));
-	network->cells = new_array(Cell, names_count(&network->cell_ids));
-	for (int32 cell = 0; cell < names_count(&network->cell_ids); cell++)
-		network->cells[cell] = (Cell){NONE, NONE};
+	network->cells = new_array(DemandCell, names_count(&network->cell_ids));
+	for (CellIndex cell = 0; cell < names_count(&network->cell_ids); cell++)
+		network->cells[cell] = (DemandCell){NONE, NONE};
 }
 
 static void
-attach_to_cell(Network *network, const NetworkNode *node, int32 number, int64 id)
+attach_to_cell(PassengerNetwork *network, const PassengerNode *node, GraphNode number, int64 id)
 {
-	Cell *cell = &network->cells[node->cell];
-	int32 *end = node->kind == NODE_ORIGIN ? &cell->origin : &cell->destination;
+	DemandCell *cell = &network->cells[node->cell];
+	GraphNode *end = node->kind == NODE_ORIGIN ? &cell->origin : &cell->destination;
 
 	if (*end != NONE)
 		ereport(ERROR, errcode(ERRCODE_UNIQUE_VIOLATION),
@@ -81,20 +81,21 @@ attach_to_cell(Network *network, const NetworkNode *node, int32 number, int64 id
 }
 
 static void
-read_nodes(Network *network, const char *name)
+read_nodes(PassengerNetwork *network, const char *name)
 {
 	Rows *rows = rows_open("SELECT id, array_position('{origin,departure,arrival,destination}', "
 	                       "kind) - 1, cell, stop_id, line_id FROM cfare.passenger_nodes "
 	                       "WHERE network = $1 ORDER BY id",
 	                       name);
 	VECTOR(int64) ids = {0};
-	VECTOR(NetworkNode) nodes = {0};
+	VECTOR(PassengerNode) nodes = {0};
 	Names stations = {0}, lines = {0};
 
 	vector_reserve(ids, 1);
 	while (rows_next(rows))
 	{
-		NetworkNode node = {rows_int(rows, 1, NODE_ORIGIN), NONE, NONE, NONE};
+		PassengerNode node = {
+		    .kind = rows_int(rows, 1, NODE_ORIGIN), .station = NONE, .line = NONE, .cell = NONE};
 		int64 id = DatumGetInt64(rows->values[0]);
 
 		if (node.kind == NODE_ORIGIN || node.kind == NODE_DESTINATION)
@@ -121,9 +122,9 @@ read_nodes(Network *network, const char *name)
 }
 
 static Activity
-checked_activity(const Network *network, const Arc *arc, ActivityKind kind)
+checked_activity(const PassengerNetwork *network, const Arc *arc, ActivityKind kind)
 {
-	const NetworkNode *from = &network->nodes[arc->from], *to = &network->nodes[arc->to];
+	const PassengerNode *from = &network->nodes[arc->from], *to = &network->nodes[arc->to];
 	bool moves = from->station != to->station;
 
 	if (from->kind != activity_kinds[kind].from || to->kind != activity_kinds[kind].to)
@@ -135,12 +136,15 @@ checked_activity(const Network *network, const Arc *arc, ActivityKind kind)
 	if (kind == ACTIVITY_WAIT && moves)
 		ereport(ERROR, errcode(ERRCODE_CHECK_VIOLATION),
 		        errmsg("wait arc %lld must stay at one station", (long long) arc->id));
-	return (Activity){(Span) arc->lower, (Span) arc->upper, arc->to,
-	                  moves || kind == ACTIVITY_DRIVE ? to->station : NONE, kind};
+	return (Activity){.lower = (TravelTime) arc->lower,
+	                  .upper = (TravelTime) arc->upper,
+	                  .to = arc->to,
+	                  .enters = moves || kind == ACTIVITY_DRIVE ? to->station : NONE,
+	                  .kind = kind};
 }
 
 static void
-read_arcs(Network *network, const char *name)
+read_arcs(PassengerNetwork *network, const char *name)
 {
 	Digraph *graph = &network->graph;
 
@@ -148,14 +152,14 @@ read_arcs(Network *network, const char *name)
 	             rows_open("SELECT id, source, target, lower, upper FROM cfare.passenger_arcs "
 	                       "WHERE network = $1",
 	                       name),
-	             SPAN_DIGITS);
+	             TRAVEL_TIME_DIGITS);
 	network->activities = new_array(Activity, graph->narcs);
 
 	/* In the order of the graph's arcs. */
 	Rows *rows = rows_open("SELECT array_position('{access,drive,wait,change,exit}', kind) - 1 "
 	                       "FROM cfare.passenger_arcs WHERE network = $1 ORDER BY source, id",
 	                       name);
-	int32 arc = 0;
+	ArcIndex arc = 0;
 
 	for (; rows_next(rows) && arc < graph->narcs; arc++)
 		network->activities[arc] =
@@ -177,9 +181,10 @@ build_network(const CacheRequest *request)
 {
 	require_network(request->name);
 
-	ErrorContextCallback context = {error_context_stack, name_network, (void *) request->name};
+	ErrorContextCallback context = {
+	    .previous = error_context_stack, .callback = name_network, .arg = (void *) request->name};
 	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
-	Network *network = palloc0(sizeof(Network));
+	PassengerNetwork *network = palloc0(sizeof(PassengerNetwork));
 
 	error_context_stack = &context;
 	read_cells(network, request->name);
@@ -191,7 +196,7 @@ build_network(const CacheRequest *request)
 	return network;
 }
 
-const Network *
+const PassengerNetwork *
 passenger_network_get(const char *name)
 {
 	static const char *const tables[] = {"passenger_networks", "passenger_nodes", "passenger_arcs",

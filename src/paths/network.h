@@ -11,10 +11,13 @@
 #include "paths/digraph.h"
 
 /* A Length that is small enough for the speed of int64. */
-typedef int64 Span;
+typedef int64 TravelTime;
 
-#define SPAN_DIGITS 11
-#define SPAN_INFINITE (PG_INT64_MAX / 4)
+#define TRAVEL_TIME_DIGITS 11
+#define TRAVEL_TIME_INFINITE (PG_INT64_MAX / 4)
+
+typedef int32 StationIndex; /* in PassengerNetwork.station_names */
+typedef int32 CellIndex;    /* in PassengerNetwork.cells */
 
 typedef enum NodeKind
 {
@@ -33,44 +36,45 @@ typedef enum ActivityKind
 	ACTIVITY_EXIT
 } ActivityKind;
 
-typedef struct NetworkNode
+typedef struct PassengerNode
 {
 	NodeKind kind;
-	int32 station, line; /* NONE for an origin or destination */
-	int32 cell;          /* NONE for a departure or arrival */
-} NetworkNode;
+	StationIndex station; /* NONE for an origin or destination */
+	int32 line;           /* in line_names; NONE likewise */
+	CellIndex cell;       /* NONE for a departure or arrival */
+} PassengerNode;
 
 /* An arc as the search wants it. */
 typedef struct Activity
 {
-	Span lower, upper;
-	int32 to;
-	int32 enters; /* the station that it newly visits, or NONE */
+	TravelTime lower, upper;
+	GraphNode to;
+	StationIndex enters; /* the station that it newly visits, or NONE */
 	ActivityKind kind;
 } Activity;
 
-typedef struct Cell
+typedef struct DemandCell
 {
-	int32 origin, destination; /* nodes; either may be NONE */
-} Cell;
+	GraphNode origin, destination; /* nodes; either may be NONE */
+} DemandCell;
 
-typedef struct Network
+typedef struct PassengerNetwork
 {
 	Digraph graph;
-	NetworkNode *nodes;
+	PassengerNode *nodes;
 	Activity *activities; /* by arc */
 	Names cell_ids;       /* in byte order */
-	Cell *cells;
+	DemandCell *cells;
 	int32 nstations;
 	text **station_names, **line_names;
 
 	/* See shortcuts.c. */
 	Digraph station_graph;
-	Span *shortcut;     /* by arrival */
-	int32 *ndepartures; /* by station; NONE if a change leads from it to another station */
-} Network;
+	TravelTime *shortcut; /* by arrival */
+	int32 *ndepartures;   /* by station; NONE if a change leads from it to another station */
+} PassengerNetwork;
 
 /* The cached network, valid until the current memory context is reset. */
-extern const Network *passenger_network_get(const char *name);
+extern const PassengerNetwork *passenger_network_get(const char *name);
 
 #endif

@@ -12,54 +12,55 @@
  */
 #include "postgres.h"
 
-#include "lib/pairingheap.h"
 #include "miscadmin.h"
 
 #include "paths/budget.h"
 #include "paths/path_set.h"
+#include "support/heap.h"
 
 typedef struct Distance
 {
 	Length cost;
 	Length weight; /* 0 for the complete set */
-	bool entered;
+	bool entered;  /* essential set: a path with this distance was found, so ties are refused */
 } Distance;
 
 typedef struct NodeState
 {
-	pairingheap_node entry; /* first, so that an entry is its node */
 	Distance distance;
-	bool queued, on_path;
+	bool on_path;
 } NodeState;
 
-typedef struct Change
+/* An entry of the queue, or a distance to restore. */
+typedef struct NodeDistance
 {
-	int32 node;
-	Distance before;
-} Change;
-
-typedef struct Frame
-{
-	int32 node;
-	int32 arc;      /* that led here */
-	int32 next_arc; /* to try */
-	int32 path;     /* valid for the first `stored` frames */
-	int32 nchanges; /* before the arc was taken */
 	Distance distance;
-} Frame;
+	GraphNode node;
+} NodeDistance;
 
-typedef struct Search
+/* A node of the current path. */
+typedef struct PathFrame
+{
+	GraphNode node;
+	ArcIndex arc;      /* that led here */
+	ArcIndex next_arc; /* to try */
+	StepIndex path;    /* valid for the first `stored` frames */
+	int32 nundo;       /* the length of the undo log before the arc was taken */
+	Distance distance;
+} PathFrame;
+
+typedef struct PathSearch
 {
 	const Digraph *graph;
 	SetKind kind;
-	int32 target;
+	GraphNode target;
 	Length *remaining; /* by node: the least cost to the target, if there is one */
 	NodeState *nodes;
-	VECTOR(Change) changes;
-	VECTOR(Frame) frames;
-	int32 stored;
+	VECTOR(NodeDistance) queue, undo;
+	VECTOR(PathFrame) frames;
+	int32 stored; /* so many frames are in the tree of the result */
 	PathSet result;
-} Search;
+} PathSearch;
 
 static inline int
 compare_distances(const Distance *a, const Distance *b)
@@ -69,23 +70,19 @@ compare_distances(const Distance *a, const Distance *b)
 	return 0;
 }
 
-static int
-compare_nearness(const pairingheap_node *a, const pairingheap_node *b, void *argument)
-{
-	return compare_distances(&((const NodeState *) b)->distance,
-	                         &((const NodeState *) a)->distance);
-}
+#define IS_NEARER(a, b) (compare_distances(&(a).distance, &(b).distance) < 0)
 
 static inline Distance
-extended(const Search *search, const Distance *distance, const Arc *arc, Length cost)
+extended(const PathSearch *search, const Distance *distance, const Arc *arc, Length cost)
 {
 	return (Distance){
-	    distance->cost + cost,
-	    search->kind == SET_ESSENTIAL ? distance->weight + arc->lower + arc->upper : 0, false};
+	    .cost = distance->cost + cost,
+	    .weight = search->kind == SET_ESSENTIAL ? distance->weight + arc->lower + arc->upper : 0,
+	    .entered = false};
 }
 
 static inline bool
-misses_target(const Search *search, int32 node, Length cost)
+misses_target(const PathSearch *search, GraphNode node, Length cost)
 {
 	return search->target != NONE &&
 	       (search->remaining[node] == LENGTH_INFINITE ||
@@ -93,55 +90,53 @@ misses_target(const Search *search, int32 node, Length cost)
 }
 
 static inline void
-set_distance(Search *search, int32 node, Distance distance)
+set_distance(PathSearch *search, GraphNode node, Distance distance)
 {
-	*budget_add(search->changes) = (Change){node, search->nodes[node].distance};
+	*budget_add(search->undo) = (NodeDistance){search->nodes[node].distance, node};
 	search->nodes[node].distance = distance;
 }
 
-/* Dijkstra's algorithm on the upper bounds, over just the nodes that get nearer. */
+/*
+ * Dijkstra's algorithm on the upper bounds, over just the nodes that get nearer. Its keys are pairs
+ * and each change can be undone, so of support/dijkstra.h it shares only the heap.
+ */
 static void
-spread_from(Search *search, int32 start)
+spread_from(PathSearch *search, GraphNode start)
 {
 	const Digraph *graph = search->graph;
-	pairingheap heap = {compare_nearness, NULL, NULL};
 
-	pairingheap_add(&heap, &search->nodes[start].entry);
-	while (!pairingheap_is_empty(&heap))
+	*vector_add(search->queue) = (NodeDistance){search->nodes[start].distance, start};
+	while (search->queue.count > 0)
 	{
-		NodeState *state = (NodeState *) pairingheap_remove_first(&heap);
-		int32 node = state - search->nodes;
+		NodeDistance from = heap_pop(search->queue, IS_NEARER);
 
 		CHECK_FOR_INTERRUPTS();
-		state->queued = false;
-		for (int32 i = graph->out_index[node]; i < graph->out_index[node + 1]; i++)
+		if (IS_NEARER(search->nodes[from.node], from))
+			continue;
+		for (int32 i = graph->out_index[from.node]; i < graph->out_index[from.node + 1]; i++)
 		{
 			const Arc *arc = &graph->arcs[i];
-			NodeState *next = &search->nodes[arc->to];
-			Distance distance = extended(search, &state->distance, arc, arc->upper);
+			NodeDistance next = {extended(search, &from.distance, arc, arc->upper), arc->to};
 
-			if (compare_distances(&distance, &next->distance) >= 0 ||
-			    misses_target(search, arc->to, distance.cost))
+			if (!IS_NEARER(next, search->nodes[arc->to]) ||
+			    misses_target(search, arc->to, next.distance.cost))
 				continue;
-			if (next->queued)
-				pairingheap_remove(&heap, &next->entry);
-			set_distance(search, arc->to, distance);
-			next->queued = true;
-			pairingheap_add(&heap, &next->entry);
+			set_distance(search, arc->to, next.distance);
+			heap_push(search->queue, next, IS_NEARER);
 		}
 	}
 }
 
 static void
-keep_current_path(Search *search)
+keep_current_path(PathSearch *search)
 {
-	Frame *frames = search->frames.items;
+	PathFrame *frames = search->frames.items;
 	PathSet *result = &search->result;
 
 	path_budget_check_paths((int64) result->paths.count + 1);
 	for (; search->stored < search->frames.count; search->stored++)
 	{
-		Frame *frame = &frames[search->stored];
+		PathFrame *frame = &frames[search->stored];
 
 		frame->path = result->tree.count;
 		*budget_add(result->tree) = (PathStep){frame[-1].path, frame->arc};
@@ -150,19 +145,19 @@ keep_current_path(Search *search)
 }
 
 static void
-enter(Search *search, int32 node, int32 arc, Distance distance)
+enter(PathSearch *search, GraphNode node, ArcIndex arc, Distance distance)
 {
 	const Digraph *graph = search->graph;
 	NodeState *state = &search->nodes[node];
 	bool nearer = compare_distances(&distance, &state->distance) < 0;
 	bool ends = node == search->target;
 
-	*budget_add(search->frames) = (Frame){.node = node,
-	                                      .arc = arc,
-	                                      .next_arc = graph->out_index[node + ends],
-	                                      .path = NONE,
-	                                      .nchanges = search->changes.count,
-	                                      .distance = distance};
+	*budget_add(search->frames) = (PathFrame){.node = node,
+	                                          .arc = arc,
+	                                          .next_arc = graph->out_index[node + ends],
+	                                          .path = NONE,
+	                                          .nundo = search->undo.count,
+	                                          .distance = distance};
 	state->on_path = true;
 	distance.entered = search->kind == SET_ESSENTIAL;
 	if (nearer || distance.entered)
@@ -175,30 +170,30 @@ enter(Search *search, int32 node, int32 arc, Distance distance)
 }
 
 static void
-step_back(Search *search)
+step_back(PathSearch *search)
 {
-	const Frame *frame = &search->frames.items[--search->frames.count];
+	const PathFrame *frame = &search->frames.items[--search->frames.count];
 
 	search->nodes[frame->node].on_path = false;
 	search->stored = Min(search->stored, search->frames.count);
 	/* Leaving a fixed arc keeps the scenario, and with it the distances. */
 	if (frame->arc == NONE || !arc_is_variable(&search->graph->arcs[frame->arc]))
 		return;
-	while (search->changes.count > frame->nchanges)
+	while (search->undo.count > frame->nundo)
 	{
-		const Change *change = &search->changes.items[--search->changes.count];
+		const NodeDistance *old = &search->undo.items[--search->undo.count];
 
-		search->nodes[change->node].distance = change->before;
+		search->nodes[old->node].distance = old->distance;
 	}
 }
 
 PathSet
-path_set_search(const Digraph *graph, int32 source, int32 target, SetKind kind)
+path_set_search(const Digraph *graph, GraphNode source, GraphNode target, SetKind kind)
 {
-	Search search = {.graph = graph, .kind = kind, .target = target, .stored = 1};
+	PathSearch search = {.graph = graph, .kind = kind, .target = target, .stored = 1};
 
 	search.nodes = budget_array(NodeState, graph->nnodes);
-	for (int32 node = 0; node < graph->nnodes; node++)
+	for (GraphNode node = 0; node < graph->nnodes; node++)
 		search.nodes[node].distance.cost = LENGTH_INFINITE;
 	if (target != NONE)
 		search.remaining = digraph_distances(graph, digraph_lower_bounds(graph), target, true);
@@ -206,7 +201,7 @@ path_set_search(const Digraph *graph, int32 source, int32 target, SetKind kind)
 	enter(&search, source, NONE, (Distance){0});
 	while (search.frames.count > 0)
 	{
-		Frame *frame = &search.frames.items[search.frames.count - 1];
+		PathFrame *frame = &search.frames.items[search.frames.count - 1];
 
 		CHECK_FOR_INTERRUPTS();
 		if (frame->next_arc == graph->out_index[frame->node + 1])

@@ -7,18 +7,20 @@
 
 #include "paths/digraph.h"
 
-/* A path is the number of its last step, and the path without arcs is NONE. */
+/* In a PathTree. A path is known by its last step, and the path without arcs is NONE. */
+typedef int32 StepIndex;
+
 typedef struct PathStep
 {
-	int32 before;
-	int32 arc;
+	StepIndex before;
+	ArcIndex arc;
 } PathStep;
 
 typedef VECTOR(PathStep) PathTree;
 
 /* The arcs of a path from last to first; they replace what `arcs` held. */
 static inline void
-path_arcs_backward(const PathTree *tree, int32 path, IntVector *arcs)
+path_arcs_backward(const PathTree *tree, StepIndex path, IntVector *arcs)
 {
 	for (arcs->count = 0; path != NONE; path = tree->items[path].before)
 		*vector_add(*arcs) = tree->items[path].arc;
@@ -31,6 +33,7 @@ typedef struct PathSet
 } PathSet;
 
 /* The set from `source` to `target`, or to every node if that is NONE. It needs a budget. */
-extern PathSet path_set_search(const Digraph *graph, int32 source, int32 target, SetKind kind);
+extern PathSet path_set_search(const Digraph *graph, GraphNode source, GraphNode target,
+                               SetKind kind);
 
 #endif

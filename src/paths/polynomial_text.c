@@ -19,15 +19,15 @@
 #define DIGITS "0123456789"
 #define QUOTED_BYTES 30
 
-typedef struct Parser
+typedef struct PolynomialParser
 {
 	const char *text, *at;
 	Polynomial *polynomial;
 	Numeric zero;
-} Parser;
+} PolynomialParser;
 
 static void
-expected(const Parser *parser, const char *what)
+expected(const PolynomialParser *parser, const char *what)
 {
 	int quoted = pg_mbcliplen(parser->at, strnlen(parser->at, QUOTED_BYTES + 8), QUOTED_BYTES);
 
@@ -48,7 +48,7 @@ refuse_constant(void)
 }
 
 static void
-skip_space(Parser *parser)
+skip_space(PolynomialParser *parser)
 {
 	while (scanner_isspace(*parser->at))
 		parser->at++;
@@ -56,7 +56,7 @@ skip_space(Parser *parser)
 
 /* Words are lower case here and of any case in the text, whatever the locale. */
 static bool
-take(Parser *parser, const char *word)
+take(PolynomialParser *parser, const char *word)
 {
 	int length = 0;
 
@@ -69,7 +69,7 @@ take(Parser *parser, const char *word)
 }
 
 static int64
-read_integer(Parser *parser, const char *what)
+read_integer(PolynomialParser *parser, const char *what)
 {
 	char *end;
 
@@ -86,7 +86,7 @@ read_integer(Parser *parser, const char *what)
 }
 
 static void
-read_constant(Parser *parser, bool negative, const char *what)
+read_constant(PolynomialParser *parser, bool negative, const char *what)
 {
 	skip_space(parser);
 
@@ -117,16 +117,16 @@ read_constant(Parser *parser, bool negative, const char *what)
 
 /* Is it digits and then a star? */
 static bool
-at_power(const Parser *parser)
+at_power(const PolynomialParser *parser)
 {
-	Parser ahead = *parser;
+	PolynomialParser ahead = *parser;
 
 	ahead.at += strspn(ahead.at, DIGITS);
 	return ahead.at != parser->at && take(&ahead, "*");
 }
 
 static void
-read_term(Parser *parser)
+read_term(PolynomialParser *parser)
 {
 	int64 power = 1;
 
@@ -151,7 +151,7 @@ read_term(Parser *parser)
 }
 
 static void
-read_monomial(Parser *parser)
+read_monomial(PolynomialParser *parser)
 {
 	polynomial_add_monomial(parser->polynomial, parser->zero);
 	do
@@ -164,7 +164,7 @@ read_monomial(Parser *parser)
 void
 polynomial_parse(Polynomial *polynomial, const char *text)
 {
-	Parser parser = {text, text, polynomial, int64_to_numeric(0)};
+	PolynomialParser parser = {text, text, polynomial, int64_to_numeric(0)};
 
 	if (take(&parser, "min"))
 	{

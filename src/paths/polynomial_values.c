@@ -16,10 +16,10 @@
 #include "paths/maximin.h"
 #include "paths/polynomial.h"
 
-typedef struct Bounds
+typedef struct VariableBounds
 {
 	Numeric lower, upper;
-} Bounds;
+} VariableBounds;
 
 /* The limit keeps each step of arithmetic short. */
 static Numeric
@@ -64,7 +64,7 @@ cost_in(Jsonb *scenario, int64 variable)
 	return checked_number(&value, variable, "a number");
 }
 
-static Bounds
+static VariableBounds
 bounds_in(Jsonb *all, int64 variable)
 {
 	JsonbValue value = entry_for(all, variable, "bounds");
@@ -79,7 +79,7 @@ bounds_in(Jsonb *all, int64 variable)
 	if (compare_numerics(ends[0], ends[1]) > 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("the lower bound of x%lld is above its upper bound", (long long) variable));
-	return (Bounds){ends[0], ends[1]};
+	return (VariableBounds){ends[0], ends[1]};
 }
 
 static Numeric
@@ -130,20 +130,9 @@ power_in(const Polynomial *polynomial, int32 number, int64 variable)
 {
 	const Monomial *monomial = &polynomial->monomials.items[number];
 	const Factor *factors = monomial_factors(polynomial, monomial);
-	int32 low = 0, high = monomial->nfactors;
+	int32 i = FIRST_NOT(0, monomial->nfactors, factors[at].variable < variable);
 
-	while (low < high)
-	{
-		int32 middle = low + (high - low) / 2;
-
-		if (factors[middle].variable == variable)
-			return factors[middle].power;
-		if (factors[middle].variable < variable)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return 0;
+	return i < monomial->nfactors && factors[i].variable == variable ? factors[i].power : 0;
 }
 
 /* Adds slopes[i] * width to each offset. */
@@ -206,7 +195,7 @@ greatest_difference(const Polynomial *a, const Numeric *a_at_upper, const Factor
 	}
 	for (int32 j = 0; j < nfactors; j++)
 	{
-		Bounds bounds = bounds_in(all_bounds, factors[j].variable);
+		VariableBounds bounds = bounds_in(all_bounds, factors[j].variable);
 		Numeric width = apply(numeric_sub, bounds.upper, bounds.lower);
 		bool rises = false, falls = false;
 

@@ -10,43 +10,43 @@
 #include "paths/rivals.h"
 
 static void
-measure_to_goal(Rivals *rivals)
+measure_to_target(Rivals *rivals)
 {
-	const Network *network = rivals->network;
+	const PassengerNetwork *network = rivals->network;
 	Length *scenario = digraph_lower_bounds(&network->graph);
 
-	rivals->time_to_goal = digraph_distances(&network->graph, scenario, rivals->goal, true);
-	for (int32 arc = 0; arc < network->graph.narcs; arc++)
+	rivals->time_to_target = digraph_distances(&network->graph, scenario, rivals->target, true);
+	for (ArcIndex arc = 0; arc < network->graph.narcs; arc++)
 		scenario[arc] = layer_after(rivals, 0, &network->activities[arc]);
-	rivals->layers_to_goal = digraph_distances(&network->graph, scenario, rivals->goal, true);
+	rivals->layers_to_target = digraph_distances(&network->graph, scenario, rivals->target, true);
 }
 
 Rivals
 rivals_create(const RouteQuery *query)
 {
-	const Network *network = query->network;
+	const PassengerNetwork *network = query->network;
 	bool limited = query->max_transfers != NONE && query->max_transfers < network->nstations;
 	Rivals rivals = {.network = network,
 	                 .nlayers = limited ? query->max_transfers + 1 : 1,
 	                 .change_layers = limited,
 	                 .visited = budget_array(bool, network->nstations),
 	                 .seen = budget_array(uint64, network->nstations),
-	                 .goal = NONE};
+	                 .target = NONE};
 	Size nslots = (Size) network->graph.nnodes * rivals.nlayers;
 
 	rivals.slots = budget_array(RivalSlot, nslots);
 	for (Size slot = 0; slot < nslots; slot++)
-		rivals.slots[slot] = (RivalSlot){SPAN_INFINITE, NONE};
+		rivals.slots[slot] = (RivalSlot){TRAVEL_TIME_INFINITE, NONE};
 	if (query->destination != NONE)
 	{
-		rivals.goal = network->cells[query->destination].destination;
-		measure_to_goal(&rivals);
+		rivals.target = network->cells[query->destination].destination;
+		measure_to_target(&rivals);
 	}
 	return rivals;
 }
 
 bool
-rival_is_simple(Rivals *rivals, int32 number)
+rival_is_simple(Rivals *rivals, RivalIndex number)
 {
 	Rival *rival = &rivals->all.items[number];
 
@@ -56,7 +56,7 @@ rival_is_simple(Rivals *rivals, int32 number)
 	rivals->test++;
 	for (const Rival *part = rival; part->before != NONE; part = &rivals->all.items[part->before])
 	{
-		int32 station = rivals->network->activities[part->arc].enters;
+		StationIndex station = rivals->network->activities[part->arc].enters;
 
 		if (station == NONE)
 			continue;
@@ -71,12 +71,12 @@ rival_is_simple(Rivals *rivals, int32 number)
 }
 
 bool
-rivals_bar_goal(Rivals *rivals, int32 node, int32 layer, Span cost)
+rivals_prune_by_target(Rivals *rivals, GraphNode node, int32 layer, TravelTime cost)
 {
-	const RivalSlot *known = rival_slot(rivals, rivals->goal, rivals->nlayers - 1);
+	const RivalSlot *known = rival_slot(rivals, rivals->target, rivals->nlayers - 1);
 
-	return layer + rivals->layers_to_goal[node] >= rivals->nlayers ||
-	       (cost + rivals->time_to_goal[node] > known->cost &&
+	return layer + rivals->layers_to_target[node] >= rivals->nlayers ||
+	       (cost + rivals->time_to_target[node] > known->cost &&
 	        rival_is_simple(rivals, known->rival));
 }
 
@@ -88,7 +88,7 @@ add_rival(Rivals *rivals, Rival rival)
 	for (int32 layer = rival.layer; layer < rivals->nlayers && rival.cost < slot->cost;
 	     layer++, slot++)
 	{
-		*budget_add(rivals->changes) = (RivalChange){slot, *slot};
+		*budget_add(rivals->undo) = (RivalUndo){slot, *slot};
 		*slot = (RivalSlot){rival.cost, rivals->all.count};
 	}
 	*budget_add(rivals->all) = rival;
@@ -96,12 +96,18 @@ add_rival(Rivals *rivals, Rival rival)
 
 /* The new rivals are their own queue. Most regions are so small that a heap would not pay. */
 void
-rivals_spread(Rivals *rivals, int32 node, int32 layer, Span cost, Span weight)
+rivals_spread(Rivals *rivals, GraphNode node, int32 layer, TravelTime cost, TravelTime weight)
 {
-	const Network *network = rivals->network;
-	int32 number = rivals->all.count;
+	const PassengerNetwork *network = rivals->network;
+	RivalIndex number = rivals->all.count;
 
-	add_rival(rivals, (Rival){cost, weight, NONE, NONE, node, layer, NONE});
+	add_rival(rivals, (Rival){.cost = cost,
+	                          .weight = weight,
+	                          .before = NONE,
+	                          .arc = NONE,
+	                          .node = node,
+	                          .layer = layer,
+	                          .simple = NONE});
 	for (; number < rivals->all.count; number++)
 	{
 		Rival rival = rivals->all.items[number];
@@ -110,7 +116,7 @@ rivals_spread(Rivals *rivals, int32 node, int32 layer, Span cost, Span weight)
 		CHECK_FOR_INTERRUPTS();
 		if (rival_slot(rivals, rival.node, rival.layer)->rival != number)
 			continue;
-		for (int32 arc = network->graph.out_index[rival.node]; arc < end; arc++)
+		for (ArcIndex arc = network->graph.out_index[rival.node]; arc < end; arc++)
 		{
 			const Activity *activity = &network->activities[arc];
 
@@ -118,10 +124,17 @@ rivals_spread(Rivals *rivals, int32 node, int32 layer, Span cost, Span weight)
 			cost = rival.cost + activity->upper;
 			if (layer == rivals->nlayers || cost >= rival_slot(rivals, activity->to, layer)->cost ||
 			    (activity->enters != NONE && rivals->visited[activity->enters]) ||
-			    (rivals->goal != NONE && rivals_bar_goal(rivals, activity->to, layer, cost)))
+			    (rivals->target != NONE &&
+			     rivals_prune_by_target(rivals, activity->to, layer, cost)))
 				continue;
 			weight = rival.weight + activity->lower + activity->upper;
-			add_rival(rivals, (Rival){cost, weight, number, arc, activity->to, layer, NONE});
+			add_rival(rivals, (Rival){.cost = cost,
+			                          .weight = weight,
+			                          .before = number,
+			                          .arc = arc,
+			                          .node = activity->to,
+			                          .layer = layer,
+			                          .simple = NONE});
 		}
 	}
 }

@@ -11,64 +11,67 @@
 
 #include "paths/routes.h"
 
+typedef int32 RivalIndex; /* in Rivals.all */
+
 typedef struct Rival
 {
-	Span cost, weight;
-	int32 before; /* NONE where it is still the route itself */
-	int32 arc;    /* from there */
-	int32 node;
+	TravelTime cost, weight;
+	RivalIndex before; /* NONE where it is still the route itself */
+	ArcIndex arc;      /* from there */
+	GraphNode node;
 	int32 layer;
 	int8 simple; /* whether its detour repeats no station; NONE until that is asked */
 } Rival;
 
 typedef struct RivalSlot
 {
-	Span cost;
-	int32 rival;
+	TravelTime cost;
+	RivalIndex rival;
 } RivalSlot;
 
-typedef struct RivalChange
+typedef struct RivalUndo
 {
 	RivalSlot *slot;
 	RivalSlot before;
-} RivalChange;
+} RivalUndo;
 
 /* A state to go back to. */
 typedef struct RivalMark
 {
-	int32 nrivals, nchanges;
+	int32 nrivals, nundo;
 } RivalMark;
 
 typedef struct Rivals
 {
-	const Network *network;
+	const PassengerNetwork *network;
 	int32 nlayers;       /* a layer is a number of transfers; without a limit there is only 0 */
 	int32 change_layers; /* what a change adds to the layer */
 	bool *visited;       /* by station: it is on the route, so detours avoid it */
 	RivalSlot *slots;    /* by node and layer; the best rival in that layer or a lower one */
 	VECTOR(Rival) all;
-	VECTOR(RivalChange) changes;
+	VECTOR(RivalUndo) undo;
 	uint64 *seen; /* by station, for the test of simplicity */
 	uint64 test;
 
 	/* With a destination: */
-	int32 goal;           /* its node, else NONE */
-	Length *time_to_goal; /* by node, at least */
-	Length *layers_to_goal;
+	GraphNode target;       /* its node, else NONE */
+	Length *time_to_target; /* by node, at least */
+	Length *layers_to_target;
 } Rivals;
 
 extern Rivals rivals_create(const RouteQuery *query);
 
 /* Records the route, which is cheaper than the rival at its last node, and its detours. */
-extern void rivals_spread(Rivals *rivals, int32 node, int32 layer, Span cost, Span weight);
+extern void rivals_spread(Rivals *rivals, GraphNode node, int32 layer, TravelTime cost,
+                          TravelTime weight);
 
-extern bool rival_is_simple(Rivals *rivals, int32 rival);
+extern bool rival_is_simple(Rivals *rivals, RivalIndex rival);
 
 /* True only if no continuation can reach the destination as cheaply as a route that is known. */
-extern bool rivals_bar_goal(Rivals *rivals, int32 node, int32 layer, Span cost);
+extern bool rivals_prune_by_target(Rivals *rivals, GraphNode node, int32 layer, TravelTime cost);
 
 static inline RivalSlot *
-rival_slot(const Rivals *rivals, int32 node, int32 layer)
+rival_slot(const Rivals *rivals, GraphNode node, int32 layer)
 {
 	return &rivals->slots[(Size) node * rivals->nlayers + layer];
 }
@@ -88,17 +91,17 @@ may_change(const Rivals *rivals, int32 layer)
 static inline RivalMark
 rivals_mark(const Rivals *rivals)
 {
-	return (RivalMark){rivals->all.count, rivals->changes.count};
+	return (RivalMark){rivals->all.count, rivals->undo.count};
 }
 
 static inline void
 rivals_restore(Rivals *rivals, RivalMark mark)
 {
-	while (rivals->changes.count > mark.nchanges)
+	while (rivals->undo.count > mark.nundo)
 	{
-		const RivalChange *change = &rivals->changes.items[--rivals->changes.count];
+		const RivalUndo *entry = &rivals->undo.items[--rivals->undo.count];
 
-		*change->slot = change->before;
+		*entry->slot = entry->before;
 	}
 	rivals->all.count = mark.nrivals;
 }

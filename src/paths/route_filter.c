@@ -22,22 +22,22 @@
 typedef struct Subset
 {
 	FewArcs arcs; /* 0 if the slot is free */
-	Span cost;
+	TravelTime cost;
 } Subset;
 
 /* A node of the tree of the essential routes' variable arcs, in the order of travel. */
-typedef struct Branch
+typedef struct TrieNode
 {
-	Span slack;       /* of its arc */
-	Span least_lower; /* of the routes that pass it */
-	Span lower;       /* of the route that ends here, or SPAN_INFINITE */
-	int32 arc;
+	TravelTime slack;       /* of its arc */
+	TravelTime least_lower; /* of the routes that pass it */
+	TravelTime lower;       /* of the route that ends here, or TRAVEL_TIME_INFINITE */
+	ArcIndex arc;
 	int32 first_child, sibling;
-} Branch;
+} TrieNode;
 
-typedef struct Filter
+typedef struct RouteFilter
 {
-	const Network *network;
+	const PassengerNetwork *network;
 	const RouteSet *routes;
 	SetKind kind;
 	PassengerRoute *spare; /* room for the routes of any cell */
@@ -46,14 +46,14 @@ typedef struct Filter
 	Subset *subsets;
 	int64 nsubsets, capacity;
 	int slot_bits;
-	Span least_upper;
+	TravelTime least_upper;
 
 	IntVector arcs; /* the variable arcs of the current route, from last to first */
-	VECTOR(Branch) branches;
-	bool *cheap; /* by arc */
-} Filter;
+	VECTOR(TrieNode) trie;
+	bool *in_route; /* by arc */
+} RouteFilter;
 
-static inline Span
+static inline TravelTime
 sort_key(const PassengerRoute *route, int field)
 {
 	return field == 0 ? route->transfers : field == 1 ? route->upper : route->lower;
@@ -63,7 +63,7 @@ sort_key(const PassengerRoute *route, int field)
 static pg_attribute_always_inline void
 sort_by_field(PassengerRoute **from, PassengerRoute **to, int32 count, int field)
 {
-	Span least = SPAN_INFINITE, most = 0;
+	TravelTime least = TRAVEL_TIME_INFINITE, most = 0;
 
 	for (int32 i = 0; i < count; i++)
 	{
@@ -97,14 +97,14 @@ sort_routes(PassengerRoute *routes, PassengerRoute *spare, int32 count)
 	return routes;
 }
 
-static inline Span
-slack_of(const Filter *filter, int32 arc)
+static inline TravelTime
+slack_of(const RouteFilter *filter, ArcIndex arc)
 {
 	return filter->network->activities[arc].upper - filter->network->activities[arc].lower;
 }
 
 static inline Subset *
-subset_slot(const Filter *filter, FewArcs arcs)
+subset_slot(const RouteFilter *filter, FewArcs arcs)
 {
 	uint64 at = arcs * UINT64CONST(0x9E3779B97F4A7C15) >> (64 - filter->slot_bits);
 
@@ -114,7 +114,7 @@ subset_slot(const Filter *filter, FewArcs arcs)
 }
 
 static void
-clear_subsets(Filter *filter, int slot_bits)
+clear_subsets(RouteFilter *filter, int slot_bits)
 {
 	int64 nslots = INT64CONST(1) << slot_bits;
 
@@ -131,7 +131,7 @@ clear_subsets(Filter *filter, int slot_bits)
 }
 
 static void
-double_subsets(Filter *filter)
+double_subsets(RouteFilter *filter)
 {
 	Subset *old = filter->subsets;
 	int64 nslots = INT64CONST(1) << filter->slot_bits;
@@ -148,11 +148,11 @@ double_subsets(Filter *filter)
 }
 
 /* The least cost of an earlier route in the best scenario of this one, which is then indexed. */
-static Span
-compete_by_subsets(Filter *filter, const PassengerRoute *route)
+static TravelTime
+compete_by_subsets(RouteFilter *filter, const PassengerRoute *route)
 {
 	Subset own[1 << FEW_ARCS];
-	Span least = filter->least_upper;
+	TravelTime least = filter->least_upper;
 	int count = 1;
 
 	own[0] = (Subset){0, route->upper};
@@ -160,7 +160,7 @@ compete_by_subsets(Filter *filter, const PassengerRoute *route)
 		double_subsets(filter);
 	for (FewArcs rest = route->variable_arcs; rest != 0; rest >>= 16, count *= 2)
 	{
-		Span slack = slack_of(filter, (uint16) rest - 1);
+		TravelTime slack = slack_of(filter, (uint16) rest - 1);
 
 		for (int i = 0; i < count; i++)
 			own[count + i] = (Subset){own[i].arcs << 16 | (uint16) rest, own[i].cost - slack};
@@ -170,7 +170,7 @@ compete_by_subsets(Filter *filter, const PassengerRoute *route)
 	{
 		Subset *slot = subset_slot(filter, own[i].arcs);
 		bool is_new = slot->arcs == 0;
-		Span known = is_new ? SPAN_INFINITE : slot->cost;
+		TravelTime known = is_new ? TRAVEL_TIME_INFINITE : slot->cost;
 
 		filter->nsubsets += is_new;
 		least = Min(least, known);
@@ -181,7 +181,7 @@ compete_by_subsets(Filter *filter, const PassengerRoute *route)
 }
 
 static void
-load_variable_arcs(Filter *filter, int32 path)
+load_variable_arcs(RouteFilter *filter, StepIndex path)
 {
 	const PathStep *steps = filter->routes->tree.items;
 
@@ -190,62 +190,67 @@ load_variable_arcs(Filter *filter, int32 path)
 			*vector_add(filter->arcs) = steps[path].arc;
 }
 
-/* Lowers *least to the cheapest route under the branch, or just to below `enough`. */
+/* Lowers *least to the cheapest route under the parent, or just to below `enough`. */
 static void
-search_branch(const Filter *filter, const Branch *branch, Span excess, Span enough, Span *least)
+search_trie(const RouteFilter *filter, const TrieNode *parent, TravelTime excess, TravelTime enough,
+            TravelTime *least)
 {
 	check_stack_depth();
 	CHECK_FOR_INTERRUPTS();
-	*least = Min(*least, branch->lower + excess);
-	for (int32 next = branch->first_child; next != NONE && *least >= enough;)
+	*least = Min(*least, parent->lower + excess);
+	for (int32 next = parent->first_child; next != NONE && *least >= enough;)
 	{
-		const Branch *child = &filter->branches.items[next];
-		Span more = filter->cheap[child->arc] ? excess : excess + child->slack;
+		const TrieNode *child = &filter->trie.items[next];
+		TravelTime more = filter->in_route[child->arc] ? excess : excess + child->slack;
 
 		if (child->least_lower + more < *least)
-			search_branch(filter, child, more, enough, least);
+			search_trie(filter, child, more, enough, least);
 		next = child->sibling;
 	}
 }
 
 static void
-add_branches(Filter *filter, const PassengerRoute *route)
+add_to_trie(RouteFilter *filter, const PassengerRoute *route)
 {
 	int32 at = 0;
 
 	for (int32 i = filter->arcs.count - 1; i >= 0; i--)
 	{
-		int32 arc = filter->arcs.items[i];
-		int32 first = filter->branches.items[at].first_child, child = first;
+		ArcIndex arc = filter->arcs.items[i];
+		int32 first = filter->trie.items[at].first_child, child = first;
 
-		while (child != NONE && filter->branches.items[child].arc != arc)
-			child = filter->branches.items[child].sibling;
+		while (child != NONE && filter->trie.items[child].arc != arc)
+			child = filter->trie.items[child].sibling;
 		if (child == NONE)
 		{
-			child = filter->branches.items[at].first_child = filter->branches.count;
-			*budget_add(filter->branches) =
-			    (Branch){slack_of(filter, arc), route->lower, SPAN_INFINITE, arc, NONE, first};
+			child = filter->trie.items[at].first_child = filter->trie.count;
+			*budget_add(filter->trie) = (TrieNode){.slack = slack_of(filter, arc),
+			                                       .least_lower = route->lower,
+			                                       .lower = TRAVEL_TIME_INFINITE,
+			                                       .arc = arc,
+			                                       .first_child = NONE,
+			                                       .sibling = first};
 		}
 		at = child;
 	}
-	filter->branches.items[at].lower = route->lower;
+	filter->trie.items[at].lower = route->lower;
 }
 
 /* Like compete_by_subsets, but any cost above the route's lower bound may stand for another. */
-static Span
-compete_by_branches(Filter *filter, const PassengerRoute *route)
+static TravelTime
+compete_by_trie(RouteFilter *filter, const PassengerRoute *route)
 {
-	Span least = route->lower + 1;
+	TravelTime least = route->lower + 1;
 
 	load_variable_arcs(filter, route->path);
 	for (int32 i = 0; i < filter->arcs.count; i++)
-		filter->cheap[filter->arcs.items[i]] = true;
-	search_branch(filter, filter->branches.items, 0, route->lower + (filter->kind == SET_ESSENTIAL),
-	              &least);
+		filter->in_route[filter->arcs.items[i]] = true;
+	search_trie(filter, filter->trie.items, 0, route->lower + (filter->kind == SET_ESSENTIAL),
+	            &least);
 	for (int32 i = 0; i < filter->arcs.count; i++)
-		filter->cheap[filter->arcs.items[i]] = false;
+		filter->in_route[filter->arcs.items[i]] = false;
 	if (least > route->lower)
-		add_branches(filter, route);
+		add_to_trie(filter, route);
 	return least;
 }
 
@@ -259,15 +264,20 @@ suits_subsets(const RouteVector *routes)
 }
 
 static void
-filter_cell(Filter *filter, RouteVector *routes, int64 kept_before)
+filter_cell(RouteFilter *filter, RouteVector *routes, int64 kept_before)
 {
 	bool by_subsets = suits_subsets(routes);
 	int32 kept = 0;
 
 	clear_subsets(filter, by_subsets ? pg_ceil_log2_32(16 * Min(routes->count, 65536) + 32) : 0);
-	filter->nsubsets = filter->branches.count = 0;
-	filter->least_upper = SPAN_INFINITE;
-	*vector_add(filter->branches) = (Branch){0, 0, SPAN_INFINITE, NONE, NONE, NONE};
+	filter->nsubsets = filter->trie.count = 0;
+	filter->least_upper = TRAVEL_TIME_INFINITE;
+	*vector_add(filter->trie) = (TrieNode){.slack = 0,
+	                                       .least_lower = 0,
+	                                       .lower = TRAVEL_TIME_INFINITE,
+	                                       .arc = NONE,
+	                                       .first_child = NONE,
+	                                       .sibling = NONE};
 
 	const PassengerRoute *sorted = sort_routes(routes->items, filter->spare, routes->count);
 
@@ -277,8 +287,8 @@ filter_cell(Filter *filter, RouteVector *routes, int64 kept_before)
 
 		CHECK_FOR_INTERRUPTS();
 
-		Span least =
-		    by_subsets ? compete_by_subsets(filter, route) : compete_by_branches(filter, route);
+		TravelTime least =
+		    by_subsets ? compete_by_subsets(filter, route) : compete_by_trie(filter, route);
 
 		if (least > route->lower || (least == route->lower && filter->kind == SET_COMPLETE))
 		{
@@ -292,18 +302,18 @@ filter_cell(Filter *filter, RouteVector *routes, int64 kept_before)
 void
 passenger_filter(const RouteQuery *query, RouteSet *routes)
 {
-	const Network *network = query->network;
-	Filter filter = {.network = network,
-	                 .routes = routes,
-	                 .kind = query->kind,
-	                 .cheap = budget_array(bool, network->graph.narcs)};
+	const PassengerNetwork *network = query->network;
+	RouteFilter filter = {.network = network,
+	                      .routes = routes,
+	                      .kind = query->kind,
+	                      .in_route = budget_array(bool, network->graph.narcs)};
 	int64 kept = 0;
 	int32 most = 0;
 
-	for (int32 cell = 0; cell < names_count(&network->cell_ids); cell++)
+	for (CellIndex cell = 0; cell < names_count(&network->cell_ids); cell++)
 		most = Max(most, routes->by_cell[cell].count);
 	filter.spare = budget_array(PassengerRoute, most);
-	for (int32 cell = 0; cell < names_count(&network->cell_ids); cell++)
+	for (CellIndex cell = 0; cell < names_count(&network->cell_ids); cell++)
 	{
 		if (routes->by_cell[cell].count > 0)
 			filter_cell(&filter, &routes->by_cell[cell], kept);

@@ -13,10 +13,10 @@
 #include "paths/routes.h"
 #include "sql/arguments.h"
 
-static int32
-known_cell(const Network *network, const char *network_name, const char *name)
+static CellIndex
+known_cell(const PassengerNetwork *network, const char *network_name, const char *name)
 {
-	int32 cell = names_find(&network->cell_ids, name);
+	CellIndex cell = names_find(&network->cell_ids, name);
 
 	if (cell == NONE)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
@@ -55,7 +55,7 @@ query_arguments(FunctionCallInfo fcinfo)
 static RouteSet
 search_routes(const RouteQuery *query)
 {
-	const Network *network = query->network;
+	const PassengerNetwork *network = query->network;
 
 	path_budget_begin(query->destination == NONE ? "Give a destination, lower max_transfers"
 	                                             : "Lower max_transfers");
@@ -72,7 +72,7 @@ search_routes(const RouteQuery *query)
 /* Routes are returned one a call, since their rows can be far larger than the set. */
 typedef struct RouteCursor
 {
-	const Network *network;
+	const PassengerNetwork *network;
 	RouteSet routes;
 	int32 cell, next;
 	text *cell_name;
@@ -99,7 +99,7 @@ open_cursor(FunctionCallInfo fcinfo)
 static void
 trace_route(RouteCursor *cursor, const PassengerRoute *route)
 {
-	const Network *network = cursor->network;
+	const PassengerNetwork *network = cursor->network;
 
 	path_arcs_backward(&cursor->routes.tree, route->path, &cursor->arcs);
 	cursor->stations.count = cursor->lines.count = 0;
@@ -124,7 +124,7 @@ trace_route(RouteCursor *cursor, const PassengerRoute *route)
 static Datum
 next_row(RouteCursor *cursor, TupleDesc columns)
 {
-	const Network *network = cursor->network;
+	const PassengerNetwork *network = cursor->network;
 	const PassengerRoute *route = &cursor->routes.by_cell[cursor->cell].items[cursor->next];
 	MemoryContext caller = MemoryContextSwitchTo(cursor->memory);
 
@@ -172,10 +172,10 @@ cfare_passenger_route_counts(PG_FUNCTION_ARGS)
 	InitMaterializedSRF(fcinfo, 0);
 
 	RouteQuery query = query_arguments(fcinfo);
-	const Network *network = query.network;
+	const PassengerNetwork *network = query.network;
 	RouteSet set = search_routes(&query);
 
-	for (int32 cell = 0; cell < names_count(&network->cell_ids); cell++)
+	for (CellIndex cell = 0; cell < names_count(&network->cell_ids); cell++)
 	{
 		const RouteVector *routes = &set.by_cell[cell];
 

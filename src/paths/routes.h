@@ -10,10 +10,10 @@
 
 typedef struct RouteQuery
 {
-	const Network *network;
-	int32 origin;        /* a cell with an origin node */
-	int32 destination;   /* a cell with a destination node, or NONE for all */
-	int32 max_transfers; /* or NONE */
+	const PassengerNetwork *network;
+	CellIndex origin;      /* a cell with an origin node */
+	CellIndex destination; /* a cell with a destination node, or NONE for all */
+	int32 max_transfers;   /* or NONE */
 	SetKind kind;
 } RouteQuery;
 
@@ -24,7 +24,7 @@ typedef uint64 FewArcs;
 #define TOO_MANY_ARCS PG_UINT64_MAX
 
 static inline FewArcs
-few_arcs_with(FewArcs arcs, int32 arc)
+few_arcs_with(FewArcs arcs, ArcIndex arc)
 {
 	int shift = 0;
 
@@ -40,10 +40,10 @@ few_arcs_with(FewArcs arcs, int32 arc)
 
 typedef struct PassengerRoute
 {
-	Span lower, upper;
+	TravelTime lower, upper;
 	FewArcs variable_arcs;
 	int32 transfers;
-	int32 path;
+	StepIndex path;
 } PassengerRoute;
 
 typedef VECTOR(PassengerRoute) RouteVector;

@@ -7,7 +7,7 @@
  * arrives by the event x, and go from x straight to r's way out of the station: a departure, an
  * exit, or a change to another station. That is a route again, and has no more transfers.
  *
- * shortcut[x] is the most that this one arc can cost, or SPAN_INFINITE if it may be missing.
+ * shortcut[x] is the most that this one arc can cost, or TRAVEL_TIME_INFINITE if it may be missing.
  */
 #include "postgres.h"
 
@@ -21,9 +21,9 @@
 
 typedef struct StationNode
 {
-	int32 station;
+	StationIndex station;
 	int32 ride;
-	int32 node;
+	GraphNode node;
 } StationNode;
 
 typedef VECTOR(StationNode) StationNodeVector;
@@ -40,7 +40,7 @@ compare_station_nodes(const void *left, const void *right)
 }
 
 static int32
-find_ride(int32 *rides, int32 node)
+find_ride(int32 *rides, GraphNode node)
 {
 	while (rides[node] != node)
 		node = rides[node] = rides[rides[node]];
@@ -49,15 +49,15 @@ find_ride(int32 *rides, int32 node)
 
 /* The events by station and then by ride: the nodes that driving and waiting connect. */
 static StationNodeVector
-events_by_station(const Network *network)
+events_by_station(const PassengerNetwork *network)
 {
 	const Digraph *graph = &network->graph;
 	int32 *rides = new_array(int32, graph->nnodes);
 	StationNodeVector events = {0};
 
-	for (int32 node = 0; node < graph->nnodes; node++)
+	for (GraphNode node = 0; node < graph->nnodes; node++)
 		rides[node] = node;
-	for (int32 arc = 0; arc < graph->narcs; arc++)
+	for (ArcIndex arc = 0; arc < graph->narcs; arc++)
 		if (network->activities[arc].kind == ACTIVITY_DRIVE ||
 		    network->activities[arc].kind == ACTIVITY_WAIT)
 		{
@@ -65,17 +65,18 @@ events_by_station(const Network *network)
 
 			rides[find_ride(rides, graph->arcs[arc].to)] = ride;
 		}
-	for (int32 node = 0; node < graph->nnodes; node++)
+	for (GraphNode node = 0; node < graph->nnodes; node++)
 		if (network->nodes[node].station != NONE)
-			*vector_add(events) =
-			    (StationNode){network->nodes[node].station, find_ride(rides, node), node};
+			*vector_add(events) = (StationNode){.station = network->nodes[node].station,
+			                                    .ride = find_ride(rides, node),
+			                                    .node = node};
 	vector_sort(events, compare_station_nodes);
 	return events;
 }
 
 /* The station from which every drive to the arrival comes, or NONE. */
-static int32
-previous_station(const Network *network, int32 arrival)
+static StationIndex
+previous_station(const PassengerNetwork *network, GraphNode arrival)
 {
 	const Digraph *graph = &network->graph;
 
@@ -86,7 +87,7 @@ previous_station(const Network *network, int32 arrival)
 
 /* r cannot go on to the station that q came from, or this one would not be the first they share. */
 static bool
-leads_back(const Network *network, int32 way_out, int32 previous)
+leads_back(const PassengerNetwork *network, GraphNode way_out, StationIndex previous)
 {
 	const Digraph *graph = &network->graph;
 
@@ -94,20 +95,21 @@ leads_back(const Network *network, int32 way_out, int32 previous)
 		return false;
 	if (network->nodes[way_out].station == previous)
 		return true;
-	for (int32 arc = graph->out_index[way_out]; arc < graph->out_index[way_out + 1]; arc++)
+	for (ArcIndex arc = graph->out_index[way_out]; arc < graph->out_index[way_out + 1]; arc++)
 		if (network->activities[arc].enters != previous)
 			return false;
 	return true;
 }
 
-/* `direct` is by node, and holds SPAN_INFINITE before and after. */
-static Span
-dearest_way_out(const Network *network, int32 arrival, const IntVector *ways_out, Span *direct)
+/* `direct` is by node, and holds TRAVEL_TIME_INFINITE before and after. */
+static TravelTime
+dearest_way_out(const PassengerNetwork *network, GraphNode arrival, const IntVector *ways_out,
+                TravelTime *direct)
 {
 	const Activity *first = network->activities + network->graph.out_index[arrival];
 	const Activity *end = network->activities + network->graph.out_index[arrival + 1];
-	int32 previous = previous_station(network, arrival);
-	Span dearest = 0;
+	StationIndex previous = previous_station(network, arrival);
+	TravelTime dearest = 0;
 
 	for (const Activity *activity = first; activity < end; activity++)
 		direct[activity->to] = Min(direct[activity->to], activity->upper);
@@ -115,23 +117,23 @@ dearest_way_out(const Network *network, int32 arrival, const IntVector *ways_out
 		if (!leads_back(network, ways_out->items[i], previous))
 			dearest = Max(dearest, direct[ways_out->items[i]]);
 	for (const Activity *activity = first; activity < end; activity++)
-		direct[activity->to] = SPAN_INFINITE;
+		direct[activity->to] = TRAVEL_TIME_INFINITE;
 	return dearest;
 }
 
 /* `listed` tells for each node the last station that it was a way out of. */
 static void
-list_ways_out(Network *network, const StationNode *events, int32 count, IntVector *ways_out,
-              int32 *listed)
+list_ways_out(PassengerNetwork *network, const StationNode *events, int32 count,
+              IntVector *ways_out, int32 *listed)
 {
 	const Digraph *graph = &network->graph;
-	int32 station = events->station;
+	StationIndex station = events->station;
 	bool walks = false;
 
 	ways_out->count = 0;
 	for (int32 i = 0; i < count; i++)
 	{
-		int32 node = events[i].node;
+		GraphNode node = events[i].node;
 
 		if (network->nodes[node].kind == NODE_DEPARTURE)
 		{
@@ -139,7 +141,7 @@ list_ways_out(Network *network, const StationNode *events, int32 count, IntVecto
 			network->ndepartures[station]++;
 			continue;
 		}
-		for (int32 arc = graph->out_index[node]; arc < graph->out_index[node + 1]; arc++)
+		for (ArcIndex arc = graph->out_index[node]; arc < graph->out_index[node + 1]; arc++)
 		{
 			int32 next = network->activities[arc].to;
 
@@ -156,7 +158,8 @@ list_ways_out(Network *network, const StationNode *events, int32 count, IntVecto
 
 /* If a ride arrives twice, r may come back without a transfer, and the shortcut would add one. */
 static bool
-ride_arrives_again(const Network *network, const StationNode *events, int32 count, int32 which)
+ride_arrives_again(const PassengerNetwork *network, const StationNode *events, int32 count,
+                   int32 which)
 {
 	for (int32 i = 0; i < count; i++)
 		if (i != which && events[i].ride == events[which].ride &&
@@ -166,15 +169,15 @@ ride_arrives_again(const Network *network, const StationNode *events, int32 coun
 }
 
 static void
-compute_shortcuts(Network *network)
+compute_shortcuts(PassengerNetwork *network)
 {
 	StationNodeVector events = events_by_station(network);
 	int32 *listed = filled_array(network->graph.nnodes, NONE);
-	Span *direct = new_array(Span, network->graph.nnodes);
+	TravelTime *direct = new_array(TravelTime, network->graph.nnodes);
 	IntVector ways_out = {0};
 
-	for (int32 node = 0; node < network->graph.nnodes; node++)
-		direct[node] = network->shortcut[node] = SPAN_INFINITE;
+	for (GraphNode node = 0; node < network->graph.nnodes; node++)
+		direct[node] = network->shortcut[node] = TRAVEL_TIME_INFINITE;
 	for (int32 start = 0, count; start < events.count; start += count)
 	{
 		const StationNode *here = events.items + start;
@@ -194,7 +197,7 @@ compute_shortcuts(Network *network)
 }
 
 static void
-build_station_graph(Network *network)
+build_station_graph(PassengerNetwork *network)
 {
 	ArcVector hops = {0};
 
@@ -213,10 +216,10 @@ build_station_graph(Network *network)
 }
 
 void
-shortcuts_prepare(Network *network, MemoryContext scratch)
+shortcuts_prepare(PassengerNetwork *network, MemoryContext scratch)
 {
 	build_station_graph(network);
-	network->shortcut = new_array(Span, network->graph.nnodes);
+	network->shortcut = new_array(TravelTime, network->graph.nnodes);
 	network->ndepartures = new_array(int32, network->nstations);
 
 	MemoryContext keep = MemoryContextSwitchTo(scratch);
@@ -226,15 +229,15 @@ shortcuts_prepare(Network *network, MemoryContext scratch)
 }
 
 /* An exit is no way out here, since a cell that shares a station with the origin has no routes. */
-Span *
-shortcuts_from_origin(const Network *network, int32 origin)
+TravelTime *
+shortcuts_from_origin(const PassengerNetwork *network, GraphNode origin)
 {
 	const Digraph *graph = &network->graph;
-	Span *dearest = budget_array(Span, network->nstations);
+	TravelTime *dearest = budget_array(TravelTime, network->nstations);
 	int32 *nreached = budget_array(int32, network->nstations);
 	bool *reached = budget_array(bool, graph->nnodes);
 
-	for (int32 arc = graph->out_index[origin]; arc < graph->out_index[origin + 1]; arc++)
+	for (ArcIndex arc = graph->out_index[origin]; arc < graph->out_index[origin + 1]; arc++)
 	{
 		const Activity *access = &network->activities[arc];
 
@@ -242,14 +245,14 @@ shortcuts_from_origin(const Network *network, int32 origin)
 		nreached[access->enters] += !reached[access->to];
 		reached[access->to] = true;
 	}
-	for (int32 station = 0; station < network->nstations; station++)
+	for (StationIndex station = 0; station < network->nstations; station++)
 		if (nreached[station] != network->ndepartures[station])
-			dearest[station] = SPAN_INFINITE;
+			dearest[station] = TRAVEL_TIME_INFINITE;
 	return dearest;
 }
 
 StationBounds
-station_bounds(const Network *network)
+station_bounds(const PassengerNetwork *network)
 {
 	return (StationBounds){.graph = &network->station_graph,
 	                       .scenario = digraph_lower_bounds(&network->station_graph),
@@ -258,7 +261,7 @@ station_bounds(const Network *network)
 }
 
 const int32 *
-station_bounds_to(StationBounds *bounds, int32 station)
+station_bounds_to(StationBounds *bounds, StationIndex station)
 {
 	int32 nstations = bounds->graph->nnodes;
 

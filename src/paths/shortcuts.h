@@ -8,10 +8,10 @@
 #include "paths/network.h"
 
 /* Fills the last part of the network, in the current memory context. */
-extern void shortcuts_prepare(Network *network, MemoryContext scratch);
+extern void shortcuts_prepare(PassengerNetwork *network, MemoryContext scratch);
 
-/* By station: the most that it takes from the origin to any way out, or SPAN_INFINITE. */
-extern Span *shortcuts_from_origin(const Network *network, int32 origin);
+/* By station: the most that it takes from the origin to any way out, or TRAVEL_TIME_INFINITE. */
+extern TravelTime *shortcuts_from_origin(const PassengerNetwork *network, GraphNode origin);
 
 /* Lower bounds on the time between stations, computed when first asked for. */
 typedef struct StationBounds
@@ -23,9 +23,9 @@ typedef struct StationBounds
 	Size bytes;
 } StationBounds;
 
-extern StationBounds station_bounds(const Network *network);
+extern StationBounds station_bounds(const PassengerNetwork *network);
 
 /* By station: a lower bound on the time from there to `station`. */
-extern const int32 *station_bounds_to(StationBounds *bounds, int32 station);
+extern const int32 *station_bounds_to(StationBounds *bounds, StationIndex station);
 
 #endif

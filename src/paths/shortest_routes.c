@@ -24,16 +24,16 @@ typedef struct Scenario
 
 typedef struct CellPair
 {
-	int32 origin, destination;
+	CellIndex origin, destination;
 } CellPair;
 
-typedef struct Shortest
+typedef struct ShortestRoute
 {
 	CellPair pair;
 	Length duration;
 	int32 transfers;
 	ArrayType *path;
-} Shortest;
+} ShortestRoute;
 
 static void
 refuse_cost(int64 id)
@@ -66,7 +66,7 @@ read_scenario(const Digraph *graph, const ArcId *index, ArrayType *id_array, Arr
 			refuse_cost(ids[i]);
 		scenario.scale = Max(scenario.scale, decimal->scale);
 	}
-	for (int32 arc = 0; arc < count; arc++)
+	for (ArcIndex arc = 0; arc < count; arc++)
 	{
 		scenario.costs[arc] = decimal_units(decimals[arc], scenario.scale);
 		if (scenario.costs[arc] >= power_of_ten(LENGTH_DIGITS))
@@ -87,10 +87,10 @@ path_column(const Rows *rows)
 	return column;
 }
 
-static Shortest
-measure(const Network *network, const Scenario *scenario, const IntVector *arcs, int64 row)
+static ShortestRoute
+measure(const PassengerNetwork *network, const Scenario *scenario, const IntVector *arcs, int64 row)
 {
-	Shortest route = {.pair = {NONE, NONE}};
+	ShortestRoute route = {.pair = {NONE, NONE}};
 
 	if (arcs->count > 0 && arcs->count <= network->graph.narcs)
 		route.pair =
@@ -110,7 +110,7 @@ measure(const Network *network, const Scenario *scenario, const IntVector *arcs,
 
 /* Ties go to fewer transfers, and then to the lesser path, whatever the order of the rows. */
 static int
-compare_routes(const Shortest *a, const Shortest *b)
+compare_routes(const ShortestRoute *a, const ShortestRoute *b)
 {
 	int32 a_count, b_count;
 
@@ -126,10 +126,12 @@ compare_routes(const Shortest *a, const Shortest *b)
 }
 
 static HTAB *
-shortest_by_pair(const Network *network, const ArcId *index, const Scenario *scenario, Rows *rows)
+shortest_by_pair(const PassengerNetwork *network, const ArcId *index, const Scenario *scenario,
+                 Rows *rows)
 {
-	HASHCTL layout = {
-	    .keysize = sizeof(CellPair), .entrysize = sizeof(Shortest), .hcxt = CurrentMemoryContext};
+	HASHCTL layout = {.keysize = sizeof(CellPair),
+	                  .entrysize = sizeof(ShortestRoute),
+	                  .hcxt = CurrentMemoryContext};
 	HTAB *pairs = hash_create("cfare pairs", 256, &layout, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
 	int column = path_column(rows);
 	IntVector arcs = {0};
@@ -142,8 +144,8 @@ shortest_by_pair(const Network *network, const ArcId *index, const Scenario *sce
 
 		path_arcs(&network->graph, index, path, &arcs);
 
-		Shortest route = measure(network, scenario, &arcs, row);
-		Shortest *best = hash_search(pairs, &route.pair, HASH_ENTER, &found);
+		ShortestRoute route = measure(network, scenario, &arcs, row);
+		ShortestRoute *best = hash_search(pairs, &route.pair, HASH_ENTER, &found);
 
 		route.path = path;
 		if (found && compare_routes(&route, best) >= 0)
@@ -168,7 +170,7 @@ cfare_shortest_routes(PG_FUNCTION_ARGS)
 	required_argument(fcinfo, 2, "ids");
 	required_argument(fcinfo, 3, "costs");
 
-	const Network *network = passenger_network_get(required_text(fcinfo, 0, "network"));
+	const PassengerNetwork *network = passenger_network_get(required_text(fcinfo, 0, "network"));
 	const ArcId *index = digraph_arc_ids(&network->graph);
 	Scenario scenario =
 	    read_scenario(&network->graph, index, PG_GETARG_ARRAYTYPE_P(2), PG_GETARG_ARRAYTYPE_P(3));
@@ -176,7 +178,7 @@ cfare_shortest_routes(PG_FUNCTION_ARGS)
 	HASH_SEQ_STATUS scan;
 
 	hash_seq_init(&scan, shortest_by_pair(network, index, &scenario, rows));
-	for (const Shortest *best; (best = hash_seq_search(&scan)) != NULL;)
+	for (const ShortestRoute *best; (best = hash_seq_search(&scan)) != NULL;)
 	{
 		Datum values[] = {CStringGetTextDatum(name_of(&network->cell_ids, best->pair.origin)),
 		                  CStringGetTextDatum(name_of(&network->cell_ids, best->pair.destination)),

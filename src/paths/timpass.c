@@ -11,24 +11,24 @@
 #include "paths/timpass_file.h"
 #include "sql/arguments.h"
 
-typedef struct Event
+typedef struct TimpassEvent
 {
 	int32 id;
-	int32 stop, line, direction; /* in Instance.names */
+	int32 stop, line, direction; /* in TimpassInstance.names */
 	bool departs;
 	bool first; /* repetition */
-} Event;
+} TimpassEvent;
 
-typedef struct Instance
+typedef struct TimpassInstance
 {
 	FunctionCallInfo fcinfo;
-	Source *source;
 	bool fixed_times;
 	int32 period;
 	Names names;
-	IntVector frequencies; /* by the name of a line */
-	HTAB *events;
-} Instance;
+	IntVector frequencies;     /* by the name of a line */
+	HTAB *events, *activities; /* by id; of the activities, only the ids of those that are kept */
+	Names origins;
+} TimpassInstance;
 
 static HTAB *
 table_by_id(Size entry_size)
@@ -56,33 +56,25 @@ new_entry(HTAB *table, const TimpassFile *file)
 	return entry;
 }
 
+static const char *const config_columns[] = {"config_key", "value", NULL};
+
 static void
-read_period(Instance *instance)
+read_config_row(void *state, const TimpassFile *file)
 {
-	static const char *const columns[] = {"config_key", "value", NULL};
-	TimpassFile *file = timpass_open(instance->source, "Config", columns);
+	TimpassInstance *instance = state;
 
-	while (timpass_next(file))
-	{
-		if (strcmp(timpass_word(file, 0), "period_length") != 0)
-			continue;
+	if (strcmp(timpass_word(file, 0), "period_length") != 0)
+		return;
 
-		int32 period = timpass_integer(file, 1, 1);
+	int32 period = timpass_integer(file, 1, 1);
 
-		if (instance->period != 0 && instance->period != period)
-			report_error(file->report, ERRCODE_UNIQUE_VIOLATION, NULL,
-			             "period_length is given twice");
-		instance->period = period;
-	}
-	if (instance->period == 0)
-		report_error(file->report, ERRCODE_BAD_COPY_FILE_FORMAT, NULL, "period_length is missing");
-	network_part_return(
-	    instance->fcinfo,
-	    (NetworkPart){.kind = "period", .lower = int64_to_numeric(instance->period)});
+	if (instance->period != 0 && instance->period != period)
+		report_error(file->report, ERRCODE_UNIQUE_VIOLATION, NULL, "period_length is given twice");
+	instance->period = period;
 }
 
 static int32
-add_name(Instance *instance, const TimpassFile *file, int column)
+add_name(TimpassInstance *instance, const TimpassFile *file, int column)
 {
 	const char *name = timpass_id(file, column);
 	MemoryContext row = MemoryContextSwitchTo(file->caller);
@@ -95,48 +87,44 @@ add_name(Instance *instance, const TimpassFile *file, int column)
 }
 
 static int32
-headway_of(const Instance *instance, const Event *event)
+headway_of(const TimpassInstance *instance, const TimpassEvent *event)
 {
 	return instance->period / instance->frequencies.items[event->line];
 }
 
+static const char *const event_columns[] = {
+    "event_id", "type", "stop_id", "line_id", "line_direction", "line_freq_repetition", NULL};
+
 static void
-read_events(Instance *instance)
+read_event_row(void *state, const TimpassFile *file)
 {
-	static const char *const columns[] = {
-	    "event_id", "type", "stop_id", "line_id", "line_direction", "line_freq_repetition", NULL};
-	TimpassFile *file = timpass_open(instance->source, "Events", columns);
+	TimpassInstance *instance = state;
+	TimpassEvent *event = new_entry(instance->events, file);
+	const char *type = timpass_word(file, 1);
+	int32 repetition = timpass_integer(file, 5, 1);
 
-	instance->events = table_by_id(sizeof(Event));
-	while (timpass_next(file))
-	{
-		Event *event = new_entry(instance->events, file);
-		const char *type = timpass_word(file, 1);
-		int32 repetition = timpass_integer(file, 5, 1);
-
-		event->departs = strcmp(type, "departure") == 0;
-		if (!event->departs && strcmp(type, "arrival") != 0)
-			report_error(file->report, ERRCODE_INVALID_TEXT_REPRESENTATION, NULL,
-			             "type \"%s\" is neither departure nor arrival", excerpt(type));
-		if (repetition > instance->period)
-			report_error(file->report, ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE, NULL,
-			             "line_freq_repetition %d is more than period_length", repetition);
-		event->first = repetition == 1;
-		event->stop = add_name(instance, file, 2);
-		event->line = add_name(instance, file, 3);
-		event->direction = add_name(instance, file, 4);
-		instance->frequencies.items[event->line] =
-		    Max(instance->frequencies.items[event->line], repetition);
-	}
+	event->departs = strcmp(type, "departure") == 0;
+	if (!event->departs && strcmp(type, "arrival") != 0)
+		report_error(file->report, ERRCODE_INVALID_TEXT_REPRESENTATION, NULL,
+		             "type \"%s\" is neither departure nor arrival", excerpt(type));
+	if (repetition > instance->period)
+		report_error(file->report, ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE, NULL,
+		             "line_freq_repetition %d is more than period_length", repetition);
+	event->first = repetition == 1;
+	event->stop = add_name(instance, file, 2);
+	event->line = add_name(instance, file, 3);
+	event->direction = add_name(instance, file, 4);
+	instance->frequencies.items[event->line] =
+	    Max(instance->frequencies.items[event->line], repetition);
 }
 
 static void
-return_first_events(const Instance *instance)
+return_first_events(const TimpassInstance *instance)
 {
 	HASH_SEQ_STATUS scan;
 
 	hash_seq_init(&scan, instance->events);
-	for (const Event *event; (event = hash_seq_search(&scan)) != NULL;)
+	for (const TimpassEvent *event; (event = hash_seq_search(&scan)) != NULL;)
 		if (event->first)
 			network_part_return(
 			    instance->fcinfo,
@@ -148,11 +136,11 @@ return_first_events(const Instance *instance)
 			                  .headway = headway_of(instance, event)});
 }
 
-static const Event *
-known_event(const Instance *instance, const TimpassFile *file, int column)
+static const TimpassEvent *
+known_event(const TimpassInstance *instance, const TimpassFile *file, int column)
 {
 	int32 id = timpass_integer(file, column, PG_INT32_MIN);
-	const Event *event = hash_search(instance->events, &id, HASH_FIND, NULL);
+	const TimpassEvent *event = hash_search(instance->events, &id, HASH_FIND, NULL);
 
 	if (event == NULL)
 		report_error(file->report, ERRCODE_FOREIGN_KEY_VIOLATION, NULL,
@@ -161,9 +149,9 @@ known_event(const Instance *instance, const TimpassFile *file, int column)
 }
 
 static void
-read_activity(Instance *instance, const TimpassFile *file, const char *type, HTAB *kept)
+read_activity(TimpassInstance *instance, const TimpassFile *file, const char *type)
 {
-	const Event *from = known_event(instance, file, 2), *to = known_event(instance, file, 3);
+	const TimpassEvent *from = known_event(instance, file, 2), *to = known_event(instance, file, 3);
 	Numeric lower = timpass_duration(file, 4), upper = timpass_duration(file, 5);
 	bool drives = strcmp(type, "drive") == 0;
 
@@ -181,77 +169,81 @@ read_activity(Instance *instance, const TimpassFile *file, const char *type, HTA
 		upper = apply(numeric_add, lower, int64_to_numeric(headway_of(instance, to) - 1));
 	else if (instance->fixed_times)
 		upper = lower;
-	network_part_return(instance->fcinfo, (NetworkPart){.kind = type,
-	                                                    .id = *(int32 *) new_entry(kept, file),
-	                                                    .source = from->id,
-	                                                    .target = to->id,
-	                                                    .lower = lower,
-	                                                    .upper = upper});
+	network_part_return(instance->fcinfo,
+	                    (NetworkPart){.kind = type,
+	                                  .id = *(int32 *) new_entry(instance->activities, file),
+	                                  .source = from->id,
+	                                  .target = to->id,
+	                                  .lower = lower,
+	                                  .upper = upper});
 }
+
+static const char *const activity_columns[] = {
+    "activity_index", "type", "from_event", "to_event", "lower_bound", "upper_bound", NULL};
 
 static void
-read_activities(Instance *instance)
+read_activity_row(void *state, const TimpassFile *file)
 {
-	static const char *const columns[] = {"activity_index", "type",        "from_event", "to_event",
-	                                      "lower_bound",    "upper_bound", NULL};
-	TimpassFile *file = timpass_open(instance->source, "Activities", columns);
-	HTAB *kept = table_by_id(sizeof(int32));
+	const char *type = timpass_word(file, 1);
 
-	while (timpass_next(file))
-	{
-		const char *type = timpass_word(file, 1);
-
-		if (strcmp(type, "drive") == 0 || strcmp(type, "wait") == 0 || strcmp(type, "change") == 0)
-			read_activity(instance, file, type, kept);
-		else if (strcmp(type, "sync") != 0 && strcmp(type, "headway") != 0 &&
-		         strcmp(type, "turnaround") != 0 && strcmp(type, "turn") != 0)
-			report_skip(file->report, NULL, "passengers take no activity of type \"%s\"",
-			            excerpt(type));
-	}
+	if (strcmp(type, "drive") == 0 || strcmp(type, "wait") == 0 || strcmp(type, "change") == 0)
+		read_activity(state, file, type);
+	else if (strcmp(type, "sync") != 0 && strcmp(type, "headway") != 0 &&
+	         strcmp(type, "turnaround") != 0 && strcmp(type, "turn") != 0)
+		report_skip(file->report, NULL, "passengers take no activity of type \"%s\"",
+		            excerpt(type));
 }
 
+static const char *const od_columns[] = {"origin", "destination", NULL};
+
+/* Each stop that is an origin of demand becomes a cell of its own. */
 static void
-read_cells(Instance *instance)
+read_od_row(void *state, const TimpassFile *file)
 {
-	static const char *const columns[] = {"origin", "destination", NULL};
-	TimpassFile *file = timpass_open(instance->source, "OD", columns);
-	Names origins = {0};
+	TimpassInstance *instance = state;
+	const char *origin = timpass_id(file, 0);
 
-	while (timpass_next(file))
-	{
-		const char *origin = timpass_id(file, 0);
+	(void) timpass_text(file, 1);
+	if (names_find(&instance->origins, origin) != NONE)
+		return;
+	network_part_return(instance->fcinfo, (NetworkPart){.kind = "cell",
+	                                                    .stop_id = origin,
+	                                                    .lower = int64_to_numeric(0),
+	                                                    .cell = origin});
+	if (names_find(&instance->names, origin) == NONE)
+		report_warning(file->report, NULL, "no line serves the origin \"%s\"", excerpt(origin));
 
-		(void) timpass_text(file, 1);
-		if (names_find(&origins, origin) != NONE)
-			continue;
-		network_part_return(instance->fcinfo, (NetworkPart){.kind = "cell",
-		                                                    .stop_id = origin,
-		                                                    .lower = int64_to_numeric(0),
-		                                                    .cell = origin});
-		if (names_find(&instance->names, origin) == NONE)
-			report_warning(file->report, NULL, "no line serves the origin \"%s\"", excerpt(origin));
-		MemoryContextSwitchTo(file->caller);
-		names_add(&origins, origin);
-	}
-	if (names_count(&origins) == 0)
-		report_error(file->report, ERRCODE_BAD_COPY_FILE_FORMAT, NULL, "there is no origin");
+	MemoryContext row = MemoryContextSwitchTo(file->caller);
+
+	names_add(&instance->origins, origin);
+	MemoryContextSwitchTo(row);
 }
 
+/* Reads the four files of an instance, and returns its network as rows of cfare._network_part. */
 static Datum
 return_parts(FunctionCallInfo fcinfo, Archive *archive)
 {
-	Instance *instance = palloc0(sizeof(Instance));
+	TimpassInstance instance = {.fcinfo = fcinfo,
+	                            .fixed_times =
+	                                DatumGetBool(required_argument(fcinfo, 1, "fixed_times")),
+	                            .events = table_by_id(sizeof(TimpassEvent)),
+	                            .activities = table_by_id(sizeof(int32))};
 
-	required_argument(fcinfo, 1, "fixed_times");
 	InitMaterializedSRF(fcinfo, 0);
-	instance->fcinfo = fcinfo;
-	instance->fixed_times = PG_GETARG_BOOL(1);
-	instance->source = csv_source(archive, NULL);
-	read_period(instance);
-	read_events(instance);
-	return_first_events(instance);
-	read_activities(instance);
-	read_cells(instance);
+
+	Source *source = csv_source(archive, NULL);
+	Report *report = timpass_read(source, "Config", config_columns, read_config_row, &instance);
+
+	if (instance.period == 0)
+		report_error(report, ERRCODE_BAD_COPY_FILE_FORMAT, NULL, "period_length is missing");
+	network_part_return(
+	    fcinfo, (NetworkPart){.kind = "period", .lower = int64_to_numeric(instance.period)});
+	timpass_read(source, "Events", event_columns, read_event_row, &instance);
+	return_first_events(&instance);
+	timpass_read(source, "Activities", activity_columns, read_activity_row, &instance);
+	report = timpass_read(source, "OD", od_columns, read_od_row, &instance);
+	if (names_count(&instance.origins) == 0)
+		report_error(report, ERRCODE_BAD_COPY_FILE_FORMAT, NULL, "there is no origin");
 	archive_close(archive);
 	return (Datum) 0;
 }

@@ -43,22 +43,6 @@ find_file(const Source *source, const char *stem)
 	return found;
 }
 
-TimpassFile *
-timpass_open(Source *source, const char *stem, const char *const *columns)
-{
-	TimpassFile *file = palloc0(sizeof(TimpassFile));
-	int number = find_file(source, stem);
-
-	file->report = report_create(source->files.items[number]);
-	file->records = source->open(source, number, file->report);
-	file->columns = columns;
-	for (; columns[file->ncolumns] != NULL; file->ncolumns++)
-		file->positions[file->ncolumns] = file->ncolumns;
-	file->caller = CurrentMemoryContext;
-	file->row = AllocSetContextCreate(CurrentMemoryContext, "cfare row", ALLOCSET_DEFAULT_SIZES);
-	return file;
-}
-
 static bool
 names_column(const char *written, const char *column)
 {
@@ -131,28 +115,37 @@ is_data(TimpassFile *file)
 	return true;
 }
 
-bool
-timpass_next(TimpassFile *file)
+Report *
+timpass_read(Source *source, const char *stem, const char *const *columns,
+             void (*read_row)(void *state, const TimpassFile *file), void *state)
 {
-	for (;;)
+	int number = find_file(source, stem);
+	Report *report = report_create(source->files.items[number]);
+	TimpassFile file = {.report = report,
+	                    .records = source->open(source, number, report),
+	                    .columns = columns,
+	                    .caller = CurrentMemoryContext};
+	MemoryContext row = AllocSetContextCreate(file.caller, "cfare row", ALLOCSET_DEFAULT_SIZES);
+
+	for (; columns[file.ncolumns] != NULL; file.ncolumns++)
+		file.positions[file.ncolumns] = file.ncolumns;
+	MemoryContextSwitchTo(row);
+	for (; file.records->next(file.records); MemoryContextReset(row))
 	{
 		CHECK_FOR_INTERRUPTS();
-		MemoryContextSwitchTo(file->row);
-		MemoryContextReset(file->row);
-		if (!file->records->next(file->records))
-			break;
-		if (file->report->line > import_limits.rows)
-			report_error(file->report, ERRCODE_CONFIGURATION_LIMIT_EXCEEDED, NULL,
+		if (report->line > import_limits.rows)
+			report_error(report, ERRCODE_CONFIGURATION_LIMIT_EXCEEDED, NULL,
 			             "there are more rows than cfare.max_import_rows (%d)", import_limits.rows);
-		if (is_data(file))
-			return true;
+		if (is_data(&file))
+			read_row(state, &file);
 	}
-	MemoryContextSwitchTo(file->caller);
-	file->report->line = 0;
-	for (int i = 0; i < file->report->warnings.count; i++)
-		ereport(WARNING, errmsg("%s, %s", file->report->place,
-		                        warning_text(file->report, &file->report->warnings.items[i])));
-	return false;
+	MemoryContextSwitchTo(file.caller);
+	MemoryContextDelete(row);
+	report->line = 0;
+	for (int i = 0; i < report->warnings.count; i++)
+		ereport(WARNING,
+		        errmsg("%s, %s", report->place, warning_text(report, &report->warnings.items[i])));
+	return report;
 }
 
 const char *

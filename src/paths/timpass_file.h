@@ -19,14 +19,15 @@ typedef struct TimpassFile
 	int ncolumns;
 	int positions[TIMPASS_MOST_COLUMNS]; /* by column */
 	int ntitles;
-	MemoryContext caller, row; /* `row` is current from the first row to the last */
+	MemoryContext caller; /* for what must outlast a row */
 } TimpassFile;
 
-/* `columns` are the names of those that are read, in their usual order, ending in NULL. */
-extern TimpassFile *timpass_open(Source *source, const char *stem, const char *const *columns);
-
-/* What was allocated for the row before is freed. False at the end, which closes the file. */
-extern bool timpass_next(TimpassFile *file);
+/*
+ * Calls `read_row` for each row, in a memory context that is reset after it. `columns` are the
+ * names of those that are read, in their usual order, ending in NULL. Returns the file's report.
+ */
+extern Report *timpass_read(Source *source, const char *stem, const char *const *columns,
+                            void (*read_row)(void *state, const TimpassFile *file), void *state);
 
 /* The value of a column, which is never empty. A word is in lower case, and the id "7.0" is 7. */
 extern const char *timpass_text(const TimpassFile *file, int column);

@@ -14,7 +14,7 @@
 /* A uint64 holds any number of this many digits. */
 #define DIGITS_IN_64_BITS 19
 
-const int64 powers_of_ten[19] = {1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9,
+const int64 powers_of_ten[19] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8, 1e9,
                                  1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
 
 static inline int128

@@ -22,18 +22,18 @@ PGDLLEXPORT LpSolver cfare_glpk_solve;
 /* The simplex method calls nothing back, so it runs in slices. */
 #define SLICE_MILLISECONDS 100
 
-typedef struct Run
+typedef struct SolverRun
 {
 	const LinearProgram *lp;
 	const LpMonitor *monitor;
 	LpSolution *solution;
 	char message[200]; /* GLPK's first line, which is the cause if it fails */
-} Run;
+} SolverRun;
 
 static int
 keep_message(void *argument, const char *text)
 {
-	Run *run = argument;
+	SolverRun *run = argument;
 
 	if (run->message[0] == '\0' && glp_at_error())
 	{
@@ -46,7 +46,7 @@ keep_message(void *argument, const char *text)
 static void
 raise_failure(void *argument)
 {
-	const Run *run = argument;
+	const SolverRun *run = argument;
 
 	if (strstr(run->message, "limit exceeded") != NULL)
 		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
@@ -56,7 +56,7 @@ raise_failure(void *argument)
 }
 
 static bool
-may_go_on(const Run *run)
+may_go_on(const SolverRun *run)
 {
 	CHECK_FOR_INTERRUPTS();
 	return run->monitor == NULL || run->monitor->go_on(run->monitor->argument, run->solution);
@@ -103,7 +103,7 @@ load_program(const LinearProgram *lp)
 }
 
 static bool
-solve_relaxation(const Run *run, glp_prob *problem)
+solve_relaxation(const SolverRun *run, glp_prob *problem)
 {
 	glp_smcp options;
 	int outcome = GLP_ETMLIM;
@@ -119,7 +119,7 @@ solve_relaxation(const Run *run, glp_prob *problem)
 static void
 watch_tree(glp_tree *tree, void *argument)
 {
-	Run *run = argument;
+	SolverRun *run = argument;
 	int node = glp_ios_best_node(tree);
 
 	if (node != 0)
@@ -131,7 +131,7 @@ watch_tree(glp_tree *tree, void *argument)
 }
 
 static void
-keep_values(const Run *run, glp_prob *problem, double (*value_of)(glp_prob *, int))
+keep_values(const SolverRun *run, glp_prob *problem, double (*value_of)(glp_prob *, int))
 {
 	run->solution->values = palloc(sizeof(double) * run->lp->columns.count);
 	for (int32 i = 0; i < run->lp->columns.count; i++)
@@ -139,7 +139,7 @@ keep_values(const Run *run, glp_prob *problem, double (*value_of)(glp_prob *, in
 }
 
 static void
-solve(Run *run)
+solve(SolverRun *run)
 {
 	glp_prob *problem = load_program(run->lp);
 	LpSolution *solution = run->solution;
@@ -178,7 +178,7 @@ void
 cfare_glpk_solve(const LinearProgram *lp, const LpMonitor *monitor, int megabytes,
                  LpSolution *solution)
 {
-	Run run = {.lp = lp, .monitor = monitor, .solution = solution};
+	SolverRun run = {.lp = lp, .monitor = monitor, .solution = solution};
 
 	/* Left to itself, GLPK would abort if this failed. */
 	if (glp_init_env() > 1)

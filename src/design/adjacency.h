@@ -1,19 +1,19 @@
 /*
- * stop_graph.h
+ * adjacency.h
  *		The undirected network in which zones are connected or not.
  */
-#ifndef CFARE_DESIGN_STOP_GRAPH_H
-#define CFARE_DESIGN_STOP_GRAPH_H
+#ifndef CFARE_DESIGN_ADJACENCY_H
+#define CFARE_DESIGN_ADJACENCY_H
 
 #include "design/demand.h"
 
 /* Each edge is an arc in both directions. The neighbours of a stop are in rising order. */
-typedef struct StopGraph
+typedef struct StopAdjacency
 {
 	int32 nstops;
 	int32 *first_arc; /* with one past the last */
-	int32 *heads;
-} StopGraph;
+	DemandStop *heads;
+} StopAdjacency;
 
 #define for_arcs_of(arc, graph, stop)                                                              \
 	for (int32 arc = (graph)->first_arc[stop]; arc < (graph)->first_arc[(stop) + 1]; arc++)
@@ -22,15 +22,16 @@ typedef struct StopGraph
  * The network of a user's edges query, whose stops are added to the demand's and which no path
  * may leave. With NULL, that of the hops of the paths.
  */
-extern StopGraph stop_graph_read(const char *query, Demand *demand);
+extern StopAdjacency adjacency_read(const char *query, Demand *demand);
 
 /* NONE if the stops are not neighbours. */
-extern int32 stop_graph_arc(const StopGraph *graph, int32 from, int32 to);
+extern int32 adjacency_arc(const StopAdjacency *graph, DemandStop from, DemandStop to);
 
 /*
- * Numbers the connected parts from 0 in `part_of`, and returns their count. With `zone_of`, only
- * edges within a zone join.
+ * Numbers the connected parts from 0 in `component_of`, and returns their count. With `zone_of`,
+ * only edges within a zone join.
  */
-extern int32 stop_graph_parts(const StopGraph *graph, const int32 *zone_of, int32 *part_of);
+extern int32 adjacency_components(const StopAdjacency *graph, const ZoneNumber *zone_of,
+                                  int32 *component_of);
 
 #endif

@@ -1,0 +1,175 @@
+/*
+ * adjacency.c
+ *		The undirected network in which zones are connected or not.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "design/calls.h"
+#include "design/columns.h"
+#include "design/adjacency.h"
+
+#define RECENT_EDGES 16381
+
+typedef struct StopPair
+{
+	DemandStop from, to;
+} StopPair;
+
+typedef struct StopPairList
+{
+	VECTOR(StopPair) arcs;
+	StopPair recent[RECENT_EDGES]; /* paths repeat their hops, and most repeats end here */
+} StopPairList;
+
+static void
+add_edge(StopPairList *list, DemandStop a, DemandStop b)
+{
+	StopPair arc = {Min(a, b), Max(a, b)};
+	StopPair *recent = &list->recent[((uint32) arc.from * 7919 + arc.to) % RECENT_EDGES];
+
+	if (a == b || (recent->from == arc.from && recent->to == arc.to))
+		return;
+	tariff_check_memory(0);
+	*recent = arc;
+	*vector_add(list->arcs) = (StopPair){a, b};
+	*vector_add(list->arcs) = (StopPair){b, a};
+}
+
+static int
+compare_arcs(const void *left, const void *right)
+{
+	const StopPair *a = left, *b = right;
+
+	ORDER_BY(a->from, b->from);
+	ORDER_BY(a->to, b->to);
+	return 0;
+}
+
+static StopAdjacency
+build_graph(StopPairList *list, int32 nstops)
+{
+	StopAdjacency graph = {.nstops = nstops,
+	                       .first_arc = new_array(int32, nstops + 1),
+	                       .heads = raw_array(int32, list->arcs.count)};
+	int32 narcs = 0;
+
+	vector_sort(list->arcs, compare_arcs);
+	for (int32 i = 0; i < list->arcs.count; i++)
+	{
+		const StopPair *arc = &list->arcs.items[i];
+
+		if (i > 0 && compare_arcs(arc - 1, arc) == 0)
+			continue;
+		graph.heads[narcs++] = arc->to;
+		graph.first_arc[arc->from + 1]++;
+	}
+	for (DemandStop stop = 0; stop < nstops; stop++)
+		graph.first_arc[stop + 1] += graph.first_arc[stop];
+	return graph;
+}
+
+static StopAdjacency
+graph_of_hops(const Demand *demand)
+{
+	StopPairList *list = palloc0(sizeof(StopPairList));
+
+	for (int32 row = 0; row < demand->count; row++)
+	{
+		int32 length;
+		const int32 *path = demand_path(demand, row, &length);
+
+		CHECK_FOR_INTERRUPTS();
+		for (int32 i = 1; i < length; i++)
+			add_edge(list, path[i - 1], path[i]);
+	}
+	return build_graph(list, names_count(&demand->stops));
+}
+
+static void
+require_paths_within(const StopAdjacency *graph, const Demand *demand)
+{
+	for (int32 row = 0; row < demand->count; row++)
+	{
+		int32 length;
+		const int32 *path = demand_path(demand, row, &length);
+
+		CHECK_FOR_INTERRUPTS();
+		for (int32 i = 1; i < length; i++)
+			if (path[i - 1] != path[i] && adjacency_arc(graph, path[i - 1], path[i]) == NONE)
+				ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				        errmsg("the path of demand row %d leaves the network: no edge joins "
+				               "\"%s\" and \"%s\"",
+				               row + 1, name_of(&demand->stops, path[i - 1]),
+				               name_of(&demand->stops, path[i])));
+	}
+}
+
+StopAdjacency
+adjacency_read(const char *query, Demand *demand)
+{
+	if (query == NULL)
+		return graph_of_hops(demand);
+
+	StopPairList *list = palloc0(sizeof(StopPairList));
+	Rows *rows = rows_open_user_query(query);
+	IdColumn *sources = id_column(rows, "edges", "source", false, &demand->stops);
+	IdColumn *targets = id_column(rows, "edges", "target", false, &demand->stops);
+
+	for (int64 row = 1; rows_next(rows); row++)
+	{
+		DemandStop source = read_id(rows, sources, row);
+
+		add_edge(list, source, read_id(rows, targets, row));
+		tariff_check_memory(0);
+	}
+
+	StopAdjacency graph = build_graph(list, names_count(&demand->stops));
+
+	require_paths_within(&graph, demand);
+	return graph;
+}
+
+int32
+adjacency_arc(const StopAdjacency *graph, DemandStop from, DemandStop to)
+{
+	int32 end = graph->first_arc[from + 1];
+	int32 arc = FIRST_NOT(graph->first_arc[from], end, graph->heads[at] < to);
+
+	return arc < end && graph->heads[arc] == to ? arc : NONE;
+}
+
+int32
+adjacency_components(const StopAdjacency *graph, const ZoneNumber *zone_of, int32 *component_of)
+{
+	DemandStop *stack = raw_array(int32, graph->nstops);
+	int32 ncomponents = 0;
+
+	memset(component_of, 0xFF, sizeof(int32) * graph->nstops);
+	for (DemandStop root = 0; root < graph->nstops; root++)
+	{
+		int32 depth = 0;
+
+		if (component_of[root] != NONE)
+			continue;
+		component_of[stack[depth++] = root] = ncomponents;
+		while (depth > 0)
+		{
+			DemandStop stop = stack[--depth];
+
+			CHECK_FOR_INTERRUPTS();
+			for_arcs_of (arc, graph, stop)
+			{
+				DemandStop next = graph->heads[arc];
+
+				if (component_of[next] == NONE &&
+				    (zone_of == NULL || zone_of[next] == zone_of[stop]))
+					component_of[stack[depth++] = next] = ncomponents;
+			}
+		}
+		ncomponents++;
+	}
+	pfree(stack);
+	return ncomponents;
+}

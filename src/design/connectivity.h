@@ -1,0 +1,17 @@
+/*
+ * connectivity.h
+ *		Whether zones that are partly chosen can still become connected.
+ */
+#ifndef CFARE_DESIGN_CONNECTIVITY_H
+#define CFARE_DESIGN_CONNECTIVITY_H
+
+#include "design/zone_problem.h"
+
+typedef struct Connectivity Connectivity;
+
+extern Connectivity *connectivity_create(ZoneSearch *search);
+
+/* Can each zone, on its own, be joined through stops whose zone is NONE? None is empty. */
+extern bool zones_can_connect(Connectivity *connectivity, const ZoneNumber *zone_of, int32 nzones);
+
+#endif
