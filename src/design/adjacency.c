@@ -31,7 +31,7 @@ add_edge(StopPairList *list, DemandStop a, DemandStop b)
 
 	if (a == b || (recent->from == arc.from && recent->to == arc.to))
 		return;
-	tariff_check_memory(0);
+	design_check_memory(0);
 	*recent = arc;
 	*vector_add(list->arcs) = (StopPair){a, b};
 	*vector_add(list->arcs) = (StopPair){b, a};
@@ -117,12 +117,12 @@ adjacency_read(const char *query, Demand *demand)
 	IdColumn *sources = id_column(rows, "edges", "source", false, &demand->stops);
 	IdColumn *targets = id_column(rows, "edges", "target", false, &demand->stops);
 
-	for (int64 row = 1; rows_next(rows); row++)
+	while (rows_next(rows))
 	{
-		DemandStop source = read_id(rows, sources, row);
+		DemandStop source = read_id(rows, sources);
 
-		add_edge(list, source, read_id(rows, targets, row));
-		tariff_check_memory(0);
+		add_edge(list, source, read_id(rows, targets));
+		design_check_memory(0);
 	}
 
 	StopAdjacency graph = build_graph(list, names_count(&demand->stops));

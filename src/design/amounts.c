@@ -12,6 +12,7 @@
 #include "utils/builtins.h"
 
 #include "design/amounts.h"
+#include "sql/results.h"
 
 #define MOST_SHOWN 6
 #define MOST_SCALE 24
@@ -164,5 +165,5 @@ amounts_array_datum(const AmountColumn *like, const int64 *units, int32 count)
 
 	for (int32 i = 0; i < count; i++)
 		values[i] = amount_datum(like, units[i]);
-	return PointerGetDatum(construct_array(values, count, NUMERICOID, -1, false, TYPALIGN_INT));
+	return array_of(NUMERICOID, values, count);
 }

@@ -1,6 +1,6 @@
 /*
  * columns.c
- *		Finds the columns of a user's query by name, and reads ids of any type as their text.
+ *		Reads the amounts and ids of a user's query. An id of any type counts as its text.
  */
 #include "postgres.h"
 
@@ -12,44 +12,13 @@
 
 #include "design/columns.h"
 
-static QueryColumn
-named_column(const Rows *rows, const char *query, const char *name)
-{
-	QueryColumn column = {query, name, NONE, InvalidOid};
-
-	for (int number = 0; number < rows->columns->natts; number++)
-	{
-		Form_pg_attribute attribute = TupleDescAttr(rows->columns, number);
-
-		if (strcmp(NameStr(attribute->attname), name) != 0)
-			continue;
-		if (column.number != NONE)
-			ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
-			        errmsg("the %s query has two columns \"%s\"", query, name));
-		column.number = number;
-		column.type = getBaseType(attribute->atttypid);
-	}
-	if (column.number == NONE)
-		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
-		        errmsg("the %s query has no column \"%s\"", query, name));
-	return column;
-}
-
-static void
-refuse_type(const QueryColumn *column, const char *wanted)
-{
-	ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-	        errmsg("column \"%s\" of the %s query has type %s, but must be %s", column->name,
-	               column->query, format_type_be(column->type), wanted));
-}
-
-QueryColumn
+NamedColumn
 number_column(const Rows *rows, const char *query, const char *name)
 {
-	QueryColumn column = named_column(rows, query, name);
+	NamedColumn column = required_column(rows, query, name);
 
 	if (!amounts_accept_type(column.type))
-		refuse_type(&column, "a number");
+		refuse_column_type(&column, "a number");
 	return column;
 }
 
@@ -60,11 +29,11 @@ id_column(const Rows *rows, const char *query, const char *name, bool is_array, 
 	Oid output;
 	bool is_varlena;
 
-	ids->column = named_column(rows, query, name);
+	ids->column = required_column(rows, query, name);
 	ids->names = names;
 	ids->id_type = is_array ? get_element_type(ids->column.type) : ids->column.type;
 	if (ids->id_type == InvalidOid)
-		refuse_type(&ids->column, "an array");
+		refuse_column_type(&ids->column, "an array");
 	ids->id_type = getBaseType(ids->id_type);
 	get_typlenbyvalalign(ids->id_type, &ids->length, &ids->by_value, &ids->align);
 	getTypeOutputInfo(ids->id_type, &output, &is_varlena);
@@ -122,31 +91,22 @@ number_of_id(const Rows *rows, IdColumn *ids, Datum value)
 	return *number;
 }
 
-static Datum
-required_value(const Rows *rows, const QueryColumn *column, int64 row)
-{
-	if (rows->nulls[column->number])
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-		        errmsg("%s of %s row %lld is null", column->name, column->query, (long long) row));
-	return rows->values[column->number];
-}
-
 int32
-read_id(const Rows *rows, IdColumn *ids, int64 row)
+read_id(const Rows *rows, IdColumn *ids)
 {
-	return number_of_id(rows, ids, required_value(rows, &ids->column, row));
+	return number_of_id(rows, ids, column_value(rows, &ids->column));
 }
 
 void
-read_id_array(const Rows *rows, IdColumn *ids, int64 row, IntVector *append_to)
+read_id_array(const Rows *rows, IdColumn *ids, IntVector *append_to)
 {
-	Datum value = required_value(rows, &ids->column, row);
+	Datum value = column_value(rows, &ids->column);
 	ArrayType *array = DatumGetArrayTypeP(value);
 
 	if (ARR_NDIM(array) != 1 || array_contains_nulls(array))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("%s of %s row %lld must be a list of one or more stops, without nulls",
-		               ids->column.name, ids->column.query, (long long) row));
+		               ids->column.name, ids->column.query, (long long) rows->number));
 
 	int32 count = ARR_DIMS(array)[0];
 	const char *at = ARR_DATA_PTR(array);

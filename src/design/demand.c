@@ -30,7 +30,7 @@ demand_read(const char *query, int columns)
 {
 	Demand *demand = palloc0(sizeof(Demand));
 	Rows *rows = rows_open_user_query(query);
-	QueryColumn passengers = {0}, price = {0}, distance = {0};
+	NamedColumn passengers = {0}, price = {0}, distance = {0};
 	IdColumn *path = NULL;
 
 	demand->passengers = (AmountColumn){.name = "passengers", .place = "demand row"};
@@ -50,7 +50,7 @@ demand_read(const char *query, int columns)
 	while (rows_next(rows))
 	{
 		if (++demand->count % ROWS_BETWEEN_MEMORY_CHECKS == 0)
-			tariff_check_memory(0);
+			design_check_memory(0);
 		if (columns & DEMAND_PRICES)
 		{
 			read_amount(rows, &passengers, &demand->passengers);
@@ -60,7 +60,7 @@ demand_read(const char *query, int columns)
 			read_amount(rows, &distance, &demand->distances);
 		if (path != NULL)
 		{
-			read_id_array(rows, path, demand->count, &demand->path_stops);
+			read_id_array(rows, path, &demand->path_stops);
 			*vector_add(demand->path_starts) = demand->path_stops.count;
 		}
 	}

@@ -12,6 +12,7 @@
 #include "sql/arguments.h"
 #include "design/calls.h"
 #include "design/zone_methods.h"
+#include "sql/results.h"
 
 enum
 {
@@ -33,7 +34,7 @@ static PriceRules
 rules_arguments(FunctionCallInfo fcinfo, int no_elongation)
 {
 	return (PriceRules){
-	    .counting = tariff_counting_argument(fcinfo, ARG_COUNTING),
+	    .counting = counting_argument(fcinfo, ARG_COUNTING),
 	    .no_elongation = DatumGetBool(required_argument(fcinfo, no_elongation, "no_elongation")),
 	    .no_stopover = DatumGetBool(required_argument(fcinfo, no_elongation + 1, "no_stopover"))};
 }
@@ -54,25 +55,25 @@ PG_FUNCTION_INFO_V1(cfare_design_prices);
 Datum
 cfare_design_prices(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	PriceRules rules = rules_arguments(fcinfo, 3);
 	const char *zones = required_text(fcinfo, 1, "zones");
 	Demand *demand = demand_argument(fcinfo, rules.no_stopover);
 	Zoning *zoning = zoning_read(zones, &demand->stops);
 
-	tariff_check_memory((double) (sizeof(AbsTerm) + sizeof(int32)) * demand->count);
+	design_check_memory((double) (sizeof(AbsTerm) + sizeof(int32)) * demand->count);
 
 	CountedDemand counted = {.count = demand->count,
 	                         .prices = demand->prices.units.items,
 	                         .weights = demand->passengers.units.items,
 	                         .zones = zoning_count_paths(zoning, demand, rules.counting)};
 	PriceList list = best_prices(&counted, rules);
-	Datum values[] = {
-	    amounts_array_datum(&demand->prices, list.prices, list.count),
-	    NumericGetDatum(demand_total_numeric(demand, deviation_under(&counted, list)))};
+	ResultRow *row =
+	    ROW_OF(amounts_array_datum(&demand->prices, list.prices, list.count),
+	           NumericGetDatum(demand_total_numeric(demand, deviation_under(&counted, list))));
 
 	MemoryContextSwitchTo(caller);
-	return tariff_record(fcinfo, values);
+	return result_record(fcinfo, row);
 }
 
 static void
@@ -113,7 +114,7 @@ problem_arguments(FunctionCallInfo fcinfo)
 
 	if (!PG_ARGISNULL(ARG_PRICES))
 	{
-		AmountColumn given = tariff_prices_argument(fcinfo, ARG_PRICES);
+		AmountColumn given = prices_argument(fcinfo, ARG_PRICES);
 
 		amounts_align(&given, &demand->prices);
 		problem.given = price_list_of(&given);
@@ -159,14 +160,14 @@ zone_numbers(const ZoneSearch *search)
 			*number = ++nzones;
 		numbers[stop] = *number;
 	}
-	return tariff_int_array(numbers, problem->nstops);
+	return int_array(numbers, problem->nstops);
 }
 
 PG_FUNCTION_INFO_V1(cfare_design_zones);
 Datum
 cfare_design_zones(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	const char *method = required_text(fcinfo, ARG_METHOD, "method");
 	int32 seed = DatumGetInt32(required_argument(fcinfo, ARG_SEED, "seed"));
 	ZoneSearch search = {.time_limit = seconds_argument(fcinfo, ARG_TIME_LIMIT, "time_limit"),
@@ -189,22 +190,22 @@ cfare_design_zones(PG_FUNCTION_ARGS)
 	Datum numbers = zone_numbers(&search);
 	Total deviation = zone_search_offer(&search, search.best_zones);
 	PriceList list = zone_search_prices(&search, search.counts, &deviation);
-	Datum values[] = {tariff_name_array(&demand->stops, NULL, problem.nstops),
-	                  numbers,
-	                  amounts_array_datum(&demand->prices, list.prices, list.count),
-	                  NumericGetDatum(demand_total_numeric(demand, deviation)),
-	                  NumericGetDatum(demand_total_numeric(demand, Min(search.bound, deviation))),
-	                  BoolGetDatum(search.bound >= deviation)};
+	ResultRow *row =
+	    ROW_OF(name_array(&demand->stops, NULL, problem.nstops), numbers,
+	           amounts_array_datum(&demand->prices, list.prices, list.count),
+	           NumericGetDatum(demand_total_numeric(demand, deviation)),
+	           NumericGetDatum(demand_total_numeric(demand, Min(search.bound, deviation))),
+	           BoolGetDatum(search.bound >= deviation));
 
 	MemoryContextSwitchTo(caller);
-	return tariff_record(fcinfo, values);
+	return result_record(fcinfo, row);
 }
 
 PG_FUNCTION_INFO_V1(cfare_zone_design_lp);
 Datum
 cfare_zone_design_lp(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	ZoneProblem problem = problem_arguments(fcinfo);
 	ZoneSearch search = {0};
 	StringInfoData out;
@@ -213,7 +214,7 @@ cfare_zone_design_lp(PG_FUNCTION_ARGS)
 
 	LinearProgram lp = zone_program(&problem);
 
-	tariff_check_memory(32.0 * lp.terms.count);
+	design_check_memory(32.0 * lp.terms.count);
 	initStringInfo(&out);
 	appendStringInfoString(&out, "\\ x_v_z is 1 if stop v is in zone z; p_k is the price of k "
 	                             "zones. The stops:\n");

@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "funcapi.h"
-#include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
@@ -13,6 +12,7 @@
 #include "design/calls.h"
 #include "design/adjacency.h"
 #include "design/zoning.h"
+#include "sql/results.h"
 
 typedef struct Evaluation
 {
@@ -26,8 +26,8 @@ static Evaluation
 evaluate(FunctionCallInfo fcinfo)
 {
 	const char *zones = required_text(fcinfo, 1, "zones");
-	AmountColumn prices = tariff_prices_argument(fcinfo, 2);
-	Counting counting = tariff_counting_argument(fcinfo, 3);
+	AmountColumn prices = prices_argument(fcinfo, 2);
+	Counting counting = counting_argument(fcinfo, 3);
 	Demand *demand = demand_read(required_text(fcinfo, 0, "demand"), DEMAND_PRICES | DEMAND_PATHS);
 	const Zoning *zoning = zoning_read(zones, &demand->stops);
 
@@ -43,11 +43,11 @@ cfare_evaluate_zones(PG_FUNCTION_ARGS)
 {
 	InitMaterializedSRF(fcinfo, 0);
 
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	Evaluation evaluation = evaluate(fcinfo);
 	const Demand *demand = evaluation.demand;
 
-	tariff_begin(); /* for one row at a time */
+	MemoryContextSwitchTo(design_memory_create()); /* reset after each row */
 	for (int32 row = 0; row < demand->count; row++)
 	{
 		int64 price = price_of_zones(evaluation.list, evaluation.counts[row]);
@@ -55,11 +55,9 @@ cfare_evaluate_zones(PG_FUNCTION_ARGS)
 		int64 reference = demand->prices.units.items[row];
 		Total deviation = deviation_of(passengers, price, reference);
 
-		CHECK_FOR_INTERRUPTS();
-		tariff_put_row(fcinfo,
-		               (Datum[]){Int64GetDatum(row + 1), Int32GetDatum(evaluation.counts[row]),
-		                         amount_datum(&demand->prices, price),
-		                         NumericGetDatum(demand_total_numeric(demand, deviation))});
+		put_row(fcinfo, ROW_OF(Int64GetDatum(row + 1), Int32GetDatum(evaluation.counts[row]),
+		                       amount_datum(&demand->prices, price),
+		                       NumericGetDatum(demand_total_numeric(demand, deviation))));
 		MemoryContextReset(CurrentMemoryContext);
 	}
 	MemoryContextSwitchTo(caller);
@@ -70,7 +68,7 @@ PG_FUNCTION_INFO_V1(cfare_summarize_zones);
 Datum
 cfare_summarize_zones(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	Evaluation evaluation = evaluate(fcinfo);
 	const Demand *demand = evaluation.demand;
 	Total deviation = 0, revenue = 0, reference_revenue = 0;
@@ -96,16 +94,15 @@ cfare_summarize_zones(PG_FUNCTION_ARGS)
 
 	const AmountColumn *people = &demand->passengers;
 
-	return tariff_record(
-	    fcinfo,
-	    (Datum[]){amount_datum(people, demand->total_passengers),
-	              NumericGetDatum(demand_total_numeric(demand, deviation)),
-	              NumericGetDatum(demand_total_numeric(demand, revenue)),
-	              NumericGetDatum(demand_total_numeric(demand, reference_revenue)),
-	              amount_datum(people, paying_more), amount_datum(people, paying_less),
-	              amount_datum(people, demand->total_passengers - paying_more - paying_less),
-	              amount_datum(&demand->prices, largest_rise),
-	              amount_datum(&demand->prices, largest_fall)});
+	return result_record(
+	    fcinfo, ROW_OF(amount_datum(people, demand->total_passengers),
+	                   NumericGetDatum(demand_total_numeric(demand, deviation)),
+	                   NumericGetDatum(demand_total_numeric(demand, revenue)),
+	                   NumericGetDatum(demand_total_numeric(demand, reference_revenue)),
+	                   amount_datum(people, paying_more), amount_datum(people, paying_less),
+	                   amount_datum(people, demand->total_passengers - paying_more - paying_less),
+	                   amount_datum(&demand->prices, largest_rise),
+	                   amount_datum(&demand->prices, largest_fall)));
 }
 
 PG_FUNCTION_INFO_V1(cfare_zone_connectivity);
@@ -114,7 +111,7 @@ cfare_zone_connectivity(PG_FUNCTION_ARGS)
 {
 	InitMaterializedSRF(fcinfo, 0);
 
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	const char *zones = required_text(fcinfo, 1, "zones");
 	const char *edges = PG_ARGISNULL(2) ? NULL : required_text(fcinfo, 2, "edges");
 	Demand *demand = PG_ARGISNULL(0) && edges != NULL
@@ -147,10 +144,9 @@ cfare_zone_connectivity(PG_FUNCTION_ARGS)
 		}
 	}
 	for (ZoneNumber zone = 0; zone < nzones; zone++)
-		tariff_put_row(fcinfo,
-		               (Datum[]){CStringGetTextDatum(name_of(&zoning->zones, zone)),
-		                         Int32GetDatum(nstops[zone]), Int32GetDatum(ncomponents[zone]),
-		                         BoolGetDatum(ncomponents[zone] == 1)});
+		put_row(fcinfo, ROW_OF(CStringGetTextDatum(name_of(&zoning->zones, zone)),
+		                       Int32GetDatum(nstops[zone]), Int32GetDatum(ncomponents[zone]),
+		                       BoolGetDatum(ncomponents[zone] == 1)));
 	MemoryContextSwitchTo(caller);
 	return (Datum) 0;
 }

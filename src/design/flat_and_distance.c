@@ -16,6 +16,7 @@
 #include "design/calls.h"
 #include "design/demand.h"
 #include "design/median.h"
+#include "sql/results.h"
 
 #define QUOTIENT_PLACES 20
 
@@ -51,7 +52,7 @@ read_points(FunctionCallInfo fcinfo, int columns, Demand **demand)
 	const Demand *read = *demand;
 
 	demand_require_passengers(read);
-	tariff_check_memory((double) sizeof(AbsTerm) * read->count);
+	design_check_memory((double) sizeof(AbsTerm) * read->count);
 	return (DemandPoints){.distances = read->distances.units.items,
 	                      .prices = read->prices.units.items,
 	                      .weights = read->passengers.units.items,
@@ -77,7 +78,7 @@ PG_FUNCTION_INFO_V1(cfare_design_flat);
 Datum
 cfare_design_flat(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	Demand *demand;
 	DemandPoints points = read_points(fcinfo, DEMAND_PRICES, &demand);
 	int32 count = price_terms(&points);
@@ -88,11 +89,10 @@ cfare_design_flat(PG_FUNCTION_ARGS)
 	for_points (i, &points)
 		deviation += deviation_of(points.weights[i], lowest, points.prices[i]);
 	MemoryContextSwitchTo(caller);
-	return tariff_record(fcinfo,
-	                     (Datum[]){amount_datum(&demand->prices, lowest),
-	                               amount_datum(&demand->prices, lowest),
-	                               amount_datum(&demand->prices, highest),
-	                               NumericGetDatum(demand_total_numeric(demand, deviation))});
+	return result_record(fcinfo, ROW_OF(amount_datum(&demand->prices, lowest),
+	                                    amount_datum(&demand->prices, lowest),
+	                                    amount_datum(&demand->prices, highest),
+	                                    NumericGetDatum(demand_total_numeric(demand, deviation))));
 }
 
 /* The best line through a point. It is flat if all points have that distance. */
@@ -265,7 +265,7 @@ PG_FUNCTION_INFO_V1(cfare_design_distance);
 Datum
 cfare_design_distance(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	Demand *demand;
 	DemandPoints points = read_points(fcinfo, DEMAND_PRICES | DEMAND_DISTANCES, &demand);
 	AbsTerm median = lower_median(points.terms, price_terms(&points));
@@ -280,12 +280,12 @@ cfare_design_distance(PG_FUNCTION_ARGS)
 
 	int scale = demand->prices.scale, shown = demand->prices.shown;
 	Numeric run = int64_to_numeric(line.run);
-	Datum values[] = {
+	ResultRow *row = ROW_OF(
 	    quotient(times(base_times_run(line), 1, scale), run, shown),
 	    quotient(times(line.rise, 1, scale),
 	             units_to_trimmed_numeric(line.run, demand->distances.scale, 0), shown),
-	    quotient(deviation_times_run(&points, line, scale + demand->passengers.scale), run, shown)};
+	    quotient(deviation_times_run(&points, line, scale + demand->passengers.scale), run, shown));
 
 	MemoryContextSwitchTo(caller);
-	return tariff_record(fcinfo, values);
+	return result_record(fcinfo, row);
 }

@@ -21,7 +21,7 @@ int32
 lp_column(LinearProgram *lp, LpColumn column)
 {
 	CHECK_FOR_INTERRUPTS();
-	tariff_check_memory(0);
+	design_check_memory(0);
 	*vector_add(lp->columns) = column;
 	return lp->columns.count - 1;
 }
@@ -30,7 +30,7 @@ void
 lp_row(LinearProgram *lp, RowSense sense, double limit)
 {
 	CHECK_FOR_INTERRUPTS();
-	tariff_check_memory(0);
+	design_check_memory(0);
 	*vector_add(lp->rows) = (LpRow){sense, limit, lp->terms.count};
 }
 

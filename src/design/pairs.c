@@ -11,6 +11,7 @@
 #include "sql/arguments.h"
 #include "design/calls.h"
 #include "design/columns.h"
+#include "sql/results.h"
 
 PG_FUNCTION_INFO_V1(cfare_demand_pairs);
 Datum
@@ -18,27 +19,27 @@ cfare_demand_pairs(PG_FUNCTION_ARGS)
 {
 	InitMaterializedSRF(fcinfo, 0);
 
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	Names stops = {0};
 	AmountColumn passengers = {.name = "passengers", .place = "pairs row"};
 	Rows *rows = rows_open_user_query(required_text(fcinfo, 0, "pairs"));
 	IdColumn *origins = id_column(rows, "pairs", "origin", false, &stops);
 	IdColumn *destinations = id_column(rows, "pairs", "destination", false, &stops);
-	QueryColumn column = number_column(rows, "pairs", "passengers");
+	NamedColumn column = number_column(rows, "pairs", "passengers");
 
-	for (int64 row = 1; rows_next(rows); row++)
+	while (rows_next(rows))
 	{
-		int32 origin = read_id(rows, origins, row), destination = read_id(rows, destinations, row);
+		int32 origin = read_id(rows, origins), destination = read_id(rows, destinations);
 
-		tariff_check_memory(0);
+		design_check_memory(0);
 		read_amount(rows, &column, &passengers);
 
 		MemoryContext call = MemoryContextSwitchTo(rows->scratch);
 
-		tariff_put_row(fcinfo,
-		               (Datum[]){CStringGetTextDatum(name_of(&stops, origin)),
-		                         CStringGetTextDatum(name_of(&stops, destination)),
-		                         amount_datum(&passengers, passengers.units.items[row - 1])});
+		put_row(fcinfo,
+		        ROW_OF(CStringGetTextDatum(name_of(&stops, origin)),
+		               CStringGetTextDatum(name_of(&stops, destination)),
+		               amount_datum(&passengers, passengers.units.items[rows->number - 1])));
 		MemoryContextSwitchTo(call);
 	}
 	MemoryContextSwitchTo(caller);

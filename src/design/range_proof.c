@@ -135,7 +135,7 @@ range_proof_create(ZoneSearch *search, const DemandStop *order)
 	Size nbends = problem->given.count > 0 ? 0 : (Size) problem->max_count * problem->nlevels;
 	RangeProof *proof = palloc(sizeof(RangeProof));
 
-	tariff_check_memory(8.0 * (double) nbends + 4.0 * nvisits + 32.0 * problem->nflows);
+	design_check_memory(8.0 * (double) nbends + 4.0 * nvisits + 32.0 * problem->nflows);
 	*proof = (RangeProof){.ranges = raw_array(CountRange, problem->nflows),
 	                      .earlier = raw_array(CountRange, nvisits),
 	                      .slopes = new_array(int64, problem->max_count),

@@ -13,6 +13,7 @@
 #include "sql/arguments.h"
 #include "design/calls.h"
 #include "design/zoning.h"
+#include "sql/results.h"
 
 /* Every stretch of a path is priced, so the work grows with the square of its stops. */
 #define MAX_CHECKED_STOPS 1000
@@ -29,19 +30,18 @@ put_list_violation(FunctionCallInfo fcinfo, const AmountColumn *prices, int32 zo
 	for (int32 i = 0; i < ntickets; i++)
 		other += price_of_zones(list, witness[i]);
 	if (other < price)
-		tariff_put_row(
-		    fcinfo, (Datum[]){CStringGetTextDatum(ntickets == 1 ? "no_elongation" : "no_stopover"),
-		                      Int32GetDatum(zones), amount_datum(prices, price),
-		                      tariff_int_array(witness, ntickets), amount_datum(prices, other),
-		                      amount_datum(prices, price - other)});
+		put_row(fcinfo, ROW_OF(CStringGetTextDatum(ntickets == 1 ? "no_elongation" : "no_stopover"),
+		                       Int32GetDatum(zones), amount_datum(prices, price),
+		                       int_array(witness, ntickets), amount_datum(prices, other),
+		                       amount_datum(prices, price - other)));
 }
 
 PG_FUNCTION_INFO_V1(cfare_check_prices);
 Datum
 cfare_check_prices(PG_FUNCTION_ARGS)
 {
-	AmountColumn prices = tariff_prices_argument(fcinfo, 0);
-	Counting counting = tariff_counting_argument(fcinfo, 1);
+	AmountColumn prices = prices_argument(fcinfo, 0);
+	Counting counting = counting_argument(fcinfo, 1);
 	PriceList list = price_list_of(&prices);
 
 	require_checkable(list.count);
@@ -83,20 +83,18 @@ static void
 put_violation(const PricedPath *path, const char *property, int32 stretch, const int32 *ends,
               int32 nends, int64 other)
 {
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	DemandStop *stops = raw_array(int32, nends);
 	int64 price = path->prices[stretch];
 
-	CHECK_FOR_INTERRUPTS();
 	for (int32 i = 0; i < nends; i++)
 		stops[i] = path->stops[ends[i]];
-	tariff_put_row(
-	    path->fcinfo,
-	    (Datum[]){Int64GetDatum(path->seq), CStringGetTextDatum(property),
-	              CStringGetTextDatum(name_of(path->names, path->stops[stretch / path->length])),
-	              CStringGetTextDatum(name_of(path->names, path->stops[stretch % path->length])),
-	              amount_datum(path->like, price), tariff_name_array(path->names, stops, nends),
-	              amount_datum(path->like, other), amount_datum(path->like, price - other)});
+	put_row(path->fcinfo,
+	        ROW_OF(Int64GetDatum(path->seq), CStringGetTextDatum(property),
+	               CStringGetTextDatum(name_of(path->names, path->stops[stretch / path->length])),
+	               CStringGetTextDatum(name_of(path->names, path->stops[stretch % path->length])),
+	               amount_datum(path->like, price), name_array(path->names, stops, nends),
+	               amount_datum(path->like, other), amount_datum(path->like, price - other)));
 	MemoryContextDelete(MemoryContextSwitchTo(caller));
 }
 
@@ -169,16 +167,16 @@ cfare_check_paths(PG_FUNCTION_ARGS)
 {
 	InitMaterializedSRF(fcinfo, 0);
 
-	MemoryContext caller = tariff_begin();
+	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	const char *zones = required_text(fcinfo, 1, "zones");
-	AmountColumn prices = tariff_prices_argument(fcinfo, 2);
-	Counting counting = tariff_counting_argument(fcinfo, 3);
+	AmountColumn prices = prices_argument(fcinfo, 2);
+	Counting counting = counting_argument(fcinfo, 3);
 	Demand *demand = demand_read(required_text(fcinfo, 0, "demand"), DEMAND_PATHS);
 	const Zoning *zoning = zoning_read(zones, &demand->stops);
 	ZoneCounter counter = zone_counter(counting, names_count(&zoning->zones));
 
 	zoning_require_paths(zoning, demand);
-	tariff_begin(); /* for one path at a time */
+	MemoryContextSwitchTo(design_memory_create()); /* reset after each row */
 	for (int32 row = 0; row < demand->count; row++)
 	{
 		PricedPath path = {

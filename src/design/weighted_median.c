@@ -88,7 +88,7 @@ cfare_weighted_median_add(PG_FUNCTION_ARGS)
 	{
 		MemoryContextSwitchTo(group);
 		if (state->rows.count % 4096 == 4095)
-			tariff_check_memory(0);
+			design_check_memory(0);
 		*vector_add(state->rows) =
 		    (Weighted){kept_copy(PG_GETARG_DATUM(1), state->type->typbyval, state->type->typlen),
 		               kept_copy(weight, false, -1)};

@@ -26,7 +26,7 @@ index_calls(ZoneMoves *moves)
 	int32 ncalls = problem->stop_starts[problem->nflows];
 	IntVector index;
 
-	tariff_check_memory(2.0 * sizeof(FlowCall) * ncalls);
+	design_check_memory(2.0 * sizeof(FlowCall) * ncalls);
 
 	FlowCall *calls = raw_array(FlowCall, ncalls);
 
@@ -64,7 +64,7 @@ moves_create(ZoneSearch *search)
 		index_calls(moves);
 	else
 	{
-		tariff_check_memory(2.0 * problem->max_zones * problem->nflows);
+		design_check_memory(2.0 * problem->max_zones * problem->nflows);
 		moves->stops_in = raw_array(uint16, (Size) problem->max_zones * problem->nflows);
 	}
 	return moves;

@@ -152,7 +152,7 @@ zone_problem_prepare(ZoneProblem *problem)
 {
 	const Demand *demand = problem->demand;
 
-	tariff_check_memory(64.0 * demand->count + 16.0 * demand->path_stops.count);
+	design_check_memory(64.0 * demand->count + 16.0 * demand->path_stops.count);
 	problem->nstops = problem->graph.nstops;
 	problem->max_zones = Min(problem->max_zones, problem->nstops);
 	make_flows(problem);

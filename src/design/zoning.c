@@ -26,24 +26,24 @@ zoning_read(const char *query, Names *stops)
 	IdColumn *zone_ids = id_column(rows, "zones", "zone", false, &zoning->zones);
 
 	cover_stops(zoning, stops);
-	for (int64 row = 1; rows_next(rows); row++)
+	while (rows_next(rows))
 	{
-		DemandStop stop = read_id(rows, stop_ids, row);
+		DemandStop stop = read_id(rows, stop_ids);
 
-		tariff_check_memory(0);
+		design_check_memory(0);
 		cover_stops(zoning, stops);
 		/* As in stops.zone_id, a null is no zone. That matters only if a path has the stop. */
 		if (rows->nulls[zone_ids->column.number])
 			continue;
 
-		ZoneNumber zone = read_id(rows, zone_ids, row);
+		ZoneNumber zone = read_id(rows, zone_ids);
 		int32 *known = &zoning->zone_of.items[stop];
 
 		if (*known != NONE && *known != zone)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			        errmsg("zones row %lld puts stop \"%s\" in zone \"%s\", but it is in \"%s\"",
-			               (long long) row, name_of(stops, stop), name_of(&zoning->zones, zone),
-			               name_of(&zoning->zones, *known)));
+			               (long long) rows->number, name_of(stops, stop),
+			               name_of(&zoning->zones, zone), name_of(&zoning->zones, *known)));
 		*known = zone;
 	}
 	return zoning;

@@ -7,17 +7,9 @@
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/lsyscache.h"
-#include "utils/memutils.h"
 
 #include "paths/arc_rows.h"
-
-typedef struct Column
-{
-	const char *name;
-	int number;
-	Oid type;
-} Column;
+#include "sql/columns.h"
 
 typedef struct ArcRow
 {
@@ -33,48 +25,44 @@ is_integer(Oid type)
 	return type == INT2OID || type == INT4OID || type == INT8OID;
 }
 
-static Column
+/* A column of integers, or unless `whole` of any numbers. */
+static NamedColumn
 find_column(const Rows *rows, const char *name, bool whole)
 {
-	for (int number = 0; number < rows->columns->natts; number++)
-	{
-		Form_pg_attribute attribute = TupleDescAttr(rows->columns, number);
+	NamedColumn column = first_column(rows, "arcs", name);
+	Oid type = column.type;
 
-		if (strcmp(NameStr(attribute->attname), name) != 0)
-			continue;
-
-		Oid type = getBaseType(attribute->atttypid);
-
-		if (!is_integer(type) &&
-		    (whole || (type != NUMERICOID && type != FLOAT4OID && type != FLOAT8OID)))
-			ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-			        errmsg("column \"%s\" of the arcs has type %s, but must be %s", name,
-			               format_type_be(attribute->atttypid), whole ? "an integer" : "a number"));
-		return (Column){name, number, type};
-	}
-	ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
-	        errmsg("the query of arcs has no column \"%s\"", name),
-	        errhint("It needs the columns id, source, target, lower and upper."));
+	if (column.number == NONE)
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
+		        errmsg("the query of arcs has no column \"%s\"", name),
+		        errhint("It needs the columns id, source, target, lower and upper."));
+	if (!is_integer(type) &&
+	    (whole || (type != NUMERICOID && type != FLOAT4OID && type != FLOAT8OID)))
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+		        errmsg("column \"%s\" of the arcs has type %s, but must be %s", name,
+		               format_type_be(TupleDescAttr(rows->columns, column.number)->atttypid),
+		               whole ? "an integer" : "a number"));
+	return column;
 }
 
 static int64
-integer_value(const Rows *rows, Column column)
+integer_value(const Rows *rows, const NamedColumn *column)
 {
-	return column.type == INT8OID   ? DatumGetInt64(rows->values[column.number])
-	       : column.type == INT4OID ? DatumGetInt32(rows->values[column.number])
-	                                : DatumGetInt16(rows->values[column.number]);
+	return column->type == INT8OID   ? DatumGetInt64(rows->values[column->number])
+	       : column->type == INT4OID ? DatumGetInt32(rows->values[column->number])
+	                                 : DatumGetInt16(rows->values[column->number]);
 }
 
 static void
-require_value(const Rows *rows, Column column, int64 id)
+require_value(const Rows *rows, const NamedColumn *column, int64 id)
 {
-	if (rows->nulls[column.number])
+	if (rows->nulls[column->number])
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-		        errmsg("\"%s\" of arc %lld is null", column.name, (long long) id));
+		        errmsg("\"%s\" of arc %lld is null", column->name, (long long) id));
 }
 
 static int64
-read_node(const Rows *rows, Column column, int64 id)
+read_node(const Rows *rows, const NamedColumn *column, int64 id)
 {
 	require_value(rows, column, id);
 	return integer_value(rows, column);
@@ -92,23 +80,23 @@ refuse_digits(int64 id, int digits)
 }
 
 static Decimal
-read_bound(const Rows *rows, Column column, int64 id, int digits)
+read_bound(const Rows *rows, const NamedColumn *column, int64 id, int digits)
 {
-	Datum value = rows->values[column.number];
+	Datum value = rows->values[column->number];
 
 	require_value(rows, column, id);
-	if (is_integer(column.type))
+	if (is_integer(column->type))
 		value = NumericGetDatum(int64_to_numeric(integer_value(rows, column)));
-	else if (column.type != NUMERICOID)
+	else if (column->type != NUMERICOID)
 		value =
-		    DirectFunctionCall1(column.type == FLOAT4OID ? float4_numeric : float8_numeric, value);
+		    DirectFunctionCall1(column->type == FLOAT4OID ? float4_numeric : float8_numeric, value);
 
 	Numeric bound = DatumGetNumeric(value);
 	Decimal decimal = decimal_from_numeric(bound, ALL_PLACES, ROUND_NEAREST);
 
 	if (!decimal_is_length(decimal))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("the %s bound of arc %lld is %.40s", column.name, (long long) id,
+		        errmsg("the %s bound of arc %lld is %.40s", column->name, (long long) id,
 		               numeric_normalize(bound)),
 		        errdetail("Bounds are finite and not negative."));
 	if (decimal.units >= power_of_ten(LENGTH_DIGITS))
@@ -126,9 +114,11 @@ compare_rows(const void *left, const void *right)
 static ArcRowVector
 read_rows(Rows *rows, int digits)
 {
-	Column id = find_column(rows, "id", true);
-	Column source = find_column(rows, "source", true), target = find_column(rows, "target", true);
-	Column lower = find_column(rows, "lower", false), upper = find_column(rows, "upper", false);
+	NamedColumn id = find_column(rows, "id", true);
+	NamedColumn source = find_column(rows, "source", true),
+	            target = find_column(rows, "target", true);
+	NamedColumn lower = find_column(rows, "lower", false),
+	            upper = find_column(rows, "upper", false);
 	ArcRowVector arcs = {0};
 
 	while (rows_next(rows))
@@ -143,11 +133,11 @@ read_rows(Rows *rows, int digits)
 		ArcRow *arc = vector_add(arcs);
 		MemoryContext caller = MemoryContextSwitchTo(rows->scratch);
 
-		arc->id = integer_value(rows, id);
-		arc->source = read_node(rows, source, arc->id);
-		arc->target = read_node(rows, target, arc->id);
-		arc->lower = read_bound(rows, lower, arc->id, digits);
-		arc->upper = read_bound(rows, upper, arc->id, digits);
+		arc->id = integer_value(rows, &id);
+		arc->source = read_node(rows, &source, arc->id);
+		arc->target = read_node(rows, &target, arc->id);
+		arc->lower = read_bound(rows, &lower, arc->id, digits);
+		arc->upper = read_bound(rows, &upper, arc->id, digits);
 		MemoryContextSwitchTo(caller);
 	}
 	vector_sort(arcs, compare_rows);

@@ -10,7 +10,7 @@
 #include "utils/memutils.h"
 
 #include "paths/budget.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 static int max_paths;
 
@@ -22,41 +22,26 @@ paths_init(void)
 	                        INT_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
 }
 
-/* The advice travels as the context's identifier, so that nested searches keep their own. */
-MemoryContext
-path_budget_begin(const char *advice)
+PathBudget
+path_budget_create(const char *advice)
 {
-	MemoryContext context =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare path set", 0, 8 * 1024, 256 * 1024);
-
-	MemoryContextSetIdentifier(context, advice);
-	return MemoryContextSwitchTo(context);
+	return (PathBudget){.memory = AllocSetContextCreate(CurrentMemoryContext, "cfare path set", 0,
+	                                                    8 * 1024, 256 * 1024),
+	                    .advice = advice};
 }
 
 void
-path_budget_end(MemoryContext caller)
+budget_check_memory(const PathBudget *budget, Size about_to_add)
 {
-	MemoryContextDelete(MemoryContextSwitchTo(caller));
+	Assert(CurrentMemoryContext == budget->memory);
+	check_memory_limit(budget->memory, (double) about_to_add, "the path set", budget->advice);
 }
 
 void
-path_budget_check_memory(Size about_to_add)
-{
-	Size limit = (Size) settings.search_memory * 1024;
-
-	if (about_to_add > limit ||
-	    MemoryContextMemAllocated(CurrentMemoryContext, true) > limit - about_to_add)
-		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
-		        errmsg("the path set needs more than cfare.search_memory (%d kB)",
-		               settings.search_memory),
-		        errhint("%s, or raise the setting.", CurrentMemoryContext->ident));
-}
-
-void
-path_budget_check_paths(int64 npaths)
+budget_check_paths(const PathBudget *budget, int64 npaths)
 {
 	if (npaths > max_paths)
 		ereport(ERROR, errcode(ERRCODE_CONFIGURATION_LIMIT_EXCEEDED),
 		        errmsg("the path set has more than cfare.max_paths (%d) paths", max_paths),
-		        errhint("%s, or raise the setting.", CurrentMemoryContext->ident));
+		        errhint("%s, or raise the setting.", budget->advice));
 }

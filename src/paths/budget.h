@@ -9,26 +9,27 @@
 
 extern void paths_init(void);
 
-/*
- * Switch to a new context that counts against cfare.search_memory, and return the old one.
- * `advice` tells the user what to restrict when a limit is reached.
- */
-extern MemoryContext path_budget_begin(const char *advice);
+/* A search runs with `memory` as the current context, which then holds its result. */
+typedef struct PathBudget
+{
+	MemoryContext memory; /* counts against cfare.search_memory */
+	const char *advice;   /* tells the user what to restrict when a limit is reached */
+} PathBudget;
 
-/* Free the current context, which path_budget_begin made, and go back. */
-extern void path_budget_end(MemoryContext caller);
+/* With a new context under the current one. */
+extern PathBudget path_budget_create(const char *advice);
 
 /* These raise an error past cfare.search_memory and cfare.max_paths. */
-extern void path_budget_check_memory(Size about_to_add);
-extern void path_budget_check_paths(int64 npaths);
+extern void budget_check_memory(const PathBudget *budget, Size about_to_add);
+extern void budget_check_paths(const PathBudget *budget, int64 npaths);
 
 /* Like vector_add and new_array, within the budget. */
-#define budget_add(vector)                                                                         \
+#define budget_add(budget, vector)                                                                 \
 	(likely((vector).count < (vector).capacity)                                                    \
 	     ? (void) 0                                                                                \
-	     : path_budget_check_memory((vector).capacity * sizeof(*(vector).items)),                  \
+	     : budget_check_memory(budget, (vector).capacity * sizeof(*(vector).items)),               \
 	 vector_add(vector))
-#define budget_array(type, count)                                                                  \
-	(path_budget_check_memory(sizeof(type) * (Size) (count)), new_array(type, count))
+#define budget_array(budget, type, count)                                                          \
+	(budget_check_memory(budget, sizeof(type) * (Size) (count)), new_array(type, count))
 
 #endif

@@ -6,6 +6,7 @@
 
 #include "funcapi.h"
 #include "miscadmin.h"
+#include "utils/memutils.h"
 
 #include "paths/arc_rows.h"
 #include "paths/arguments.h"
@@ -13,6 +14,7 @@
 #include "paths/output.h"
 #include "paths/path_set.h"
 #include "sql/arguments.h"
+#include "sql/results.h"
 
 typedef struct PathRow
 {
@@ -57,9 +59,9 @@ compare_rows(const void *left, const void *right)
 }
 
 static PathRow *
-ordered_rows(const Digraph *graph, const PathSet *set, GraphNode source)
+ordered_rows(const Digraph *graph, const PathSet *set, GraphNode source, const PathBudget *budget)
 {
-	PathRow *rows = budget_array(PathRow, set->paths.count);
+	PathRow *rows = budget_array(budget, PathRow, set->paths.count);
 
 	for (int32 i = 0; i < set->paths.count; i++)
 	{
@@ -81,36 +83,31 @@ ordered_rows(const Digraph *graph, const PathSet *set, GraphNode source)
 static Datum
 return_path_set(FunctionCallInfo fcinfo, SetKind kind)
 {
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
-
 	InitMaterializedSRF(fcinfo, 0);
 
 	Digraph graph = graph_argument(fcinfo);
 	GraphNode source = node_argument(fcinfo, 1, "source", &graph);
 	GraphNode target = PG_ARGISNULL(2) ? NONE : node_argument(fcinfo, 2, "target", &graph);
-	MemoryContext caller =
-	    path_budget_begin(target == NONE ? "Give a target, use fewer arcs or narrower bounds"
-	                                     : "Use fewer arcs or narrower bounds");
-	PathSet set = path_set_search(&graph, source, target, kind);
-	PathRow *rows = ordered_rows(&graph, &set, source);
+	PathBudget budget =
+	    path_budget_create(target == NONE ? "Give a target, use fewer arcs or narrower bounds"
+	                                      : "Use fewer arcs or narrower bounds");
+	MemoryContext caller = MemoryContextSwitchTo(budget.memory);
+	PathSet set = path_set_search(&graph, source, target, kind, &budget);
+	PathRow *rows = ordered_rows(&graph, &set, source, &budget);
 	NumericCache *numerics = new_array(NumericCache, 2);
 	ArrayBuffer buffer = {0};
 	IntVector arcs = {0};
 
 	for (int32 i = 0; i < set.paths.count; i++)
 	{
-		CHECK_FOR_INTERRUPTS();
 		path_arcs_backward(&set.tree, rows[i].path, &arcs);
-
-		Datum values[] = {Int64GetDatum(graph.node_ids[rows[i].node]),
-		                  output_arc_ids_reversed(&buffer, &graph, &arcs),
-		                  output_cached_numeric(&numerics[0], rows[i].lower, graph.scale),
-		                  output_cached_numeric(&numerics[1], rows[i].upper, graph.scale)};
-		bool nulls[lengthof(values)] = {false};
-
-		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+		put_row(fcinfo, ROW_OF(Int64GetDatum(graph.node_ids[rows[i].node]),
+		                       output_arc_ids_reversed(&buffer, &graph, &arcs),
+		                       output_cached_numeric(&numerics[0], rows[i].lower, graph.scale),
+		                       output_cached_numeric(&numerics[1], rows[i].upper, graph.scale)));
 	}
-	path_budget_end(caller);
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(budget.memory);
 	return (Datum) 0;
 }
 
@@ -166,8 +163,6 @@ PG_FUNCTION_INFO_V1(cfare_best_scenario);
 Datum
 cfare_best_scenario(PG_FUNCTION_ARGS)
 {
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
-
 	InitMaterializedSRF(fcinfo, 0);
 
 	Digraph graph = graph_argument(fcinfo);
@@ -176,14 +171,8 @@ cfare_best_scenario(PG_FUNCTION_ARGS)
 	NumericCache *numerics = new_array(NumericCache, 1);
 
 	for (ArcIndex arc = 0; arc < graph.narcs; arc++)
-	{
-		Datum values[] = {Int64GetDatum(graph.arcs[arc].id),
-		                  output_cached_numeric(numerics, scenario[arc], graph.scale)};
-		bool nulls[lengthof(values)] = {false};
-
-		CHECK_FOR_INTERRUPTS();
-		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
-	}
+		put_row(fcinfo, ROW_OF(Int64GetDatum(graph.arcs[arc].id),
+		                       output_cached_numeric(numerics, scenario[arc], graph.scale)));
 	return (Datum) 0;
 }
 

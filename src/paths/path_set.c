@@ -52,6 +52,7 @@ typedef struct PathFrame
 typedef struct PathSearch
 {
 	const Digraph *graph;
+	const PathBudget *budget;
 	SetKind kind;
 	GraphNode target;
 	Length *remaining; /* by node: the least cost to the target, if there is one */
@@ -92,7 +93,7 @@ misses_target(const PathSearch *search, GraphNode node, Length cost)
 static inline void
 set_distance(PathSearch *search, GraphNode node, Distance distance)
 {
-	*budget_add(search->undo) = (NodeDistance){search->nodes[node].distance, node};
+	*budget_add(search->budget, search->undo) = (NodeDistance){search->nodes[node].distance, node};
 	search->nodes[node].distance = distance;
 }
 
@@ -133,15 +134,15 @@ keep_current_path(PathSearch *search)
 	PathFrame *frames = search->frames.items;
 	PathSet *result = &search->result;
 
-	path_budget_check_paths((int64) result->paths.count + 1);
+	budget_check_paths(search->budget, (int64) result->paths.count + 1);
 	for (; search->stored < search->frames.count; search->stored++)
 	{
 		PathFrame *frame = &frames[search->stored];
 
 		frame->path = result->tree.count;
-		*budget_add(result->tree) = (PathStep){frame[-1].path, frame->arc};
+		*budget_add(search->budget, result->tree) = (PathStep){frame[-1].path, frame->arc};
 	}
-	*budget_add(result->paths) = frames[search->frames.count - 1].path;
+	*budget_add(search->budget, result->paths) = frames[search->frames.count - 1].path;
 }
 
 static void
@@ -152,12 +153,13 @@ enter(PathSearch *search, GraphNode node, ArcIndex arc, Distance distance)
 	bool nearer = compare_distances(&distance, &state->distance) < 0;
 	bool ends = node == search->target;
 
-	*budget_add(search->frames) = (PathFrame){.node = node,
-	                                          .arc = arc,
-	                                          .next_arc = graph->out_index[node + ends],
-	                                          .path = NONE,
-	                                          .nundo = search->undo.count,
-	                                          .distance = distance};
+	*budget_add(search->budget, search->frames) =
+	    (PathFrame){.node = node,
+	                .arc = arc,
+	                .next_arc = graph->out_index[node + ends],
+	                .path = NONE,
+	                .nundo = search->undo.count,
+	                .distance = distance};
 	state->on_path = true;
 	distance.entered = search->kind == SET_ESSENTIAL;
 	if (nearer || distance.entered)
@@ -188,11 +190,13 @@ step_back(PathSearch *search)
 }
 
 PathSet
-path_set_search(const Digraph *graph, GraphNode source, GraphNode target, SetKind kind)
+path_set_search(const Digraph *graph, GraphNode source, GraphNode target, SetKind kind,
+                const PathBudget *budget)
 {
-	PathSearch search = {.graph = graph, .kind = kind, .target = target, .stored = 1};
+	PathSearch search = {
+	    .graph = graph, .budget = budget, .kind = kind, .target = target, .stored = 1};
 
-	search.nodes = budget_array(NodeState, graph->nnodes);
+	search.nodes = budget_array(budget, NodeState, graph->nnodes);
 	for (GraphNode node = 0; node < graph->nnodes; node++)
 		search.nodes[node].distance.cost = LENGTH_INFINITE;
 	if (target != NONE)

@@ -5,6 +5,7 @@
 #ifndef CFARE_PATHS_PATH_SET_H
 #define CFARE_PATHS_PATH_SET_H
 
+#include "paths/budget.h"
 #include "paths/digraph.h"
 
 /* In a PathTree. A path is known by its last step, and the path without arcs is NONE. */
@@ -32,8 +33,8 @@ typedef struct PathSet
 	IntVector paths;
 } PathSet;
 
-/* The set from `source` to `target`, or to every node if that is NONE. It needs a budget. */
+/* The set from `source` to `target`, or to every node if that is NONE. */
 extern PathSet path_set_search(const Digraph *graph, GraphNode source, GraphNode target,
-                               SetKind kind);
+                               SetKind kind, const PathBudget *budget);
 
 #endif

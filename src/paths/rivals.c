@@ -27,14 +27,15 @@ rivals_create(const RouteQuery *query)
 	const PassengerNetwork *network = query->network;
 	bool limited = query->max_transfers != NONE && query->max_transfers < network->nstations;
 	Rivals rivals = {.network = network,
+	                 .budget = &query->budget,
 	                 .nlayers = limited ? query->max_transfers + 1 : 1,
 	                 .change_layers = limited,
-	                 .visited = budget_array(bool, network->nstations),
-	                 .seen = budget_array(uint64, network->nstations),
+	                 .visited = budget_array(&query->budget, bool, network->nstations),
+	                 .seen = budget_array(&query->budget, uint64, network->nstations),
 	                 .target = NONE};
 	Size nslots = (Size) network->graph.nnodes * rivals.nlayers;
 
-	rivals.slots = budget_array(RivalSlot, nslots);
+	rivals.slots = budget_array(&query->budget, RivalSlot, nslots);
 	for (Size slot = 0; slot < nslots; slot++)
 		rivals.slots[slot] = (RivalSlot){TRAVEL_TIME_INFINITE, NONE};
 	if (query->destination != NONE)
@@ -88,10 +89,10 @@ add_rival(Rivals *rivals, Rival rival)
 	for (int32 layer = rival.layer; layer < rivals->nlayers && rival.cost < slot->cost;
 	     layer++, slot++)
 	{
-		*budget_add(rivals->undo) = (RivalUndo){slot, *slot};
+		*budget_add(rivals->budget, rivals->undo) = (RivalUndo){slot, *slot};
 		*slot = (RivalSlot){rival.cost, rivals->all.count};
 	}
-	*budget_add(rivals->all) = rival;
+	*budget_add(rivals->budget, rivals->all) = rival;
 }
 
 /* The new rivals are their own queue. Most regions are so small that a heap would not pay. */

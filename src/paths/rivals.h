@@ -44,6 +44,7 @@ typedef struct RivalMark
 typedef struct Rivals
 {
 	const PassengerNetwork *network;
+	const PathBudget *budget;
 	int32 nlayers;       /* a layer is a number of transfers; without a limit there is only 0 */
 	int32 change_layers; /* what a change adds to the layer */
 	bool *visited;       /* by station: it is on the route, so detours avoid it */

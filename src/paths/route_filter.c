@@ -39,6 +39,7 @@ typedef struct RouteFilter
 {
 	const PassengerNetwork *network;
 	const RouteSet *routes;
+	const PathBudget *budget;
 	SetKind kind;
 	PassengerRoute *spare; /* room for the routes of any cell */
 
@@ -122,7 +123,7 @@ clear_subsets(RouteFilter *filter, int slot_bits)
 	{
 		if (filter->subsets != NULL)
 			pfree(filter->subsets);
-		filter->subsets = budget_array(Subset, nslots);
+		filter->subsets = budget_array(filter->budget, Subset, nslots);
 		filter->capacity = nslots;
 	}
 	else
@@ -224,12 +225,12 @@ add_to_trie(RouteFilter *filter, const PassengerRoute *route)
 		if (child == NONE)
 		{
 			child = filter->trie.items[at].first_child = filter->trie.count;
-			*budget_add(filter->trie) = (TrieNode){.slack = slack_of(filter, arc),
-			                                       .least_lower = route->lower,
-			                                       .lower = TRAVEL_TIME_INFINITE,
-			                                       .arc = arc,
-			                                       .first_child = NONE,
-			                                       .sibling = first};
+			*budget_add(filter->budget, filter->trie) = (TrieNode){.slack = slack_of(filter, arc),
+			                                                       .least_lower = route->lower,
+			                                                       .lower = TRAVEL_TIME_INFINITE,
+			                                                       .arc = arc,
+			                                                       .first_child = NONE,
+			                                                       .sibling = first};
 		}
 		at = child;
 	}
@@ -293,7 +294,7 @@ filter_cell(RouteFilter *filter, RouteVector *routes, int64 kept_before)
 		if (least > route->lower || (least == route->lower && filter->kind == SET_COMPLETE))
 		{
 			routes->items[kept++] = *route;
-			path_budget_check_paths(kept_before + kept);
+			budget_check_paths(filter->budget, kept_before + kept);
 		}
 	}
 	routes->count = kept;
@@ -304,15 +305,16 @@ passenger_filter(const RouteQuery *query, RouteSet *routes)
 {
 	const PassengerNetwork *network = query->network;
 	RouteFilter filter = {.network = network,
+	                      .budget = &query->budget,
 	                      .routes = routes,
 	                      .kind = query->kind,
-	                      .in_route = budget_array(bool, network->graph.narcs)};
+	                      .in_route = budget_array(&query->budget, bool, network->graph.narcs)};
 	int64 kept = 0;
 	int32 most = 0;
 
 	for (CellIndex cell = 0; cell < names_count(&network->cell_ids); cell++)
 		most = Max(most, routes->by_cell[cell].count);
-	filter.spare = budget_array(PassengerRoute, most);
+	filter.spare = budget_array(&query->budget, PassengerRoute, most);
 	for (CellIndex cell = 0; cell < names_count(&network->cell_ids); cell++)
 	{
 		if (routes->by_cell[cell].count > 0)

@@ -4,14 +4,15 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
 #include "funcapi.h"
 #include "utils/builtins.h"
+#include "utils/memutils.h"
 
 #include "paths/budget.h"
 #include "paths/output.h"
 #include "paths/routes.h"
 #include "sql/arguments.h"
+#include "sql/results.h"
 
 static CellIndex
 known_cell(const PassengerNetwork *network, const char *network_name, const char *name)
@@ -48,24 +49,29 @@ query_arguments(FunctionCallInfo fcinfo)
 	if (!PG_ARGISNULL(2))
 		query.destination =
 		    known_cell(query.network, name, required_text(fcinfo, 2, "destination"));
+	query.budget =
+	    path_budget_create(query.destination == NONE ? "Give a destination, lower max_transfers"
+	                                                 : "Lower max_transfers");
 	return query;
 }
 
-/* Leaves a context of path_budget_begin current, which holds the set. */
+/* The set lives in the memory of the query's budget. */
 static RouteSet
 search_routes(const RouteQuery *query)
 {
 	const PassengerNetwork *network = query->network;
+	MemoryContext caller = MemoryContextSwitchTo(query->budget.memory);
+	RouteSet routes = {0};
 
-	path_budget_begin(query->destination == NONE ? "Give a destination, lower max_transfers"
-	                                             : "Lower max_transfers");
 	if (network->cells[query->origin].origin == NONE ||
 	    (query->destination != NONE && network->cells[query->destination].destination == NONE))
-		return (RouteSet){.by_cell = new_array(RouteVector, names_count(&network->cell_ids))};
-
-	RouteSet routes = passenger_candidates(query);
-
-	passenger_filter(query, &routes);
+		routes.by_cell = new_array(RouteVector, names_count(&network->cell_ids));
+	else
+	{
+		routes = passenger_candidates(query);
+		passenger_filter(query, &routes);
+	}
+	MemoryContextSwitchTo(caller);
 	return routes;
 }
 
@@ -90,10 +96,11 @@ open_cursor(FunctionCallInfo fcinfo)
 	RouteQuery query = query_arguments(fcinfo);
 	RouteCursor *cursor = call->user_fctx = palloc0(sizeof(RouteCursor));
 
-	(void) get_call_result_type(fcinfo, NULL, &call->tuple_desc);
+	call->tuple_desc = result_columns(fcinfo);
 	cursor->network = query.network;
 	cursor->routes = search_routes(&query);
-	cursor->memory = MemoryContextSwitchTo(caller);
+	cursor->memory = query.budget.memory;
+	MemoryContextSwitchTo(caller);
 }
 
 static void
@@ -132,18 +139,17 @@ next_row(RouteCursor *cursor, TupleDesc columns)
 		cursor->cell_name = cstring_to_text(name_of(&network->cell_ids, cursor->cell));
 	trace_route(cursor, route);
 
-	Datum values[] = {
+	ResultRow *row = ROW_OF(
 	    PointerGetDatum(cursor->cell_name),
 	    output_cached_numeric(&cursor->lowers, route->lower, network->graph.scale),
 	    output_cached_numeric(&cursor->uppers, route->upper, network->graph.scale),
 	    Int32GetDatum(route->transfers),
 	    output_texts_reversed(&cursor->station_buffer, network->station_names, &cursor->stations),
 	    output_texts_reversed(&cursor->line_buffer, network->line_names, &cursor->lines),
-	    output_arc_ids_reversed(&cursor->arc_buffer, &network->graph, &cursor->arcs)};
-	bool nulls[lengthof(values)] = {false};
+	    output_arc_ids_reversed(&cursor->arc_buffer, &network->graph, &cursor->arcs));
 
 	MemoryContextSwitchTo(caller);
-	return HeapTupleGetDatum(heap_form_tuple(columns, values, nulls));
+	return row_to_record(columns, row);
 }
 
 PG_FUNCTION_INFO_V1(cfare_passenger_routes);
@@ -166,14 +172,12 @@ PG_FUNCTION_INFO_V1(cfare_passenger_route_counts);
 Datum
 cfare_passenger_route_counts(PG_FUNCTION_ARGS)
 {
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
-	MemoryContext caller = CurrentMemoryContext;
-
 	InitMaterializedSRF(fcinfo, 0);
 
 	RouteQuery query = query_arguments(fcinfo);
 	const PassengerNetwork *network = query.network;
 	RouteSet set = search_routes(&query);
+	MemoryContext caller = MemoryContextSwitchTo(query.budget.memory);
 
 	for (CellIndex cell = 0; cell < names_count(&network->cell_ids); cell++)
 	{
@@ -189,16 +193,13 @@ cfare_passenger_route_counts(PG_FUNCTION_ARGS)
 			least.upper = Min(least.upper, routes->items[i].upper);
 			least.transfers = Min(least.transfers, routes->items[i].transfers);
 		}
-
-		Datum values[] = {CStringGetTextDatum(name_of(&network->cell_ids, cell)),
-		                  NumericGetDatum(units_to_numeric(least.lower, network->graph.scale)),
-		                  NumericGetDatum(units_to_numeric(least.upper, network->graph.scale)),
-		                  Int32GetDatum(least.transfers), Int64GetDatum(routes->count)};
-		bool nulls[lengthof(values)] = {false};
-
-		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
+		put_row(fcinfo, ROW_OF(CStringGetTextDatum(name_of(&network->cell_ids, cell)),
+		                       NumericGetDatum(units_to_numeric(least.lower, network->graph.scale)),
+		                       NumericGetDatum(units_to_numeric(least.upper, network->graph.scale)),
+		                       Int32GetDatum(least.transfers), Int64GetDatum(routes->count)));
 	}
-	path_budget_end(caller);
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(query.budget.memory);
 	return (Datum) 0;
 }
 

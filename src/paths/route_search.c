@@ -40,6 +40,7 @@ typedef struct RouteFrame
 typedef struct RouteSearch
 {
 	const PassengerNetwork *network;
+	const PathBudget *budget;
 	SetKind kind;
 	bool *wanted; /* by cell */
 	Rivals rivals;
@@ -81,8 +82,8 @@ static bool *
 wanted_cells(const RouteQuery *query)
 {
 	const PassengerNetwork *network = query->network;
-	bool *wanted = budget_array(bool, names_count(&network->cell_ids));
-	bool *at_origin = budget_array(bool, network->nstations);
+	bool *wanted = budget_array(&query->budget, bool, names_count(&network->cell_ids));
+	bool *at_origin = budget_array(&query->budget, bool, network->nstations);
 
 	touch_stations(network, query->origin, at_origin, true);
 	for (CellIndex cell = 0; cell < names_count(&network->cell_ids); cell++)
@@ -103,7 +104,7 @@ is_beaten(RouteSearch *search, const RivalSlot *slot, TravelTime lower, TravelTi
 static inline StepIndex
 add_step(RouteSearch *search, StepIndex before, ArcIndex arc)
 {
-	*budget_add(search->result.tree) = (PathStep){before, arc};
+	*budget_add(search->budget, search->result.tree) = (PathStep){before, arc};
 	return search->result.tree.count - 1;
 }
 
@@ -131,7 +132,7 @@ try_exit(RouteSearch *search, const RouteFrame *frame, ArcIndex arc)
 
 	StepIndex path = add_step(search, frame->path, arc);
 
-	*budget_add(search->result.by_cell[cell]) =
+	*budget_add(search->budget, search->result.by_cell[cell]) =
 	    (PassengerRoute){.lower = lower,
 	                     .upper = upper,
 	                     .variable_arcs = variable_arcs_after(frame, exit, arc),
@@ -164,7 +165,7 @@ require_visits(RouteSearch *search, RouteFrame *frame, StationIndex station, Riv
 		const int32 *time_from = station_bounds_to(&search->bounds, passed);
 
 		if (frame->lower + time_from[station] <= latest)
-			*budget_add(search->visits) =
+			*budget_add(search->budget, search->visits) =
 			    (RequiredVisit){.latest = latest, .time_from = time_from, .station = passed};
 	}
 	frame->end_visit = search->visits.count;
@@ -250,18 +251,20 @@ passenger_candidates(const RouteQuery *query)
 {
 	const PassengerNetwork *network = query->network;
 	GraphNode origin = network->cells[query->origin].origin;
-	RouteSearch search = {.network = network,
-	                      .kind = query->kind,
-	                      .wanted = wanted_cells(query),
-	                      .rivals = rivals_create(query),
-	                      .bounds = station_bounds(network),
-	                      .origin_shortcuts = shortcuts_from_origin(network, origin),
-	                      /* A route has at most an arrival and a departure at each station. */
-	                      .frames = budget_array(RouteFrame, 2 * (Size) network->nstations + 2),
-	                      .depth = 1,
-	                      .stored = 1,
-	                      .result.by_cell =
-	                          budget_array(RouteVector, names_count(&network->cell_ids))};
+	RouteSearch search = {
+	    .network = network,
+	    .budget = &query->budget,
+	    .kind = query->kind,
+	    .wanted = wanted_cells(query),
+	    .rivals = rivals_create(query),
+	    .bounds = station_bounds(network, &query->budget),
+	    .origin_shortcuts = shortcuts_from_origin(network, origin, &query->budget),
+	    /* A route has at most an arrival and a departure at each station. */
+	    .frames = budget_array(&query->budget, RouteFrame, 2 * (Size) network->nstations + 2),
+	    .depth = 1,
+	    .stored = 1,
+	    .result.by_cell =
+	        budget_array(&query->budget, RouteVector, names_count(&network->cell_ids))};
 
 	if (query->destination != NONE && !search.wanted[query->destination])
 		return search.result;

@@ -15,6 +15,7 @@ typedef struct RouteQuery
 	CellIndex destination; /* a cell with a destination node, or NONE for all */
 	int32 max_transfers;   /* or NONE */
 	SetKind kind;
+	PathBudget budget;
 } RouteQuery;
 
 /* Up to four arcs, each as its number + 1 in 16 bits, the least in the lowest. */

@@ -230,12 +230,12 @@ shortcuts_prepare(PassengerNetwork *network, MemoryContext scratch)
 
 /* An exit is no way out here, since a cell that shares a station with the origin has no routes. */
 TravelTime *
-shortcuts_from_origin(const PassengerNetwork *network, GraphNode origin)
+shortcuts_from_origin(const PassengerNetwork *network, GraphNode origin, const PathBudget *budget)
 {
 	const Digraph *graph = &network->graph;
-	TravelTime *dearest = budget_array(TravelTime, network->nstations);
-	int32 *nreached = budget_array(int32, network->nstations);
-	bool *reached = budget_array(bool, graph->nnodes);
+	TravelTime *dearest = budget_array(budget, TravelTime, network->nstations);
+	int32 *nreached = budget_array(budget, int32, network->nstations);
+	bool *reached = budget_array(budget, bool, graph->nnodes);
 
 	for (ArcIndex arc = graph->out_index[origin]; arc < graph->out_index[origin + 1]; arc++)
 	{
@@ -252,12 +252,13 @@ shortcuts_from_origin(const PassengerNetwork *network, GraphNode origin)
 }
 
 StationBounds
-station_bounds(const PassengerNetwork *network)
+station_bounds(const PassengerNetwork *network, const PathBudget *budget)
 {
 	return (StationBounds){.graph = &network->station_graph,
+	                       .budget = budget,
 	                       .scenario = digraph_lower_bounds(&network->station_graph),
-	                       .rows = budget_array(int32 *, network->nstations),
-	                       .zeros = budget_array(int32, network->nstations)};
+	                       .rows = budget_array(budget, int32 *, network->nstations),
+	                       .zeros = budget_array(budget, int32, network->nstations)};
 }
 
 const int32 *
@@ -271,7 +272,7 @@ station_bounds_to(StationBounds *bounds, StationIndex station)
 		return bounds->zeros;
 
 	Length *distances = digraph_distances(bounds->graph, bounds->scenario, station, true);
-	int32 *row = budget_array(int32, nstations);
+	int32 *row = budget_array(bounds->budget, int32, nstations);
 
 	for (int32 from = 0; from < nstations; from++)
 		row[from] = (int32) Min(distances[from], PG_INT32_MAX);

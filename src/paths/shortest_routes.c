@@ -9,12 +9,12 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/hsearch.h"
-#include "utils/lsyscache.h"
 
 #include "paths/arguments.h"
 #include "paths/network.h"
 #include "sql/arguments.h"
-#include "sql/rows.h"
+#include "sql/columns.h"
+#include "sql/results.h"
 
 typedef struct Scenario
 {
@@ -78,13 +78,13 @@ read_scenario(const Digraph *graph, const ArcId *index, ArrayType *id_array, Arr
 static int
 path_column(const Rows *rows)
 {
-	int column = SPI_fnumber(rows->columns, "path") - 1;
+	NamedColumn column = first_column(rows, "routes", "path");
 
-	if (column < 0 || getBaseType(TupleDescAttr(rows->columns, column)->atttypid) != INT8ARRAYOID)
+	if (column.type != INT8ARRAYOID)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_COLUMN),
 		        errmsg("the query of routes has no column \"path\" of type bigint[]"),
 		        errhint("Store the column that cfare.passenger_routes returns."));
-	return column;
+	return column.number;
 }
 
 static ShortestRoute
@@ -136,7 +136,7 @@ shortest_by_pair(const PassengerNetwork *network, const ArcId *index, const Scen
 	int column = path_column(rows);
 	IntVector arcs = {0};
 
-	for (int64 row = 1; rows_next(rows); row++)
+	while (rows_next(rows))
 	{
 		ArrayType *path = rows->nulls[column] ? construct_empty_array(INT8OID)
 		                                      : DatumGetArrayTypePCopy(rows->values[column]);
@@ -144,7 +144,7 @@ shortest_by_pair(const PassengerNetwork *network, const ArcId *index, const Scen
 
 		path_arcs(&network->graph, index, path, &arcs);
 
-		ShortestRoute route = measure(network, scenario, &arcs, row);
+		ShortestRoute route = measure(network, scenario, &arcs, rows->number);
 		ShortestRoute *best = hash_search(pairs, &route.pair, HASH_ENTER, &found);
 
 		route.path = path;
@@ -164,8 +164,6 @@ PG_FUNCTION_INFO_V1(cfare_shortest_routes);
 Datum
 cfare_shortest_routes(PG_FUNCTION_ARGS)
 {
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
-
 	InitMaterializedSRF(fcinfo, 0);
 	required_argument(fcinfo, 2, "ids");
 	required_argument(fcinfo, 3, "costs");
@@ -179,15 +177,10 @@ cfare_shortest_routes(PG_FUNCTION_ARGS)
 
 	hash_seq_init(&scan, shortest_by_pair(network, index, &scenario, rows));
 	for (const ShortestRoute *best; (best = hash_seq_search(&scan)) != NULL;)
-	{
-		Datum values[] = {CStringGetTextDatum(name_of(&network->cell_ids, best->pair.origin)),
-		                  CStringGetTextDatum(name_of(&network->cell_ids, best->pair.destination)),
-		                  NumericGetDatum(units_to_numeric(best->duration, scenario.scale)),
-		                  Int32GetDatum(best->transfers), PointerGetDatum(best->path)};
-		bool nulls[lengthof(values)] = {false};
-
-		CHECK_FOR_INTERRUPTS();
-		tuplestore_putvalues(result->setResult, result->setDesc, values, nulls);
-	}
+		put_row(fcinfo,
+		        ROW_OF(CStringGetTextDatum(name_of(&network->cell_ids, best->pair.origin)),
+		               CStringGetTextDatum(name_of(&network->cell_ids, best->pair.destination)),
+		               NumericGetDatum(units_to_numeric(best->duration, scenario.scale)),
+		               Int32GetDatum(best->transfers), PointerGetDatum(best->path)));
 	return (Datum) 0;
 }

@@ -10,22 +10,28 @@
 #include "sql/columns.h"
 
 NamedColumn
-optional_column(const Rows *rows, const char *query, const char *name)
+first_column(const Rows *rows, const char *query, const char *name)
 {
 	NamedColumn column = {.query = query, .name = name, .number = NONE};
 
-	for (int number = 0; number < rows->columns->natts; number++)
-	{
-		Form_pg_attribute attribute = TupleDescAttr(rows->columns, number);
+	for (int number = 0; number < rows->columns->natts && column.number == NONE; number++)
+		if (namestrcmp(&TupleDescAttr(rows->columns, number)->attname, name) == 0)
+		{
+			column.number = number;
+			column.type = getBaseType(TupleDescAttr(rows->columns, number)->atttypid);
+		}
+	return column;
+}
 
-		if (strcmp(NameStr(attribute->attname), name) != 0)
-			continue;
-		if (column.number != NONE)
+NamedColumn
+optional_column(const Rows *rows, const char *query, const char *name)
+{
+	NamedColumn column = first_column(rows, query, name);
+
+	for (int number = column.number + 1; number < rows->columns->natts; number++)
+		if (namestrcmp(&TupleDescAttr(rows->columns, number)->attname, name) == 0)
 			ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_COLUMN),
 			        errmsg("the %s query has two columns \"%s\"", query, name));
-		column.number = number;
-		column.type = getBaseType(attribute->atttypid);
-	}
 	return column;
 }
 

@@ -16,6 +16,9 @@ typedef struct NamedColumn
 	Oid type;   /* of a domain, its base type */
 } NamedColumn;
 
+/* For the queries of path sets, which may repeat a name. */
+extern NamedColumn first_column(const Rows *rows, const char *query, const char *name);
+
 /* Two columns of that name are an error. For required_column, so is none. */
 extern NamedColumn optional_column(const Rows *rows, const char *query, const char *name);
 extern NamedColumn required_column(const Rows *rows, const char *query, const char *name);
