@@ -23,6 +23,7 @@ typedef struct StopPairList
 	StopPair recent[RECENT_EDGES]; /* paths repeat their hops, and most repeats end here */
 } StopPairList;
 
+/* Lists both directions of an edge. Repeats that get past the recent ones go in build_graph. */
 static void
 add_edge(StopPairList *list, DemandStop a, DemandStop b)
 {
@@ -70,6 +71,7 @@ build_graph(StopPairList *list, int32 nstops)
 	return graph;
 }
 
+/* The network whose edges join the stops that follow each other on some path. */
 static StopAdjacency
 graph_of_hops(const Demand *demand)
 {
@@ -87,6 +89,7 @@ graph_of_hops(const Demand *demand)
 	return build_graph(list, names_count(&demand->stops));
 }
 
+/* An error if a path goes between two stops that no edge joins. */
 static void
 require_paths_within(const StopAdjacency *graph, const Demand *demand)
 {

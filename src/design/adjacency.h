@@ -28,7 +28,7 @@ extern StopAdjacency adjacency_read(const char *query, Demand *demand);
 extern int32 adjacency_arc(const StopAdjacency *graph, DemandStop from, DemandStop to);
 
 /*
- * Numbers the connected parts from 0 in `component_of`, and returns their count. With `zone_of`,
+ * Numbers the components from 0 in `component_of`, and returns their count. With `zone_of`,
  * only edges within a zone join.
  */
 extern int32 adjacency_components(const StopAdjacency *graph, const ZoneNumber *zone_of,

@@ -45,6 +45,7 @@ decimal_from_float(double value, int digits)
 	return decimal;
 }
 
+/* Rounded to AMOUNT_PLACES. */
 static inline Decimal
 decimal_from_datum(Datum value, Oid type)
 {
@@ -85,6 +86,7 @@ refuse_size(const AmountColumn *amounts, int32 number)
 	                  "value of its kind has."));
 }
 
+/* Makes the unit ten times smaller. */
 static void
 add_place(AmountColumn *amounts)
 {
@@ -113,6 +115,7 @@ amounts_add(AmountColumn *amounts, Datum value, bool isnull, Oid type)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("%s of %s %d is %s", amounts->name, amounts->place, number + 1,
 		               decimal.finite ? "negative" : "not finite"));
+	Assert(amounts->scale <= AMOUNT_PLACES);
 	while (amounts->scale < decimal.scale)
 		add_place(amounts);
 

@@ -10,7 +10,7 @@
 #include "support/decimal.h"
 #include "support/vector.h"
 
-/* Every amount, and the sum of all passengers, is below this. So a sum of products is a Total. */
+/* Each amount and the sum of all passengers are below this, so sums of products fit a Total. */
 #define AMOUNT_LIMIT INT64CONST(1000000000000000000)
 
 /* Input is rounded to this many decimal places. */
@@ -32,6 +32,8 @@ typedef struct AmountColumn
 } AmountColumn;
 
 extern bool amounts_accept_type(Oid type);
+
+/* Appends a value of such a type. Null, negative and infinite values are errors. */
 extern void amounts_add(AmountColumn *amounts, Datum value, bool isnull, Oid type);
 
 /* A list of one or more prices. */
@@ -43,6 +45,7 @@ extern void amounts_align(AmountColumn *first, AmountColumn *second);
 /* Shrinks the unit until the largest amount has this many digits. */
 extern void amounts_refine(AmountColumn *amounts, int digits);
 
+/* A numeric, in the unit and with the decimal places of a column. */
 static inline Datum
 amount_datum(const AmountColumn *like, int128 units)
 {
@@ -51,6 +54,7 @@ amount_datum(const AmountColumn *like, int128 units)
 
 extern Datum amounts_array_datum(const AmountColumn *like, const int64 *units, int32 count);
 
+/* What tariff design minimises: how far a price is from the reference price, for all passengers. */
 static inline Total
 deviation_of(int64 passengers, int64 price, int64 reference)
 {

@@ -40,14 +40,14 @@ struct Annealer
 	double typical_loss;
 	int64 next_pricing; /* in the search's work */
 
-	ZoneNumber *first_zones; /* one for each part of the network */
-	ZoneNumber *chain_zones;
+	ZoneNumber *first_zones; /* where a chain starts: one zone for each component of the network */
+	ZoneNumber *chain_zones; /* the best of the current chain of runs */
 	Total chain_best;
 	int32 runs_without_gain;
 
 	ZoneNumber *trial;
 	DemandStop *queue;
-	int64 *marks;
+	int64 *marks; /* by stop: equal to `mark` if the current walk has visited it */
 	int64 mark;
 };
 
@@ -108,6 +108,7 @@ queue_stops(Annealer *annealer, ZoneNumber zone, bool inside)
 	return count;
 }
 
+/* Lets the neighbouring zones take over a zone's stops. */
 static void
 dissolve_zone(Annealer *annealer, ZoneNumber zone)
 {
@@ -135,22 +136,22 @@ refill_zone(Annealer *annealer, ZoneNumber zone)
 	grow_zones(annealer, 2, donor);
 }
 
-/* Appends the stops that `root` reaches within its zone and without marks from `since` on. */
+/* Marks and appends to the queue the unmarked stops that `root` reaches within its zone. */
 static int32
-append_piece(Annealer *annealer, int32 count, DemandStop root, int64 since)
+append_piece(Annealer *annealer, int32 count, DemandStop root, int64 mark)
 {
 	const StopAdjacency *graph = &annealer->problem->graph;
 	const ZoneNumber *zone_of = annealer->moves->zone_of;
 	int32 *queue = annealer->queue, at = count;
 
-	annealer->marks[queue[count++] = root] = since;
+	annealer->marks[queue[count++] = root] = mark;
 	for (; at < count; at++)
 		for_arcs_of (arc, graph, queue[at])
 		{
 			DemandStop next = graph->heads[arc];
 
-			if (zone_of[next] == zone_of[root] && annealer->marks[next] != since)
-				annealer->marks[queue[count++] = next] = since;
+			if (zone_of[next] == zone_of[root] && annealer->marks[next] != mark)
+				annealer->marks[queue[count++] = next] = mark;
 		}
 	return count;
 }
@@ -204,6 +205,7 @@ propose_zone(Annealer *annealer, DemandStop stop)
 	return annealer->moves->zone_of[stop];
 }
 
+/* Moves a stop to another zone, if the Metropolis rule accepts the loss at this temperature. */
 static void
 try_move(Annealer *annealer, DemandStop stop, double temperature)
 {
@@ -240,6 +242,7 @@ try_move(Annealer *annealer, DemandStop stop, double temperature)
 			moves_apply(moves, group[i], old);
 }
 
+/* Tries three moves for each stop, on average. */
 static void
 sweep(Annealer *annealer, double temperature)
 {
@@ -261,12 +264,14 @@ reprice_if_due(Annealer *annealer)
 	annealer->next_pricing = start + WORK_PER_PRICING * (annealer->search->work - start);
 }
 
+/* Uniform on a logarithmic scale. */
 static double
 random_between(Annealer *annealer, double low, double high)
 {
 	return low * pow(high / low, pg_prng_double(&annealer->random));
 }
 
+/* Cools from a random temperature, and then descends until no sweep gains. */
 static void
 anneal(Annealer *annealer)
 {

@@ -5,15 +5,17 @@
  * A box gives each price an interval, and a flow is charged its distance from the interval of its
  * count. Flows then no longer depend on each other through the prices, which allows a stronger
  * bound: each flow belongs to the last of its stops in the branching order, and all flows of a stop
- * must agree on its zone. If the tree has a leaf below the best deviation, the box is halved where
- * that leaf profits the most from its width. Some best list has only reference prices, so the
- * intervals are of levels.
+ * must agree on its zone.
+ *
+ * If a leaf has a bound below the best deviation, the box is too wide to rule it out. It is then
+ * halved in the price whose interval lowers that bound the most. There is always an optimal list
+ * made of reference prices, so the intervals run between levels (see zone_problem.h).
  */
 #include "postgres.h"
 
 #include "design/zone_methods.h"
 
-/* Larger problems are out of its reach, and its tables grow with these. */
+/* The method cannot finish larger problems, and its tables have these sizes. */
 #define MOST_STOPS 64
 #define MOST_ZONES 8
 #define MOST_COUNT 32
@@ -24,7 +26,7 @@ typedef struct PriceBox
 	int32 low[MOST_COUNT], high[MOST_COUNT];
 } PriceBox;
 
-/* A stop of a flow, other than its last. */
+/* A stop of a flow other than its last. When it gets its zone, the flow's charges are renewed. */
 typedef struct FlowStep
 {
 	FlowIndex flow;
@@ -66,6 +68,7 @@ least_of(const int64 *values, int32 count)
 	return least;
 }
 
+/* The least charge of a flow at any count from `least` to `most`. */
 static inline int64
 least_charge(const BoxProof *proof, FlowIndex flow, int32 least, int32 most)
 {
@@ -75,6 +78,7 @@ least_charge(const BoxProof *proof, FlowIndex flow, int32 least, int32 most)
 	                Min(most, max_count) - least + 1);
 }
 
+/* Fills in the flow's least charge for each zone that its last stop may get. */
 static inline void
 charge_flow(BoxProof *proof, FlowIndex flow, int32 last_depth, int64 *charges)
 {
@@ -104,6 +108,7 @@ charge_flow(BoxProof *proof, FlowIndex flow, int32 last_depth, int64 *charges)
 		charges[zone] = tree->counter.last_seen[zone] == tree->counter.path ? if_seen : if_new;
 }
 
+/* The bound when the stops above this depth have zones: each other stop takes its cheapest zone. */
 static Total
 bound_before(BoxProof *proof, int32 depth)
 {
@@ -130,7 +135,10 @@ quick_bound_for_zone(ZoneTree *tree, ZoneNumber zone)
 	return (Total) (proof->settled[depth] + here + proof->below[depth]) << proof->shift;
 }
 
-/* Writes only what belongs to this depth and the next, so there is nothing to undo. */
+/*
+ * Renews the charges of the flows through the stop that has just got its zone, and returns the
+ * bound. It writes only the rows of this depth and the next, so there is nothing to undo.
+ */
 static Total
 take_steps(ZoneTree *tree)
 {
@@ -162,6 +170,7 @@ middle_level(const PriceBox *box, int32 k)
 	return box->low[k] + (box->high[k] - box->low[k]) / 2;
 }
 
+/* The least deviation of a flow if it pays price k, anywhere within the box. */
 static Total
 exact_charge(const BoxProof *proof, FlowIndex flow, int32 k)
 {
@@ -173,7 +182,10 @@ exact_charge(const BoxProof *proof, FlowIndex flow, int32 k)
 	return deviation_of(problem->weights[flow], price, problem->prices[flow]);
 }
 
-/* The leaf was just priced, so the search has its counts. */
+/*
+ * Picks the price to halve, if any interval lowers this leaf's bound below what its middle would
+ * give. The leaf was just priced, so the search has its counts.
+ */
 static bool
 is_too_wide(ZoneTree *tree)
 {
@@ -202,6 +214,7 @@ is_too_wide(ZoneTree *tree)
 static const TreeBound box_bound = {
     .quick_bound = quick_bound_for_zone, .assigned = take_steps, .too_weak = is_too_wide};
 
+/* Charges all flows for the current box, and starts its tree. */
 static void
 open_box(BoxProof *proof)
 {
@@ -242,6 +255,7 @@ halve_box(BoxProof *proof)
 	}
 }
 
+/* Finds the last stop of each flow in the branching order, and lists its others by depth. */
 static void
 list_steps(BoxProof *proof)
 {

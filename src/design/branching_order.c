@@ -10,6 +10,7 @@
 
 #include "design/zone_tree.h"
 
+/* How much a flow speaks for taking one of its stops next. */
 static double
 pull_of(const ZoneProblem *problem, FlowIndex flow, int32 stops_left)
 {

@@ -42,6 +42,7 @@ id_column(const Rows *rows, const char *query, const char *name, bool is_array, 
 	return ids;
 }
 
+/* Numbers an id by the text that its type's output function gives. */
 static int32
 number_by_output(const Rows *rows, IdColumn *ids, Datum value)
 {
@@ -54,6 +55,7 @@ number_by_output(const Rows *rows, IdColumn *ids, Datum value)
 	return names_add(ids->names, name);
 }
 
+/* The same, but first looks among the recent ids, and reads text without a copy. */
 static inline int32
 number_of_id(const Rows *rows, IdColumn *ids, Datum value)
 {

@@ -17,7 +17,10 @@ cheapest_split(PriceList list, Counting counting, int32 zones)
 	CHECK_FOR_INTERRUPTS();
 	for (int32 first = 2; first < zones; first++)
 	{
-		/* Both count the zone of the stopover. Counted once each, they may share more. */
+		/*
+		 * Both tickets count the zone of the stopover. With single counting they may share more
+		 * zones, so the second is the cheapest ticket of `least` or more.
+		 */
 		int32 least = zones + 1 - first;
 
 		if (counting == COUNT_MULTIPLE ||

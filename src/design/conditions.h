@@ -35,6 +35,7 @@ typedef struct PriceList
 static inline int64
 price_of_zones(PriceList list, int32 zones)
 {
+	Assert(zones >= 1 && list.count >= 1);
 	return list.prices[Min(zones, list.count) - 1];
 }
 
@@ -58,13 +59,14 @@ extern TicketSplit cheapest_split(PriceList list, Counting counting, int32 zones
 /* The least number of zones, from `zones` on, with the lowest price. */
 extern int32 cheapest_elongation(PriceList list, int32 zones);
 
-/* Past this many zones, a list violates nothing that it does not violate before. */
+/* A list that has no cheaper split up to this many zones has none at all. */
 static inline int32
 last_zones_to_check(PriceList list, Counting counting)
 {
 	return counting == COUNT_SINGLE ? list.count : 2 * list.count - 1;
 }
 
+/* An error past MAX_CHECKED_PRICES. */
 extern void require_checkable(int32 nprices);
 
 #endif

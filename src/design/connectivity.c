@@ -44,10 +44,12 @@ connectivity_create(ZoneSearch *search)
 	return connectivity;
 }
 
+/* A breadth-first search from one stop of each zone, for networks of up to 64 stops. */
 static bool
 can_connect_by_bit_sets(const Connectivity *connectivity, const ZoneNumber *zone_of, int32 nzones)
 {
-	uint64 sets[1 + WORD_STOPS], *members = sets + 1; /* also those of NONE */
+	uint64 sets[1 + WORD_STOPS],
+	    *members = sets + 1; /* members[NONE] are the stops without a zone */
 
 	memset(sets, 0, sizeof(uint64) * (1 + nzones));
 	for (DemandStop stop = 0; stop < connectivity->graph->nstops; stop++)
@@ -73,6 +75,9 @@ can_connect_by_bit_sets(const Connectivity *connectivity, const ZoneNumber *zone
 	return true;
 }
 
+/*
+ * Does a search from the zone's root, through its own stops and those without a zone, find it all?
+ */
 static bool
 zone_can_connect(Connectivity *connectivity, const ZoneNumber *zone_of, ZoneNumber zone)
 {

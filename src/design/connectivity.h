@@ -11,7 +11,10 @@ typedef struct Connectivity Connectivity;
 
 extern Connectivity *connectivity_create(ZoneSearch *search);
 
-/* Can each zone, on its own, be joined through stops whose zone is NONE? None is empty. */
+/*
+ * Can each zone, taken alone, be connected through the stops that have no zone yet? Each of the
+ * `nzones` must have a stop.
+ */
 extern bool zones_can_connect(Connectivity *connectivity, const ZoneNumber *zone_of, int32 nzones);
 
 #endif

@@ -30,6 +30,7 @@ enum
 	ARG_PROGRESS
 };
 
+/* `no_elongation` is the position of that argument, and no_stopover follows it. */
 static PriceRules
 rules_arguments(FunctionCallInfo fcinfo, int no_elongation)
 {
@@ -39,6 +40,7 @@ rules_arguments(FunctionCallInfo fcinfo, int no_elongation)
 	    .no_stopover = DatumGetBool(required_argument(fcinfo, no_elongation + 1, "no_stopover"))};
 }
 
+/* With `needs_fractions`, the unit of prices is made small enough for those of no_stopover. */
 static Demand *
 demand_argument(FunctionCallInfo fcinfo, bool needs_fractions)
 {
@@ -84,6 +86,7 @@ refuse_given_prices(const char *rule, int32 zones)
 	        errhint("See cfare.check_prices, or pass %s => false.", rule));
 }
 
+/* An error if prices that the user gave break the rules. */
 static void
 require_rules(PriceList list, PriceRules rules)
 {
@@ -98,6 +101,7 @@ require_rules(PriceList list, PriceRules rules)
 			refuse_given_prices("no_stopover", zones);
 }
 
+/* The arguments that design_zones and zone_design_lp share. */
 static ZoneProblem
 problem_arguments(FunctionCallInfo fcinfo)
 {
@@ -127,7 +131,7 @@ problem_arguments(FunctionCallInfo fcinfo)
 	return problem;
 }
 
-/* NULL is for ever. */
+/* An interval in seconds; infinite for NULL. */
 static double
 seconds_argument(FunctionCallInfo fcinfo, int number, const char *name)
 {

@@ -4,8 +4,8 @@
  *
  * Both are lines over the points (distance, reference price). The best line through one point is
  * a weighted median of slopes. The best line of all is found by turning a line about a point on
- * it for as long as that helps: the deviation is convex, and these turns are the edges of its
- * graph, so where none helps is the optimum. All comparisons are exact.
+ * it for as long as that helps. The deviation is convex and piecewise linear in base and slope, and
+ * these turns follow its edges, so a line that no turn improves is optimal. Comparisons are exact.
  */
 #include "postgres.h"
 
@@ -61,6 +61,7 @@ read_points(FunctionCallInfo fcinfo, int columns, Demand **demand)
 	                      .terms = raw_array(AbsTerm, read->count)};
 }
 
+/* Fills the terms whose median is the best flat price, and returns their number. */
 static int32
 price_terms(const DemandPoints *points)
 {
@@ -133,6 +134,7 @@ balance_of(const DemandPoints *points, AffineTariff line)
 {
 	Balance balance = {0};
 
+	Assert(line.run > 0);
 	CHECK_FOR_INTERRUPTS();
 	for_points (i, points)
 	{
@@ -210,6 +212,7 @@ best_free_line(const DemandPoints *points, int32 start)
 	return line;
 }
 
+/* a * b / 10^scale as a numeric, since the product can exceed 128 bits. */
 static Datum
 times(int128 a, int64 b, int scale)
 {
@@ -228,6 +231,7 @@ deviation_times_run(const DemandPoints *points, AffineTariff line, int scale)
 	    times(balance.distance - balance.weight * line.distance, line.rise, scale));
 }
 
+/* Has the first line less deviation than the second? */
 static bool
 is_better(const DemandPoints *points, AffineTariff line, AffineTariff than)
 {
@@ -239,6 +243,7 @@ is_better(const DemandPoints *points, AffineTariff line, AffineTariff than)
 	                                            NumericGetDatum(int64_to_numeric(line.run)))));
 }
 
+/* The price at distance zero, times the line's run. */
 static int128
 base_times_run(AffineTariff line)
 {
@@ -251,6 +256,7 @@ with_places(Datum number, int places)
 	return DirectFunctionCall2(numeric_round, number, Int32GetDatum(places));
 }
 
+/* Shows the decimal places that it needs, and at least `shown`. */
 static Datum
 quotient(Datum dividend, Numeric divisor, int shown)
 {
@@ -272,7 +278,7 @@ cfare_design_distance(PG_FUNCTION_ARGS)
 	AffineTariff flat = {.distance = 0, .price = median.value, .rise = 0, .run = 1};
 	AffineTariff line = best_free_line(&points, median.tag);
 
-	/* By convexity, the optimum is then on a border of the allowed lines. */
+	/* Slope and base must not be negative. If one is, by convexity the optimum has one at 0. */
 	if (line.rise < 0 || base_times_run(line) < 0)
 		line = best_line_through(&points, 0, 0);
 	if (!is_better(&points, line, flat))

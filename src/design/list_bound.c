@@ -13,10 +13,10 @@ typedef struct LevelSums
 {
 	ZoneSearch *search;
 	const int64 *prices;
-	int64 *weight; /* of the levels before each */
-	Total *moment; /* their weights times prices */
+	int64 *weight; /* by level: the passengers of all lower levels */
+	Total *moment; /* the same, each times its price */
 	Total *before; /* the least deviation of the first so many levels, with one price less */
-	Total *after;
+	Total *after;  /* and with the current number of prices */
 } LevelSums;
 
 /* The deviation of the levels from `first` up to `end` from their median. */
@@ -30,7 +30,10 @@ one_price_deviation(const LevelSums *levels, int32 first, int32 end)
 	       levels->moment[first] + levels->moment[end] - 2 * levels->moment[median];
 }
 
-/* Fills `after` for the ends from low to high. The last price's first level rises with the end. */
+/*
+ * Fills `after` for the ends from `low` to `high`, by divide and conquer: the first level that pays
+ * the highest price never falls as the end rises.
+ */
 static void
 add_price(LevelSums *levels, int32 low, int32 high, int32 least_first, int32 most_first)
 {

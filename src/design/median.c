@@ -11,6 +11,7 @@
 
 #define PIVOT_SAMPLE 127
 
+/* The weight of a term as a point value / factor on the line. */
 static inline int128
 mass_of(const AbsTerm *term)
 {
@@ -68,6 +69,8 @@ term_at_mass(AbsTerm *terms, int32 count, int128 wanted)
 {
 	for (;;)
 	{
+		Assert(count > 0 && wanted > 0);
+
 		AbsTerm pivot = choose_pivot(terms, count);
 		int32 below = move_to_front(terms, count, pivot, false);
 		int128 mass = total_mass(terms, below);

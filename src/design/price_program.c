@@ -44,6 +44,7 @@ typedef struct PriceProgram
 	double price_unit, weight_unit;
 } PriceProgram;
 
+/* Continues the curve with this slope up to a price. */
 static void
 extend_curve(Curve *curve, int64 price, int64 slope)
 {
@@ -54,6 +55,7 @@ extend_curve(Curve *curve, int64 price, int64 slope)
 		    (Breakpoint){price, last.deviation + (Total) slope * (price - last.price)};
 }
 
+/* The deviation of the terms as a function of their one price, with a single chord across it. */
 static Curve
 make_curve(AbsTerm *terms, int32 count, int64 largest)
 {
@@ -100,7 +102,10 @@ split_chords_at(Curve *curve, int64 price)
 	return changed;
 }
 
-/* A price is the sum of its chords, which a minimum fills from the left. */
+/*
+ * Adds a variable for each chord of a price, which is their sum. The slopes rise, so an optimum
+ * uses up the chords from left to right.
+ */
 static void
 add_chords(LinearProgram *lp, const PriceProgram *program, int32 k)
 {
@@ -121,6 +126,7 @@ add_chords(LinearProgram *lp, const PriceProgram *program, int32 k)
 	}
 }
 
+/* Solves the program with the current chords and conditions, and writes the prices to the list. */
 static void
 solve_once(PriceProgram *program)
 {
@@ -146,6 +152,7 @@ solve_once(PriceProgram *program)
 		    (int64) Max(0, ceil(solution.values[k] * program->price_unit - 0.1));
 }
 
+/* Adds the condition for the cheapest split of so many zones, if it is violated and new. */
 static bool
 add_violated_condition(PriceProgram *program, int32 zones)
 {

@@ -70,7 +70,10 @@ has_cheaper_split(PriceList list, Counting counting)
 	return false;
 }
 
-/* If the last price would be worth splitting where it repeats, a lower one follows it. */
+/*
+ * The last price repeats for longer paths. If splitting such a path would be cheaper, this appends
+ * the price of the cheapest split.
+ */
 static void
 close_list(PriceList *list, Counting counting)
 {

@@ -60,6 +60,7 @@ set_range(RangeProof *proof, FlowIndex flow, CountRange range)
 {
 	CountRange *known = &proof->ranges[flow];
 
+	Assert(range.least >= 1 && range.least <= range.most);
 	if (known->least == range.least && known->most == range.most)
 		return;
 	account(proof, flow, *known, -1);
@@ -67,7 +68,10 @@ set_range(RangeProof *proof, FlowIndex flow, CountRange range)
 	*known = range;
 }
 
-/* Some best list has only reference prices, so it is enough to try the levels. */
+/*
+ * The least deviation that any allowed list has for the current ranges. There is an optimal list
+ * made of reference prices, so a dynamic program over counts and levels finds it.
+ */
 static Total
 current_bound(RangeProof *proof)
 {
@@ -101,6 +105,7 @@ current_bound(RangeProof *proof)
 	return bound + proof->cheapest[nlevels - 1];
 }
 
+/* Updates the flows through the stop that has just got its zone, and returns the bound. */
 static Total
 narrow_ranges(ZoneTree *tree)
 {
@@ -116,6 +121,7 @@ narrow_ranges(ZoneTree *tree)
 	return current_bound(proof);
 }
 
+/* Undoes narrow_ranges. */
 static void
 widen_ranges(ZoneTree *tree)
 {

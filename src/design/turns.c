@@ -13,7 +13,7 @@
 #define FIRST_TURN 100000
 #define LONGEST_TURN INT64CONST(300000000)
 
-/* A tree with less than this behind it will hardly be finished, and gets short turns. */
+/* A tree of which a smaller share is explored will hardly be finished, and gets short turns. */
 #define HOPEFUL_PROGRESS 1e-4
 
 enum

@@ -20,6 +20,7 @@
 
 #define NO_PRICE PG_INT64_MAX
 
+/* Returns a row if the tickets of the witness together cost less than the one for `zones`. */
 static void
 put_list_violation(FunctionCallInfo fcinfo, const AmountColumn *prices, int32 zones,
                    const int32 *witness, int32 ntickets)
@@ -103,7 +104,8 @@ static void
 put_elongations(const PricedPath *path)
 {
 	int32 length = path->length;
-	int32 *cheapest = raw_array(int32, length); /* around the stretch from `from` to each stop */
+	int32 *cheapest = raw_array(
+	    int32, length); /* by stop: the cheapest stretch that contains the one from `from` to it */
 
 	for (int32 from = 0; from < length; from++)
 		for (int32 to = length - 1; to > from; to--)

@@ -44,6 +44,7 @@ new_state(FunctionCallInfo fcinfo)
 	return state;
 }
 
+/* 0 or 1; an error for a weight that is negative or not finite. */
 static int
 sign_of_weight(Datum weight)
 {
@@ -58,6 +59,7 @@ sign_of_weight(Datum weight)
 	return sign;
 }
 
+/* A copy in the current memory context that does not depend on TOAST. */
 static Datum
 kept_copy(Datum value, bool by_value, int length)
 {
@@ -130,7 +132,7 @@ cfare_weighted_median_final(PG_FUNCTION_ARGS)
 	PrepareSortSupportFromOrderingOp(state->type->lt_opr, &order);
 	qsort_arg(state->rows.items, state->rows.count, sizeof(Weighted), compare_weighted, &order);
 
-	/* The lighter end gives way, until the two meet. */
+	/* The end that has passed less weight moves inward, so the two meet at the median. */
 	const Weighted *low = state->rows.items, *high = low + state->rows.count - 1;
 	Datum below = kept_copy(low->weight, false, -1), above = kept_copy(high->weight, false, -1);
 

@@ -18,7 +18,8 @@ extern Annealer *annealer_create(ZoneSearch *search, int32 seed);
 extern void annealer_run(Annealer *annealer);
 
 /*
- * Two proofs by branch and bound, each of which is much the faster on some problems. They pause
+ * A proof is a branch and bound that raises the lower bound until it meets the best tariff. There
+ * are two, each of which is much the faster on some problems. They pause
  * when the search's work reaches `until`.
  */
 typedef struct RangeProof RangeProof;
@@ -26,7 +27,7 @@ typedef struct BoxProof BoxProof;
 
 extern RangeProof *range_proof_create(ZoneSearch *search, const DemandStop *order);
 
-/* Returns the share of its tree that lies behind. */
+/* Returns the share of its tree that is explored. */
 extern double range_proof_continue(RangeProof *proof, int64 until);
 
 /* NULL if the problem is too large for it. */

@@ -19,6 +19,7 @@ typedef struct FlowCall
 	int32 before, after; /* nstops at an end */
 } FlowCall;
 
+/* Lists for each stop the calls of flows there, with their neighbours on the path. */
 static void
 index_calls(ZoneMoves *moves)
 {
@@ -110,6 +111,7 @@ moves_reprice(ZoneMoves *moves)
 	return deviation;
 }
 
+/* The change of deviation if a flow counts `change` more zones. */
 static inline float
 recount(const ZoneMoves *moves, FlowIndex flow, int32 change, bool apply)
 {
@@ -125,6 +127,10 @@ recount(const ZoneMoves *moves, FlowIndex flow, int32 change, bool apply)
 	                        fabsf(moves->prices[count] - moving.price));
 }
 
+/*
+ * With single counting, a flow gains the new zone if it had no stop there, and loses the old one if
+ * this was its only stop there.
+ */
 static pg_attribute_always_inline double
 move_counted_once(const ZoneMoves *moves, DemandStop stop, ZoneNumber zone, bool apply)
 {
@@ -148,6 +154,9 @@ move_counted_once(const ZoneMoves *moves, DemandStop stop, ZoneNumber zone, bool
 	return difference;
 }
 
+/*
+ * With multiple counting, the count changes by the borders that appear and vanish next to the stop.
+ */
 static pg_attribute_always_inline double
 move_counted_each_time(const ZoneMoves *moves, DemandStop stop, ZoneNumber zone, bool apply)
 {
@@ -168,11 +177,13 @@ move_counted_each_time(const ZoneMoves *moves, DemandStop stop, ZoneNumber zone,
 	return difference;
 }
 
+/* The change of deviation from moving a stop. With `apply`, the counts of its flows follow. */
 static pg_attribute_always_inline double
 move(ZoneMoves *moves, DemandStop stop, ZoneNumber zone, bool apply)
 {
 	const int32 *starts = moves->problem->flow_starts;
 
+	Assert(zone != moves->zone_of[stop]);
 	zone_search_go_on(moves->search, WORK_PER_FLOW * (int64) (starts[stop + 1] - starts[stop]));
 	return moves->stops_in != NULL ? move_counted_once(moves, stop, zone, apply)
 	                               : move_counted_each_time(moves, stop, zone, apply);

@@ -19,7 +19,7 @@ typedef struct FlowRow
 	int32 length;
 } FlowRow;
 
-/* Rewrites a path in the one form of all that count alike, and returns its length. */
+/* Gives all paths that count alike under any zones the same form, and returns its length. */
 static int32
 normalise_path(DemandStop *stops, int32 length, Counting counting)
 {
@@ -53,6 +53,7 @@ compare_rows(const void *left, const void *right)
 	return 0;
 }
 
+/* Fills `rows` with those that have passengers, so ordered that the rows of a flow are adjacent. */
 static int32
 sorted_rows(const Demand *demand, Counting counting, FlowRow *rows, DemandStop *stops)
 {
@@ -96,6 +97,7 @@ add_flow(ZoneProblem *problem, const FlowRow *row)
 	problem->max_count = Max(problem->max_count, row->length);
 }
 
+/* Merges the rows of demand into flows, in the order of their prices. */
 static void
 make_flows(ZoneProblem *problem)
 {

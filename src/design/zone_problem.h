@@ -16,6 +16,7 @@ typedef int32 FlowIndex; /* in the arrays of a ZoneProblem that have nflows item
 /*
  * A flow is the rows of demand that have one price and whose paths count alike under any zones.
  * With single counting its stops are a set; else they are in order, and none follows itself.
+ * Its count is the number of zones that it pays for. The levels are the distinct reference prices.
  */
 typedef struct ZoneProblem
 {
@@ -77,7 +78,7 @@ typedef struct ZoneSearch
 	MemoryContext scratch;
 } ZoneSearch;
 
-/* Starts with a zone for each part of the network; an error if there are too many parts. */
+/* Starts with a zone for each component of the network; an error if there are too many. */
 extern void zone_search_start(ZoneSearch *search, const ZoneProblem *problem);
 
 /* Prices zones, which must be allowed, and keeps them if they are the best so far. */

@@ -50,7 +50,7 @@ x_column(const ZoneProblem *problem, DemandStop stop, ZoneNumber zone)
 	return stop * problem->max_zones + zone;
 }
 
-/* (8) */
+/* (8): each stop is in one zone. */
 static void
 add_assignment(ProgramBuilder *builder)
 {
@@ -101,7 +101,7 @@ add_connectivity(ProgramBuilder *builder)
 	}
 }
 
-/* (10a) and (10b) */
+/* (10a) and (10b): b is 1 exactly for the edges between two zones. */
 static void
 add_borders(ProgramBuilder *builder)
 {
@@ -130,7 +130,10 @@ add_borders(ProgramBuilder *builder)
 		}
 }
 
-/* Leaves open a row in which the count, with a minus, is still to follow: (10d). */
+/*
+ * (10d): a flow counts one zone more than it crosses borders. This starts the row; add_flow appends
+ * the flow's count to it.
+ */
 static void
 count_borders(ProgramBuilder *builder, const DemandStop *stops, int32 length)
 {
@@ -151,7 +154,7 @@ count_borders(ProgramBuilder *builder, const DemandStop *stops, int32 length)
 	}
 }
 
-/* The same for single counting: (11a), (11b) and (11d). */
+/* Like count_borders for single counting, with (11a), (11b) and (11d). */
 static void
 count_distinct_zones(ProgramBuilder *builder, FlowIndex flow, const DemandStop *stops, int32 length)
 {
@@ -175,7 +178,7 @@ count_distinct_zones(ProgramBuilder *builder, FlowIndex flow, const DemandStop *
 		lp_term(lp, first + zone, 1);
 }
 
-/* (7), (10c) or (11c), and (12) */
+/* (7), (10c) or (11c), and (12): the count of a flow, the price that it pays, and its deviation. */
 static void
 add_flow(ProgramBuilder *builder, FlowIndex flow)
 {
@@ -214,7 +217,7 @@ add_flow(ProgramBuilder *builder, FlowIndex flow)
 	}
 }
 
-/* (14) */
+/* (14): no ticket costs more than two that cover its path. */
 static void
 add_splits(ProgramBuilder *builder)
 {
@@ -231,6 +234,7 @@ add_splits(ProgramBuilder *builder)
 		}
 }
 
+/* The columns of the prices, and the rules on them unless they are given. */
 static void
 add_prices(ProgramBuilder *builder)
 {
@@ -270,6 +274,7 @@ zone_program(const ZoneProblem *problem)
 	return builder.lp;
 }
 
+/* What a 1 in the solver's objective is as a Total. */
 static double
 total_unit(const ZoneProblem *problem)
 {
@@ -283,16 +288,18 @@ tolerance(const ZoneProblem *problem)
 	       (double) problem->level_prices[problem->nlevels - 1];
 }
 
+/* Takes over the solver's lower bound, less its tolerance. */
 static void
 take_bound(ZoneSearch *search, const LpSolution *solution)
 {
 	double bound = solution->bound * total_unit(search->problem) - tolerance(search->problem);
 
-	/* Short of the best, so that only the solver's own verdict proves it. */
+	/* It stays below the best deviation, which counts as proven only if the solver says so. */
 	search->bound =
 	    (Total) Max(0, Min(floor(bound), (double) search->best * (1 - DBL_EPSILON) - 1));
 }
 
+/* Offers the solver's zones, to be priced exactly. */
 static void
 take_zones(ZoneSearch *search, const LpSolution *solution)
 {
@@ -307,6 +314,7 @@ take_zones(ZoneSearch *search, const LpSolution *solution)
 	pfree(zone_of);
 }
 
+/* The monitor of the solver: passes on its progress, and stops it when the time is up. */
 static bool
 watch_solver(void *argument, const LpSolution *so_far)
 {

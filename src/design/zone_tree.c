@@ -40,6 +40,7 @@ zone_tree_restart(ZoneTree *tree, Total root_bound)
 	tree->branches[0] = (ZoneBranch){.next_zone = 0, .nzones = 0, .bound = root_bound};
 }
 
+/* A stop may join a zone that is in use, or open the next one. */
 static int32
 choices_of(const ZoneTree *tree, const ZoneBranch *branch)
 {
@@ -63,6 +64,7 @@ try_next_zone(ZoneTree *tree)
 	int32 stop = tree->order[tree->depth], zone = branch->next_zone++;
 	int32 nzones = Max(branch->nzones, zone + 1);
 
+	Assert(tree->zone_of[stop] == NONE && nzones <= tree->problem->max_zones);
 	if (tree->bound->quick_bound != NULL && tree->bound->quick_bound(tree, zone) >= search->best)
 		return true;
 	tree->zone_of[stop] = zone;

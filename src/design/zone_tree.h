@@ -11,17 +11,18 @@
 
 typedef struct ZoneTree ZoneTree;
 
-/* A lower bound on the deviation, which never falls as stops get zones. All but one may be NULL. */
+/* A lower bound on the deviation, which never falls as stops get zones. Only `assigned` is
+ * required. */
 typedef struct TreeBound
 {
 	/* A quick bound for giving the stop at the tree's depth this zone. */
 	Total (*quick_bound)(ZoneTree *tree, ZoneNumber zone);
 
-	/* The stop at the tree's depth has got its zone; returns the bound. And the way back. */
+	/* The stop at the tree's depth got its zone, or lost it. The first returns the bound. */
 	Total (*assigned)(ZoneTree *tree);
 	void (*unassigned)(ZoneTree *tree);
 
-	/* At a leaf that was priced and is no better, though its bound is: give the tree up? */
+	/* At a leaf whose bound is still below the best deviation after pricing: give the tree up? */
 	bool (*too_weak)(ZoneTree *tree);
 } TreeBound;
 
@@ -58,7 +59,7 @@ extern void zone_tree_restart(ZoneTree *tree, Total root_bound);
 /* Pauses when the search's work reaches `until`. */
 extern TreeOutcome zone_tree_explore(ZoneTree *tree, int64 until);
 
-/* The least bound of what is left, and the share of the tree that lies behind. */
+/* The least bound of what is left, and the share of the tree that is explored. */
 extern Total zone_tree_open_bound(const ZoneTree *tree);
 extern double zone_tree_progress(const ZoneTree *tree);
 
@@ -68,7 +69,10 @@ typedef struct CountRange
 	int16 least, most;
 } CountRange;
 
-/* Afterwards the tree's counter has seen the zones that the flow has so far. */
+/*
+ * The range for the zones that its stops have so far. The tree's counter is left with those zones,
+ * and open_stops with the number of its stops that have none.
+ */
 static inline CountRange
 count_range(ZoneTree *tree, FlowIndex flow)
 {

@@ -10,6 +10,7 @@
 #include "design/columns.h"
 #include "design/zoning.h"
 
+/* Extends zone_of with NONE to all stops that are known. */
 static void
 cover_stops(Zoning *zoning, const Names *stops)
 {

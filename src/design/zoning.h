@@ -47,6 +47,7 @@ counter_restart(ZoneCounter *counter)
 static inline void
 counter_enter(ZoneCounter *counter, ZoneNumber zone)
 {
+	Assert(zone != NONE);
 	counter->count += counter->counting == COUNT_SINGLE ? counter->last_seen[zone] != counter->path
 	                                                    : counter->zone != zone;
 	counter->last_seen[zone] = counter->path;

@@ -79,6 +79,7 @@ refuse_digits(int64 id, int digits)
 	        errhint("Round the bounds."));
 }
 
+/* A bound of any type of number, exactly. A float counts as its cast to numeric. */
 static Decimal
 read_bound(const Rows *rows, const NamedColumn *column, int64 id, int digits)
 {
@@ -111,6 +112,7 @@ compare_rows(const void *left, const void *right)
 	return 0;
 }
 
+/* The arcs in the order of their ids, so that a repeated id is easy to find. */
 static ArcRowVector
 read_rows(Rows *rows, int digits)
 {
@@ -151,6 +153,7 @@ compare_node_ids(const void *left, const void *right)
 	return 0;
 }
 
+/* Gives the graph the nodes that its arcs name. */
 static void
 collect_nodes(Digraph *graph, const ArcRowVector *arcs)
 {

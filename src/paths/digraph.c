@@ -95,6 +95,7 @@ digraph_distances(const Digraph *graph, const Length *scenario, GraphNode start,
 
 	for (GraphNode node = 0; node < graph->nnodes; node++)
 		distances[node] = LENGTH_INFINITE;
+	Assert(start >= 0 && start < graph->nnodes);
 	dijkstra_start(search, distances);
 	dijkstra_reach(search, start, 0);
 	for (GraphNode node; (node = dijkstra_settle(search)) != NONE;)

@@ -2,14 +2,16 @@
  * digraph.h
  *		Directed graphs whose arcs cost anything between two bounds.
  *
- * scenario       a cost within its bounds for each arc
- * variable arc   one whose bounds differ; the others are fixed
- * best scenario  of a path: its own arcs at their lower bound, all others at their upper bound
- * complete set   the paths that are shortest in some scenario, which is so if they are in their
- *best essential set  as few paths as it takes to have a shortest one in every scenario equivalent
- *paths that cost the same in every scenario; they differ in fixed arcs only weight         of a
- *path: the sum of all its lower and upper bounds. If one path is never dearer than another, it has
- *less weight unless the two are equivalent.
+ * Terms:
+ * - scenario: a cost within its bounds for each arc.
+ * - variable arc: one whose bounds differ. The others are fixed.
+ * - best scenario of a path: its own arcs at their lower bound, all others at their upper bound.
+ *   A path that is shortest in any scenario is shortest in this one.
+ * - complete set: the paths that are shortest in some scenario.
+ * - essential set: as few paths as it takes to have a shortest one in every scenario.
+ * - equivalent paths: they cost the same in every scenario, so they differ in fixed arcs only.
+ * - weight of a path: the sum of all its lower and upper bounds. If one path is never dearer than
+ *   another, it has less weight unless the two are equivalent.
  */
 #ifndef CFARE_PATHS_DIGRAPH_H
 #define CFARE_PATHS_DIGRAPH_H

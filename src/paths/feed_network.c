@@ -23,7 +23,7 @@ typedef struct OpenEvent
 	NodeIndex node;
 	PatternIndex pattern;
 	Seconds headway;
-	int32 next; /* departure at the same node */
+	int32 next; /* the next departure at the same node, or NONE */
 } OpenEvent;
 
 typedef struct Condenser
@@ -37,6 +37,7 @@ typedef struct Condenser
 	int32 *first_departure; /* by node */
 } Condenser;
 
+/* Counts for each trip its runs that start from `start` up to `end`, and returns their sum. */
 static int64
 count_runs(Condenser *condenser, int64 start, int64 end)
 {
@@ -69,6 +70,7 @@ count_runs(Condenser *condenser, int64 start, int64 end)
 	return total;
 }
 
+/* The id of the parent station, or of the stop if it has none. Equal ids are equal pointers. */
 static const char *
 station_of(const Timetable *timetable, const Call *call)
 {
@@ -113,6 +115,7 @@ add_vehicle_activity(Condenser *condenser, const Pattern *pattern, bool drives, 
 	             least, condenser->fixed_times ? least : most);
 }
 
+/* Returns a departure or an arrival, and lists it for changes if passengers may use it. */
 static void
 add_event(Condenser *condenser, PatternIndex number, CallPosition call, bool departs,
           Seconds headway)
@@ -171,6 +174,9 @@ add_line(Condenser *condenser, PatternIndex number, Seconds period)
 	}
 }
 
+/*
+ * A change to each departure of another line that the rules allow. The wait is below its headway.
+ */
 static void
 add_changes(Condenser *condenser, const OpenEvent *arrival)
 {

@@ -58,6 +58,7 @@ compare_rows(const void *left, const void *right)
 	return 0;
 }
 
+/* The paths with their bounds, ordered by last node, lower bound and upper bound. */
 static PathRow *
 ordered_rows(const Digraph *graph, const PathSet *set, GraphNode source, const PathBudget *budget)
 {
@@ -80,6 +81,7 @@ ordered_rows(const Digraph *graph, const PathSet *set, GraphNode source, const P
 	return rows;
 }
 
+/* From the arguments (arcs, source, target). */
 static Datum
 return_path_set(FunctionCallInfo fcinfo, SetKind kind)
 {

@@ -39,6 +39,7 @@ common_unit(const Maximin *problem)
 	return apply(numeric_power, int64_to_numeric(10), int64_to_numeric(scale));
 }
 
+/* A row for each function and each side of the box; a column for each variable and for z. */
 static Tableau
 first_tableau(const Maximin *problem, Numeric least, Numeric unit)
 {
@@ -84,6 +85,7 @@ determinant(Numeric a, Numeric b, Numeric c, Numeric d)
 	return difference;
 }
 
+/* Bland's rule: of the columns that raise z, that of the lowest variable. NONE at the optimum. */
 static int32
 entering_column(const Tableau *tableau)
 {
@@ -96,7 +98,7 @@ entering_column(const Tableau *tableau)
 	return best;
 }
 
-/* There is one, since the box is bounded. */
+/* The row that limits the column first. There is one, since the box is bounded. */
 static int32
 leaving_row(const Tableau *tableau, int32 column)
 {
@@ -129,6 +131,7 @@ replace(Numeric *entry, Numeric value)
 	*entry = value;
 }
 
+/* Exchanges the variables of a row and a column. As in Bareiss's method, each division is exact. */
 static void
 pivot_at(Tableau *tableau, int32 pivot_row, int32 pivot_column)
 {

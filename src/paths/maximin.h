@@ -7,7 +7,9 @@
 
 #include "utils/numeric.h"
 
-/* Function i is offsets[i] + the sum of slopes[i * nvariables + j] * y[j], 0 <= y[j] <= widths[j].
+/*
+ * Function i is offsets[i] plus the sum over j of slopes[i * nvariables + j] * y[j], where 0 <=
+ * y[j] <= widths[j].
  */
 typedef struct Maximin
 {

@@ -53,6 +53,7 @@ names_as_texts(const Names *names)
 	return texts;
 }
 
+/* Numbers the cells in byte order, which is the order of results. */
 static void
 read_cells(PassengerNetwork *network, const char *name)
 {
@@ -67,6 +68,7 @@ read_cells(PassengerNetwork *network, const char *name)
 		network->cells[cell] = (DemandCell){NONE, NONE};
 }
 
+/* Makes the node the origin or the destination of its cell, which has one of each. */
 static void
 attach_to_cell(PassengerNetwork *network, const PassengerNode *node, GraphNode number, int64 id)
 {
@@ -121,6 +123,7 @@ read_nodes(PassengerNetwork *network, const char *name)
 	network->line_names = names_as_texts(&lines);
 }
 
+/* The arc as an activity; an error if its kind does not suit the nodes that it joins. */
 static Activity
 checked_activity(const PassengerNetwork *network, const Arc *arc, ActivityKind kind)
 {

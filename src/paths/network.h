@@ -4,13 +4,14 @@
  *
  * A route is a path from an origin to a destination that enters no station twice. It starts
  * with an access arc, drives and waits along lines, changes between them and ends with an exit.
+ * A cell is a zone of demand, with an origin node and a destination node.
  */
 #ifndef CFARE_PATHS_NETWORK_H
 #define CFARE_PATHS_NETWORK_H
 
 #include "paths/digraph.h"
 
-/* A Length that is small enough for the speed of int64. */
+/* The Length of an activity or a route. It has fewer digits, so that the search can use int64. */
 typedef int64 TravelTime;
 
 #define TRAVEL_TIME_DIGITS 11

@@ -73,6 +73,7 @@ compare_distances(const Distance *a, const Distance *b)
 
 #define IS_NEARER(a, b) (compare_distances(&(a).distance, &(b).distance) < 0)
 
+/* The distance after an arc that is taken at this cost. */
 static inline Distance
 extended(const PathSearch *search, const Distance *distance, const Arc *arc, Length cost)
 {
@@ -82,6 +83,7 @@ extended(const PathSearch *search, const Distance *distance, const Arc *arc, Len
 	    .entered = false};
 }
 
+/* Is every way on from the node dearer than the best that is known to the target? */
 static inline bool
 misses_target(const PathSearch *search, GraphNode node, Length cost)
 {
@@ -90,6 +92,7 @@ misses_target(const PathSearch *search, GraphNode node, Length cost)
 	        cost + search->remaining[node] > search->nodes[search->target].distance.cost);
 }
 
+/* Logs the old distance, for step_back. */
 static inline void
 set_distance(PathSearch *search, GraphNode node, Distance distance)
 {
@@ -128,6 +131,7 @@ spread_from(PathSearch *search, GraphNode start)
 	}
 }
 
+/* Adds the current path to the set, and to the tree those of its steps that are not there yet. */
 static void
 keep_current_path(PathSearch *search)
 {
@@ -145,6 +149,7 @@ keep_current_path(PathSearch *search)
 	*budget_add(search->budget, result->paths) = frames[search->frames.count - 1].path;
 }
 
+/* Extends the current path to a node, and lowers the distances to suit its new best scenario. */
 static void
 enter(PathSearch *search, GraphNode node, ArcIndex arc, Distance distance)
 {
@@ -164,21 +169,23 @@ enter(PathSearch *search, GraphNode node, ArcIndex arc, Distance distance)
 	distance.entered = search->kind == SET_ESSENTIAL;
 	if (nearer || distance.entered)
 		set_distance(search, node, distance);
-	/* Where there is only one way on, the path itself carries the gain to the next branch. */
+	/* With only one arc out, the search takes that next, so spreading can wait for a branch. */
 	if (nearer && !ends && digraph_branches_at(graph, node))
 		spread_from(search, node);
 	if (ends || search->target == NONE)
 		keep_current_path(search);
 }
 
+/* Takes the last arc off the current path. */
 static void
 step_back(PathSearch *search)
 {
 	const PathFrame *frame = &search->frames.items[--search->frames.count];
 
+	Assert(search->nodes[frame->node].on_path);
 	search->nodes[frame->node].on_path = false;
 	search->stored = Min(search->stored, search->frames.count);
-	/* Leaving a fixed arc keeps the scenario, and with it the distances. */
+	/* A fixed arc costs the same on the path and off it, so the distances stay valid. */
 	if (frame->arc == NONE || !arc_is_variable(&search->graph->arcs[frame->arc]))
 		return;
 	while (search->undo.count > frame->nundo)

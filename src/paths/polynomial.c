@@ -51,6 +51,9 @@ compare_factors(const void *left, const void *right)
 	return 0;
 }
 
+/*
+ * Orders the factors of a monomial, adds the powers of a repeated variable and drops zero powers.
+ */
 static void
 merge_factors(Polynomial *polynomial, Monomial *monomial)
 {
@@ -69,6 +72,7 @@ merge_factors(Polynomial *polynomial, Monomial *monomial)
 	monomial->nfactors = kept;
 }
 
+/* Orders monomials by their factors, whatever their constants. */
 static int
 compare_variables(const void *left, const void *right, void *polynomial)
 {
@@ -107,6 +111,7 @@ polynomial_normalize(Polynomial *polynomial)
 	polynomial->monomials.count = kept;
 }
 
+/* Appends a monomial's factors to the last monomial of the product. */
 static void
 multiply_by(Polynomial *product, const Polynomial *polynomial, const Monomial *monomial)
 {

@@ -21,7 +21,7 @@ typedef struct VariableBounds
 	Numeric lower, upper;
 } VariableBounds;
 
-/* The limit keeps each step of arithmetic short. */
+/* A JSON number. Its digits are limited, since a step of numeric arithmetic cannot be cancelled. */
 static Numeric
 checked_number(const JsonbValue *value, int64 variable, const char *form)
 {
@@ -125,6 +125,7 @@ polynomial_evaluate(const Polynomial *polynomial, Jsonb *scenario)
 	return least;
 }
 
+/* The power of a variable in the monomial with that number; 0 if it does not occur. */
 static int64
 power_in(const Polynomial *polynomial, int32 number, int64 variable)
 {
@@ -150,6 +151,7 @@ move_to_lower_bound(Maximin *problem, const int64 *slopes, Numeric width)
 		}
 }
 
+/* The sign of the greatest value that the least function takes as the undecided variables vary. */
 static int
 sign_of_maximum(Maximin *problem, const Polynomial *a, const Factor *undecided)
 {

@@ -9,6 +9,7 @@
 #include "paths/budget.h"
 #include "paths/rivals.h"
 
+/* Finds for each node the least time and the fewest transfers to the destination. */
 static void
 measure_to_target(Rivals *rivals)
 {
@@ -81,11 +82,13 @@ rivals_prune_by_target(Rivals *rivals, GraphNode node, int32 layer, TravelTime c
 	        rival_is_simple(rivals, known->rival));
 }
 
+/* Keeps the rival in its layer, and in each higher one where it is cheaper too. */
 static inline void
 add_rival(Rivals *rivals, Rival rival)
 {
 	RivalSlot *slot = rival_slot(rivals, rival.node, rival.layer);
 
+	Assert(rival.layer < rivals->nlayers);
 	for (int32 layer = rival.layer; layer < rivals->nlayers && rival.cost < slot->cost;
 	     layer++, slot++)
 	{
@@ -95,7 +98,10 @@ add_rival(Rivals *rivals, Rival rival)
 	*budget_add(rivals->budget, rivals->all) = rival;
 }
 
-/* The new rivals are their own queue. Most regions are so small that a heap would not pay. */
+/*
+ * A label-correcting search, in which the list of new rivals serves as the queue. Most searches
+ * reach so few nodes that a heap would not pay.
+ */
 void
 rivals_spread(Rivals *rivals, GraphNode node, int32 layer, TravelTime cost, TravelTime weight)
 {

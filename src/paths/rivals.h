@@ -1,10 +1,11 @@
 /*
  * rivals.h
- *		For each node and number of transfers, a cheap way there in the best scenario of the
- *		route that is being extended.
+ *		The ways that compete with the route that the search is extending.
  *
- * A rival follows that route for a while, and then makes a detour at the upper bounds. It need
- * not be the cheapest way: a poor rival only prunes less.
+ * A rival follows that route for a while, and then makes a detour at the upper bounds, so its cost
+ * is that in the route's best scenario. One is kept for each node and number of transfers. It need
+ * not be the cheapest way: a poor rival only prunes less. A rival is simple if it enters no station
+ * twice; only then is it the beginning of a route, and may prune.
  */
 #ifndef CFARE_PATHS_RIVALS_H
 #define CFARE_PATHS_RIVALS_H
@@ -23,12 +24,14 @@ typedef struct Rival
 	int8 simple; /* whether its detour repeats no station; NONE until that is asked */
 } Rival;
 
+/* The cheapest rival that is known for a node and a layer. */
 typedef struct RivalSlot
 {
 	TravelTime cost;
 	RivalIndex rival;
 } RivalSlot;
 
+/* What a slot held before it was overwritten. */
 typedef struct RivalUndo
 {
 	RivalSlot *slot;
@@ -51,12 +54,12 @@ typedef struct Rivals
 	RivalSlot *slots;    /* by node and layer; the best rival in that layer or a lower one */
 	VECTOR(Rival) all;
 	VECTOR(RivalUndo) undo;
-	uint64 *seen; /* by station, for the test of simplicity */
-	uint64 test;
+	uint64 *seen; /* by station: the last test of simplicity that passed it */
+	uint64 test;  /* counts those tests */
 
 	/* With a destination: */
 	GraphNode target;       /* its node, else NONE */
-	Length *time_to_target; /* by node, at least */
+	Length *time_to_target; /* by node; both are lower bounds */
 	Length *layers_to_target;
 } Rivals;
 
@@ -98,6 +101,7 @@ rivals_mark(const Rivals *rivals)
 static inline void
 rivals_restore(Rivals *rivals, RivalMark mark)
 {
+	Assert(mark.nundo <= rivals->undo.count && mark.nrivals <= rivals->all.count);
 	while (rivals->undo.count > mark.nundo)
 	{
 		const RivalUndo *entry = &rivals->undo.items[--rivals->undo.count];

@@ -5,10 +5,11 @@
  * In the best scenario of p, a route q costs its upper bound less the slack of the variable
  * arcs that it shares with p. Routes are taken in an order in which those that dominate come
  * first, and each asks an index of the earlier routes for the least such cost.
- * Below its own lower bound it is in no set, and at that bound only in the complete one.
+ * If that is below the lower bound of p, then p is in no set; if equal, only in the complete one.
+ * The slack of an arc is its upper bound less its lower one.
  *
  * Where no route has more than FEW_ARCS variable arcs, the index holds all their subsets.
- * Otherwise it is a tree of the routes, which is searched by branch and bound.
+ * Otherwise it is a trie of the routes, which is searched by branch and bound.
  */
 #include "postgres.h"
 
@@ -25,7 +26,7 @@ typedef struct Subset
 	TravelTime cost;
 } Subset;
 
-/* A node of the tree of the essential routes' variable arcs, in the order of travel. */
+/* A node of the trie of the essential routes' variable arcs, in the order of travel. */
 typedef struct TrieNode
 {
 	TravelTime slack;       /* of its arc */
@@ -51,7 +52,7 @@ typedef struct RouteFilter
 
 	IntVector arcs; /* the variable arcs of the current route, from last to first */
 	VECTOR(TrieNode) trie;
-	bool *in_route; /* by arc */
+	bool *in_route; /* by arc: is it one of those? */
 } RouteFilter;
 
 static inline TravelTime
@@ -88,7 +89,7 @@ sort_by_field(PassengerRoute **from, PassengerRoute **to, int32 count, int field
 	}
 }
 
-/* Into `routes` or `spare`, whichever it returns. */
+/* By lower bound, upper bound and transfers, into `routes` or `spare`, whichever it returns. */
 static PassengerRoute *
 sort_routes(PassengerRoute *routes, PassengerRoute *spare, int32 count)
 {
@@ -104,6 +105,7 @@ slack_of(const RouteFilter *filter, ArcIndex arc)
 	return filter->network->activities[arc].upper - filter->network->activities[arc].lower;
 }
 
+/* The slot that holds these arcs, or the free one where they belong. */
 static inline Subset *
 subset_slot(const RouteFilter *filter, FewArcs arcs)
 {
@@ -114,6 +116,7 @@ subset_slot(const RouteFilter *filter, FewArcs arcs)
 	return &filter->subsets[at];
 }
 
+/* Empties the table and gives it 2^slot_bits slots. */
 static void
 clear_subsets(RouteFilter *filter, int slot_bits)
 {
@@ -191,7 +194,11 @@ load_variable_arcs(RouteFilter *filter, StepIndex path)
 			*vector_add(filter->arcs) = steps[path].arc;
 }
 
-/* Lowers *least to the cheapest route under the parent, or just to below `enough`. */
+/*
+ * Lowers *least to the cost of the cheapest route under a node, and stops once it is below
+ * `enough`. `excess` is the slack of the arcs down to that node which the current route does not
+ * share.
+ */
 static void
 search_trie(const RouteFilter *filter, const TrieNode *parent, TravelTime excess, TravelTime enough,
             TravelTime *least)
@@ -210,6 +217,7 @@ search_trie(const RouteFilter *filter, const TrieNode *parent, TravelTime excess
 	}
 }
 
+/* Routes come in the order of their lower bounds, so the first to pass a node has the least. */
 static void
 add_to_trie(RouteFilter *filter, const PassengerRoute *route)
 {
@@ -237,7 +245,7 @@ add_to_trie(RouteFilter *filter, const PassengerRoute *route)
 	filter->trie.items[at].lower = route->lower;
 }
 
-/* Like compete_by_subsets, but any cost above the route's lower bound may stand for another. */
+/* Like compete_by_subsets, but the result only tells how that cost compares to the lower bound. */
 static TravelTime
 compete_by_trie(RouteFilter *filter, const PassengerRoute *route)
 {
@@ -264,6 +272,7 @@ suits_subsets(const RouteVector *routes)
 	return true;
 }
 
+/* Keeps the routes to one cell that are in the set. `kept_before` counts those to earlier cells. */
 static void
 filter_cell(RouteFilter *filter, RouteVector *routes, int64 kept_before)
 {
@@ -287,6 +296,7 @@ filter_cell(RouteFilter *filter, RouteVector *routes, int64 kept_before)
 		const PassengerRoute *route = &sorted[i];
 
 		CHECK_FOR_INTERRUPTS();
+		Assert(i == 0 || route[-1].lower <= route->lower);
 
 		TravelTime least =
 		    by_subsets ? compete_by_subsets(filter, route) : compete_by_trie(filter, route);

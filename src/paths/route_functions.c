@@ -26,6 +26,7 @@ known_cell(const PassengerNetwork *network, const char *network_name, const char
 	return cell;
 }
 
+/* From the arguments (network, origin, destination, kind, max_transfers). */
 static RouteQuery
 query_arguments(FunctionCallInfo fcinfo)
 {
@@ -103,6 +104,10 @@ open_cursor(FunctionCallInfo fcinfo)
 	MemoryContextSwitchTo(caller);
 }
 
+/*
+ * Lists a route's arcs, stations and lines, from last to first. The loop has no branches to
+ * mispredict.
+ */
 static void
 trace_route(RouteCursor *cursor, const PassengerRoute *route)
 {

@@ -2,10 +2,14 @@
  * route_search.c
  *		A depth-first search for routes that may be shortest in their best scenario.
  *
- * A rival that beats the beginning of a route does not beat all its continuations: those that
- * enter a station of the rival's detour are closed to the rival. So the route lives on with a
- * debt. It must enter one of those stations, and so early that the shortcut from the rival
- * does not beat it either (see shortcuts.c). It ends as soon as it cannot.
+ * In a plain graph, a path that a rival beats can be dropped: whatever continues the path also
+ * continues the rival. But a route enters no station twice, so a continuation through a station of
+ * the rival's detour is closed to the rival.
+ *
+ * A beaten route therefore goes on, with a list of required visits of which it must make one: it
+ * must enter a station of that detour. It must also be there early enough, or the rival wins all
+ * the same by leaving its detour at that station (see shortcuts.c). The route is dropped as soon as
+ * it can make none of its visits.
  */
 #include "postgres.h"
 
@@ -15,14 +19,15 @@
 #include "paths/rivals.h"
 #include "paths/shortcuts.h"
 
-/* One way to pay a debt. */
+/* A station of a rival's detour, and the greatest lower bound with which a route may enter it. */
 typedef struct RequiredVisit
 {
 	TravelTime latest;
-	const int32 *time_from; /* by station */
+	const int32 *time_from; /* by station: a lower bound on the time to get here */
 	StationIndex station;
 } RequiredVisit;
 
+/* The current route up to one of its nodes. */
 typedef struct RouteFrame
 {
 	TravelTime lower, upper;
@@ -33,7 +38,7 @@ typedef struct RouteFrame
 	StationIndex entered; /* by that arc; a station or NONE */
 	ArcIndex next_arc, end_arc;
 	StepIndex path;               /* valid for the first `stored` frames */
-	int32 first_visit, end_visit; /* equal if there is no debt */
+	int32 first_visit, end_visit; /* in RouteSearch.visits; equal if none is required */
 	RivalMark mark;
 } RouteFrame;
 
@@ -48,7 +53,8 @@ typedef struct RouteSearch
 	TravelTime *origin_shortcuts;
 	VECTOR(RequiredVisit) visits;
 	RouteFrame *frames;
-	int32 depth, stored;
+	int32 depth;
+	int32 stored; /* so many frames are in the tree of the result */
 	RouteSet result;
 } RouteSearch;
 
@@ -78,6 +84,7 @@ touch_stations(const PassengerNetwork *network, CellIndex number, bool *marked, 
 	return touched;
 }
 
+/* By cell: is it asked for? One that shares a station with the origin has no routes. */
 static bool *
 wanted_cells(const RouteQuery *query)
 {
@@ -92,7 +99,7 @@ wanted_cells(const RouteQuery *query)
 	return wanted;
 }
 
-/* The rival in the slot is simple and dominates a path with these bounds. */
+/* Is the rival in the slot simple, and does it dominate a path with these bounds? */
 static inline bool
 is_beaten(RouteSearch *search, const RivalSlot *slot, TravelTime lower, TravelTime upper)
 {
@@ -115,6 +122,7 @@ variable_arcs_after(const RouteFrame *frame, const Activity *activity, ArcIndex 
 	                                          : few_arcs_with(frame->variable_arcs, arc);
 }
 
+/* Ends the route by an exit and keeps it, unless it is beaten or still has a visit to make. */
 static inline void
 try_exit(RouteSearch *search, const RouteFrame *frame, ArcIndex arc)
 {
@@ -140,7 +148,7 @@ try_exit(RouteSearch *search, const RouteFrame *frame, ArcIndex arc)
 	                     .path = path};
 }
 
-/* Lists the visits that the route can still meet, and tells whether there is any. */
+/* For a route that the rival beats: lists the visits that it can still make. False if none. */
 static bool
 require_visits(RouteSearch *search, RouteFrame *frame, StationIndex station, RivalIndex rival)
 {
@@ -172,7 +180,7 @@ require_visits(RouteSearch *search, RouteFrame *frame, StationIndex station, Riv
 	return frame->first_visit < frame->end_visit;
 }
 
-/* Clears the debt if this station pays it. False if it can no longer be paid. */
+/* Clears the list if reaching this station makes a visit. False if none can be made any more. */
 static inline bool
 check_visits(RouteSearch *search, RouteFrame *frame, StationIndex station)
 {
@@ -192,6 +200,7 @@ check_visits(RouteSearch *search, RouteFrame *frame, StationIndex station)
 	return possible;
 }
 
+/* Extends the route by an arc that is no exit, unless that can lead to no route of the set. */
 static inline void
 try_step(RouteSearch *search, const RouteFrame *from, ArcIndex arc)
 {
@@ -207,6 +216,7 @@ try_step(RouteSearch *search, const RouteFrame *from, ArcIndex arc)
 	const RivalSlot *slot = rival_slot(rivals, node, layer);
 	RouteFrame *frame = &search->frames[search->depth];
 
+	Assert(search->depth < 2 * network->nstations + 2 && layer < rivals->nlayers);
 	frame->lower = from->lower + activity->lower;
 	frame->upper = from->upper + activity->upper;
 	frame->first_visit = from->first_visit;
@@ -236,6 +246,7 @@ try_step(RouteSearch *search, const RouteFrame *from, ArcIndex arc)
 		rivals_spread(rivals, node, layer, frame->lower, frame->lower + frame->upper);
 }
 
+/* Takes the last arc off the route, and with it the rivals that left the route there. */
 static inline void
 step_back(RouteSearch *search, const RouteFrame *frame)
 {

@@ -24,6 +24,7 @@ typedef uint64 FewArcs;
 #define FEW_ARCS 4
 #define TOO_MANY_ARCS PG_UINT64_MAX
 
+/* The set with one more arc, or TOO_MANY_ARCS if that does not fit. */
 static inline FewArcs
 few_arcs_with(FewArcs arcs, ArcIndex arc)
 {
@@ -55,7 +56,7 @@ typedef struct RouteSet
 	RouteVector *by_cell;
 } RouteSet;
 
-/* Routes that include all of the set, and for an essential one all that are equivalent. */
+/* A superset of the set. For an essential set, it also has the routes equivalent to its members. */
 extern RouteSet passenger_candidates(const RouteQuery *query);
 
 /* Leaves just the set, ordered by lower bound, upper bound and transfers. */

@@ -2,10 +2,11 @@
  * shortcuts.c
  *		What it costs to cut the loop out of a route that would enter a station twice.
  *
- * Let q beat p on the way to some node, and let r continue p. Then q and r make a better route,
- * unless r enters a station of q. In that case take the first such station along q, where q
- * arrives by the event x, and go from x straight to r's way out of the station: a departure, an
- * exit, or a change to another station. That is a route again, and has no more transfers.
+ * Let a rival beat a route on the way to some node, and let the route go on from there. The rival
+ * with the same continuation is a better route, unless that enters a station of the rival. Then
+ *take the first such station along the rival, where it arrives by the event x, and go from x
+ *straight to the continuation's way out of the station: a departure, an exit, or a change to
+ *another station. That is a route again, and has no more transfers.
  *
  * shortcut[x] is the most that this one arc can cost, or TRAVEL_TIME_INFINITE if it may be missing.
  */
@@ -39,6 +40,7 @@ compare_station_nodes(const void *left, const void *right)
 	return 0;
 }
 
+/* The representative of a set in a union-find forest, with path halving. */
 static int32
 find_ride(int32 *rides, GraphNode node)
 {
@@ -85,7 +87,10 @@ previous_station(const PassengerNetwork *network, GraphNode arrival)
 	return network->nodes[graph->arcs[graph->in_arcs[graph->in_index[arrival]]].from].station;
 }
 
-/* r cannot go on to the station that q came from, or this one would not be the first they share. */
+/*
+ * Does this way out lead only to the station that the rival came from? The continuation cannot take
+ * it, or the current station would not be the first that the two share.
+ */
 static bool
 leads_back(const PassengerNetwork *network, GraphNode way_out, StationIndex previous)
 {
@@ -101,7 +106,10 @@ leads_back(const PassengerNetwork *network, GraphNode way_out, StationIndex prev
 	return true;
 }
 
-/* `direct` is by node, and holds TRAVEL_TIME_INFINITE before and after. */
+/*
+ * The most that an arc from the arrival to any way out costs; infinite if one is missing. `direct`
+ * is scratch by node, and holds TRAVEL_TIME_INFINITE before and after.
+ */
 static TravelTime
 dearest_way_out(const PassengerNetwork *network, GraphNode arrival, const IntVector *ways_out,
                 TravelTime *direct)
@@ -121,7 +129,10 @@ dearest_way_out(const PassengerNetwork *network, GraphNode arrival, const IntVec
 	return dearest;
 }
 
-/* `listed` tells for each node the last station that it was a way out of. */
+/*
+ * Lists the ways out of the station of these events, and counts its departures. `listed` holds for
+ * each node the last station that listed it.
+ */
 static void
 list_ways_out(PassengerNetwork *network, const StationNode *events, int32 count,
               IntVector *ways_out, int32 *listed)
@@ -156,7 +167,10 @@ list_ways_out(PassengerNetwork *network, const StationNode *events, int32 count,
 		network->ndepartures[station] = NONE;
 }
 
-/* If a ride arrives twice, r may come back without a transfer, and the shortcut would add one. */
+/*
+ * Does the ride of an arrival come to this station a second time? A continuation could then return
+ * without a transfer, and the shortcut would add one.
+ */
 static bool
 ride_arrives_again(const PassengerNetwork *network, const StationNode *events, int32 count,
                    int32 which)
@@ -196,6 +210,7 @@ compute_shortcuts(PassengerNetwork *network)
 	}
 }
 
+/* The network with each station as one node, for lower bounds on the time between stations. */
 static void
 build_station_graph(PassengerNetwork *network)
 {

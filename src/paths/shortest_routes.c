@@ -42,6 +42,7 @@ refuse_cost(int64 id)
 	        errmsg("the duration of arc %lld is out of range", (long long) id));
 }
 
+/* The cost of each arc, from two arrays in the same order, in one common unit. */
 static Scenario
 read_scenario(const Digraph *graph, const ArcId *index, ArrayType *id_array, ArrayType *cost_array)
 {
@@ -87,6 +88,7 @@ path_column(const Rows *rows)
 	return column.number;
 }
 
+/* The cells, duration and transfers of the route in a row of the user's query. */
 static ShortestRoute
 measure(const PassengerNetwork *network, const Scenario *scenario, const IntVector *arcs, int64 row)
 {
@@ -125,6 +127,7 @@ compare_routes(const ShortestRoute *a, const ShortestRoute *b)
 	return 0;
 }
 
+/* A table with the ShortestRoute of each pair of cells that the rows have. */
 static HTAB *
 shortest_by_pair(const PassengerNetwork *network, const ArcId *index, const Scenario *scenario,
                  Rows *rows)

@@ -73,6 +73,7 @@ read_config_row(void *state, const TimpassFile *file)
 	instance->period = period;
 }
 
+/* The number of the id in a column. */
 static int32
 add_name(TimpassInstance *instance, const TimpassFile *file, int column)
 {
@@ -95,6 +96,7 @@ headway_of(const TimpassInstance *instance, const TimpassEvent *event)
 static const char *const event_columns[] = {
     "event_id", "type", "stop_id", "line_id", "line_direction", "line_freq_repetition", NULL};
 
+/* The highest repetition of a line is its frequency. */
 static void
 read_event_row(void *state, const TimpassFile *file)
 {
@@ -148,6 +150,10 @@ known_event(const TimpassInstance *instance, const TimpassFile *file, int column
 	return event;
 }
 
+/*
+ * Checks an activity, and returns it if it joins first repetitions. A change may then wait for any
+ * repetition, so its upper bound is its lower one plus a headway, less one.
+ */
 static void
 read_activity(TimpassInstance *instance, const TimpassFile *file, const char *type)
 {

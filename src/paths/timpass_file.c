@@ -43,6 +43,7 @@ find_file(const Source *source, const char *stem)
 	return found;
 }
 
+/* Compares without regard to case, a leading #, or a space or hyphen in place of an underscore. */
 static bool
 names_column(const char *written, const char *column)
 {
@@ -94,6 +95,7 @@ unquoted(char *value)
 	return trim(value + 1);
 }
 
+/* Trims the values of a record. False for an empty line, a header, a comment or a title. */
 static bool
 is_data(TimpassFile *file)
 {
