@@ -51,12 +51,14 @@ orders_of(const char *symbol)
 	return 0;
 }
 
+/* The same comparison with its operands swapped. */
 static int
 mirrored(int orders)
 {
 	return (orders & EQUAL) | (orders & BELOW ? ABOVE : 0) | (orders & ABOVE ? BELOW : 0);
 }
 
+/* A comparison, built from the truths of "at least" and "above". */
 static Truth
 in_order(Model *model, int orders, Truth at_least, Truth above)
 {

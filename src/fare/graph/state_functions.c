@@ -145,6 +145,7 @@ cfare_start_state(PG_FUNCTION_ARGS)
 	PG_RETURN_JSONB_P(state_write(bare->model, &(NamedStates){0}));
 }
 
+/* Reads a cfare.fare_state argument, and gives the model that it names. */
 static const BareModel *
 read_state(FunctionCallInfo fcinfo, int argument, NamedStates *outcomes)
 {
@@ -232,6 +233,7 @@ cfare_state_price(PG_FUNCTION_ARGS)
 	PG_RETURN_NUMERIC(money_to_numeric(price, model->scale));
 }
 
+/* Does the argument at position `better` dominate the other? */
 static Datum
 compare_states(FunctionCallInfo fcinfo, int better, bool strictly)
 {

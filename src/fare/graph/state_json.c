@@ -66,6 +66,7 @@ typedef struct Written
 	JsonbValue *ticket, *last_zone, *first_boarding, *variables;
 } Written;
 
+/* Checks the form of a state and lists its outcomes, without asking the model. */
 static int32
 list_outcomes(Jsonb *state, Written **outcomes)
 {
