@@ -9,7 +9,9 @@
 #include "fare/gtfs/v2.h"
 #include "cache/cache.h"
 
-/* The compiled tariffs hang under this, so one stamp and one check of rights serve them all. */
+/*
+ * Which versions a feed has. It is the tariffs' parent in the cache, so one check covers them all.
+ */
 typedef struct FeedFares
 {
 	bool has_v1, has_v2;
@@ -44,7 +46,8 @@ static const char *const tables[] = {
 	"route_networks", NULL};
 /* clang-format on */
 
-static const CacheKind versions_kind = {"fares", "fares", tables, 0, find_versions};
+static const CacheKind versions_kind = {
+    .label = "fares", .scope = "fares", .tables = tables, .build = find_versions};
 
 static void
 refuse_option(const Timetable *timetable, const char *what, const char *value)

@@ -1,6 +1,6 @@
 /*
  * price_graph.c
- *		Builds the graph of clusters, and finds the cheapest ways to a target in it.
+ *		Builds the price graph, and finds the cheapest ways to the targets in it.
  */
 #include "postgres.h"
 
@@ -18,7 +18,7 @@ price_graph_add_nodes(PriceGraph *graph, int32 count)
 	return graph->nnodes - count;
 }
 
-/* Each cluster is listed as its networks and then its zone. */
+/* Sets `clusters` and `call_networks`. Returns each cluster as its networks, then its zone. */
 static InternTable *
 find_clusters(PriceGraph *graph, const Timetable *timetable, const int32 *stop_zones,
               const int32 *route_networks)

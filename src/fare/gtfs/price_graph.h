@@ -1,10 +1,15 @@
 /*
  * price_graph.h
- *		Lower bounds on what is still to pay, from a graph that knows no times and no directions.
+ *		Lower bounds on what is still to pay, from a graph without times or the order of stops.
  *
- * A tariff sorts stops into zones and routes into networks as it likes. Stops of one zone that
- * the same networks serve are one cluster. The graph has the changes between clusters; the tariff
- * links the nodes for boarding to those for alighting, at no more than it would charge.
+ * A tariff sorts stops into zones and routes into networks as it likes. Stops of one zone that the
+ * same networks serve are one cluster, which keeps the graph small. Every journey is a path
+ *
+ *    waiting -> board in a zone or on a network -> ... -> alight -> alighted -> waiting -> ...
+ *
+ * This file supplies the free arcs, changes included. The tariff fills the gap from boarding to
+ * alighting with arcs that cost no more than it would charge. So the cheapest path from a node to
+ * the targets costs at most what any journey from there does.
  */
 #ifndef CFARE_FARE_GTFS_PRICE_GRAPH_H
 #define CFARE_FARE_GTFS_PRICE_GRAPH_H
@@ -35,6 +40,7 @@ typedef struct PriceGraph
 	IntVector arc_index; /* from then on, by node: the arcs that lead there */
 } PriceGraph;
 
+/* The nodes and free arcs that all tariffs share, in the current memory context. */
 extern PriceGraph price_graph_start(const Timetable *timetable, const int32 *stop_zones,
                                     int32 nzones, const int32 *route_networks, int32 nnetworks);
 
@@ -45,6 +51,7 @@ extern int32 price_graph_add_nodes(PriceGraph *graph, int32 count);
 static inline void
 price_graph_link(PriceGraph *graph, int32 from, int32 to, Money price)
 {
+	Assert(price >= 0);
 	*vector_add(graph->arcs) = (PriceArc){from, Min(price, PG_UINT32_MAX)};
 	*vector_add(graph->heads) = to;
 }
@@ -57,14 +64,14 @@ extern Money *price_graph_solve(const PriceGraph *graph, const IntVector *target
 
 /* The node of a rider who has paid for the rides so far, and holds nothing for the next. */
 static inline int32
-price_graph_node(const PriceGraph *graph, FarePlace place, int32 stop, int32 call)
+price_graph_node(const PriceGraph *graph, FarePlace place, StopIndex stop, CallIndex call)
 {
 	if (place == FARE_ABOARD)
 		return graph->alight_network + graph->call_networks[call];
 	return (place == FARE_WAITING ? graph->waiting : graph->alighted) + graph->clusters[stop];
 }
 
-/* A sum that stays unknown if the second part is. */
+/* The sum, or MONEY_UNKNOWN if `more` is unknown. */
 static inline Money
 add_known(Money paid, Money more)
 {

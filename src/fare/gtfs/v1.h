@@ -2,11 +2,16 @@
  * v1.h
  *		GTFS Fares v1, compiled so that a search need not hold one state for each fare.
  *
- * coverage  the routes that a group of rides may use, and the zones that they make it contain
- * bundle      all fares that a group can begin with in one zone and that agree in coverage and
- *           limits. Its least price is paid on boarding, and a exit fare where the group ends.
- * flat      a bundle that may end anywhere at no exit fare
- * checklist     for each zone that a coverage names, whether the group has seen it and needs it
+ * Which fare applies to a group of rides is known only where the group ends. So the rider boards
+ * with a bundle of the fares that could apply, pays the least of their prices at once, and the
+ * rest on leaving, as on a metro with exit gates.
+ *
+ * group      consecutive rides that one fare covers
+ * coverage   the routes that a group may use, and the zones that it must then contain
+ * bundle     all fares from one origin zone with the same coverage, currency and transfer limits
+ * exit fare  what is due, above the bundle's price, when the group ends in some zone
+ * flat       a bundle whose group may end anywhere with no exit fare and no further condition
+ * checklist  for each contains_id of a coverage: has the group seen it, and does a rule need it?
  */
 #ifndef CFARE_FARE_GTFS_V1_H
 #define CFARE_FARE_GTFS_V1_H
@@ -29,14 +34,17 @@ typedef struct FareAttributes
 	int32 currency;
 	int32 agency; /* or ANY */
 	int32 transfers;
-	Seconds window; /* or NEVER */
+	Seconds window; /* transfer_duration, or NEVER */
 	bool has_rules;
 } FareAttributes;
 
 /* A row of fare_rules; each column but the first may be ANY. */
 typedef struct FareRule
 {
-	int32 fare, origin, destination, route, contains;
+	int32 fare;
+	ZoneIndex origin, destination;
+	RouteIndex route;
+	ZoneIndex contains;
 } FareRule;
 
 typedef struct V1Rows
@@ -46,14 +54,15 @@ typedef struct V1Rows
 	Names fare_ids;
 	VECTOR(FareAttributes) fares;
 	VECTOR(FareRule) rules;
-	int32 nzones;      /* the last is that of the stops without one */
-	int32 *stop_zones; /* by stop */
+	int32 nzones;          /* the last is that of the stops without one */
+	ZoneIndex *stop_zones; /* by stop */
 } V1Rows;
 
+/* A group that uses this route must pass through this zone. */
 typedef struct ZoneNeed
 {
-	int32 route; /* or ANY */
-	int32 zone;  /* an index in Coverage.zones */
+	RouteIndex route; /* or ANY */
+	ZoneIndex zone;   /* an index in Coverage.zones */
 } ZoneNeed;
 
 typedef struct Coverage
@@ -61,30 +70,33 @@ typedef struct Coverage
 	Bitmapset *routes;
 	IntVector zones;        /* sorted */
 	VECTOR(ZoneNeed) needs; /* by route */
-	bool defers_to_rules;   /* not for a ride that a fare with rules covers */
+	bool defers_to_rules;   /* of a fare without rules: each ride must be one that no rule covers */
 } Coverage;
 
+/* The cheapest fare of a bundle to one destination zone. */
 typedef struct BundleEnd
 {
-	int32 zone, fare;
-	Money exit_fare; /* or MONEY_UNKNOWN */
+	ZoneIndex zone;
+	int32 fare;
+	Money exit_fare; /* MONEY_UNKNOWN if the group may not end there */
 } BundleEnd;
 
 typedef struct FareBundle
 {
-	Money price;
-	BundleEnd elsewhere;
+	Money price;            /* paid on boarding */
+	BundleEnd elsewhere;    /* for the zones without an end of their own */
 	int32 first_end, nends; /* in V1Tariff.ends, by zone */
-	int32 origin;           /* or ANY */
+	ZoneIndex origin;       /* or ANY */
 	int32 coverage, currency;
 	int32 transfers;
 	Seconds window;
 	bool has_rules;
 	bool flat;
-	bool tracked;   /* each ride is checked when it ends */
-	bool renewable; /* covers any last part of a group that it covers */
+	bool tracked;   /* it has a checklist or defers to rules, so each ride is checked at its end */
+	bool renewable; /* bought anew at any later ride of its group, it covers the rest */
 } FareBundle;
 
+/* A remembered result of exit_fare_gap. */
 typedef struct BundleGap
 {
 	int32 a, b;
@@ -104,27 +116,28 @@ typedef struct V1Tariff
 	Money least_per_ride;  /* no bundle costs less for each ride that it allows */
 	int32 most_outcomes, most_zones;
 	bool all_flat, timed;
-	BundleGap *gaps; /* a memo */
+	BundleGap *gaps; /* a hash table in which a new entry replaces the old */
 } V1Tariff;
 
 /*
- * In a FareState, `id` holds the bundle and the transfers left, `time` the last time to board,
- * and `bits`, for a tracked bundle, the checklist and where the ride began.
+ * A FareState has what was paid in `amount`, the bundle and its transfers left in `id`, and the
+ * last time to board in `time`. For a tracked bundle, the low half of `bits` is where the current
+ * ride began, and the high half is the number of the checklist plus 1, or 0 for a blank one.
  */
 typedef struct V1Fare
 {
 	Fare fare;
 	const V1Tariff *tariff;
 	int32 currency;
-	bool timeless;
+	bool timeless; /* ignores transfer_duration */
 	Seconds earliest, latest;
 	MemoryContext home;
 	InternTable *checklists;
-	int32 *checklist; /* room for one */
+	int32 *checklist; /* room to work on one */
 
 	/* Set by `set_endpoints`. */
 	const struct V1Graph *graph;
-	Money *ahead;        /* by node of the graph */
+	Money *ahead;        /* by node of the graph: the least still to pay */
 	Money *bundle_ahead; /* by bundle: one more than its bound, or 0 until that is needed */
 } V1Fare;
 
@@ -147,6 +160,7 @@ bundle_is_free(const FareBundle *bundle)
 	return bundle->price == 0 && bundle->flat && bundle->renewable;
 }
 
+/* Does it matter when the bundle was bought? */
 static inline bool
 bundle_is_timed(const FareBundle *bundle)
 {
@@ -154,7 +168,7 @@ bundle_is_timed(const FareBundle *bundle)
 }
 
 static inline bool
-bundle_covers_route(const V1Tariff *tariff, const FareBundle *bundle, int32 route)
+bundle_covers_route(const V1Tariff *tariff, const FareBundle *bundle, RouteIndex route)
 {
 	const Bitmapset *routes = tariff->coverages.items[bundle->coverage].routes;
 	int word = (uint32) route / BITS_PER_BITMAPWORD;
@@ -164,8 +178,9 @@ bundle_covers_route(const V1Tariff *tariff, const FareBundle *bundle, int32 rout
 	       (routes->words[word] >> (uint32) route % BITS_PER_BITMAPWORD & 1);
 }
 
+/* What is due if the group ends in this zone. */
 static inline const BundleEnd *
-bundle_end(const V1Tariff *tariff, const FareBundle *bundle, int32 zone)
+bundle_end(const V1Tariff *tariff, const FareBundle *bundle, ZoneIndex zone)
 {
 	const BundleEnd *ends = tariff->ends.items + bundle->first_end;
 	int32 found = FIRST_NOT(0, bundle->nends, ends[at].zone < zone);
@@ -174,13 +189,13 @@ bundle_end(const V1Tariff *tariff, const FareBundle *bundle, int32 zone)
 }
 
 static inline int32
-zone_at(const V1Tariff *tariff, int32 pattern, int32 call)
+zone_at(const V1Tariff *tariff, PatternIndex pattern, CallPosition call)
 {
 	return tariff->rows->stop_zones[pattern_calls(tariff->rows->timetable, pattern)[call].stop];
 }
 
 static inline int32
-route_of(const V1Tariff *tariff, int32 pattern)
+route_of(const V1Tariff *tariff, PatternIndex pattern)
 {
 	return tariff->rows->timetable->patterns.items[pattern].route;
 }
@@ -189,13 +204,15 @@ route_of(const V1Tariff *tariff, int32 pattern)
 typedef struct BundleCursor
 {
 	const V1Tariff *tariff;
-	int32 route, zone, done;
+	RouteIndex route;
+	ZoneIndex zone;
+	int32 done;
 } BundleCursor;
 
 static inline BundleCursor
-bundles_for(const V1Tariff *tariff, int32 route, int32 zone)
+bundles_for(const V1Tariff *tariff, RouteIndex route, ZoneIndex zone)
 {
-	return (BundleCursor){tariff, route, zone, 0};
+	return (BundleCursor){.tariff = tariff, .route = route, .zone = zone};
 }
 
 static inline const FareBundle *
@@ -230,35 +247,41 @@ extern V1Tariff *v1_compile(const V1Rows *rows, bool backward, MemoryContext kee
 typedef enum ChecklistStatus
 {
 	CHECKLIST_FAILED, /* no further ride can mend it */
-	CHECKLIST_OPEN,
-	CHECKLIST_MET
+	CHECKLIST_OPEN,   /* the group may go on, but not end here */
+	CHECKLIST_MET     /* it may end here */
+
 } ChecklistStatus;
 
-/* Adds a ride to a checklist, which has one item more than the coverage has zones. */
+/* Adds a ride to a checklist: an item for each zone of the coverage, and one for all others. */
 extern ChecklistStatus v1_extend_checklist(const V1Tariff *tariff, const Coverage *coverage,
-                                           int32 *checklist, int32 pattern, int32 from, int32 to);
+                                           int32 *checklist, PatternIndex pattern,
+                                           CallPosition from, CallPosition to);
 
 /* Does a fare with rules cover this ride on its own? `checklist` is room to work in. */
-extern bool v1_rules_cover(const V1Tariff *tariff, int32 *checklist, int32 pattern, int32 from,
-                           int32 to);
+extern bool v1_rules_cover(const V1Tariff *tariff, int32 *checklist, PatternIndex pattern,
+                           CallPosition from, CallPosition to);
 
 /* The routes with a ride that no fare with rules covers; `mixed` if one has both kinds. */
 extern Bitmapset *v1_unruled_routes(const V1Tariff *tariff, const Bitmapset *among, bool *mixed);
 
 /* v1_steps.c */
 extern Fare *v1_open(const V1Tariff *tariff);
+
+/* The state after buying the bundle at this boarding. */
 extern FareState v1_buy(const V1Fare *fare, Money paid, const FareBundle *bundle, const Run *run,
-                        int32 call);
-extern bool v1_transfer(const V1Fare *fare, FareState *state, const Run *run, int32 call);
+                        CallPosition call);
+
+/* Boards on the bundle that is held; false, with the state unchanged, if it does not allow that. */
+extern bool v1_transfer(const V1Fare *fare, FareState *state, const Run *run, CallPosition call);
 
 /* Ends a ride. `end` is how the group may end here, or NULL. False if it may not go on. */
-extern bool v1_end_ride(V1Fare *fare, FareState *state, const Run *run, int32 call,
+extern bool v1_end_ride(V1Fare *fare, FareState *state, const Run *run, CallPosition call,
                         const BundleEnd **end);
 
 /* v1_bounds.c */
 extern void v1_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);
-extern Money v1_bound(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
-                      int boardings);
+extern Money v1_bound(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
+                      CallIndex call, int boardings);
 
 /* v1_explain.c */
 extern List *v1_explain(Fare *fare, const Ride *rides, int nrides);

@@ -2,8 +2,9 @@
  * v1_bounds.c
  *		Lower bounds on the final price under Fares v1.
  *
- * In the graph each route is a network of its own, and a bundle with transfers reaches every stop
- * of its routes.
+ * In the price graph each route is a network of its own. A bundle with transfers leads to every
+ * stop of its routes, whatever its limits and contains_id say. That only adds ways to travel, so no
+ * journey is cheaper than its path.
  */
 #include "postgres.h"
 
@@ -22,7 +23,7 @@ typedef struct V1Graph
 #define BOARDED 1
 #define LEFT 2
 
-/* Notes in `uses` which nodes of its coverage the bundle needs. */
+/* Adds the bundle's arcs, and notes in `uses` which nodes of its coverage they touch. */
 static void
 link_bundle(V1Graph *bounds, const V1Tariff *tariff, const FareBundle *bundle, uint8 *uses)
 {
@@ -43,6 +44,8 @@ link_bundle(V1Graph *bounds, const V1Tariff *tariff, const FareBundle *bundle, u
 	Money price = bundle->price + bundle->elsewhere.exit_fare;
 
 	uses[bundle->coverage] |= LEFT;
+
+	/* If a transfer is impossible or saves nothing, an arc for each route gives a tighter bound. */
 	if (bundle->origin == ANY && (bundle->transfers == 0 || price == 0))
 		for (int route = -1; (route = bms_next_member(routes, route)) >= 0;)
 			price_graph_link(graph, graph->board_network + route, graph->alight_network + route,
@@ -100,7 +103,7 @@ build_graph(const CacheRequest *request)
 	return bounds;
 }
 
-static const CacheKind graph_kind = {"fares v1 bounds", NULL, NULL, 0, build_graph};
+static const CacheKind graph_kind = {.label = "fares v1 bounds", .build = build_graph};
 
 void
 v1_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
@@ -132,8 +135,14 @@ ahead_on_bundle(V1Fare *fare, int32 number)
 	return fare->bundle_ahead[number] - 1;
 }
 
+/*
+ * The larger of two bounds. Each boarding beyond the transfers left costs at least least_per_ride.
+ * And the rider must reach a target in the price graph: on the bundle held or, if that is flat,
+ * without it.
+ */
 Money
-v1_bound(Fare *base, const FareState *state, FarePlace place, int32 stop, int32 call, int boardings)
+v1_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop, CallIndex call,
+         int boardings)
 {
 	V1Fare *fare = (V1Fare *) base;
 	const V1Graph *bounds = fare->graph;

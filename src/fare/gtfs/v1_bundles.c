@@ -2,8 +2,9 @@
  * v1_bundles.c
  *		Compiles fares and their rules to bundles.
  *
- * Each fare is first taken apart into offers: one for each pair of zones that its rules tell
- * apart, with the coverage of the rows that match that pair. Offers then merge into bundles.
+ * Each fare is first split by the pairs of origin and destination zone that its rules tell apart,
+ * each with the coverage of the rows that match that pair. Pairs that differ only in destination
+ * and price then merge into a bundle. A bundle is left out if a flat one is as good in every way.
  */
 #include "postgres.h"
 
@@ -12,10 +13,12 @@
 
 #include "fare/gtfs/v1.h"
 
+/* One fare between two zones, either of which may be ANY. */
 typedef struct ZonePairFare
 {
 	FareBundle bundle; /* with the price of this fare */
-	int32 destination, fare;
+	ZoneIndex destination;
+	int32 fare;
 } ZonePairFare;
 
 typedef struct RuleRange
@@ -55,7 +58,7 @@ by_zones(const void *left, const void *right)
 }
 
 static bool
-agency_runs(const V1Rows *rows, int32 agency, int32 route)
+agency_runs(const V1Rows *rows, int32 agency, RouteIndex route)
 {
 	return agency == ANY || rows->timetable->routes.items[route].agency == agency;
 }
@@ -69,6 +72,7 @@ add_agency_routes(Bitmapset *routes, const V1Rows *rows, int32 agency)
 	return routes;
 }
 
+/* From the rows that match one pair of zones, ordered by route. */
 static Coverage
 make_coverage(const V1Rows *rows, int32 agency, const FareRule *rules, int32 count)
 {
@@ -91,6 +95,7 @@ make_coverage(const V1Rows *rows, int32 agency, const FareRule *rules, int32 cou
 	return coverage;
 }
 
+/* The number of the coverage of these rows, which is added if it is new. */
 static int32
 coverage_of(BundleMaker *maker, int32 agency, const FareRule *rules, int32 count)
 {
@@ -119,25 +124,26 @@ coverage_of(BundleMaker *maker, int32 agency, const FareRule *rules, int32 count
 }
 
 static void
-add_pair(BundleMaker *maker, int32 number, int32 origin, int32 destination, int32 coverage)
+add_pair(BundleMaker *maker, int32 number, ZoneIndex origin, ZoneIndex destination, int32 coverage)
 {
 	const FareAttributes *fare = &maker->rows->fares.items[number];
 
 	if (!bms_is_empty(maker->tariff->coverages.items[coverage].routes))
 		*vector_add(maker->pairs) =
-		    (ZonePairFare){{.price = fare->price,
-		                    .origin = origin,
-		                    .coverage = coverage,
-		                    .currency = fare->currency,
-		                    .transfers = fare->transfers,
-		                    .window = maker->tariff->backward ? NEVER : fare->window,
-		                    .has_rules = fare->has_rules},
-		                   destination,
-		                   number};
+		    (ZonePairFare){.bundle = {.price = fare->price,
+		                              .origin = origin,
+		                              .coverage = coverage,
+		                              .currency = fare->currency,
+		                              .transfers = fare->transfers,
+		                              .window = maker->tariff->backward ? NEVER : fare->window,
+		                              .has_rules = fare->has_rules},
+		                   .destination = destination,
+		                   .fare = number};
 }
 
+/* Of rows ordered by zones, those with exactly this origin. */
 static RuleRange
-rules_from(RuleRange rules, int32 origin)
+rules_from(RuleRange rules, ZoneIndex origin)
 {
 	int32 count = rules.end - rules.first;
 
@@ -145,8 +151,9 @@ rules_from(RuleRange rules, int32 origin)
 	                   rules.first + FIRST_NOT(0, count, rules.first[at].origin <= origin)};
 }
 
+/* Adds the rows of one origin that match the destination to `matching`. */
 static void
-collect_matching(BundleMaker *maker, RuleRange rules, int32 destination)
+collect_matching(BundleMaker *maker, RuleRange rules, ZoneIndex destination)
 {
 	const FareRule *rule = rules.first;
 
@@ -157,8 +164,9 @@ collect_matching(BundleMaker *maker, RuleRange rules, int32 destination)
 		*vector_add(maker->matching) = *rule;
 }
 
+/* Turns the rows in `matching` into fares for this pair of zones. */
 static void
-add_matching_pairs(BundleMaker *maker, int32 number, int32 origin, int32 destination)
+add_matching_pairs(BundleMaker *maker, int32 number, ZoneIndex origin, ZoneIndex destination)
 {
 	const FareAttributes *fare = &maker->rows->fares.items[number];
 	FareRule *rules = maker->matching.items;
@@ -179,8 +187,9 @@ add_matching_pairs(BundleMaker *maker, int32 number, int32 origin, int32 destina
 }
 
 /*
- * An offer for ANY zone also serves the zones that have rows of their own. That is wrong where
- * those rows can add zones to contain, so there it is spelled out.
+ * Sorts the zones. A pair with ANY also serves the zones that have rows of their own. That is
+ * harmless while more rows only allow more routes. With a contains_id they can also demand more
+ * zones, so ANY is then replaced by a list of all zones.
  */
 static void
 spell_out_zones(IntVector *zones, int32 nzones, bool contains)
@@ -193,6 +202,7 @@ spell_out_zones(IntVector *zones, int32 nzones, bool contains)
 		*vector_add(*zones) = zone;
 }
 
+/* Adds the pairs of one fare, from its rows ordered by zones. */
 static void
 split_fare(BundleMaker *maker, int32 fare, RuleRange rules)
 {
@@ -245,8 +255,11 @@ split_fares_with_rules(BundleMaker *maker)
 
 	for (FareRule *rule = rules; maker->tariff->backward && rule < rules + rows->rules.count;
 	     rule++)
-		*rule =
-		    (FareRule){rule->fare, rule->destination, rule->origin, rule->route, rule->contains};
+		*rule = (FareRule){.fare = rule->fare,
+		                   .origin = rule->destination,
+		                   .destination = rule->origin,
+		                   .route = rule->route,
+		                   .contains = rule->contains};
 	for (int32 fare = 0; fare < rows->fares.count; fare++)
 	{
 		FareRule *first = rules + index.items[fare], *end = rules + index.items[fare + 1];
@@ -256,6 +269,7 @@ split_fares_with_rules(BundleMaker *maker)
 	}
 }
 
+/* These cover only rides that no rule covers, so the other bundles must have been made. */
 static void
 add_fares_without_rules(BundleMaker *maker)
 {
@@ -278,7 +292,8 @@ add_fares_without_rules(BundleMaker *maker)
 			MemoryContext scratch = MemoryContextSwitchTo(maker->keep);
 
 			*coverage = tariff->coverages.count;
-			*vector_add(tariff->coverages) = (Coverage){bms_copy(routes), .defers_to_rules = mixed};
+			*vector_add(tariff->coverages) =
+			    (Coverage){.routes = bms_copy(routes), .defers_to_rules = mixed};
 			MemoryContextSwitchTo(scratch);
 		}
 		add_pair(maker, number, ANY, ANY, *coverage);
@@ -308,6 +323,7 @@ by_bundle_and_end(const void *left, const void *right)
 	return 0;
 }
 
+/* One bundle from pairs that are ordered by destination, ANY first, and then by price. */
 static FareBundle
 merge_pairs(V1Tariff *tariff, const ZonePairFare *first, const ZonePairFare *end)
 {
@@ -332,6 +348,10 @@ merge_pairs(V1Tariff *tariff, const ZonePairFare *first, const ZonePairFare *end
 	return bundle;
 }
 
+/*
+ * Can `a`, a bundle of any origin, replace `b` in every journey at no higher price? They must agree
+ * in `has_rules`, since that decides where the fares without rules apply.
+ */
 static bool
 beats(const V1Tariff *tariff, const FareBundle *a, const FareBundle *b)
 {
@@ -342,6 +362,7 @@ beats(const V1Tariff *tariff, const FareBundle *a, const FareBundle *b)
 	                     tariff->coverages.items[a->coverage].routes);
 }
 
+/* A bundle that beats this one covers all its routes, so those of the first are enough to try. */
 static bool
 is_beaten(const V1Tariff *tariff, const FareBundle *bundle)
 {
@@ -354,6 +375,7 @@ is_beaten(const V1Tariff *tariff, const FareBundle *bundle)
 	return false;
 }
 
+/* Lists the bundle, and updates the tariff's summaries. */
 static void
 add_bundle(V1Tariff *tariff, const FareBundle *bundle)
 {
@@ -382,8 +404,7 @@ add_bundle(V1Tariff *tariff, const FareBundle *bundle)
 	        bundle->transfers == UNLIMITED_TRANSFERS ? 0 : bundle->price / (bundle->transfers + 1));
 }
 
-/* A bundle comes before those that it beats, or nearly always; one that is missed only costs time.
- */
+/* Puts a bundle before nearly all that it beats. One that is kept needlessly only costs time. */
 static int
 strongest_first(const void *left, const void *right)
 {
@@ -397,6 +418,7 @@ strongest_first(const void *left, const void *right)
 	return by_bundle(a, b);
 }
 
+/* Merges the pairs collected so far into bundles, and empties their list. */
 static void
 make_bundles(BundleMaker *maker)
 {
@@ -458,9 +480,10 @@ v1_compile(const V1Rows *rows, bool backward, MemoryContext keep)
 	*vector_add(tariff->bundles) = (FareBundle){.flat = true};
 	MemoryContextSwitchTo(scratch);
 
-	BundleMaker maker = {rows, tariff, keep, intern_table_create()};
+	BundleMaker maker = {
+	    .rows = rows, .tariff = tariff, .keep = keep, .coverages = intern_table_create()};
 
-	intern(maker.coverages, "", 0);
+	intern(maker.coverages, "", 0); /* that of NO_BUNDLE */
 	split_fares_with_rules(&maker);
 	make_bundles(&maker);
 	add_fares_without_rules(&maker);

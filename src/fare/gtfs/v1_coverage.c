@@ -1,6 +1,9 @@
 /*
  * v1_coverage.c
  *		The conditions of Fares v1 that are only known when a ride ends.
+ *
+ * One is contains_id: if the rows that match a group's rides name any zones, the group must pass
+ * through exactly those. The other is that a fare without rules covers no ride that a rule covers.
  */
 #include "postgres.h"
 
@@ -11,8 +14,9 @@
 #define SEEN 1
 #define NEEDED 2
 
+/* Marks the zones that the rows for this route name. */
 static void
-mark_needs(const Coverage *coverage, int32 *checklist, int32 route)
+mark_needs(const Coverage *coverage, int32 *checklist, RouteIndex route)
 {
 	const ZoneNeed *needs = coverage->needs.items;
 
@@ -23,7 +27,7 @@ mark_needs(const Coverage *coverage, int32 *checklist, int32 route)
 
 ChecklistStatus
 v1_extend_checklist(const V1Tariff *tariff, const Coverage *coverage, int32 *checklist,
-                    int32 pattern, int32 from, int32 to)
+                    PatternIndex pattern, CallPosition from, CallPosition to)
 {
 	const int32 *zones = coverage->zones.items;
 	int32 others = coverage->zones.count, previous = NONE;
@@ -50,11 +54,14 @@ v1_extend_checklist(const V1Tariff *tariff, const Coverage *coverage, int32 *che
 	}
 	if (!needs_any)
 		return CHECKLIST_MET;
+
+	/* A needed zone may yet be seen, and a seen one needed. One that no row names never will be. */
 	return checklist[others] ? CHECKLIST_FAILED : as_needed ? CHECKLIST_MET : CHECKLIST_OPEN;
 }
 
 bool
-v1_rules_cover(const V1Tariff *tariff, int32 *checklist, int32 pattern, int32 from, int32 to)
+v1_rules_cover(const V1Tariff *tariff, int32 *checklist, PatternIndex pattern, CallPosition from,
+               CallPosition to)
 {
 	int32 route = route_of(tariff, pattern), origin = zone_at(tariff, pattern, from);
 	BundleCursor cursor = bundles_for(tariff, route, origin);
@@ -74,9 +81,12 @@ v1_rules_cover(const V1Tariff *tariff, int32 *checklist, int32 pattern, int32 fr
 	return false;
 }
 
-/* Sets found[true] if the pattern has a ride that rules cover, and found[false] likewise. */
+/*
+ * Sets found[true] if the pattern has a ride that rules cover, and found[false] if it has one that
+ * they do not. One ride stands for all that start and end in the same stretches of zones.
+ */
 static void
-survey_rides(const V1Tariff *tariff, int32 *checklist, int32 pattern, bool found[2])
+survey_rides(const V1Tariff *tariff, int32 *checklist, PatternIndex pattern, bool found[2])
 {
 	int32 ncalls = tariff->rows->timetable->patterns.items[pattern].ncalls;
 

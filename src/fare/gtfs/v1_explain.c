@@ -1,6 +1,9 @@
 /*
  * v1_explain.c
  *		The tickets of a journey under Fares v1, also where some rides have none.
+ *
+ * This is a dynamic programme: the best ticketing of the first n rides is the best of some shorter
+ * beginning, followed by one group or by one ride without a fare.
  */
 #include "postgres.h"
 
@@ -40,6 +43,7 @@ keep_better(Ticketing *best, Ticketing cut)
 		*best = cut;
 }
 
+/* Buys the bundle for ride `first`, and tries each ride at which its group can end. */
 static void
 try_bundle(V1Fare *fare, const FareBundle *bundle, const Ride *rides, int first, int nrides,
            Ticketing *cuts)
@@ -54,12 +58,16 @@ try_bundle(V1Fare *fare, const FareBundle *bundle, const Ride *rides, int first,
 
 		CHECK_FOR_INTERRUPTS();
 		if (end != NULL)
-			keep_better(&cuts[next],
-			            (Ticketing){before->uncovered,
-			                        before->foreign +
-			                            (bundle->currency != fare->currency ? next - first : 0),
-			                        state.amount + end->exit_fare, before->tickets + 1, first,
-			                        bundle, end});
+			keep_better(
+			    &cuts[next],
+			    (Ticketing){.uncovered = before->uncovered,
+			                .foreign = before->foreign +
+			                           (bundle->currency != fare->currency ? next - first : 0),
+			                .price = state.amount + end->exit_fare,
+			                .tickets = before->tickets + 1,
+			                .first_ride = first,
+			                .bundle = bundle,
+			                .end = end});
 		if (!may_go_on || next == nrides ||
 		    !v1_transfer(fare, &state, &rides[next].run, rides[next].from))
 			return;
@@ -122,8 +130,11 @@ v1_explain(Fare *base, const Ride *rides, int nrides)
 		BundleCursor cursor =
 		    bundles_for(tariff, route_of(tariff, pattern), zone_at(tariff, pattern, rides[i].from));
 
-		keep_better(&cuts[i + 1], (Ticketing){cuts[i].uncovered + 1, cuts[i].foreign, cuts[i].price,
-		                                      cuts[i].tickets, i});
+		keep_better(&cuts[i + 1], (Ticketing){.uncovered = cuts[i].uncovered + 1,
+		                                      .foreign = cuts[i].foreign,
+		                                      .price = cuts[i].price,
+		                                      .tickets = cuts[i].tickets,
+		                                      .first_ride = i});
 		for (const FareBundle *bundle; (bundle = next_bundle(&cursor)) != NULL;)
 			try_bundle(fare, bundle, rides, i, nrides, cuts);
 	}

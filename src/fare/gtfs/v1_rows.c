@@ -7,7 +7,7 @@
 #include "fare/gtfs/v1.h"
 #include "cache/cache.h"
 
-/* False for an id that the timetable lacks, which nothing can match. */
+/* An empty column gives ANY. False for an id that the timetable lacks, which nothing can match. */
 static bool
 read_id(Rows *source, int column, const Names *ids, int32 *number)
 {
@@ -109,8 +109,8 @@ build_backward(const CacheRequest *request)
 	return v1_compile(((const V1Tariff *) request->parent)->rows, true, request->keep);
 }
 
-static const CacheKind forward_kind = {"fares v1", NULL, NULL, 0, build_forward};
-static const CacheKind backward_kind = {"fares v1 backward", NULL, NULL, 0, build_backward};
+static const CacheKind forward_kind = {.label = "fares v1", .build = build_forward};
+static const CacheKind backward_kind = {.label = "fares v1 backward", .build = build_backward};
 
 const V1Tariff *
 v1_tariff(const void *parent, const Timetable *timetable)

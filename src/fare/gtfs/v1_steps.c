@@ -1,6 +1,10 @@
 /*
  * v1_steps.c
  *		The steps of a journey under Fares v1, and how their states compare.
+ *
+ * The outcomes of the steps are all ways to cut the rides into groups. A flat bundle is kept as
+ * long as it lasts, and a new one may be bought at any boarding. Any other bundle must be closed
+ * first: alighting gives one state that goes on with it, and one that has paid the exit fare.
  */
 #include "postgres.h"
 
@@ -41,9 +45,12 @@ v1_set_time_range(Fare *base, Seconds earliest, Seconds latest)
 	((V1Fare *) base)->latest = latest;
 }
 
-/* Rides that start in one stretch of a zone have the same future, so they get the same state. */
+/*
+ * The first call of the pattern's unbroken stretch in the zone of `call`. Rules see only zones, so
+ * rides that start anywhere in that stretch cost the same, and can share a state.
+ */
 static uint64
-ride_start(const V1Tariff *tariff, int32 pattern, int32 call)
+ride_start(const V1Tariff *tariff, PatternIndex pattern, CallPosition call)
 {
 	int32 ncalls = tariff->rows->timetable->patterns.items[pattern].ncalls;
 	int32 zone = zone_at(tariff, pattern, call), step = tariff->backward ? 1 : -1;
@@ -54,8 +61,9 @@ ride_start(const V1Tariff *tariff, int32 pattern, int32 call)
 	return call;
 }
 
+/* The last time to board on a bundle bought here. All that outlast the search count as NEVER. */
 static inline Seconds
-expiry(const V1Fare *fare, const FareBundle *bundle, const Run *run, int32 call)
+expiry(const V1Fare *fare, const FareBundle *bundle, const Run *run, CallPosition call)
 {
 	if (fare->timeless || bundle->window == NEVER)
 		return NEVER;
@@ -66,7 +74,7 @@ expiry(const V1Fare *fare, const FareBundle *bundle, const Run *run, int32 call)
 }
 
 FareState
-v1_buy(const V1Fare *fare, Money paid, const FareBundle *bundle, const Run *run, int32 call)
+v1_buy(const V1Fare *fare, Money paid, const FareBundle *bundle, const Run *run, CallPosition call)
 {
 	int32 number = bundle - fare->tariff->bundles.items;
 
@@ -77,7 +85,7 @@ v1_buy(const V1Fare *fare, Money paid, const FareBundle *bundle, const Run *run,
 }
 
 bool
-v1_transfer(const V1Fare *fare, FareState *state, const Run *run, int32 call)
+v1_transfer(const V1Fare *fare, FareState *state, const Run *run, CallPosition call)
 {
 	const FareBundle *bundle = bundle_held(fare, state);
 
@@ -91,8 +99,9 @@ v1_transfer(const V1Fare *fare, FareState *state, const Run *run, int32 call)
 	return true;
 }
 
+/* For a tracked bundle: checks the ride that ends at `call`, and stores the new checklist. */
 static ChecklistStatus
-check_ride(V1Fare *fare, FareState *state, int32 pattern, int32 call)
+check_ride(V1Fare *fare, FareState *state, PatternIndex pattern, CallPosition call)
 {
 	const V1Tariff *tariff = fare->tariff;
 	const Coverage *coverage = &tariff->coverages.items[bundle_held(fare, state)->coverage];
@@ -116,19 +125,24 @@ check_ride(V1Fare *fare, FareState *state, int32 pattern, int32 call)
 }
 
 bool
-v1_end_ride(V1Fare *fare, FareState *state, const Run *run, int32 call, const BundleEnd **end)
+v1_end_ride(V1Fare *fare, FareState *state, const Run *run, CallPosition call,
+            const BundleEnd **end)
 {
 	const FareBundle *bundle = bundle_held(fare, state);
 	ChecklistStatus status =
 	    bundle->tracked ? check_ride(fare, state, run->pattern, call) : CHECKLIST_MET;
 
+	Assert(bundle_of(state) != NO_BUNDLE);
 	*end = bundle_end(fare->tariff, bundle, zone_at(fare->tariff, run->pattern, call));
 	if (status != CHECKLIST_MET || (*end)->exit_fare == MONEY_UNKNOWN)
 		*end = NULL;
 	return status != CHECKLIST_FAILED && transfers_left(state) > 0;
 }
 
-/* Forgets a bundle that is of no more use. */
+/*
+ * Forgets what cannot affect the price any more, so that more states are equal: a bundle that is
+ * free to buy again, a flat one that is used up, and the expiry of one without transfers.
+ */
 static inline FareState
 simplified(const FareBundle *bundle, FareState state)
 {
@@ -139,7 +153,10 @@ simplified(const FareBundle *bundle, FareState state)
 	return state;
 }
 
-/* Whoever rides on with a flat bundle can as well buy a renewable one at the next boarding. */
+/*
+ * A rider whose flat bundle covers this ride need not buy a renewable one yet. Bought at the next
+ * boarding it costs the same, lasts longer and has more transfers left.
+ */
 static inline bool
 worth_buying(const V1Fare *fare, const FareBundle *bundle, bool riding_on)
 {
@@ -147,13 +164,14 @@ worth_buying(const V1Fare *fare, const FareBundle *bundle, bool riding_on)
 }
 
 static inline BundleCursor
-bundles_at(const V1Tariff *tariff, const Run *run, int32 call)
+bundles_at(const V1Tariff *tariff, const Run *run, CallPosition call)
 {
 	return bundles_for(tariff, route_of(tariff, run->pattern), zone_at(tariff, run->pattern, call));
 }
 
 static int
-v1_board(Fare *base, const FareState *from, const Run *run, int32 call, bool seated, FareState *out)
+v1_board(Fare *base, const FareState *from, const Run *run, CallPosition call, bool seated,
+         FareState *out)
 {
 	const V1Fare *fare = (V1Fare *) base;
 	const FareBundle *held = bundle_held(fare, from);
@@ -172,7 +190,7 @@ v1_board(Fare *base, const FareState *from, const Run *run, int32 call, bool sea
 }
 
 static int
-v1_alight(Fare *base, const FareState *from, const Run *run, int32 call, FareState *out)
+v1_alight(Fare *base, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	V1Fare *fare = (V1Fare *) base;
 	const BundleEnd *end;
@@ -188,13 +206,14 @@ v1_alight(Fare *base, const FareState *from, const Run *run, int32 call, FareSta
 	return count;
 }
 
-/* Any other bundle has left a state without it where it could end. */
+/* Only a flat bundle may simply be dropped. For the others, v1_alight has paid the exit fare. */
 static Money
-v1_price(Fare *base, const FareState *state, int32 stop)
+v1_price(Fare *base, const FareState *state, StopIndex stop)
 {
 	return bundle_held((V1Fare *) base, state)->flat ? state->amount : MONEY_UNKNOWN;
 }
 
+/* Widens the gap to cover one zone; MONEY_UNKNOWN if `b` may end there and `a` may not. */
 static inline Money
 wider_gap(Money gap, const BundleEnd *a, const BundleEnd *b)
 {
@@ -241,6 +260,10 @@ lasts_as_long(const V1Fare *fare, const FareState *a, const FareState *b)
 	        (mine == other || bms_is_subset(coverages[other].routes, coverages[mine].routes)));
 }
 
+/*
+ * `a` dominates `b` if it can follow `b` to the end of b's group and have paid no more by then.
+ * From there on it can make the same purchases.
+ */
 static bool
 v1_dominates(Fare *base, const FareState *a, const FareState *b)
 {
@@ -249,17 +272,26 @@ v1_dominates(Fare *base, const FareState *a, const FareState *b)
 
 	if (a->amount > b->amount)
 		return false;
+
+	/* With no exit fare to come, `a` buys the bundle of `b` at the next boarding, or keeps its own.
+	 */
 	if (mine->flat)
 		return (other->renewable && a->amount + other->price <= b->amount) ||
 		       lasts_as_long(fare, a, b);
+
+	/* The same bundle and checklist meet the same exit fares. */
 	if (mine == other)
 		return a->bits == b->bits && lasts_as_long(fare, a, b);
+
+	/* Otherwise `a` must be able to end wherever `b` can, and its lead must cover the difference.
+	 */
 	return !other->flat && !mine->tracked && lasts_as_long(fare, a, b) &&
 	       exit_fare_gap(fare->tariff, bundle_of(a), bundle_of(b)) <= b->amount - a->amount;
 }
 
+/* A later run can be cheaper only if a bundle bought on this route can expire within the search. */
 static FareTiming
-v1_timing(Fare *base, int32 pattern)
+v1_timing(Fare *base, PatternIndex pattern)
 {
 	const V1Fare *fare = (V1Fare *) base;
 	Seconds window = fare->tariff->least_window[route_of(fare->tariff, pattern)];
@@ -268,9 +300,10 @@ v1_timing(Fare *base, int32 pattern)
 	                                                                 : FARE_ANY_RUN;
 }
 
-/* Waiting only pays by making a new bundle run out later. */
+/* Waiting never helps the bundle that is held. It pays only if a new one then expires later. */
 static bool
-v1_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run *later, int32 call)
+v1_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run *later,
+                 CallPosition call)
 {
 	const V1Fare *fare = (V1Fare *) base;
 	FareState kept = *state;
@@ -340,6 +373,10 @@ new_fare(const V1Tariff *tariff, int32 currency, bool timeless)
 	return &fare->fare;
 }
 
+/*
+ * One fare for each currency. The relaxed and backward fares ignore transfer_duration: every way to
+ * cut the rides stays allowed, so neither is dearer than the exact fare.
+ */
 Fare *
 v1_open(const V1Tariff *tariff)
 {

@@ -2,12 +2,16 @@
  * v2.h
  *		GTFS Fares v2, compiled for lookup.
  *
- * leg     one ride, or several that join rules make an effective fare leg
+ * A leg is priced when its end is known, by the leg rules that match it and the transfer rules from
+ * the leg before. A FareState has the total so far in `amount`, and a LegHistory's number in `id`.
+ *
+ * leg         one ride, or several that join rules make an effective fare leg
+ * settle      to pay for a leg
  * area set    the values of from_area_id, or of to_area_id, that a stop can match, ANY included
- * frame set  for each timeframe group, whether it holds at an instant or during a span of time
- * class   a leg group as transfer rules see it; the groups that they do not list are one
- * streak  consecutive transfers under rules from a class to itself
- * price list   what each product costs one rider, with one medium and in one currency
+ * frame set   for each timeframe group, whether it holds at an instant or during a span of time
+ * class       a leg group as transfer rules see it; the groups that they do not list are one
+ * streak      consecutive transfers under rules from a class to itself, as transfer_count counts
+ * price list  what each product costs one rider, with one medium and in one currency
  */
 #ifndef CFARE_FARE_GTFS_V2_H
 #define CFARE_FARE_GTFS_V2_H
@@ -21,7 +25,7 @@
 #define NOT_SOLD (MONEY_UNKNOWN + 1) /* MONEY_UNKNOWN is a price in another currency */
 #define UNLIMITED_COUNT PG_INT32_MAX
 #define REMEMBERED_FRAME_SETS 4096 /* a power of two */
-#define ONLY_ANY_AREA 0
+#define ONLY_ANY_AREA 0            /* the area set of a stop in no listed area */
 
 typedef struct ProductRow
 {
@@ -48,32 +52,36 @@ typedef struct TransferRule
 	int32 from_class, to_class, count;
 	int32 product; /* or NONE */
 	Seconds limit; /* or NEVER */
-	bool from_arrival, to_arrival;
+	bool from_arrival,
+	    to_arrival; /* the limit starts, or ends, at an arrival and not a departure */
 	TransferType type;
 } TransferRule;
 
 /* What the transfer rules that leave a class ask about the past. */
 typedef struct LegClass
 {
-	int32 first_rule, end_rule;
-	int32 longest_streak; /* the largest count with a limit */
+	int32 first_rule, end_rule; /* in V2Tariff.transfer_rules */
+	int32 longest_streak; /* the largest finite transfer_count; longer streaks are all alike */
 	Seconds shortest_limit, longest_limit;
-	bool needs_time[2][2]; /* as LegHistory.times */
-	bool refunds;
-	bool has_forced_transfer; /* it has a rule that no limit can switch off */
+	bool needs_time[2][2];    /* as LegHistory.times */
+	bool refunds;             /* a rule replaces the price of the leg before */
+	bool has_forced_transfer; /* a rule has neither a duration_limit nor a transfer_count */
 } LegClass;
 
 typedef struct JoinRule
 {
-	int32 from_stop, to_stop, from_network, to_network;
+	StopIndex from_stop, to_stop;
+	int32 from_network, to_network;
 } JoinRule;
 
 typedef struct Timeframe
 {
-	int32 group, service;
+	int32 group;
+	ServiceIndex service;
 	Seconds start, end;
 } Timeframe;
 
+/* Whether a timeframe group holds during a span of time. An instant has no "sometimes". */
 typedef enum Holds
 {
 	HOLDS_NEVER,
@@ -81,6 +89,7 @@ typedef enum Holds
 	HOLDS_ALWAYS
 } Holds;
 
+/* A remembered result of v2_frame_set_at. */
 typedef struct KnownFrameSet
 {
 	int64 first, end; /* instants */
@@ -103,7 +112,7 @@ typedef struct V2Tariff
 
 	int32 *route_networks; /* the routes without a network are in one past the last */
 	Bitmapset *listed_networks;
-	bool *settles_on_boarding; /* by network: the end of a ride does not matter */
+	bool *settles_on_boarding; /* by network: no rule looks at where or when a ride ends */
 	InternTable *area_sets;
 	int32 *stop_area_sets[2]; /* by stop: where a leg starts, and where it ends */
 
@@ -128,9 +137,9 @@ typedef struct PriceList
 typedef struct RiderPrices
 {
 	VECTOR(PriceList) price_lists;
-	Money *least;         /* by product */
+	Money *least;         /* by product, over all price lists */
 	Money *least_into;    /* by class: its cheapest leg */
-	Money *most_saved;    /* by class: through a transfer from it, a refund aside */
+	Money *most_saved;    /* by class: the most that a transfer from it saves on the next leg */
 	Money least_per_ride; /* that any ride adds; negative if a total can fall */
 } RiderPrices;
 
@@ -147,23 +156,33 @@ typedef enum LegPhase
 	LEG_JOINING  /* off the vehicle, and the next ride must join it */
 } LegPhase;
 
-/* The legs so far as the next one sees them; FareState.id numbers these. Unused members are 0. */
+/*
+ * All that later prices can depend on. Histories are interned, so members that do not matter are
+ * kept 0, and riders who differ only in those get the same state.
+ */
 typedef struct LegHistory
 {
 	int32 price_list; /* NONE before the first ride */
 
 	/* The last settled leg. */
 	int32 from_class, streak;
-	int32 refundable;    /* its product, while a transfer can still replace that; or NONE */
-	int32 waived;        /* backward: that product is not in the amount */
-	Seconds times[2][2]; /* [of the streak's first leg][arrival]; NEVER: within any limit */
+	int32 refundable; /* its product, while a transfer can still replace that; or NONE */
+	int32 waived;     /* backward: that product is not in the amount */
+
+	/*
+	 * Where duration limits start: times[0] for a transfer to another class, from the last leg, and
+	 * times[1] within a streak, from its first leg. Each is a departure and an arrival. NEVER keeps
+	 * any limit.
+	 */
+	Seconds times[2][2];
 
 	/* The leg in progress. */
 	int32 phase, network, area_set, frame_set;
 	Seconds departure;
 
-	/* Where a ride has ended that the next may join; for a settled leg, must not join. */
-	int32 last_stop, last_network; /* last_stop is NONE if there is none */
+	/* Where a join rule may apply: the next ride must join if LEG_JOINING, and else must not. */
+	StopIndex last_stop; /* or NONE */
+	int32 last_network;
 } LegHistory;
 
 /* One way to pay for a leg. */
@@ -175,6 +194,7 @@ typedef struct Settlement
 	const TransferRule *transfer; /* or NULL */
 } Settlement;
 
+/* Where and when a leg starts or ends, as rules see it. */
 typedef struct LegEndpoint
 {
 	int32 area_set, frame_set;
@@ -187,7 +207,8 @@ typedef struct V2Fare
 	const V2Tariff *tariff;
 	const V2Rider *rider;
 	const RiderPrices *rider_prices;
-	bool timeless, backward;
+	bool timeless; /* ignores duration limits, and allows any timeframe within the search */
+	bool backward;
 	bool transfers_optional; /* a transfer rule with limits may be declined */
 	InternTable *histories;
 	VECTOR(const LegRule *) matches;
@@ -199,7 +220,7 @@ typedef struct V2Fare
 
 	/* Set by `set_endpoints`. */
 	const struct V2Graph *graph;
-	const Money *ahead; /* by node of the graph */
+	const Money *ahead; /* by node of the graph: the least still to pay */
 } V2Fare;
 
 static inline const LegHistory *
@@ -215,6 +236,7 @@ fresh_history(int32 price_list)
 	    .price_list = price_list, .from_class = NONE, .refundable = NONE, .last_stop = NONE};
 }
 
+/* Does the rule match every transfer between its classes, whatever the time and the streak? */
 static inline bool
 always_applies(const TransferRule *rule)
 {
@@ -231,6 +253,7 @@ refund_of(const V2Fare *fare, const LegHistory *history)
 	return fare->rider_prices->price_lists.items[history->price_list].prices[history->refundable];
 }
 
+/* The network of routes without one, and of a leg that joins rides of different networks. */
 static inline int32
 no_network(const V2Tariff *tariff)
 {
@@ -244,7 +267,7 @@ network_of(const V2Tariff *tariff, const Run *run)
 }
 
 static inline int32
-stop_of(const V2Tariff *tariff, const Run *run, int32 call)
+stop_of(const V2Tariff *tariff, const Run *run, CallPosition call)
 {
 	return pattern_calls(tariff->timetable, run->pattern)[call].stop;
 }
@@ -279,17 +302,19 @@ extern const V2Rider *v2_rider(const V2Tariff *tariff, const FareOptions *option
 /* v2_timeframes.c */
 #define UNKNOWN_FRAME_SET 0 /* every timeframe holds sometimes */
 extern void v2_start_frame_sets(V2Tariff *tariff);
-extern int32 v2_frame_set_at(const V2Tariff *tariff, int32 stop, int64 instant);
+extern int32 v2_frame_set_at(const V2Tariff *tariff, StopIndex stop, int64 instant);
 extern int32 v2_frame_set_during(const V2Tariff *tariff, int64 first, int64 last);
 
 /* v2_legs.c */
 
 /* Does a ride join the one before it? With a `stop` of ANY: could any? */
-extern bool v2_joins(const V2Fare *fare, int32 last_network, int32 last_stop, int32 network,
-                     int32 stop);
-extern void v2_open_leg(const V2Fare *fare, LegHistory *history, const Run *run, int32 call);
+extern bool v2_joins(const V2Fare *fare, int32 last_network, StopIndex last_stop, int32 network,
+                     StopIndex stop);
+
+/* Starts a new leg with this boarding, or continues the leg in progress. */
+extern void v2_open_leg(const V2Fare *fare, LegHistory *history, const Run *run, CallPosition call);
 extern void v2_join_leg(const V2Fare *fare, LegHistory *history, const Run *run);
-extern LegEndpoint v2_leg_end(const V2Fare *fare, const Run *run, int32 call);
+extern LegEndpoint v2_leg_end(const V2Fare *fare, const Run *run, CallPosition call);
 
 /* Sets fare->matches to the rules for the leg in progress. */
 extern void v2_match_leg(V2Fare *fare, const LegHistory *history, LegEndpoint end);
@@ -302,8 +327,8 @@ extern Fare *v2_open(const V2Tariff *tariff, const FareOptions *options);
 
 /* v2_bounds.c */
 extern void v2_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);
-extern Money v2_bound(Fare *fare, const FareState *state, FarePlace place, int32 stop, int32 call,
-                      int boardings);
+extern Money v2_bound(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
+                      CallIndex call, int boardings);
 
 /* v2_explain.c */
 extern List *v2_explain(Fare *fare, const Ride *rides, int nrides);

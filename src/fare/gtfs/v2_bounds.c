@@ -2,8 +2,10 @@
  * v2_bounds.c
  *		Lower bounds on the final price under Fares v2.
  *
- * In the graph a transfer may always be declined, has no limits, and leads from any leg of its
- * first class to any of its second. Rules whose timeframes lie outside the search are left out.
+ * In the price graph a transfer may always be declined, has no limits, and leads from any leg of
+ * its first class to any of its second. Each product has its least price over all media. All this
+ * only adds ways to pay. Rules whose timeframes lie outside the search cannot match, and are left
+ *out.
  */
 #include "postgres.h"
 
@@ -22,11 +24,11 @@ typedef struct V2Graph
 	int32 board_area, alight_area;
 	int32 transfer_from; /* by class: a transfer comes next */
 	int32 replace_from;  /* by class: one that replaces the leg before it */
-	int32 free_into;     /* by class: a leg whose own price is not due */
-	int32 paid_into;     /* by class: one whose price above RiderPrices.least_into is */
+	int32 free_into;     /* by class: the next leg, whose price the transfer has replaced */
+	int32 paid_into;     /* by class: the next leg, of which RiderPrices.least_into is paid */
 } V2Graph;
 
-/* A zone of the graph is a pair of area sets. */
+/* Adds the nodes, and links zones to their areas. A zone here is a pair of area sets. */
 static void
 start_graph(V2Graph *bounds, const V2Tariff *tariff)
 {
@@ -60,6 +62,10 @@ start_graph(V2Graph *bounds, const V2Tariff *tariff)
 	}
 }
 
+/*
+ * A leg starts at a boarding or after a transfer, and ends by alighting or in a transfer. If that
+ * transfer replaces its price, it costs nothing itself.
+ */
 static void
 link_leg_rule(V2Graph *bounds, const RiderPrices *rider_prices, const LegRule *rule)
 {
@@ -124,7 +130,8 @@ build_graph(const CacheRequest *request)
 	return bounds;
 }
 
-static const CacheKind graph_kind = {"fares v2 bounds", NULL, NULL, GRAPHS_KEPT, build_graph};
+static const CacheKind graph_kind = {
+    .label = "fares v2 bounds", .most_per_parent = GRAPHS_KEPT, .build = build_graph};
 
 void
 v2_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
@@ -137,6 +144,7 @@ v2_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 	fare->graph = bounds;
 }
 
+/* An open leg is unpaid, so its bound is that of boarding where it began. */
 static Money
 ahead_of_open_leg(const V2Fare *fare, const LegHistory *history)
 {
@@ -150,8 +158,14 @@ ahead_of_open_leg(const V2Fare *fare, const LegHistory *history)
 	return least;
 }
 
+/*
+ * The larger of two bounds: least_per_ride for each ride still unpaid, and the cheapest way to a
+ * target in the price graph, with or without a transfer from the last leg. Both allow for a refund
+ * of that leg.
+ */
 Money
-v2_bound(Fare *base, const FareState *state, FarePlace place, int32 stop, int32 call, int boardings)
+v2_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop, CallIndex call,
+         int boardings)
 {
 	const V2Fare *fare = (V2Fare *) base;
 	const V2Graph *bounds = fare->graph;
@@ -175,6 +189,7 @@ v2_bound(Fare *base, const FareState *state, FarePlace place, int32 stop, int32 
 		ahead = Max(ahead, least);
 	}
 
-	/* Where a ride can lower the total, so can any number of them. */
+	/* If a ride can lower the total, there is no bound: all that is known is whether a way exists.
+	 */
 	return per_ride < 0 && ahead < MONEY_UNKNOWN ? MONEY_LEAST : add_known(state->amount, ahead);
 }

@@ -26,6 +26,7 @@ is_better(const Payment *a, const Payment *b)
 	return a->unpriced != b->unpriced ? a->unpriced < b->unpriced : a->total < b->total;
 }
 
+/* Among the payments from `first` on, keeps the best for each history. */
 static void
 keep_payment(Payments *payments, int32 first, const Payment *payment)
 {
@@ -49,6 +50,7 @@ joins_next(const V2Fare *fare, const Ride *ride)
 	                network_of(tariff, &ride[1].run), stop_of(tariff, &ride[1].run, ride[1].from));
 }
 
+/* Sets fare->settlements for the leg made of these rides. */
 static void
 settle_rides(V2Fare *fare, LegHistory history, const Ride *first, const Ride *last)
 {
@@ -58,7 +60,10 @@ settle_rides(V2Fare *fare, LegHistory history, const Ride *first, const Ride *la
 	v2_settle(fare, &history, v2_leg_end(fare, &last->run, last->to));
 }
 
-/* Returns the best of the payments for the whole journey. */
+/*
+ * Goes through the legs, extending each payment in every way, and by leaving the leg unpriced.
+ * Returns the index of the best payment for the whole journey.
+ */
 static int32
 find_payments(V2Fare *fare, const Ride *rides, int nrides, Payments *payments)
 {
@@ -66,7 +71,8 @@ find_payments(V2Fare *fare, const Ride *rides, int nrides, Payments *payments)
 
 	vector_reserve(*payments, 1);
 	for (int32 price_list = 0; price_list < fare->rider_prices->price_lists.count; price_list++)
-		*vector_add(*payments) = (Payment){{fresh_history(price_list)}, .previous = NONE};
+		*vector_add(*payments) =
+		    (Payment){.last.history = fresh_history(price_list), .previous = NONE};
 	for (int first = 0, last = 0; first < nrides; first = ++last)
 	{
 		int32 end = payments->count;
@@ -76,12 +82,12 @@ find_payments(V2Fare *fare, const Ride *rides, int nrides, Payments *payments)
 		for (; first_payment < end; first_payment++)
 		{
 			Payment before = payments->items[first_payment];
-			Payment next = {{fresh_history(before.last.history.price_list)},
-			                before.unpriced + 1,
-			                before.total,
-			                first_payment,
-			                first,
-			                last};
+			Payment next = {.last.history = fresh_history(before.last.history.price_list),
+			                .unpriced = before.unpriced + 1,
+			                .total = before.total,
+			                .previous = first_payment,
+			                .first_ride = first,
+			                .last_ride = last};
 
 			CHECK_FOR_INTERRUPTS();
 			keep_payment(payments, end, &next);
@@ -177,6 +183,7 @@ foreign_item(V2Fare *fare, const Payment *unpriced, const Ride *rides)
 	return NULL;
 }
 
+/* Appends the lines of one leg. A transfer may replace or lengthen the line before. */
 static List *
 add_items(List *items, V2Fare *fare, const Payment *payment, bool follows_first_leg,
           const Ride *rides)

@@ -45,6 +45,7 @@ class_of(const Bitmapset *listed, int32 group)
 	return bms_is_member(group + 1, listed) ? group + 1 : bms_is_member(0, listed) ? 0 : NONE;
 }
 
+/* Turns leg groups into classes. An empty group in a transfer rule means all that none lists. */
 static void
 assign_classes(V2Tariff *tariff)
 {
@@ -73,6 +74,7 @@ assign_classes(V2Tariff *tariff)
 	tariff->most_histories = 3 * interned_count(histories) + 1;
 }
 
+/* Sums up, for each class, the transfer rules that leave it. */
 static void
 describe_classes(V2Tariff *tariff)
 {
@@ -100,6 +102,7 @@ describe_classes(V2Tariff *tariff)
 	}
 }
 
+/* Legs of this network, or of ANY, can only be priced when they end. */
 static void
 mark_unsettled(V2Tariff *tariff, int32 network)
 {
@@ -129,13 +132,18 @@ describe_networks(V2Tariff *tariff)
 		if (rule->network != ANY)
 			tariff->listed_networks = bms_add_member(tariff->listed_networks, rule->network);
 
-		/* Without priorities, an area that one rule names is taken from every empty value. */
+		/* Without priorities, naming an area changes what an empty one matches in every network. */
 		if (rule->to_area != ANY || rule->to_timeframe != ANY)
 			mark_unsettled(tariff,
 			               rule->to_area != ANY && !tariff->by_priority ? ANY : rule->network);
 	}
 }
 
+/*
+ * Gives each stop its area set for the start of a leg, or for the end. A platform without areas has
+ * its station's. An empty area matches everywhere with priorities, and otherwise where an area is
+ * not listed.
+ */
 static void
 assign_area_sets(V2Tariff *tariff, const IntVector *areas, bool at_end)
 {

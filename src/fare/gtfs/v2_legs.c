@@ -5,16 +5,18 @@
 #include "postgres.h"
 
 #include "fare/gtfs/v2.h"
+#include "support/pareto.h"
 
 static inline int32
-station_of(const Timetable *timetable, int32 stop)
+station_of(const Timetable *timetable, StopIndex stop)
 {
 	return timetable->stops.items[stop].parent != NONE ? timetable->stops.items[stop].parent : stop;
 }
 
+/* Does the second half of the rule match? Unless it names both stops, they must share a station. */
 static inline bool
-join_reaches(const Timetable *timetable, const JoinRule *rule, int32 last_stop, int32 network,
-             int32 stop)
+join_reaches(const Timetable *timetable, const JoinRule *rule, StopIndex last_stop, int32 network,
+             StopIndex stop)
 {
 	int32 station = station_of(timetable, stop);
 
@@ -26,7 +28,7 @@ join_reaches(const Timetable *timetable, const JoinRule *rule, int32 last_stop, 
 }
 
 bool
-v2_joins(const V2Fare *fare, int32 last_network, int32 last_stop, int32 network, int32 stop)
+v2_joins(const V2Fare *fare, int32 last_network, StopIndex last_stop, int32 network, StopIndex stop)
 {
 	const Timetable *timetable = fare->fare.timetable;
 	const JoinRule *rules = fare->tariff->join_rules[fare->backward].items;
@@ -42,15 +44,16 @@ v2_joins(const V2Fare *fare, int32 last_network, int32 last_stop, int32 network,
 	return false;
 }
 
+/* Where the time does not matter or is ignored, all instants share the frame set of the search. */
 static inline int32
-frame_set_for(const V2Fare *fare, bool matters, int32 stop, Seconds time)
+frame_set_for(const V2Fare *fare, bool matters, StopIndex stop, Seconds time)
 {
 	return !matters || fare->timeless ? fare->span
 	                                  : v2_frame_set_at(fare->tariff, stop, fare->epoch + time);
 }
 
 void
-v2_open_leg(const V2Fare *fare, LegHistory *history, const Run *run, int32 call)
+v2_open_leg(const V2Fare *fare, LegHistory *history, const Run *run, CallPosition call)
 {
 	const V2Tariff *tariff = fare->tariff;
 	int32 stop = stop_of(tariff, run, call);
@@ -76,7 +79,7 @@ v2_join_leg(const V2Fare *fare, LegHistory *history, const Run *run)
 }
 
 LegEndpoint
-v2_leg_end(const V2Fare *fare, const Run *run, int32 call)
+v2_leg_end(const V2Fare *fare, const Run *run, CallPosition call)
 {
 	const V2Tariff *tariff = fare->tariff;
 	int32 stop = stop_of(tariff, run, call);
@@ -86,6 +89,7 @@ v2_leg_end(const V2Fare *fare, const Run *run, int32 call)
 	                     frame_set_for(fare, tariff->to_timeframes, stop, time), time};
 }
 
+/* The two ends of a leg, in the order of travel, while its rules are collected. */
 typedef struct Matching
 {
 	LegEndpoint from, to;
@@ -100,7 +104,10 @@ rule_before(const LegRule *rule, int32 network, int32 from_area, int32 to_area)
 	                                      : rule->to_area < to_area;
 }
 
-/* Without priorities, an empty area is the last resort at a stop that has a listed one too. */
+/*
+ * Only the matching rules of the highest rank apply. Without rule_priority, a rule ranks lower if
+ * it has an empty area where the stop is also in a listed one.
+ */
 static inline int32
 rank_of(const V2Tariff *tariff, const Matching *matching, const LegRule *rule)
 {
@@ -110,6 +117,7 @@ rank_of(const V2Tariff *tariff, const Matching *matching, const LegRule *rule)
 	       (rule->to_area != ANY || matching->to.area_set == ONLY_ANY_AREA);
 }
 
+/* Collects the rules with exactly these values whose timeframes can hold. */
 static inline void
 match_values(V2Fare *fare, Matching *matching, int32 network, int32 from_area, int32 to_area)
 {
@@ -136,10 +144,11 @@ v2_match_leg(V2Fare *fare, const LegHistory *history, LegEndpoint end)
 {
 	const V2Tariff *tariff = fare->tariff;
 	const InternTable *area_sets = tariff->area_sets;
-	LegEndpoint start = {history->area_set, history->frame_set};
-	Matching matching = {fare->backward ? end : start, fare->backward ? start : end, PG_INT32_MIN};
+	LegEndpoint start = {.area_set = history->area_set, .frame_set = history->frame_set};
+	Matching matching = {.from = fare->backward ? end : start,
+	                     .to = fare->backward ? start : end,
+	                     .certain_rank = PG_INT32_MIN};
 	bool listed = bms_is_member(history->network, tariff->listed_networks);
-	int32 kept = 0;
 
 	fare->matches.count = 0;
 	for (int32 i = 0; i < interned_length(area_sets, matching.from.area_set); i++)
@@ -153,8 +162,8 @@ v2_match_leg(V2Fare *fare, const LegHistory *history, LegEndpoint end)
 			if (!listed || tariff->by_priority)
 				match_values(fare, &matching, ANY, from_area, to_area);
 		}
-	for (int32 i = 0; i < fare->matches.count; i++)
-		if (rank_of(tariff, &matching, fare->matches.items[i]) >= matching.certain_rank)
-			fare->matches.items[kept++] = fare->matches.items[i];
-	fare->matches.count = kept;
+
+	/* A rule that only may match, as in a timeless fare, displaces none: that keeps the lower
+	 * bound. */
+	pareto_remove(fare->matches, rank_of(tariff, &matching, *member) < matching.certain_rank);
 }

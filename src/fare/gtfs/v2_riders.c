@@ -9,6 +9,7 @@
 
 #include "fare/gtfs/v2.h"
 #include "cache/cache.h"
+#include "support/pareto.h"
 
 #define IDS_IN_A_HINT 20
 #define RIDERS_KEPT 32
@@ -18,6 +19,9 @@ typedef struct RiderOptions
 	int32 category, medium; /* NONE for the default */
 } RiderOptions;
 
+/*
+ * The number of a rider category or medium, NONE for NULL, or an error that lists the known ones.
+ */
 static int32
 find_option(const V2Tariff *tariff, const Names *ids, const char *what, const char *id)
 {
@@ -65,7 +69,10 @@ fill_price_list(const V2Tariff *tariff, int32 category, int32 medium, int32 curr
 	return price_list;
 }
 
-/* A transfer that is sold must be taken, so it can be better not to have it on offer. */
+/*
+ * Does every journey cost at most as much with `a` as with `b`? No product may be dearer, and both
+ * must sell the same transfers: one that is sold must be taken, even where it costs more.
+ */
 static bool
 never_dearer(const V2Tariff *tariff, const PriceList *a, const PriceList *b)
 {
@@ -82,25 +89,19 @@ never_dearer(const V2Tariff *tariff, const PriceList *a, const PriceList *b)
 	return true;
 }
 
+/* A medium that is never cheaper than another need not be searched. */
 static void
-add_price_list(const V2Tariff *tariff, RiderPrices *rider_prices, PriceList price_list)
+add_price_list(const V2Tariff *tariff, RiderPrices *rider_prices, PriceList list)
 {
-	int32 kept = 0;
-
 	CHECK_FOR_INTERRUPTS();
-	for (int32 i = 0; i < rider_prices->price_lists.count; i++)
-		if (never_dearer(tariff, &rider_prices->price_lists.items[i], &price_list))
-		{
-			pfree(price_list.prices);
-			return;
-		}
-	for (int32 i = 0; i < rider_prices->price_lists.count; i++)
-		if (!never_dearer(tariff, &price_list, &rider_prices->price_lists.items[i]))
-			rider_prices->price_lists.items[kept++] = rider_prices->price_lists.items[i];
-	rider_prices->price_lists.count = kept;
-	*vector_add(rider_prices->price_lists) = price_list;
+	if (!pareto_add(rider_prices->price_lists, list, never_dearer(tariff, member, &list),
+	                never_dearer(tariff, &list, member)))
+		pfree(list.prices);
 }
 
+/*
+ * Sets the minima for the bounds. A joined ride may add nothing, and so may a replacing transfer.
+ */
 static void
 find_least_prices(const V2Tariff *tariff, RiderPrices *rider_prices)
 {
@@ -133,6 +134,7 @@ find_least_prices(const V2Tariff *tariff, RiderPrices *rider_prices)
 	rider_prices->least_per_ride = per_ride;
 }
 
+/* Sets `most_saved`: the dearest leg that a transfer can replace, less the least that it costs. */
 static void
 find_savings(const V2Tariff *tariff, RiderPrices *rider_prices)
 {
@@ -186,7 +188,8 @@ build_rider(const CacheRequest *request)
 	return rider;
 }
 
-static const CacheKind rider_kind = {"fares v2 rider", NULL, NULL, RIDERS_KEPT, build_rider};
+static const CacheKind rider_kind = {
+    .label = "fares v2 rider", .most_per_parent = RIDERS_KEPT, .build = build_rider};
 
 const V2Rider *
 v2_rider(const V2Tariff *tariff, const FareOptions *options)

@@ -20,6 +20,7 @@ open_rows(const V2Tariff *tariff, const char *query)
 	return rows_open(query, tariff->timetable->feed);
 }
 
+/* The number of the id in a column, which is added if it is new; ANY if it is empty. */
 static int32
 add_id(Names *ids, Rows *rows, int column)
 {
@@ -89,6 +90,7 @@ read_leg_rules(V2Tariff *tariff)
 	}
 }
 
+/* A column that holds one of the codes from 0 to `last`. */
 static int32
 read_choice(const V2Tariff *tariff, const Rows *rows, int column, int32 otherwise, int32 last)
 {
@@ -102,7 +104,7 @@ read_choice(const V2Tariff *tariff, const Rows *rows, int column, int32 otherwis
 	return value;
 }
 
-/* The classes hold groups until v2_index. */
+/* from_class and to_class hold leg groups here; v2_index turns them into classes. */
 static void
 read_transfer_rules(V2Tariff *tariff)
 {
@@ -138,15 +140,19 @@ read_join_rules(V2Tariff *tariff)
 
 	while (rows_next(rows))
 	{
-		JoinRule rule = {
-		    names_find(stops, rows_text(rows, 0)), names_find(stops, rows_text(rows, 1)),
-		    add_id(&tariff->network_ids, rows, 2), add_id(&tariff->network_ids, rows, 3)};
+		JoinRule rule = {.from_stop = names_find(stops, rows_text(rows, 0)),
+		                 .to_stop = names_find(stops, rows_text(rows, 1)),
+		                 .from_network = add_id(&tariff->network_ids, rows, 2),
+		                 .to_network = add_id(&tariff->network_ids, rows, 3)};
 
+		/* A rule that names an unknown stop matches nothing. */
 		if ((rule.from_stop == ANY) != rows->nulls[0] || (rule.to_stop == ANY) != rows->nulls[1])
 			continue;
 		*vector_add(tariff->join_rules[false]) = rule;
-		*vector_add(tariff->join_rules[true]) =
-		    (JoinRule){rule.to_stop, rule.from_stop, rule.to_network, rule.from_network};
+		*vector_add(tariff->join_rules[true]) = (JoinRule){.from_stop = rule.to_stop,
+		                                                   .to_stop = rule.from_stop,
+		                                                   .from_network = rule.to_network,
+		                                                   .to_network = rule.from_network};
 	}
 }
 
@@ -158,10 +164,11 @@ read_timeframes(V2Tariff *tariff)
 
 	while (rows_next(rows))
 	{
-		Timeframe frame = {names_find(&tariff->timeframe_ids, rows_text(rows, 0)),
-		                   names_find(&tariff->timetable->service_ids, rows_text(rows, 1)),
-		                   Max(Min(rows_seconds(rows, 2, 0), SECS_PER_DAY), 0),
-		                   Max(Min(rows_seconds(rows, 3, SECS_PER_DAY), SECS_PER_DAY), 0)};
+		Timeframe frame = {.group = names_find(&tariff->timeframe_ids, rows_text(rows, 0)),
+		                   .service =
+		                       names_find(&tariff->timetable->service_ids, rows_text(rows, 1)),
+		                   .start = Max(Min(rows_seconds(rows, 2, 0), SECS_PER_DAY), 0),
+		                   .end = Max(Min(rows_seconds(rows, 3, SECS_PER_DAY), SECS_PER_DAY), 0)};
 
 		if (frame.group != NONE)
 			*vector_add(tariff->timeframes) = frame;
@@ -187,7 +194,7 @@ read_networks(V2Tariff *tariff)
 	}
 }
 
-/* An area that no leg rule names is ANY. */
+/* By stop: its areas, with ANY for one that no leg rule names. */
 static IntVector *
 read_areas(const V2Tariff *tariff)
 {
@@ -226,7 +233,7 @@ build_tariff(const CacheRequest *request)
 	return tariff;
 }
 
-static const CacheKind tariff_kind = {"fares v2", NULL, NULL, 0, build_tariff};
+static const CacheKind tariff_kind = {.label = "fares v2", .build = build_tariff};
 
 const V2Tariff *
 v2_tariff(const void *parent, const Timetable *timetable)

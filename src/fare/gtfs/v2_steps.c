@@ -41,9 +41,9 @@ v2_set_time_range(Fare *base, Seconds earliest, Seconds latest)
 	fare->latest = latest;
 }
 
-/* Adds the settlements to the `count` outcomes in `out`, the cheapest for each context. */
+/* Adds the settlements to the `count` outcomes in `out`, the cheapest for each history. */
 static int
-add_settlements(V2Fare *fare, Money paid, int32 last_stop, int32 last_network, FareState *out,
+add_settlements(V2Fare *fare, Money paid, StopIndex last_stop, int32 last_network, FareState *out,
                 int count)
 {
 	for (int32 i = 0; i < fare->settlements.count; i++)
@@ -67,8 +67,13 @@ add_settlements(V2Fare *fare, Money paid, int32 last_stop, int32 last_network, F
 	return count;
 }
 
+/*
+ * The first boarding has an outcome for each price list, since a journey keeps to one medium. A leg
+ * is settled at once if its end cannot matter, so that riders aboard compare by what they paid.
+ */
 static int
-v2_board(Fare *base, const FareState *from, const Run *run, int32 call, bool seated, FareState *out)
+v2_board(Fare *base, const FareState *from, const Run *run, CallPosition call, bool seated,
+         FareState *out)
 {
 	V2Fare *fare = (V2Fare *) base;
 	const V2Tariff *tariff = fare->tariff;
@@ -81,6 +86,7 @@ v2_board(Fare *base, const FareState *from, const Run *run, int32 call, bool sea
 	    history.price_list == NONE ? fare->rider_prices->price_lists.count : history.price_list + 1;
 	int count = 0;
 
+	/* Alighting tried both; this state is the one that guessed wrong. */
 	if (joins != (history.phase == LEG_JOINING))
 		return 0;
 	if (joins)
@@ -93,20 +99,23 @@ v2_board(Fare *base, const FareState *from, const Run *run, int32 call, bool sea
 			out[count++] = (FareState){.amount = from->amount, .id = number_of(fare, &history)};
 		else
 		{
-			v2_settle(fare, &history, (LegEndpoint){ONLY_ANY_AREA, fare->span});
+			v2_settle(fare, &history,
+			          (LegEndpoint){.area_set = ONLY_ANY_AREA, .frame_set = fare->span});
 			count = add_settlements(fare, from->amount, NONE, 0, out, count);
 		}
 	return count;
 }
 
 static int
-v2_alight(Fare *base, const FareState *from, const Run *run, int32 call, FareState *out)
+v2_alight(Fare *base, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	V2Fare *fare = (V2Fare *) base;
 
 	out[0] = *from;
 	if (history_of(fare, from)->phase == LEG_SETTLED)
 		return 1;
+
+	Assert(history_of(fare, from)->phase == LEG_OPEN);
 
 	LegHistory history = *history_of(fare, from);
 	int32 network = network_of(fare->tariff, run), stop = stop_of(fare->tariff, run, call);
@@ -122,7 +131,7 @@ v2_alight(Fare *base, const FareState *from, const Run *run, int32 call, FareSta
 }
 
 static Money
-v2_price(Fare *base, const FareState *state, int32 stop)
+v2_price(Fare *base, const FareState *state, StopIndex stop)
 {
 	return history_of((V2Fare *) base, state)->phase == LEG_SETTLED ? state->amount : MONEY_UNKNOWN;
 }
@@ -135,6 +144,7 @@ same_leg_in_progress(const LegHistory *a, const LegHistory *b)
 	       a->last_stop == b->last_stop && a->last_network == b->last_network;
 }
 
+/* Is every transfer that is open to `b` open to `a`, with at least the same refund? */
 static inline bool
 allows_same_transfers(const V2Fare *fare, const LegHistory *a, const LegHistory *b)
 {
@@ -144,7 +154,11 @@ allows_same_transfers(const V2Fare *fare, const LegHistory *a, const LegHistory 
 	       a->times[1][0] >= b->times[1][0] && a->times[1][1] >= b->times[1][1];
 }
 
-/* Is `a` as well off if it pays for the next leg in full? */
+/*
+ * Can `a`, which has paid `lead` less, decline its next transfer and still be no worse off? The
+ * lead must cover the most that a transfer can save `b`. After that leg, `a` has the fresher
+ * limits.
+ */
 static inline bool
 can_start_anew(const V2Fare *fare, const LegHistory *a, const LegHistory *b, Money lead)
 {
@@ -155,7 +169,11 @@ can_start_anew(const V2Fare *fare, const LegHistory *a, const LegHistory *b, Mon
 	       lead >= fare->rider_prices->most_saved[b->from_class] + refund_of(fare, b);
 }
 
-/* Where transfers must be taken, neither more time nor a shorter streak is always better. */
+/*
+ * In the exact fare a transfer that matches must be taken, and may cost more than a new leg.
+ * Neither more time nor a shorter streak is then always better, so only equal histories compare.
+ * Where transfers are optional, a state with more choices can copy the other, and dominates it.
+ */
 static bool
 v2_dominates(Fare *base, const FareState *a, const FareState *b)
 {
@@ -171,6 +189,7 @@ v2_dominates(Fare *base, const FareState *a, const FareState *b)
 	        can_start_anew(fare, mine, other, b->amount - a->amount));
 }
 
+/* Can a duration_limit run out within the times of this search? */
 static bool
 limits_matter(const V2Fare *fare)
 {
@@ -178,8 +197,9 @@ limits_matter(const V2Fare *fare)
 	       fare->tariff->shortest_limit < fare->latest - fare->earliest;
 }
 
+/* Rules about arrivals make each stop of a run matter; rules about departures only the boarding. */
 static FareTiming
-v2_timing(Fare *base, int32 pattern)
+v2_timing(Fare *base, PatternIndex pattern)
 {
 	const V2Fare *fare = (V2Fare *) base;
 
@@ -188,8 +208,10 @@ v2_timing(Fare *base, int32 pattern)
 	return fare->tariff->from_timeframes || limits_matter(fare) ? FARE_BY_BOARDING : FARE_ANY_RUN;
 }
 
+/* Without duration limits, two runs cost the same unless they meet different timeframes. */
 static bool
-v2_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run *later, int32 call)
+v2_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run *later,
+                 CallPosition call)
 {
 	const V2Fare *fare = (V2Fare *) base;
 	const V2Tariff *tariff = fare->tariff;
@@ -245,8 +267,9 @@ new_fare(const V2Rider *rider, int32 currency, bool timeless, bool backward)
 }
 
 /*
- * Duration limits get two relaxations. The lenient one still knows the time, but its states
- * compare far better than the exact ones, and it is seldom cheaper.
+ * Each relaxation only adds ways to pay, so it is never dearer. The timeless one ignores the time.
+ * With duration limits another comes before it, in which a transfer with limits may be declined.
+ * That is seldom cheaper than the exact fare, and far more of its states dominate each other.
  */
 static Fare *
 new_relaxation(const V2Rider *rider, int32 currency)
@@ -264,6 +287,7 @@ new_relaxation(const V2Rider *rider, int32 currency)
 	return transfers_optional;
 }
 
+/* One fare for each currency. */
 Fare *
 v2_open(const V2Tariff *tariff, const FareOptions *options)
 {

@@ -9,7 +9,7 @@
 
 #include "fare/gtfs/v2.h"
 
-#define SLICE (15 * SECS_PER_MINUTE) /* each has one place in the memo */
+#define SLICE (15 * SECS_PER_MINUTE) /* each slice of time has one entry in known_frame_sets */
 
 static inline int32
 count_groups(const V2Tariff *tariff)
@@ -33,6 +33,7 @@ typedef struct ClockSpan
 	Seconds before, after; /* counted from that time; `after` is at least 1 */
 } ClockSpan;
 
+/* Fills `holds` for a local time, and returns how long before and after it that stays the same. */
 static ClockSpan
 look_up(const V2Tariff *tariff, LocalTime local, int32 *holds)
 {
@@ -61,6 +62,7 @@ look_up(const V2Tariff *tariff, LocalTime local, int32 *holds)
 	return (ClockSpan){local.clock - previous, Max(next - local.clock, 1)};
 }
 
+/* False if the clocks are put forward or back within this span. */
 static bool
 clocks_run_evenly(const pg_tz *timezone, int64 from, Seconds length)
 {
@@ -68,8 +70,9 @@ clocks_run_evenly(const pg_tz *timezone, int64 from, Seconds length)
 	       local_time(timezone, from).clock + length - 1;
 }
 
+/* The frame set at an instant, in the stop's time zone. */
 int32
-v2_frame_set_at(const V2Tariff *tariff, int32 stop, int64 instant)
+v2_frame_set_at(const V2Tariff *tariff, StopIndex stop, int64 instant)
 {
 	int32 zone = tariff->timetable->stops.items[stop].timezone;
 	int64 slice = instant / SLICE - (instant % SLICE < 0);
@@ -98,6 +101,7 @@ next_clock_change(const pg_tz *timezone, int64 from, Seconds length)
 	return from + FIRST_NOT(1, length, clocks_run_evenly(timezone, from, at + 1));
 }
 
+/* The frame set of a span of time, over all time zones of the feed. */
 int32
 v2_frame_set_during(const V2Tariff *tariff, int64 first, int64 last)
 {

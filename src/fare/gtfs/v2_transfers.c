@@ -6,6 +6,7 @@
 
 #include "fare/gtfs/v2.h"
 
+/* A leg that is being paid for under one of the leg rules that match it. */
 typedef struct Settling
 {
 	V2Fare *fare;
@@ -32,6 +33,7 @@ rules_between(const V2Tariff *tariff, int32 from, int32 to, const TransferRule *
 	return rules + first;
 }
 
+/* Is the transfer within the rule's duration_limit? */
 static inline bool
 keeps_limit(const Settling *leg, const TransferRule *rule)
 {
@@ -41,7 +43,10 @@ keeps_limit(const Settling *leg, const TransferRule *rule)
 	       leg->times[rule->to_arrival] - since <= rule->limit;
 }
 
-/* Times from which every limit has run out, or none can, are made alike. */
+/*
+ * Stores the times from which the next transfer's limits run. So that more states are equal, a time
+ * is NEVER if no limit can run out within the search, and -NEVER if all have run out already.
+ */
 static inline void
 remember_times(const Settling *leg, const LegClass *class, bool in_streak, LegHistory *after)
 {
@@ -59,13 +64,17 @@ remember_times(const Settling *leg, const LegClass *class, bool in_streak, LegHi
 		}
 }
 
+/* Adds one way to pay, and returns the history after it for the caller to complete. */
 static inline LegHistory *
 add_settlement(const Settling *leg, const TransferRule *transfer, Money amount, int32 next_class)
 {
 	Settlement *settlement = vector_add(leg->fare->settlements);
 	LegHistory *after = &settlement->history;
 
-	*settlement = (Settlement){fresh_history(leg->before->price_list), amount, leg->rule, transfer};
+	*settlement = (Settlement){.history = fresh_history(leg->before->price_list),
+	                           .amount = amount,
+	                           .rule = leg->rule,
+	                           .transfer = transfer};
 	after->from_class = next_class;
 	if (transfer != NULL && transfer->from_class == next_class && transfer->to_class == next_class)
 		after->streak =
@@ -73,6 +82,7 @@ add_settlement(const Settling *leg, const TransferRule *transfer, Money amount, 
 	return after;
 }
 
+/* Pays for the leg by this transfer, or on its own if that is NULL. */
 static inline void
 pay_forward(const Settling *leg, const TransferRule *transfer, Money amount)
 {
@@ -98,6 +108,11 @@ price_in(const Settling *leg, int32 product)
 	return product == NONE ? 0 : leg->prices[product];
 }
 
+/*
+ * Of the transfer rules that match, those with the least transfer_count apply, and the leg is paid
+ * on its own only if there is none. With optional transfers any of them may apply, and only one
+ * that always applies rules out paying on its own.
+ */
 static void
 settle_forward(const Settling *leg)
 {
@@ -129,6 +144,7 @@ settle_forward(const Settling *leg)
 		pay_forward(leg, NULL, own);
 }
 
+/* Pays for the leg with this transfer to the later one, or without if that is NULL. */
 static inline void
 pay_backward(const Settling *leg, const TransferRule *transfer, Money amount)
 {
@@ -145,8 +161,10 @@ pay_backward(const Settling *leg, const TransferRule *transfer, Money amount)
 }
 
 /*
- * Each leg is first paid as if it began a sub-journey, and a transfer into it takes that back.
- * Its place in a streak is not known yet, so any rule may apply while the streak is not too long.
+ * A backward search meets the later leg first. It pays for that as if no transfer led to it, and
+ * corrects the amount here if one does. The leg's position in its streak is not known yet, so any
+ * rule may apply while the streak is not too long for all. That only adds choices: the price is a
+ * lower bound.
  */
 static void
 settle_backward(const Settling *leg)
@@ -178,12 +196,12 @@ settle_backward(const Settling *leg)
 void
 v2_settle(V2Fare *fare, const LegHistory *history, LegEndpoint end)
 {
-	Settling leg = {fare,
-	                history,
-	                fare->rider_prices->price_lists.items[history->price_list].prices,
-	                NULL,
-	                {history->departure, end.time}};
+	Settling leg = {.fare = fare,
+	                .before = history,
+	                .prices = fare->rider_prices->price_lists.items[history->price_list].prices,
+	                .times = {history->departure, end.time}};
 
+	Assert(history->phase == LEG_OPEN);
 	v2_match_leg(fare, history, end);
 	fare->settlements.count = 0;
 	for (int32 i = 0; i < fare->matches.count; i++)

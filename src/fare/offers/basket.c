@@ -32,6 +32,7 @@ check_fixed_offer(const Catalogue *catalogue, const char *kind, const char *name
 		refuse_name(catalogue, kind, name, &known);
 }
 
+/* Raises an error for a card, pass or offer that the catalogue lacks. */
 static void
 check_names(const Catalogue *catalogue, const Party *party, OfferFilter filter)
 {
@@ -107,6 +108,7 @@ is_held(const Party *party, const Offer *offer)
 	return false;
 }
 
+/* Can somebody in the party have the offer on some journey? */
 static bool
 is_on_sale(const Party *party, const Offer *offer)
 {
@@ -122,6 +124,7 @@ is_on_sale(const Party *party, const Offer *offer)
 	         (!offer->needs_return || party->return_date != NO_DATE)));
 }
 
+/* Gives each offer that is open to the party its bit. */
 static void
 choose_offers(Basket *basket, OfferFilter filter)
 {
@@ -150,11 +153,12 @@ choose_offers(Basket *basket, OfferFilter filter)
 	}
 }
 
+/* Puts the traveller into the group with the same offers and the same best discount. */
 static void
 join_group(Basket *basket, const Traveller *traveller)
 {
 	const Catalogue *catalogue = basket->catalogue;
-	TravellerGroup own = {1};
+	TravellerGroup own = {.count = 1};
 
 	CHECK_FOR_INTERRUPTS();
 	for (int32 i = 0; i < catalogue->discounts.count && own.discount == NULL; i++)
@@ -184,7 +188,7 @@ basket_checked(const Basket *basket, int128 amount)
 	return (Money) amount;
 }
 
-/* To the nearest multiple of round_to, and halves up. */
+/* The choice's share of an amount, to the nearest multiple of round_to, and halves up. */
 static inline Money
 share_of(const Basket *basket, const TicketChoice *choice, Money amount)
 {
@@ -197,11 +201,15 @@ share_of(const Basket *basket, const TicketChoice *choice, Money amount)
 	return basket_checked(basket, steps * basket->round_to);
 }
 
+/*
+ * The choice of an offer, or of the regular fare for NONE. `factor` is that of the comfort class.
+ */
 static TicketChoice
 make_choice(const Basket *basket, int32 number, const Discount *discount, int32 factor)
 {
 	const Offer *offer = number != NONE ? basket->offers[number] : NULL;
-	TicketChoice choice = {number != NONE ? (OfferSet) 1 << number : 0, MONEY_UNKNOWN,
+	TicketChoice choice = {.needs = number != NONE ? (OfferSet) 1 << number : 0,
+	                       .price = MONEY_UNKNOWN,
 	                       .offer = offer,
 	                       .discount = offer == NULL || offer->with_discounts ? discount : NULL};
 	bool fixed = choice.needs & basket->fixed;
@@ -221,7 +229,7 @@ make_choice(const Basket *basket, int32 number, const Discount *discount, int32 
 	return choice;
 }
 
-/* All denominators are still the same. Ties go to the regular fare, and then by name. */
+/* For choices not yet cancelled, whose denominators are equal. Ties go to the regular fare. */
 static int
 cheapest_first(const void *a, const void *b)
 {
@@ -272,7 +280,10 @@ basket_create(const Catalogue *catalogue, const Party *party, int base_scale, Of
 		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
 		        errmsg("offers and parties need prices with at most %d decimals", MOST_PLACES));
 	check_names(catalogue, party, filter);
-	*basket = (Basket){catalogue, party, scale, power_of_ten(scale - catalogue->scale)};
+	*basket = (Basket){.catalogue = catalogue,
+	                   .party = party,
+	                   .scale = scale,
+	                   .own_unit = power_of_ten(scale - catalogue->scale)};
 	basket->round_to =
 	    basket_checked(basket, Max((int128) catalogue->round_to * basket->own_unit, 1));
 	choose_offers(basket, filter);
@@ -302,6 +313,7 @@ basket_for_party(const Basket *basket, OfferSet valid)
 	return cheapest_fixed(&basket->for_party, valid);
 }
 
+/* Both lists are sorted, so only the first valid choice of each can be the cheapest. */
 static pg_attribute_always_inline Purchase
 cheapest_for(const Basket *basket, const TravellerGroup *group, OfferSet valid, Money regular)
 {
@@ -310,7 +322,8 @@ cheapest_for(const Basket *basket, const TravellerGroup *group, OfferSet valid, 
 	if (regular == MONEY_UNKNOWN)
 		return best;
 
-	/* Of a fare below zero the largest share is the cheapest. The regular one needs nothing. */
+	/* Below zero the largest share is cheapest. The regular fare is always valid and ends the loop.
+	 */
 	const TicketChoice *choice = group->shares.items + (regular < 0 ? group->shares.count - 1 : 0);
 
 	while (choice->needs & ~valid)

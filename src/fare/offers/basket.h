@@ -23,9 +23,9 @@ typedef uint64 OfferSet;
 /* One way to pay. */
 typedef struct TicketChoice
 {
-	OfferSet needs;                /* empty for the regular fare */
+	OfferSet needs;                /* the offer's bit; empty for the regular fare */
 	Money price;                   /* a fixed price, or MONEY_UNKNOWN */
-	int128 numerator, denominator; /* else: rounding steps for one unit of the regular fare */
+	int128 numerator, denominator; /* else the regular fare times this, in steps of round_to */
 	const Offer *offer;            /* or NULL */
 	const Discount *discount;      /* or NULL */
 } TicketChoice;
@@ -46,12 +46,12 @@ typedef struct Basket
 	const Catalogue *catalogue;
 	const Party *party;
 	int scale;
-	Money own_unit; /* one unit of the catalogue's scale */
+	Money own_unit; /* one unit of the catalogue's scale, in the basket's */
 	Money round_to;
 
 	int32 noffers;
 	const Offer *offers[MOST_OFFER_BITS]; /* those with a contingent first */
-	OfferSet held, fixed;
+	OfferSet held, fixed; /* passes that the party owns already; offers with a fixed price */
 	VECTOR(TravellerGroup) groups;
 	TicketChoices for_party;
 } Basket;

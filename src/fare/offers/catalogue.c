@@ -86,6 +86,7 @@ refuse_model(const Catalogue *catalogue, const char *fault, const char *hint)
 	        errmsg("model \"%s\" %s", catalogue->model, fault), errhint("%s", hint));
 }
 
+/* Finds the decimal places that hold every amount of the model exactly. */
 static void
 read_scale(Catalogue *catalogue)
 {
@@ -143,7 +144,7 @@ read_settings(Catalogue *catalogue)
 static void
 read_distance_fares(Catalogue *catalogue)
 {
-	bool by_distance = catalogue->source >= REGULAR_NETWORK;
+	bool by_distance = catalogue->source == REGULAR_NETWORK || catalogue->source == REGULAR_BEELINE;
 
 	catalogue->distance = distance_tables_read(catalogue->model, &catalogue->traits->classes,
 	                                           catalogue->scale, catalogue->round_to);
@@ -178,6 +179,7 @@ read_regions(Catalogue *catalogue)
 		sort_distinct(&catalogue->regions.items[region]);
 }
 
+/* Gives the trips of the current row the newest surcharge, which is the dearest so far. */
 static void
 apply_surcharge(const Catalogue *catalogue, const Rows *rows, int32 *trip_surcharge)
 {
@@ -222,6 +224,7 @@ read_surcharges(Catalogue *catalogue)
 	catalogue->trip_surcharge = trip_surcharge;
 }
 
+/* Finds the patterns whose trips all have the same class and surcharge. */
 static void
 find_pattern_trains(Catalogue *catalogue)
 {
@@ -249,8 +252,7 @@ find_pattern_trains(Catalogue *catalogue)
 static void *
 build_catalogue(const CacheRequest *request)
 {
-	MemoryContextSwitchTo(request->keep);
-
+	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
 	Catalogue *catalogue = palloc0(sizeof(Catalogue));
 
 	catalogue->model = pstrdup(request->name);
@@ -263,13 +265,15 @@ build_catalogue(const CacheRequest *request)
 	find_pattern_trains(catalogue);
 	catalogue_read_relations(catalogue);
 	catalogue_read_offers(catalogue);
+	MemoryContextSwitchTo(scratch);
 	return catalogue;
 }
 
 const Catalogue *
 catalogue_get(const Timetable *timetable, const char *model)
 {
-	static const CacheKind kind = {"offers", "model", catalogue_tables, 0, build_catalogue};
+	static const CacheKind kind = {
+	    .label = "offers", .scope = "model", .tables = catalogue_tables, .build = build_catalogue};
 
 	return cache_get(&kind, trip_traits_get(timetable), model, NULL);
 }
@@ -311,7 +315,11 @@ build_existence(const CacheRequest *request)
 bool
 catalogue_exists(const char *model)
 {
-	static const CacheKind kind = {"kind of model", "model", catalogue_tables, 64, build_existence};
+	static const CacheKind kind = {.label = "kind of model",
+	                               .scope = "model",
+	                               .tables = catalogue_tables,
+	                               .most_per_parent = 64,
+	                               .build = build_existence};
 
 	return *(const bool *) cache_get(&kind, NULL, model, NULL);
 }

@@ -18,6 +18,7 @@
 /* Decimals of an amount. */
 #define MOST_PLACES 12
 
+/* Where the regular fare comes from: a ticket graph, another model, or one of two distances. */
 typedef enum RegularSource
 {
 	REGULAR_OWN_TICKETS,
@@ -41,11 +42,12 @@ typedef struct Discount
 	Eligibility eligibility;
 } Discount;
 
+/* A row of cfare.offers. */
 typedef struct Offer
 {
 	const char *name;
 	Money price; /* MONEY_UNKNOWN for a percentage */
-	int32 share;
+	int32 share; /* of the regular fare, in parts of WHOLE */
 	bool per_party, with_discounts;
 	const char *comfort_class; /* NULL for any */
 	Eligibility eligibility;
@@ -53,7 +55,7 @@ typedef struct Offer
 	const bool *classes, *restricted_classes; /* by class, or NULL */
 	const IntVector *region;                  /* sorted stops, or NULL */
 	int32 contingent;                         /* in Catalogue.contingents, or NONE */
-	int32 longest_share;                      /* of the shortest route, or NONE */
+	int32 longest_share;                      /* 100% plus the margin, in parts of WHOLE; or NONE */
 
 	bool by_calendar; /* some member from first_day to until_time restricts it */
 	DateADT first_day, last_day;
@@ -66,7 +68,7 @@ typedef struct Offer
 typedef struct RelationFare
 {
 	const char *name;
-	int32 from, to; /* stops or stations, in the order in which a search meets them */
+	StopIndex from, to; /* stops or stations, in the order in which a search meets them */
 	Money price;
 	const IntVector *corridor; /* sorted stops, or NULL */
 	const bool *classes;       /* or NULL */
@@ -143,12 +145,12 @@ extern const IntVector *catalogue_region(const Catalogue *catalogue, Rows *rows,
                                          const char *kind);
 
 static inline Train
-train_of_trip(const Catalogue *catalogue, int32 trip)
+train_of_trip(const Catalogue *catalogue, TripIndex trip)
 {
 	return (Train){catalogue->traits->trip_class[trip], catalogue->trip_surcharge[trip]};
 }
 
-/* The arrays by trip are too large for the processor's cache, so they are the last resort. */
+/* The arrays by trip are too large for the processor's cache, so the pattern is asked first. */
 static inline Train
 train_of(const Catalogue *catalogue, const Run *run)
 {
@@ -158,15 +160,11 @@ train_of(const Catalogue *catalogue, const Run *run)
 }
 
 static inline bool
-stops_contain(const IntVector *sorted, int32 stop)
+stops_contain(const IntVector *sorted, StopIndex stop)
 {
-	const int32 *at = sorted->items;
+	int32 found = FIRST_NOT(0, sorted->count, sorted->items[at] < stop);
 
-	if (sorted->count == 0)
-		return false;
-	for (int32 left = sorted->count; left > 1; left -= left / 2)
-		at += at[left / 2] <= stop ? left / 2 : 0;
-	return *at == stop;
+	return found < sorted->count && sorted->items[found] == stop;
 }
 
 #endif

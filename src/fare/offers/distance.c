@@ -11,27 +11,18 @@
 #include "sql/rows.h"
 
 #define PLACES 15
+#define KM_PLACES 3 /* rates are given for a kilometre, and kept for a metre */
 #define MOST_TABLES 31
 #define NO_CAP ((int128) 1 << 120)
 
-static int128
-read_digits(const char *digits)
-{
-	int128 number = 0;
-
-	for (; *digits != '\0'; digits++)
-		number = number * 10 + (*digits - '0');
-	return number;
-}
-
+/* The first piece starts at 0. */
 static inline const Piece *
 piece_at(const DistanceTable *table, int32 metres)
 {
-	const Piece *piece = table->pieces.items;
+	const Piece *pieces = table->pieces.items;
 
-	for (int32 left = table->pieces.count; left > 1; left -= left / 2)
-		piece += piece[left / 2].from <= metres ? left / 2 : 0;
-	return piece;
+	Assert(metres >= 0);
+	return pieces + FIRST_NOT(1, table->pieces.count, pieces[at].from <= metres) - 1;
 }
 
 static inline int128
@@ -40,6 +31,9 @@ value_at(const Piece *piece, int32 metres)
 	return piece->base + piece->rate * metres;
 }
 
+/*
+ * Divides all amounts by their greatest common divisor, so that `quotient` can take its fast way.
+ */
 static void
 enlarge_unit(DistanceTables *distance)
 {
@@ -54,7 +48,9 @@ enlarge_unit(DistanceTables *distance)
 				if (pass == 0)
 					unit = common_divisor(common_divisor(unit, piece->base), piece->rate);
 				else
-					*piece = (Piece){piece->base / unit, piece->rate / unit, .from = piece->from};
+					*piece = (Piece){.base = piece->base / unit,
+					                 .rate = piece->rate / unit,
+					                 .from = piece->from};
 			}
 	distance->rounding_step /= Max(unit, 1);
 }
@@ -111,6 +107,7 @@ start_table(DistanceTables *distance, const char *class, int32 from)
 	*vector_add(distance->tables) = (DistanceTable){0};
 }
 
+/* Gives each class its own table, or else the default one, with all that it covers. */
 static void
 assign_classes(DistanceTables *distance, const Names *tables, const Names *classes)
 {
@@ -146,16 +143,17 @@ distance_tables_read(const char *model, const Names *classes, int scale, Money r
 	Names names = {0};
 
 	/* Dear tables get the high bits, so that pricing meets them first and skips the others. */
-	Rows *rows = rows_open("SELECT class, (from_km * 1000)::int, round(base * 1e15)::text,"
-	                       " round(rate * 1e12)::text FROM cfare.distance_fares WHERE model = $1"
+	Rows *rows = rows_open("SELECT class, (from_km * 1000)::int, base, rate"
+	                       " FROM cfare.distance_fares WHERE model = $1"
 	                       " ORDER BY max(base + 100 * rate) OVER (PARTITION BY class), 1, 2",
 	                       model);
 
 	while (rows_next(rows))
 	{
-		Piece piece = {.base = read_digits(rows_text(rows, 2)),
-		               .rate = read_digits(rows_text(rows, 3)),
-		               .from = rows_int(rows, 1, 0)};
+		Piece piece = {
+		    .base = numeric_to_units(rows_numeric(rows, 2), PLACES, ROUND_NEAREST),
+		    .rate = numeric_to_units(rows_numeric(rows, 3), PLACES - KM_PLACES, ROUND_NEAREST),
+		    .from = rows_int(rows, 1, 0)};
 		int32 table = names_add(&names, rows_text(rows, 0));
 
 		if (distance.tables.count == 0 || table == distance.tables.count)

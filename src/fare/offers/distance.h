@@ -9,26 +9,27 @@
 #define CFARE_FARE_OFFERS_DISTANCE_H
 
 #include "fare/money.h"
+#include "support/decimal.h"
 #include "timetable/traits.h"
 
 /* Bit t stands for table t. A set also holds the tables that are nowhere dearer than a member. */
 typedef int32 TableSet;
 
-/* That of a class without a table; it absorbs any other. */
+/* The set of a class without a table. It has all bits, so every union with it is UNPRICED too. */
 #define UNPRICED ((TableSet) NONE)
 
-/* Amounts here count a unit of which every rate for one metre is a whole multiple. */
+/* From `from` on, the fare is base + rate * metres, in a unit that makes all of these whole. */
 typedef struct Piece
 {
 	int128 base, rate;
-	int128 cap; /* the least at which a later piece starts */
+	int128 cap; /* the cheapest ticket for a longer distance in a later piece */
 	int32 from; /* metres */
 } Piece;
 
 typedef struct DistanceTable
 {
 	VECTOR(Piece) pieces;
-	TableSet covers; /* itself included */
+	TableSet covers; /* the tables that are nowhere dearer, itself included */
 } DistanceTable;
 
 typedef struct DistanceTables
@@ -36,7 +37,7 @@ typedef struct DistanceTables
 	const char *model;
 	VECTOR(DistanceTable) tables;
 	TableSet *of_class;
-	TableSet of_every_class;
+	TableSet of_every_class; /* what any first boarding brings */
 	Money round_to;
 	int128 rounding_step; /* the same, in the unit of a Piece */
 } DistanceTables;
@@ -61,22 +62,12 @@ common_divisor(int128 a, int128 b)
 	return a;
 }
 
-/* Most fractions are cancelled down to sizes that the processor divides by itself. */
+/* Division of 128 bits is a slow library call, and most fractions are cancelled down to 32. */
 static inline uint128
 quotient(uint128 dividend, uint128 divisor)
 {
 	return likely((dividend | divisor) <= PG_UINT32_MAX) ? (uint32) dividend / (uint32) divisor
 	                                                     : dividend / divisor;
-}
-
-static inline int64
-power_of_ten(int exponent)
-{
-	int64 power = 1;
-
-	while (exponent-- > 0)
-		power *= 10;
-	return power;
 }
 
 #endif

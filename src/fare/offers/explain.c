@@ -19,10 +19,11 @@ typedef struct Bill
 	const Ride *rides;
 	int nrides;
 	List *items;
-	Money to_replace;
+	Money to_replace; /* the regular fare, until the first purchase has taken it back */
 	bool regular_is_used;
 } Bill;
 
+/* Adds a line for the whole journey. A ticket is marked as held only once. */
 static void
 add_item(Bill *bill, const char *ticket, const char *reason, Money price, Money amount, bool held)
 {
@@ -31,16 +32,15 @@ add_item(Bill *bill, const char *ticket, const char *reason, Money price, Money 
 	FareItem *item = palloc(sizeof(FareItem));
 	ListCell *cell;
 
-	*item = (FareItem){ticket,
-	                   0,
-	                   bill->nrides - 1,
-	                   pattern_calls(timetable, first->run.pattern)[first->from].stop,
-	                   run_departure(timetable, &first->run, first->from),
-	                   reason,
-	                   price,
-	                   amount,
-	                   bill->fare->fare.currency,
-	                   held};
+	*item = (FareItem){.ticket = ticket,
+	                   .last_ride = bill->nrides - 1,
+	                   .stop = pattern_calls(timetable, first->run.pattern)[first->from].stop,
+	                   .time = run_departure(timetable, &first->run, first->from),
+	                   .reason = reason,
+	                   .price = price,
+	                   .amount = amount,
+	                   .currency = bill->fare->fare.currency,
+	                   .held = held};
 	foreach (cell, bill->items)
 	{
 		const FareItem *other = lfirst(cell);
@@ -69,13 +69,14 @@ add_base_items(Bill *bill)
 	}
 }
 
+/* Adds the lines of the regular fare for one traveller, and returns it. */
 static Money
 add_regular_fare(Bill *bill, OfferState state, int32 end)
 {
 	OfferFare *fare = bill->fare;
 	const RelationFare *relation = offer_relation_to(fare, state, end);
 
-	/* With a fixed price, the cheapest outcome need not be the cheapest of the base. */
+	/* Under a fixed price all outcomes of the base tie, so `state` need not hold its cheapest. */
 	if (relation == NULL && fare->base != NULL)
 	{
 		Money price = fare_price_rides(fare->base, bill->rides, bill->nrides, NULL);
@@ -136,6 +137,7 @@ add_purchase(Bill *bill, Purchase purchase, int32 travellers, int32 tickets)
 	bill->to_replace = 0;
 }
 
+/* One ticket for the whole party if that is cheaper, and else a line for each group. */
 static void
 add_purchases(Bill *bill, OfferSet valid, Money regular)
 {
@@ -154,6 +156,7 @@ add_purchases(Bill *bill, OfferSet valid, Money regular)
 			             group->count);
 }
 
+/* The line points at the first ride that has the dearest surcharge. */
 static void
 add_surcharge(Bill *bill, OfferState state)
 {
@@ -177,7 +180,7 @@ add_surcharge(Bill *bill, OfferState state)
 List *
 offer_explain(Fare *self, const Ride *rides, int nrides)
 {
-	Bill bill = {(OfferFare *) self, rides, nrides};
+	Bill bill = {.fare = (OfferFare *) self, .rides = rides, .nrides = nrides};
 	const Ride *last = &rides[nrides - 1];
 	int32 end = pattern_calls(self->timetable, last->run.pattern)[last->to].stop;
 	FareSteps steps = {0};

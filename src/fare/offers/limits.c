@@ -1,6 +1,7 @@
 /*
  * limits.c
- *		Starts a search with offers, and keeps the parts of its states that do not fit in them.
+ *		Starts a search with offers, and keeps the parts of its states that do not fit in a
+ *FareState.
  */
 #include "postgres.h"
 
@@ -8,41 +9,37 @@
 #include "utils/memutils.h"
 
 #include "fare/offers/offer_fare.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 #define ORIGINS_KEPT 32
 #define ADDED_BETWEEN_CHECKS 1024
 
-/* The first limits of every search: those on which nothing depends. */
+/* Number 0 in every search: no deadline, no relation, and no price that depends on the origin. */
 static const OfferLimits plain_limits = {.cheapest_relation = MONEY_UNKNOWN,
                                          .origin = NONE,
                                          .most_metres = NEVER,
                                          .first_deadline = NEVER};
 
-static int32
+/* Makes the table on first use, since most pricings need few of them. */
+static inline int32
 intern_for_search(OfferFare *fare, InternTable **table, const void *bytes, Size size)
 {
-	MemoryContext caller = MemoryContextSwitchTo(fare->search_memory);
+	if (unlikely(*table == NULL))
+	{
+		MemoryContext caller = MemoryContextSwitchTo(fare->search_memory);
 
-	if (*table == NULL)
-		*table = intern_table_create();
-
-	int32 number = intern(*table, bytes, size);
-
-	MemoryContextSwitchTo(caller);
-	if (unlikely(number % ADDED_BETWEEN_CHECKS == ADDED_BETWEEN_CHECKS - 1) &&
-	    number == interned_count(*table) - 1)
-		check_search_memory(fare->search_memory, 0);
-	return number;
+		*table = intern_table_for_search(ADDED_BETWEEN_CHECKS);
+		MemoryContextSwitchTo(caller);
+	}
+	return intern(*table, bytes, size);
 }
 
 static const int32 *
 intern_list(OfferFare *fare, const int32 *items, int32 count)
 {
-	Size size = sizeof(int32) * count;
-	int32 number = intern_for_search(fare, &fare->search.lists, items, size);
+	int32 number = intern_for_search(fare, &fare->search.lists, items, sizeof(int32) * count);
 
-	return interned(fare->search.lists, number, &size);
+	return interned_ints(fare->search.lists, number);
 }
 
 static int32
@@ -57,10 +54,11 @@ intern_limits(OfferFare *fare, const OfferLimits *limits)
 	int32 number = intern_for_search(fare, &search->limit_numbers, limits, size);
 
 	if (number + 1 == search->limits.count)
-		*vector_add(search->limits) = interned(search->limit_numbers, number, &size);
+		*vector_add(search->limits) = interned(search->limit_numbers, number, NULL);
 	return number + 1;
 }
 
+/* The number under which OfferState.regular holds a state of the base fare. */
 int32
 offer_base_number(OfferFare *fare, const FareState *packed)
 {
@@ -75,8 +73,8 @@ offer_search_begin(Fare *self, int64 epoch)
 	                    .bits = fare->by_contingent << fare->basket->noffers,
 	                    .regular = fare->distance != NULL ? fare->distance->of_every_class : NONE};
 
-	fare->search =
-	    (OfferSearch){epoch, .earliest = -NEVER, .latest = NEVER, .improving = fare->by_time};
+	fare->search = (OfferSearch){
+	    .epoch = epoch, .earliest = -NEVER, .latest = NEVER, .improving = fare->by_time};
 	MemoryContextReset(fare->search_memory);
 	if (fare->distances.count > ORIGINS_KEPT)
 	{
@@ -100,7 +98,9 @@ offer_search_begin(Fare *self, int64 epoch)
 	self->start = fare_state(start);
 }
 
-/* For offers that no journey of this search can have. The base may have a new start too. */
+/*
+ * Marks offers that no journey of this search can have as lost, and rereads the start of the base.
+ */
 static void
 switch_off(OfferFare *fare, OfferSet offers)
 {
@@ -129,6 +129,7 @@ check_dates(const OfferFare *fare, int64 earliest, int64 latest)
 		    errmsg("booking_date %s is after the journey", party_date_text(party->booking_date)));
 }
 
+/* Drops the offers that are closed all the time, and finds those for which waiting can pay. */
 void
 offer_search_set_time_range(Fare *self, Seconds earliest, Seconds latest)
 {
@@ -174,6 +175,9 @@ has_any(const IntVector *region, const IntVector *stops)
 	return false;
 }
 
+/*
+ * Drops the offers whose region lacks all origins or all targets, and prepares the distance bounds.
+ */
 void
 offer_search_set_endpoints(Fare *self, const IntVector *origins, const IntVector *targets)
 {
@@ -207,8 +211,9 @@ offer_search_set_endpoints(Fare *self, const IntVector *origins, const IntVector
 }
 
 /*
- * -NEVER if the offer is closed to a journey that starts so, and NEVER if it outlasts the search.
- * Backwards it is the earliest boarding, negated, though not each later one need be allowed.
+ * The latest arrival that the offer allows a journey that first boards at `first_step`: -NEVER if
+ * it allows none, and NEVER if it outlasts the search. Backwards it is the earliest first boarding,
+ * negated. Some later boardings may be closed too, so the backward price is only a lower bound.
  */
 Seconds
 offer_deadline(OfferFare *fare, int offer, Seconds first_step)
@@ -226,6 +231,7 @@ offer_deadline(OfferFare *fare, int offer, Seconds first_step)
 	return Max(deadline, -NEVER);
 }
 
+/* At the first boarding: loses the offers that are closed, and notes when the others end. */
 static void
 set_deadlines(OfferFare *fare, OfferState *state, OfferLimits *limits, Seconds time)
 {
@@ -247,8 +253,9 @@ set_deadlines(OfferFare *fare, OfferState *state, OfferLimits *limits, Seconds t
 		limits->deadlines = intern_list(fare, deadlines, fare->basket->noffers);
 }
 
+/* The search from an origin is kept across pricings, which often share it. */
 static DistanceSearch *
-distances_from(OfferFare *fare, int32 origin)
+distances_from(OfferFare *fare, StopIndex origin)
 {
 	for (int32 i = 0; i < fare->distances.count; i++)
 		if (fare->distances.items[i].origin == origin)
@@ -264,8 +271,9 @@ distances_from(OfferFare *fare, int32 origin)
 	return distances;
 }
 
+/* Notes the origin, and the extremes over all targets that the bounds and the margins use. */
 static void
-set_origin(OfferFare *fare, OfferLimits *limits, int32 origin, bool with_margin)
+set_origin(OfferFare *fare, OfferLimits *limits, StopIndex origin, bool with_margin)
 {
 	const IntVector *targets = &fare->search.targets;
 
@@ -287,6 +295,7 @@ set_origin(OfferFare *fare, OfferLimits *limits, int32 origin, bool with_margin)
 	}
 }
 
+/* No result can use a relation that ends elsewhere. Dropping it lets more states compare. */
 static bool
 ends_at_a_target(const OfferFare *fare, const RelationFare *relation)
 {
@@ -300,7 +309,7 @@ ends_at_a_target(const OfferFare *fare, const RelationFare *relation)
 /* Gives the limits those of the relations that allow the stop and the class. */
 static void
 keep_relations(OfferFare *fare, OfferLimits *limits, const int32 *relations, int32 count,
-               int32 stop, int32 class)
+               StopIndex stop, int32 class)
 {
 	int32 *kept = raw_array(int32, count);
 
@@ -323,11 +332,13 @@ keep_relations(OfferFare *fare, OfferLimits *limits, const int32 *relations, int
 	pfree(kept);
 }
 
+/* Sets the limits of a journey at its first boarding. */
 void
-offer_limits_start(OfferFare *fare, OfferState *state, int32 stop, Seconds time)
+offer_limits_start(OfferFare *fare, OfferState *state, StopIndex stop, Seconds time)
 {
 	OfferLimits limits = plain_limits;
 
+	Assert(state->limits == NONE);
 	set_deadlines(fare, state, &limits, time);
 
 	bool with_margin = offers_left(fare, *state) & fare->by_margin;
@@ -345,7 +356,7 @@ offer_limits_start(OfferFare *fare, OfferState *state, int32 stop, Seconds time)
 }
 
 int32
-offer_limits_narrow(OfferFare *fare, int32 number, int32 stop, int32 class)
+offer_limits_narrow(OfferFare *fare, int32 number, StopIndex stop, int32 class)
 {
 	OfferSearch *search = &fare->search;
 
@@ -362,7 +373,8 @@ offer_limits_narrow(OfferFare *fare, int32 number, int32 stop, int32 class)
 		OfferLimits limits = *search->limits.items[number];
 
 		keep_relations(fare, &limits, limits.relations, limits.nrelations, stop, class);
-		*known = (Narrowing){number, stop, class, intern_limits(fare, &limits)};
+		*known = (Narrowing){
+		    .limits = number, .stop = stop, .class = class, .result = intern_limits(fare, &limits)};
 	}
 	return known->result;
 }

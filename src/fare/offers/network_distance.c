@@ -15,7 +15,8 @@
 
 typedef struct HopLink
 {
-	int32 from, to, metres;
+	StopIndex from, to;
+	int32 metres;
 } HopLink;
 
 typedef VECTOR(HopLink) HopLinks;
@@ -30,7 +31,7 @@ typedef struct DistanceGraph
 {
 	int32 nstops;
 	Adjacency paid;
-	Adjacency free; /* one of these may follow each paid link; without an index if there are none */
+	Adjacency free; /* changes: one may follow each paid link; no index if there are none */
 } DistanceGraph;
 
 struct DistanceGraphs
@@ -39,7 +40,7 @@ struct DistanceGraphs
 };
 
 int32
-beeline_metres(const Timetable *timetable, int32 from, int32 to)
+beeline_metres(const Timetable *timetable, StopIndex from, StopIndex to)
 {
 	return lround(stop_distance(timetable, from, to));
 }
@@ -53,12 +54,13 @@ by_ends(const void *a, const void *b)
 }
 
 static void
-add_link(HopLinks *links, int32 from, int32 to, int32 metres)
+add_link(HopLinks *links, StopIndex from, StopIndex to, int32 metres)
 {
 	if (from != to)
 		*vector_add(*links) = (HopLink){from, to, metres};
 }
 
+/* The links by the stop that they leave, in `keep`. */
 static Adjacency
 adjacency_of(const HopLinks *links, bool reversed, int32 nstops, MemoryContext keep)
 {
@@ -106,8 +108,8 @@ build_graphs(const CacheRequest *request)
 	HopLinks links = links_of(timetable, EDGE_HOP);
 	HopLinks changes = links_of(timetable, EDGE_CHANGE | EDGE_SEATED);
 
-	graphs->by_kind[DISTANCE_TO_RIDE] =
-	    (DistanceGraph){nstops, adjacency_of(&links, true, nstops, request->keep)};
+	graphs->by_kind[DISTANCE_TO_RIDE] = (DistanceGraph){
+	    .nstops = nstops, .paid = adjacency_of(&links, true, nstops, request->keep)};
 	if (changes.count > 0)
 		graphs->by_kind[DISTANCE_TO_RIDE].free =
 		    adjacency_of(&changes, true, nstops, request->keep);
@@ -121,20 +123,22 @@ build_graphs(const CacheRequest *request)
 	}
 	for (DistanceKind kind = DISTANCE_FROM; kind <= DISTANCE_TO; kind++)
 		graphs->by_kind[kind] = (DistanceGraph){
-		    nstops, adjacency_of(&links, kind == DISTANCE_TO, nstops, request->keep)};
+		    .nstops = nstops,
+		    .paid = adjacency_of(&links, kind == DISTANCE_TO, nstops, request->keep)};
 	return graphs;
 }
 
 const DistanceGraphs *
 distance_graphs_get(const Timetable *timetable)
 {
-	static const CacheKind kind = {"distances", NULL, NULL, 0, build_graphs};
+	static const CacheKind kind = {.label = "distances", .build = build_graphs};
 
 	return cache_get(&kind, timetable, timetable->feed, NULL);
 }
 
+/* Follows the links of the stop just settled. A journey never takes two changes in a row. */
 static inline void
-leave_stop(DistanceSearch *search, int32 stop)
+leave_stop(DistanceSearch *search, StopIndex stop)
 {
 	const Adjacency *paid = &search->graph->paid, *free = &search->graph->free;
 
@@ -151,7 +155,7 @@ leave_stop(DistanceSearch *search, int32 stop)
 }
 
 DistanceSearch *
-distance_search_create(const DistanceGraphs *graphs, DistanceKind kind, const int32 *sources,
+distance_search_create(const DistanceGraphs *graphs, DistanceKind kind, const StopIndex *sources,
                        int32 nsources)
 {
 	DistanceSearch *search = palloc0(sizeof(DistanceSearch));
@@ -164,7 +168,7 @@ distance_search_create(const DistanceGraphs *graphs, DistanceKind kind, const in
 }
 
 void
-distance_search_reach(DistanceSearch *search, int32 stop)
+distance_search_reach(DistanceSearch *search, StopIndex stop)
 {
 	while (search->metres.lengths[stop] > search->metres.radius)
 	{

@@ -10,8 +10,8 @@
 
 typedef enum DistanceKind
 {
-	DISTANCE_FROM, /* the shortest route from the sources, by hops and footpaths at their lengths */
-	DISTANCE_TO,   /* the same, to the sources */
+	DISTANCE_FROM,   /* the shortest way from the sources, by hops and footpaths at their lengths */
+	DISTANCE_TO,     /* the same, to the sources */
 	DISTANCE_TO_RIDE /* the least that must still be ridden to a source, when changing is free */
 } DistanceKind;
 
@@ -28,12 +28,14 @@ typedef struct DistanceSearch
 extern const DistanceGraphs *distance_graphs_get(const Timetable *timetable);
 
 extern DistanceSearch *distance_search_create(const DistanceGraphs *graphs, DistanceKind kind,
-                                              const int32 *sources, int32 nsources);
-extern void distance_search_reach(DistanceSearch *search, int32 stop);
+                                              const StopIndex *sources, int32 nsources);
+
+/* Goes on until the distance of the stop is final. */
+extern void distance_search_reach(DistanceSearch *search, StopIndex stop);
 
 /* NEVER if there is no way. */
 static inline int32
-network_metres(DistanceSearch *search, int32 stop)
+network_metres(DistanceSearch *search, StopIndex stop)
 {
 	if (unlikely(search->metres.lengths[stop] > search->metres.radius))
 		distance_search_reach(search, stop);
@@ -41,6 +43,6 @@ network_metres(DistanceSearch *search, int32 stop)
 }
 
 /* The great circle, rounded as a hop is. */
-extern int32 beeline_metres(const Timetable *timetable, int32 from, int32 to);
+extern int32 beeline_metres(const Timetable *timetable, StopIndex from, StopIndex to);
 
 #endif

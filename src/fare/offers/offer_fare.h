@@ -1,10 +1,18 @@
 /*
  * offer_fare.h
- *		The fare that joins a regular fare with a basket of offers, shared by the files of its
- *steps.
+ *		The fare that joins a regular fare with a basket of offers: what its files share.
  *
- * One state serves all offers: it has a bit for each that the journey has lost. A backward fare
- * takes the same steps with the ends of a journey swapped and its times negated.
+ * One state serves all offers. It has a bit for each that the journey has lost, and what the
+ *regular fare needs; the party's cheapest tickets are chosen only when a price is asked for. A
+ *backward fare takes the same steps with the ends of a journey swapped and its times negated.
+ *
+ * offer       a special price with conditions: a fixed one, or a share of the regular fare
+ * lost        of an offer: the journey has broken one of its conditions, for good
+ * contingent  the seats that are on sale for an offer, on the trains of its restricted classes
+ * unmet       of an offer with a contingent: the journey has yet to use a restricted train
+ * margin      how much longer than the shortest way a journey may be under an offer
+ * relation    a listed fare between two stops, which replaces the regular fare
+ * base        another Fare that gives the regular fare, where distance tables do not
  */
 #ifndef CFARE_FARE_OFFERS_OFFER_FARE_H
 #define CFARE_FARE_OFFERS_OFFER_FARE_H
@@ -21,12 +29,12 @@ typedef struct OfferState
 	int32 metres; /* ridden; counted only while it matters */
 	int32 limits; /* in OfferSearch.limits; NONE before the first boarding */
 
-	/* The offers that are lost; above them, those that still need a restricted train. */
+	/* Bit i: offer i is lost. Bit noffers + i: it is unmet. Fewer bits are always better. */
 	uint64 bits;
 
 	/* A TableSet, or a state in OfferSearch.base_states. NONE if its price is unknown. */
 	int32 regular;
-	int32 surcharge;
+	int32 surcharge; /* the dearest so far, in Catalogue.surcharges */
 } OfferState;
 
 typedef union OfferStateView
@@ -35,23 +43,27 @@ typedef union OfferStateView
 	OfferState offer;
 } OfferStateView;
 
-/* What the first boarding decides, and the relations that are left. Equal lists are one list. */
+/*
+ * The part of a state that does not fit in it: what the first boarding fixes, and the relations
+ * that can still apply. It is interned, and so are its lists, which thus compare by address.
+ */
 typedef struct OfferLimits
 {
-	const Seconds *deadlines;  /* by offer; NULL if none has one */
+	const Seconds *deadlines;  /* by offer: the latest arrival; NULL if none has one */
 	const int32 *relations;    /* ascending */
 	DistanceSearch *distances; /* from the origin, if an offer has a margin */
 	Money cheapest_relation;
 	int32 nrelations;
-	int32 origin;       /* NONE where no price depends on it */
-	int32 least_metres; /* of a beeline to a target */
-	int32 most_metres;  /* of a shortest route to a target */
+	StopIndex origin;   /* NONE where no price depends on it */
+	int32 least_metres; /* the beeline from the origin to the nearest target */
+	int32 most_metres;  /* the shortest way from the origin to the farthest target */
 	Seconds first_deadline;
-	int32 padding;
+	int32 padding; /* always 0, since interning compares bytes */
 } OfferLimits;
 
 #define REMEMBERED_NARROWINGS 256
 
+/* A remembered result of offer_limits_narrow. */
 typedef struct Narrowing
 {
 	int32 limits, stop, class, result;
@@ -59,7 +71,7 @@ typedef struct Narrowing
 
 #define REMEMBERED_BOUNDS 512
 
-/* Along a shortest way the bound by distance stays the same, so most have been met before. */
+/* A remembered bound. Along a shortest way, metres ridden plus metres to go stay the same. */
 typedef struct KnownBound
 {
 	uint64 bits;
@@ -77,20 +89,21 @@ typedef struct OfferSearch
 
 	bool has_endpoints;
 	IntVector origins, targets; /* sorted */
-	DistanceSearch *to_go;
+	DistanceSearch *to_go;      /* the metres still to ride to a target, or NULL */
 
 	InternTable *lists, *limit_numbers, *base_states;
 	VECTOR(const OfferLimits *) limits;
 	Narrowing *narrowings;
-	KnownBound *bounds; /* NULL unless aimed, by network distance and without relations */
+	KnownBound *bounds; /* NULL unless with endpoints, by network and without relations */
 } OfferSearch;
 
 typedef struct OriginDistances
 {
-	int32 origin;
+	StopIndex origin;
 	DistanceSearch *distances;
 } OriginDistances;
 
+/* The offers that a class of train loses, and those that need seats of their contingent on it. */
 typedef struct ClassRules
 {
 	OfferSet lost, restricted;
@@ -106,14 +119,14 @@ typedef struct OfferFare
 	const Basket *basket;
 	const RelationFares *relations; /* NULL if there are none */
 	const DistanceTables *distance; /* NULL unless that is the regular fare */
-	bool by_network, by_beeline;
-	Fare *base;              /* NULL unless that is the regular fare */
-	Money base_unit;         /* one unit of its scale */
-	const FareOps *base_ops; /* those that `ops` was made for */
+	bool by_network, by_beeline;    /* which distance the tables are applied to */
+	Fare *base;                     /* NULL unless that is the regular fare */
+	Money base_unit;                /* one unit of its scale, in the basket's */
+	const FareOps *base_ops;        /* those that `ops` was made for */
 
-	OfferSet all, by_contingent, by_region, by_time, by_margin;
+	OfferSet all, by_contingent, by_region, by_time, by_margin; /* by kind of condition */
 	ClassRules *classes;
-	TableSet of_restricted; /* what any restricted train adds */
+	TableSet of_restricted; /* the tables that every restricted train brings */
 	Seats *seats;
 	Validity *validity;
 	const DistanceGraphs *graphs;
@@ -130,19 +143,20 @@ extern void offer_search_set_endpoints(Fare *fare, const IntVector *origins,
                                        const IntVector *targets);
 extern int32 offer_base_number(OfferFare *fare, const FareState *packed);
 extern Seconds offer_deadline(OfferFare *fare, int offer, Seconds first_step);
-extern void offer_limits_start(OfferFare *fare, OfferState *state, int32 stop, Seconds time);
+extern void offer_limits_start(OfferFare *fare, OfferState *state, StopIndex stop, Seconds time);
 
 /* Drops the relations that do not allow the stop, or the class unless that is NONE. */
-extern int32 offer_limits_narrow(OfferFare *fare, int32 limits, int32 stop, int32 class);
+extern int32 offer_limits_narrow(OfferFare *fare, int32 limits, StopIndex stop, int32 class);
 
 /* steps.c */
 extern void offer_set_steps(OfferFare *fare);
 
 /* prices.c */
 extern void offer_set_prices(OfferFare *fare);
-extern const RelationFare *offer_relation_to(const OfferFare *fare, OfferState state, int32 stop);
-extern Money offer_regular_price(OfferFare *fare, OfferState state, int32 stop);
-extern OfferSet offers_valid_at(const OfferFare *fare, OfferState state, int32 stop);
+extern const RelationFare *offer_relation_to(const OfferFare *fare, OfferState state,
+                                             StopIndex stop);
+extern Money offer_regular_price(OfferFare *fare, OfferState state, StopIndex stop);
+extern OfferSet offers_valid_at(const OfferFare *fare, OfferState state, StopIndex stop);
 
 /* explain.c */
 extern List *offer_explain(Fare *fare, const Ride *rides, int nrides);
@@ -162,6 +176,7 @@ fare_state(OfferState state)
 	return (OfferStateView){.offer = state}.packed;
 }
 
+/* Before the first boarding these are the plain limits, which restrict nothing. */
 static inline const OfferLimits *
 limits_of(const OfferFare *fare, OfferState state)
 {
@@ -171,9 +186,7 @@ limits_of(const OfferFare *fare, OfferState state)
 static inline const FareState *
 base_state_of(const OfferFare *fare, OfferState state)
 {
-	Size size;
-
-	return interned(fare->search.base_states, state.regular, &size);
+	return interned(fare->search.base_states, state.regular, NULL);
 }
 
 static inline OfferSet
@@ -188,7 +201,10 @@ offers_unmet(const OfferFare *fare, OfferState state)
 	return state.bits >> fare->basket->noffers;
 }
 
-/* A lost offer counts as unmet too, so that any other state is as good for it. */
+/*
+ * A lost offer is also marked unmet. States compare by their bits, and one in which the offer is
+ * only unmet must dominate one that has lost it.
+ */
 static inline void
 lose_offers(const OfferFare *fare, OfferState *state, OfferSet lost)
 {
@@ -201,6 +217,7 @@ within_margin(const Offer *offer, int64 metres, int32 shortest)
 	return shortest == NEVER || metres * WHOLE <= (int64) shortest * offer->longest_share;
 }
 
+/* An amount of the base fare, in the basket's scale. */
 static inline Money
 from_base(const OfferFare *fare, Money amount)
 {
@@ -209,6 +226,7 @@ from_base(const OfferFare *fare, Money amount)
 	           : basket_checked(fare->basket, (int128) amount * fare->base_unit);
 }
 
+/* For one traveller. */
 static inline Money
 surcharge_of(const OfferFare *fare, OfferState state)
 {

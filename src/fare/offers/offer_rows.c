@@ -115,8 +115,9 @@ catalogue_read_offers(Catalogue *catalogue)
 	                 catalogue->model);
 	while (rows_next(rows))
 	{
-		Discount discount = {catalogue_text(rows, NAME), rows_int(rows, SHARE, WHOLE),
-		                     read_eligibility(catalogue, rows)};
+		Discount discount = {.name = catalogue_text(rows, NAME),
+		                     .share = rows_int(rows, SHARE, WHOLE),
+		                     .eligibility = read_eligibility(catalogue, rows)};
 
 		*vector_add(catalogue->discounts) = discount;
 	}

@@ -8,27 +8,19 @@
 
 /* The cheapest of those that name this very stop or station as their end. */
 static const RelationFare *
-relation_naming(const OfferFare *fare, const OfferLimits *limits, int32 stop)
+relation_naming(const OfferFare *fare, const OfferLimits *limits, StopIndex stop)
 {
 	const RelationFare *all = fare->relations->all.items;
-	int32 first = 0;
+	int32 first = FIRST_NOT(0, limits->nrelations, all[limits->relations[at]].to < stop);
 
-	for (int32 end = limits->nrelations; first < end;)
-	{
-		int32 middle = first + (end - first) / 2;
-
-		if (all[limits->relations[middle]].to < stop)
-			first = middle + 1;
-		else
-			end = middle;
-	}
 	return first < limits->nrelations && all[limits->relations[first]].to == stop
 	           ? &all[limits->relations[first]]
 	           : NULL;
 }
 
+/* The cheapest relation left that ends at the stop or its station, or NULL. */
 const RelationFare *
-offer_relation_to(const OfferFare *fare, OfferState state, int32 stop)
+offer_relation_to(const OfferFare *fare, OfferState state, StopIndex stop)
 {
 	const OfferLimits *limits = limits_of(fare, state);
 
@@ -48,8 +40,9 @@ from_catalogue(const OfferFare *fare, Money amount)
 	return basket_checked(fare->basket, (int128) amount * fare->basket->own_unit);
 }
 
+/* The regular fare of one traveller, if the journey ends at the stop. */
 Money
-offer_regular_price(OfferFare *fare, OfferState state, int32 stop)
+offer_regular_price(OfferFare *fare, OfferState state, StopIndex stop)
 {
 	const RelationFare *relation = offer_relation_to(fare, state, stop);
 	int32 origin = limits_of(fare, state)->origin;
@@ -67,8 +60,9 @@ offer_regular_price(OfferFare *fare, OfferState state, int32 stop)
 	                          : state.metres);
 }
 
+/* The offers that hold if the journey ends at the stop: not lost, not unmet, and within margin. */
 OfferSet
-offers_valid_at(const OfferFare *fare, OfferState state, int32 stop)
+offers_valid_at(const OfferFare *fare, OfferState state, StopIndex stop)
 {
 	OfferSet valid = offers_left(fare, state) & ~offers_unmet(fare, state);
 	DistanceSearch *distances = limits_of(fare, state)->distances;
@@ -90,7 +84,7 @@ with_surcharge(const OfferFare *fare, OfferState state, Money price)
 }
 
 static Money
-price(Fare *self, const FareState *packed, int32 stop)
+price(Fare *self, const FareState *packed, StopIndex stop)
 {
 	OfferFare *fare = (OfferFare *) self;
 	OfferState state = offer_state(packed);
@@ -100,7 +94,7 @@ price(Fare *self, const FareState *packed, int32 stop)
 	                                   offer_regular_price(fare, state, stop)));
 }
 
-/* Before the first boarding any relation may still apply. */
+/* Lowers a bound on the regular fare to the cheapest relation left; before boarding, to 0. */
 static inline Money
 or_a_relation(const OfferFare *fare, OfferState state, Money regular)
 {
@@ -114,6 +108,10 @@ or_a_relation(const OfferFare *fare, OfferState state, Money regular)
 	return Min(regular, relation);
 }
 
+/*
+ * The price for the least possible distance, as if no further offer were lost. That is a lower
+ * bound, since a price never falls with more distance, more tables or fewer offers.
+ */
 static Money
 work_out_bound(OfferFare *fare, OfferState state, int32 to_go)
 {
@@ -146,13 +144,21 @@ bound_by_distance(OfferFare *fare, OfferState state, int32 to_go)
 	    &fare->search.bounds[((uint32) metres + state.bits * 37) % REMEMBERED_BOUNDS];
 
 	if (known->metres != metres || known->bits != state.bits || known->tables != state.regular)
-		*known =
-		    (KnownBound){state.bits, metres, state.regular, work_out_bound(fare, state, to_go)};
+		*known = (KnownBound){.bits = state.bits,
+		                      .metres = metres,
+		                      .tables = state.regular,
+		                      .bound = work_out_bound(fare, state, to_go)};
 	return known->bound;
 }
 
+/*
+ * Prices a lower bound on the regular fare with all offers that are left. The true price is no
+ * less: offers can only be lost, the surcharge only rises, and basket_price is monotone in both
+ * arguments.
+ */
 static Money
-bound(Fare *self, const FareState *packed, FarePlace place, int32 stop, int32 call, int boardings)
+bound(Fare *self, const FareState *packed, FarePlace place, StopIndex stop, CallIndex call,
+      int boardings)
 {
 	OfferFare *fare = (OfferFare *) self;
 	OfferState state = offer_state(packed);
@@ -177,7 +183,11 @@ bound(Fare *self, const FareState *packed, FarePlace place, int32 stop, int32 ca
 	    basket_price(fare->basket, offers_left(fare, state), or_a_relation(fare, state, regular)));
 }
 
-/* A relation replaces the regular fare even where it is dearer, so only equal sets compare. */
+/*
+ * Do the limits of `a` allow all that those of `b` do? A relation replaces the regular fare even
+ * where it is dearer, so the relations must be the same. So must the origin, where a price depends
+ * on it.
+ */
 static bool
 limits_as_good(const OfferFare *fare, OfferState a, OfferState b)
 {
@@ -196,6 +206,11 @@ limits_as_good(const OfferFare *fare, OfferState a, OfferState b)
 	return true;
 }
 
+/*
+ * `a` must be no worse in anything that b's price can still depend on: distance, surcharge, offers,
+ * limits and the regular fare. Each step keeps that order, and the price never falls with any of
+ * them.
+ */
 static bool
 dominates(Fare *self, const FareState *first, const FareState *second)
 {

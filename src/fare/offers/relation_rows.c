@@ -18,6 +18,7 @@ by_end(const void *a, const void *b)
 	return strcmp(first->name, second->name);
 }
 
+/* Sorts the relations by their end, and lists each under the platforms of its start. */
 static void
 index_relations(const Timetable *timetable, RelationFares *relations)
 {
@@ -62,12 +63,12 @@ catalogue_read_relations(Catalogue *catalogue)
 
 	while (rows_next(rows))
 	{
-		RelationFare relation = {catalogue_text(rows, 0),
-		                         names_find(&timetable->stop_ids, rows_text(rows, 1)),
-		                         names_find(&timetable->stop_ids, rows_text(rows, 2)),
-		                         catalogue_amount(catalogue, rows, 3),
-		                         catalogue_region(catalogue, rows, 4, "relation"),
-		                         catalogue_flags(rows, 5, &catalogue->traits->classes)};
+		RelationFare relation = {.name = catalogue_text(rows, 0),
+		                         .from = names_find(&timetable->stop_ids, rows_text(rows, 1)),
+		                         .to = names_find(&timetable->stop_ids, rows_text(rows, 2)),
+		                         .price = catalogue_amount(catalogue, rows, 3),
+		                         .corridor = catalogue_region(catalogue, rows, 4, "relation"),
+		                         .classes = catalogue_flags(rows, 5, &catalogue->traits->classes)};
 
 		if (relation.from == NONE || relation.to == NONE)
 			continue;

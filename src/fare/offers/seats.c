@@ -10,20 +10,22 @@
 #include "catalog/pg_type.h"
 #include "common/hashfn.h"
 #include "utils/builtins.h"
+#include "utils/memutils.h"
 
 #include "fare/offers/seats.h"
 #include "cache/cache.h"
 #include "cache/stamps.h"
 
-/* The plan may be made again under any search_path. */
-#define RUN_QUERY                                                                                  \
-	"SELECT contingent, start_time, stop_sequence, seats FROM cfare.contingents"                   \
-	" WHERE model OPERATOR(pg_catalog.=) $1 AND service_date OPERATOR(pg_catalog.=) $2"            \
-	" AND trip_id OPERATOR(pg_catalog.=) $3 ORDER BY contingent, start_time, stop_sequence"
+static KeptQuery run_query = {
+    .text = "SELECT contingent, start_time, stop_sequence, seats FROM cfare.contingents"
+            " WHERE model = $1 AND service_date = $2 AND trip_id = $3"
+            " ORDER BY contingent, start_time, stop_sequence",
+    .nparameters = 3,
+    .types = {TEXTOID, DATEOID, TEXTOID}};
 
 typedef struct RunKey
 {
-	int32 trip;
+	TripIndex trip;
 	DateADT day;
 	uint32 start; /* the low bits of the instant */
 } RunKey;
@@ -51,25 +53,16 @@ struct Seats
 	const Catalogue *catalogue;
 	MemoryContext home;
 	run_seats_hash *runs;
-	SPIPlanPtr plan;
-	MemoryContextCallback release;
 };
-
-static void
-free_plan(void *seats)
-{
-	if (((Seats *) seats)->plan != NULL)
-		SPI_freeplan(((Seats *) seats)->plan);
-}
 
 static void *
 build_seats(const CacheRequest *request)
 {
 	Seats *seats = MemoryContextAlloc(request->keep, sizeof(Seats));
 
-	*seats = (Seats){request->parent, request->keep, run_seats_create(request->keep, 64, NULL),
-	                 NULL, (MemoryContextCallback){free_plan, seats}};
-	MemoryContextRegisterResetCallback(request->keep, &seats->release);
+	*seats = (Seats){.catalogue = request->parent,
+	                 .home = request->keep,
+	                 .runs = run_seats_create(request->keep, 64, NULL)};
 	return seats;
 }
 
@@ -77,7 +70,8 @@ Seats *
 seats_get(const Catalogue *catalogue)
 {
 	static const char *const tables[] = {"contingents", NULL};
-	static const CacheKind kind = {"contingents", "contingent", tables, 0, build_seats};
+	static const CacheKind kind = {
+	    .label = "contingents", .scope = "contingent", .tables = tables, .build = build_seats};
 
 	/* What is read amid writes may yet be undone, so it must not join a lasting entry. */
 	if (stamps_written())
@@ -85,28 +79,11 @@ seats_get(const Catalogue *catalogue)
 	return cache_get(&kind, catalogue, catalogue->model, NULL);
 }
 
-static void
-query_run(Seats *seats, const Run *run)
-{
-	const Timetable *timetable = seats->catalogue->traits->timetable;
-	Oid types[] = {TEXTOID, DATEOID, TEXTOID};
-	Datum arguments[] = {CStringGetTextDatum(seats->catalogue->model), DateADTGetDatum(run->day),
-	                     CStringGetTextDatum(name_of(&timetable->trip_ids, run->trip))};
-
-	if (seats->plan == NULL)
-	{
-		SPIPlanPtr plan =
-		    SPI_prepare_cursor(RUN_QUERY, lengthof(types), types, CURSOR_OPT_GENERIC_PLAN);
-
-		if (plan == NULL || SPI_keepplan(plan) != 0)
-			elog(ERROR, "could not prepare the query for contingents");
-		seats->plan = plan;
-	}
-	if (SPI_execute_plan(seats->plan, arguments, NULL, true, 0) != SPI_OK_SELECT)
-		elog(ERROR, "could not read contingents");
-}
-
-/* Each row holds from its call on, so later ones overwrite it; a later start_time starts anew. */
+/*
+ * Reads the seats of one run into `left`. A row holds from its stop_sequence on, until the next
+ * row. Of a trip with frequencies, a run has the rows of the last start_time that is not after its
+ * own.
+ */
 static void
 apply_rows(const Catalogue *catalogue, const Run *run, int64 start_time, int32 *left)
 {
@@ -116,14 +93,12 @@ apply_rows(const Catalogue *catalogue, const Run *run, int64 start_time, int32 *
 	int32 ncalls = timetable->patterns.items[run->pattern].ncalls;
 	int32 last_contingent = NONE;
 	int64 last_start = 0;
+	Datum parameters[] = {CStringGetTextDatum(catalogue->model), DateADTGetDatum(run->day),
+	                      CStringGetTextDatum(name_of(&timetable->trip_ids, run->trip))};
 
-	for (uint64 i = 0; i < SPI_processed; i++)
+	for (Rows *rows = rows_open_kept(&run_query, parameters); rows_next(rows);)
 	{
-		Datum values[4];
-		bool nulls[4];
-
-		heap_deform_tuple(SPI_tuptable->vals[i], SPI_tuptable->tupdesc, values, nulls);
-
+		const Datum *values = rows->values;
 		const text *name = DatumGetTextPP(values[0]);
 		int32 contingent =
 		    names_find_bytes(&catalogue->contingents, VARDATA_ANY(name), VARSIZE_ANY_EXHDR(name));
@@ -153,11 +128,13 @@ read_run(Seats *seats, const Run *run, int64 start)
 	int32 *left = new_array(int32, (Size) names_count(&catalogue->contingents) *
 	                                   timetable->patterns.items[run->pattern].ncalls);
 
-	MemoryContextSwitchTo(caller);
-	SPI_connect();
-	query_run(seats, run);
+	/* A search reads thousands of runs, so no query may leave anything behind. */
+	MemoryContext scratch = AllocSetContextCreate(caller, "cfare seats", ALLOCSET_DEFAULT_SIZES);
+
+	MemoryContextSwitchTo(scratch);
 	apply_rows(catalogue, run, start - service_day_start(timetable, run->day), left);
-	SPI_finish();
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(scratch);
 	return left;
 }
 

@@ -14,6 +14,10 @@ rules_of(const OfferFare *fare, const Run *run)
 	return &fare->classes[train_of(fare->catalogue, run).class];
 }
 
+/*
+ * Can the distance ridden still affect the price? If not, it stands still and more states are
+ * equal.
+ */
 static inline bool
 counts_metres(const OfferFare *fare, OfferState state)
 {
@@ -30,8 +34,11 @@ put_outcome(const OfferFare *fare, OfferState state, FareState *out)
 	       limits_of(fare, state)->nrelations > 0;
 }
 
+/*
+ * Takes the step in the base fare. If that has no outcome, a fixed price or a relation may remain.
+ */
 static int
-step_base(OfferFare *fare, OfferState state, FareStepKind kind, const Run *run, int32 call,
+step_base(OfferFare *fare, OfferState state, FareStepKind kind, const Run *run, CallPosition call,
           bool seated, FareState *out)
 {
 	if (state.regular == NONE)
@@ -48,8 +55,9 @@ step_base(OfferFare *fare, OfferState state, FareStepKind kind, const Run *run, 
 	return count > 0 ? count : put_outcome(fare, state, out);
 }
 
+/* Loses the offers and relations that do not allow the stop, or the class unless that is NONE. */
 static inline void
-visit_stop(OfferFare *fare, OfferState *state, int32 stop, int32 class)
+visit_stop(OfferFare *fare, OfferState *state, StopIndex stop, int32 class)
 {
 	foreach_offer (offer, offers_left(fare, *state) & fare->by_region)
 		if (!stops_contain(fare->basket->offers[offer]->region, stop))
@@ -59,7 +67,7 @@ visit_stop(OfferFare *fare, OfferState *state, int32 stop, int32 class)
 }
 
 static inline Seconds
-boarding_time(const OfferFare *fare, const Run *run, int32 call)
+boarding_time(const OfferFare *fare, const Run *run, CallPosition call)
 {
 	const Timetable *timetable = fare->fare.timetable;
 
@@ -68,7 +76,8 @@ boarding_time(const OfferFare *fare, const Run *run, int32 call)
 }
 
 static int
-board(Fare *self, const FareState *from, const Run *run, int32 call, bool seated, FareState *out)
+board(Fare *self, const FareState *from, const Run *run, CallPosition call, bool seated,
+      FareState *out)
 {
 	OfferFare *fare = (OfferFare *) self;
 	OfferState state = offer_state(from);
@@ -80,6 +89,8 @@ board(Fare *self, const FareState *from, const Run *run, int32 call, bool seated
 	if (state.limits == NONE)
 		offer_limits_start(fare, &state, stop, boarding_time(fare, run, call));
 	visit_stop(fare, &state, stop, class);
+
+	/* A restricted train meets the offers that need one. */
 	state.bits &=
 	    ~((fare->classes[class].restricted & offers_left(fare, state)) << fare->basket->noffers);
 	state.surcharge = Max(state.surcharge, train.surcharge);
@@ -92,7 +103,8 @@ board(Fare *self, const FareState *from, const Run *run, int32 call, bool seated
 
 /* Of the offers, those whose contingent has too few seats on the hop. */
 static inline OfferSet
-sold_out(const OfferFare *fare, OfferSet offers, const int32 *seats, int32 ncalls, int32 call)
+sold_out(const OfferFare *fare, OfferSet offers, const int32 *seats, int32 ncalls,
+         CallPosition call)
 {
 	OfferSet lost = 0;
 
@@ -103,8 +115,12 @@ sold_out(const OfferFare *fare, OfferSet offers, const int32 *seats, int32 ncall
 	return lost;
 }
 
+/*
+ * The offers that the hop to `stop` loses: by a lack of seats, by a deadline, or by a margin. A
+ * margin is lost early once the least that remains to ride breaks it even for the farthest target.
+ */
 static inline OfferSet
-lost_on_hop(OfferFare *fare, OfferState state, const Run *run, int32 call, int32 stop)
+lost_on_hop(OfferFare *fare, OfferState state, const Run *run, CallPosition call, StopIndex stop)
 {
 	const Timetable *timetable = fare->fare.timetable;
 	const OfferLimits *limits = limits_of(fare, state);
@@ -135,7 +151,7 @@ lost_on_hop(OfferFare *fare, OfferState state, const Run *run, int32 call, int32
 }
 
 static int
-ride(Fare *self, const FareState *from, const Run *run, int32 call, FareState *out)
+ride(Fare *self, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	OfferFare *fare = (OfferFare *) self;
 	OfferState state = offer_state(from);
@@ -155,8 +171,9 @@ ride(Fare *self, const FareState *from, const Run *run, int32 call, FareState *o
 	return put_outcome(fare, state, out);
 }
 
+/* Hops can be skipped while no distance is counted and no offer or relation can be lost on one. */
 static int32
-quiet_until(Fare *self, const FareState *packed, const Run *run, int32 call)
+quiet_until(Fare *self, const FareState *packed, const Run *run, CallPosition call)
 {
 	OfferFare *fare = (OfferFare *) self;
 	OfferState state = offer_state(packed);
@@ -176,13 +193,14 @@ quiet_until(Fare *self, const FareState *packed, const Run *run, int32 call)
 }
 
 static int
-alight(Fare *self, const FareState *from, const Run *run, int32 call, FareState *out)
+alight(Fare *self, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	return step_base((OfferFare *) self, offer_state(from), STEP_ALIGHT, run, call, false, out);
 }
 
+/* Can a journey of this search have its first boarding on the pattern? */
 static bool
-may_start_on(const OfferFare *fare, int32 pattern)
+may_start_on(const OfferFare *fare, PatternIndex pattern)
 {
 	const Call *calls = pattern_calls(fare->fare.timetable, pattern);
 
@@ -193,13 +211,17 @@ may_start_on(const OfferFare *fare, int32 pattern)
 }
 
 static FareTiming
-base_timing(const OfferFare *fare, int32 pattern)
+base_timing(const OfferFare *fare, PatternIndex pattern)
 {
 	return fare->base != NULL && fare->base->ops->timing != NULL
 	           ? fare->base->ops->timing(fare->base, pattern)
 	           : FARE_ANY_RUN;
 }
 
+/*
+ * Seats differ from run to run on every hop. The class, the surcharge and the deadlines that a
+ * first boarding sets can differ too, but are settled on boarding.
+ */
 static FareTiming
 timing(Fare *self, int32 number)
 {
@@ -220,7 +242,8 @@ timing(Fare *self, int32 number)
 
 /* Does one of the offers last for more hops on the later run? */
 static bool
-has_more_seats(OfferFare *fare, OfferSet offers, const Run *tried, const Run *later, int32 call)
+has_more_seats(OfferFare *fare, OfferSet offers, const Run *tried, const Run *later,
+               CallPosition call)
 {
 	int32 ncalls = fare->fare.timetable->patterns.items[tried->pattern].ncalls;
 	const int32 *first = seats_of_run(fare->seats, tried, fare->search.epoch), *second = NULL;
@@ -243,8 +266,13 @@ has_more_seats(OfferFare *fare, OfferSet offers, const Run *tried, const Run *la
 	return false;
 }
 
+/*
+ * A later run can be better in four ways: another class or a lower surcharge, a later deadline from
+ * the first boarding, more seats, or a better state of the base fare.
+ */
 static bool
-worth_waiting(Fare *self, const FareState *packed, const Run *tried, const Run *later, int32 call)
+worth_waiting(Fare *self, const FareState *packed, const Run *tried, const Run *later,
+              CallPosition call)
 {
 	OfferFare *fare = (OfferFare *) self;
 	const Catalogue *catalogue = fare->catalogue;
@@ -270,6 +298,7 @@ worth_waiting(Fare *self, const FareState *packed, const Run *tried, const Run *
 	                                      call);
 }
 
+/* Can two runs of any pattern differ in price? */
 static bool
 depends_on_the_run(const OfferFare *fare)
 {
@@ -283,6 +312,7 @@ depends_on_the_run(const OfferFare *fare)
 	return by_class && fare->catalogue->has_mixed_patterns;
 }
 
+/* Chooses the operations, and leaves out those that this fare never needs. */
 void
 offer_set_steps(OfferFare *fare)
 {

@@ -67,6 +67,9 @@ wall_instant(const Timetable *timetable, DateADT day, Seconds clock)
 	       DetermineTimeZoneOffset(&fields, timetable->timezones[0]);
 }
 
+/*
+ * Is the offer open on this day, given the party's dates? An owned pass needs no booking or return.
+ */
 static bool
 holds_on(const Basket *basket, int number, DateADT day)
 {
@@ -101,6 +104,7 @@ work_out_hours(const Basket *basket, int number, DateADT day)
 	return (Hours){opens, ends, ends};
 }
 
+/* As work_out_hours, but remembered. */
 static Hours
 hours_on(Validity *validity, int offer, DateADT day)
 {
@@ -117,13 +121,14 @@ hours_on(Validity *validity, int offer, DateADT day)
 	return hours[offer];
 }
 
-/* No time zone is a whole day away from UTC. */
+/* The last local day whose hours can include the instant: no time zone is a day away from UTC. */
 static DateADT
 last_day_at(int64 instant)
 {
 	return instant / SECS_PER_DAY + 1;
 }
 
+/* The first such day, or one before it. The hours of a day may run past midnight. */
 static DateADT
 first_day_at(const Validity *validity, int offer, int64 instant)
 {

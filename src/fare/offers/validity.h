@@ -26,8 +26,7 @@ extern int64 validity_latest_end(Validity *validity, int offer, int64 start);
 extern int64 validity_earliest_start(Validity *validity, int offer, int64 earliest, int64 latest,
                                      int64 end);
 
-/* Between these instants, can a journey last longer, or have the offer at all, by starting later?
- */
+/* Between these instants, can starting later gain the offer, or a later deadline? */
 extern bool validity_improves(Validity *validity, int offer, int64 earliest, int64 latest);
 
 #endif
