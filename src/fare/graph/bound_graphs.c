@@ -8,8 +8,7 @@
 #include "support/dijkstra.h"
 #include "timetable/stop_edges.h"
 
-/* One or two limits of distance or stops make a short-trip ticket, not worth a search of all stops.
- */
+/* One or two limits of distance or stops make a short-trip ticket, which needs no such bound. */
 #define FEWEST_LIMITS_TO_SEARCH 3
 
 #define RECENT_ARCS 2048

@@ -11,7 +11,7 @@
 
 #define OUT_OF_REACH PG_INT32_MAX
 
-/* Its length is in metres or in zones. As a seed of a search, it starts nowhere. */
+/* Its length is in metres or in zones. A seed of a search is a node with its first length. */
 typedef struct BoundArc
 {
 	int32 node; /* at the other end */

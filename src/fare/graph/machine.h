@@ -69,13 +69,11 @@ typedef struct MachineStep
 	ZoneIndex zone;
 	int32 metres;
 	int32 effects; /* 0 unless the ticket state needs marks */
-	int64 moment;  /* from machine_moment, or which choice to make; 0 unless the ticket state needs
-	                  it */
+	int64 moment;  /* from machine_moment, or which choice to make; 0 unless it is needed */
 	Seconds time;
 } MachineStep;
 
-/* The fields of StepKey.zone_and_kind, which is one word so that it is hashed and compared at once.
- */
+/* The fields of StepKey.zone_and_kind. As one word they are hashed and compared at once. */
 #define KEY_KIND_MASK 3  /* a MachineStepKind */
 #define KEY_NEW_ZONE 4   /* the state does not hold the step's zone yet */
 #define KEY_ZONE_SHIFT 3 /* the zone + 1, or 0 if that is not needed */
@@ -130,7 +128,7 @@ struct Machine
 	IntVector members;
 };
 
-/* A row has a value for each quantity, and then these; a set's members are a series in `sets`. */
+/* A row has a value for each quantity, and then these; a set's members are interned in `sets`. */
 #define TICKET_CELL(model) ((model)->quantities.count)
 #define LAST_ZONE_CELL(model) ((model)->quantities.count + 1)
 #define MEMBERS_CELL(model, variable) ((model)->quantities.count + 2 + (variable))

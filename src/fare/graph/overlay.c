@@ -54,7 +54,7 @@ list_zones(const Overlay *overlay, IntVector *stops, IntVector *zones)
 	}
 }
 
-/* Groups the zones by stop. Leaves overlay->memory as the current context. */
+/* Groups the zones by stop. */
 static void
 place_zones(Overlay *overlay)
 {
@@ -65,7 +65,9 @@ place_zones(Overlay *overlay)
 	vector_reserve(zones, overlay->model->stop_zones.count);
 	list_zones(overlay, &stops, &zones);
 	vector_group(grouped, index, zones, stops, nstops);
-	MemoryContextSwitchTo(overlay->memory);
+
+	MemoryContext caller = MemoryContextSwitchTo(overlay->memory);
+
 	overlay->zone_bits = new_array(uint64, nstops);
 	overlay->most_zones = 1;
 	vector_reserve(overlay->zone_index, nstops + 1);
@@ -88,6 +90,7 @@ place_zones(Overlay *overlay)
 		overlay->most_zones = Max(overlay->most_zones, overlay->stop_zones.count - first);
 	}
 	*vector_add(overlay->zone_index) = overlay->stop_zones.count;
+	MemoryContextSwitchTo(caller);
 }
 
 /* False if the id is given and the feed lacks it. */
@@ -140,9 +143,12 @@ place_marks(Overlay *overlay)
 		*vector_add(files) = file_of(overlay, &placed);
 		*vector_add(marks) = placed;
 	}
-	MemoryContextSwitchTo(overlay->memory);
+
+	MemoryContext caller = MemoryContextSwitchTo(overlay->memory);
+
 	vector_group(overlay->marks, overlay->mark_index, marks, files,
 	             overlay->first_trip + (overlay->has_trip_marks ? timetable->trips.count : 0));
+	MemoryContextSwitchTo(caller);
 }
 
 /* The marks of a file end where those of the next begin. */
@@ -207,8 +213,8 @@ overlay_create(const Timetable *timetable, const Model *model)
 	intern(overlay->effects, overlay->found.items, 0);
 	MemoryContextSwitchTo(scratch);
 	place_zones(overlay);
-	MemoryContextSwitchTo(scratch);
 	place_marks(overlay);
+	MemoryContextSwitchTo(overlay->memory);
 	MemoryContextDelete(scratch);
 	survey_marks(overlay);
 	return overlay;
