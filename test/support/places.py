@@ -16,7 +16,7 @@ def pg_config(option: str) -> str:
     return subprocess.check_output([os.environ["PG_CONFIG"], option], text=True).strip()
 
 
-def installed(option: str, bindir: str | None = None) -> pathlib.Path:
-    """A folder of pg_config in the copy that scripts/with-server made, or that has `bindir`."""
-    prefix = (bindir or os.environ["CFARE_BINDIR"]).removesuffix(pg_config("--bindir"))
+def installed(option: str) -> pathlib.Path:
+    """A folder of pg_config in the copy that scripts/with-server made."""
+    prefix = os.environ["CFARE_BINDIR"].removesuffix(pg_config("--bindir"))
     return pathlib.Path(prefix + pg_config(option))

@@ -46,8 +46,8 @@ def run_as_server(program, *arguments, **options):
     account = pwd.getpwnam(os.environ["CFARE_SERVER_USER"])
     if os.geteuid() == 0:
         options.update(user=account.pw_uid, group=account.pw_gid, extra_groups=[])
-    done = subprocess.run([pathlib.Path(os.environ["CFARE_BINDIR"], program), *map(str, arguments)],
-                          cwd="/", capture_output=True, text=True, **options)
+    done = subprocess.run([program, *map(str, arguments)], cwd="/", capture_output=True, text=True,
+                          **options)
     if done.returncode != 0:
         raise RuntimeError(f"{program} failed: {done.stdout}{done.stderr}")
 
@@ -55,7 +55,8 @@ def run_as_server(program, *arguments, **options):
 class Server:
     """One data folder and port. Leaving a `with` block stops the server and removes its files."""
 
-    def __init__(self, password):
+    def __init__(self, password, bindir=None):
+        self.bindir = bindir or os.environ["CFARE_BINDIR"]
         self.home = pathlib.Path(tempfile.mkdtemp(dir=os.environ["CFARE_SCRATCH"]))
         shutil.chown(self.home, os.environ["CFARE_SERVER_USER"])
         self.data, self.log = self.home / "data", self.home / "log"
@@ -63,15 +64,15 @@ class Server:
         self.connections = []
 
     @classmethod
-    def primary(cls, **settings):
+    def primary(cls, bindir=None, **settings):
         """A running server whose database `cfare` has the extension."""
         with contextlib.ExitStack() as on_failure:
-            server = on_failure.enter_context(cls(secrets.token_hex(16)))
+            server = on_failure.enter_context(cls(secrets.token_hex(16), bindir))
             password_file = server.home / "password"
             password_file.write_text(server.password)
             password_file.chmod(0o644)
-            run_as_server("initdb", "-D", server.data, "-U", USER, "-A", "scram-sha-256",
-                          "--pwfile", password_file, "-E", "UTF8", "--no-locale", "--no-sync")
+            server.run("initdb", "-D", server.data, "-U", USER, "-A", "scram-sha-256",
+                       "--pwfile", password_file, "-E", "UTF8", "--no-locale", "--no-sync")
             server.configure(**{**SETTINGS, **settings})
             server.start()
             server.connect("postgres").run(f"CREATE DATABASE {DATABASE}")
@@ -82,10 +83,10 @@ class Server:
     def standby(self, **settings):
         """A running hot standby that streams from this server."""
         with contextlib.ExitStack() as on_failure:
-            standby = on_failure.enter_context(Server(self.password))
-            run_as_server("pg_basebackup", "-D", standby.data, "-d", self.conninfo(),
-                          "--write-recovery-conf", "--checkpoint=fast", "--no-sync",
-                          "--no-manifest")
+            standby = on_failure.enter_context(Server(self.password, self.bindir))
+            self.run("pg_basebackup", "-D", standby.data, "-d", self.conninfo(),
+                     "--write-recovery-conf", "--checkpoint=fast", "--no-sync",
+                     "--no-manifest")
             standby.configure(**settings)
             standby.start()
             on_failure.pop_all()
@@ -100,6 +101,9 @@ class Server:
         shutil.rmtree(self.home)
         assert "TRAP: " not in log, "an Assert failed:\n" + log
 
+    def run(self, program, *arguments, **options):
+        run_as_server(pathlib.Path(self.bindir, program), *arguments, **options)
+
     def configure(self, **settings):
         """Takes effect at the next start."""
         with open(self.data / "postgresql.conf", "a") as file:
@@ -107,15 +111,15 @@ class Server:
 
     def start(self, **options):
         try:
-            run_as_server("pg_ctl", "-D", self.data, "-l", self.log, "-o", f"-p {self.port}",
-                          "-w", "start", **options)
+            self.run("pg_ctl", "-D", self.data, "-l", self.log, "-o", f"-p {self.port}",
+                     "-w", "start", **options)
         except RuntimeError as error:
             raise RuntimeError(f"{error}\n{self.log.read_text()}") from None
 
     def stop(self, mode="fast"):
         """With mode 'immediate', the next start goes through crash recovery."""
         if (self.data / "postmaster.pid").exists():
-            run_as_server("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop")
+            self.run("pg_ctl", "-D", self.data, "-m", mode, "-w", "stop")
         while self.connections:
             self.connections.pop().connection.close()
 
