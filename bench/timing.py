@@ -92,26 +92,32 @@ def time_once(db: Database, call: str, pair: Pair = ("", "")) -> float:
     return float(run_timer(db, "once", [pair])[0][0])
 
 
-def time_variants(db: Database, variants: Mapping[str, Variant], pairs: Sequence[Pair],
-                  passes: int = 3) -> dict[str, Timing]:
-    """Time each variant on each pair, with warm caches.
+def time_in_turns(runners: Sequence[tuple[Database, Variant]], pairs: Sequence[Pair],
+                  passes: int) -> list[Timing]:
+    """Time each variant, in its connection, on each pair, with warm caches.
 
     The variants take turns, so that a drift of the machine hits all alike. A pair's time is
     the least of its passes, since other processes can only add to it.
     """
-    timings = {name: Timing([math.inf] * len(pairs), [0] * len(pairs)) for name in variants}
-    for number, variant in enumerate(variants.values()):
+    timings = [Timing([math.inf] * len(pairs), [0] * len(pairs)) for _ in runners]
+    for number, (db, variant) in enumerate(runners):
         create_timer(db, f"timer{number}", variant)
         run_timer(db, f"timer{number}", pairs[:1])
-    turns = list(enumerate(timings.values()))
+    turns = list(enumerate(timings))
     for first in list(range(0, len(pairs), BLOCK)) * passes:
         turns = turns[1:] + turns[:1]
         for number, timing in turns:
-            block = run_timer(db, f"timer{number}", pairs[first:first + BLOCK])
+            block = run_timer(runners[number][0], f"timer{number}", pairs[first:first + BLOCK])
             for i, (milliseconds, rows) in enumerate(block, first):
                 timing.milliseconds[i] = min(timing.milliseconds[i], milliseconds)
                 timing.rows[i] = rows
     return timings
+
+
+def time_variants(db: Database, variants: Mapping[str, Variant], pairs: Sequence[Pair],
+                  passes: int = 3) -> dict[str, Timing]:
+    runners = [(db, variant) for variant in variants.values()]
+    return dict(zip(variants, time_in_turns(runners, pairs, passes)))
 
 
 def cache_megabytes(db: Database) -> float:
