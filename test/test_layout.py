@@ -1,23 +1,69 @@
-"""The folders of src/ depend one way, in the order of docs/architecture.md."""
+"""The tree keeps the rules of docs/architecture.md."""
+import ast
+import collections
+import graphlib
 import re
 
 from support.places import ROOT
 
-SOURCE = ROOT / "src"
+SOURCE, TESTS = ROOT / "src", ROOT / "test"
 TABLE = (ROOT / "docs/architecture.md").read_text().split("| folder of `src/` |")[1]
 FOLDERS = re.findall(r"^\| `(\w+)` \|", TABLE.split("\n\n")[0], re.MULTILINE)
+BUILT = re.findall(r"[\w/]+", re.search(r"^FOLDERS = (.*?[^\\])$", (ROOT / "Makefile").read_text(),
+                                        re.MULTILINE | re.DOTALL)[1])
+FILES = {path.relative_to(SOURCE): path.read_text() for path in SOURCE.glob("*/**/*.[ch]")}
+INCLUDES = [(path, (SOURCE / header).relative_to(SOURCE)) for path, text in FILES.items()
+            for header in re.findall(r'^#include "(.+)"', text, re.MULTILINE)
+            if (SOURCE / header).exists()]
+APART = {"support", "twin", "fuzz", "sanitize"}
+
+
+def circle(edges):
+    graph = collections.defaultdict(set)
+    for tail, head in edges:
+        graph[str(tail)] |= {str(head)} - {str(tail)}
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1][::-1]
+    return None
 
 
 def test_the_page_lists_the_folders_in_the_order_of_the_build():
-    built = re.search(r"^FOLDERS = (.*?[^\\])$", (ROOT / "Makefile").read_text(), re.M | re.S)[1]
-    assert FOLDERS == [folder for folder in built.split() if folder.isalpha()]
+    assert FOLDERS == [folder for folder in BUILT if "/" not in folder]
     assert set(FOLDERS) == {path.name for path in SOURCE.iterdir() if path.is_dir()}
 
 
 def test_a_folder_includes_only_those_above_it():
-    includes = [(path.relative_to(SOURCE), header) for path in SOURCE.glob("*/**/*.[ch]")
-                for header in re.findall(r'^#include "(.+)"', path.read_text(), re.MULTILINE)
-                if (SOURCE / header).exists()]
-    assert len(includes) > 300
-    assert [(str(path), header) for path, header in includes
-            if FOLDERS.index(header.split("/")[0]) > FOLDERS.index(path.parts[0])] == []
+    assert len(INCLUDES) > 300
+    assert [(path, header) for path, header in INCLUDES
+            if FOLDERS.index(header.parts[0]) > FOLDERS.index(path.parts[0])] == []
+
+
+def test_a_subfolder_includes_only_those_built_before_it():
+    between = [(path, header) for path, header in INCLUDES
+               if all(len(file.parts) > 2 and str(file.parent) in BUILT for file in (path, header))]
+    assert len(between) > 100
+    assert [(path, header) for path, header in between
+            if BUILT.index(str(header.parent)) > BUILT.index(str(path.parent))] == []
+
+
+def test_no_files_include_each_other_in_a_circle():
+    assert circle([("a", "b"), ("b", "a")])
+    assert circle(INCLUDES) is None
+
+
+def test_the_tests_mirror_the_source():
+    tests = [*TESTS.glob("*/**/test_*.py"), *TESTS.glob("*/**/*.sql")]
+    folders = {str(path.parent.relative_to(TESTS)) for path in tests}
+    assert folders - (set(BUILT) - APART) == set()
+    assert {folder.split("/")[0] for folder in folders} == set(FOLDERS) - APART
+
+
+def test_no_test_is_imported():
+    names = [name for path in [*TESTS.rglob("*.py"), *ROOT.glob("bench/*.py")]
+             for node in ast.walk(ast.parse(path.read_text()))
+             if isinstance(node, (ast.Import, ast.ImportFrom))
+             for name in [getattr(node, "module", None) or "", *(a.name for a in node.names)]]
+    assert "support.database" in names
+    assert [name for name in names if re.search(r"(^|\.)test_", name)] == []
