@@ -31,13 +31,13 @@ PG_CONFIG ?= pg_config
 export PG_CONFIG
 
 # These goals set the machine up themselves, so they must work before PGXS exists.
-SELF_SERVING = test demo psql bench lint format deb sanitize
+SELF_SERVING = test demo psql bench fuzz lint format deb sanitize
 
 ifneq ($(filter $(SELF_SERVING),$(MAKECMDGOALS)),)
 
-export FEED FROM TO AT ONLY JOBS
+export FEED FROM TO AT ONLY JOBS AGAINST FUZZ_SECONDS
 .PHONY: $(SELF_SERVING)
-test demo psql bench:
+test demo psql bench fuzz:
 	@scripts/install-packages $@
 	@scripts/with-server scripts/$@
 lint format:

@@ -44,6 +44,12 @@ __wrap_palloc(Size size)
 	return resize(owner, size);
 }
 
+/* It may be a block of ours or of the server's, and either kind is freed with its memory context. */
+void
+__wrap_pfree(void *memory)
+{
+}
+
 void *
 __wrap_palloc0(Size size)
 {

@@ -1,6 +1,6 @@
 /*
  * feed_reader.c
- *		A libFuzzer target for the reader of feeds. It runs inside a server; see feed_reader.py.
+ *		A libFuzzer target for the reader of feeds. It is linked into cfare; see feed_reader.py.
  *
  * An input is a kind, a byte of options, and data. The kind says whether the data is a zip, a
  * single value, or the content of one file of an otherwise sound feed in the folder "feed".
@@ -26,12 +26,8 @@
 #define KIND_ZIP 'Z'
 #define KIND_VALUE 'V'
 
-PG_MODULE_MAGIC;
-
 extern int LLVMFuzzerRunDriver(int *count, char ***arguments, int (*run)(const uint8 *, size_t));
 extern Datum cfare_name_score(PG_FUNCTION_ARGS);
-
-ImportLimits import_limits = {.megabytes = 1, .rows = 10000};
 
 static void
 require_text(const char *text)
@@ -40,7 +36,7 @@ require_text(const char *text)
 		abort();
 }
 
-/* This writer stores nothing, which makes a run many times faster. */
+/* This writer takes the real one's place. It stores nothing, which makes a run many times faster. */
 struct Writer
 {
 	VECTOR(Oid) types;
@@ -185,6 +181,9 @@ fuzz_feed_reader(PG_FUNCTION_ARGS)
 	for (char *word = strtok(text_to_cstring(PG_GETARG_TEXT_PP(0)), " ");
 	     word != NULL && count < lengthof(words) - 1; word = strtok(NULL, " "))
 		words[count++] = word;
+
+	import_limits.megabytes = 1;
+	import_limits.rows = 10000;
 
 	/* libFuzzer leaves a signal alone if it has a handler, and needs this one to see hangs. */
 	signal(SIGALRM, SIG_DFL);

@@ -1,22 +1,8 @@
-"""Fuzzes TimPassLib files or tropical polynomials under AddressSanitizer and UBSan. Needs clang.
+"""TimPassLib files and tropical polynomials. What is read is also searched or compared."""
+from fuzz.harness import fuzz_statement
+from support.small_feed import as_bytes
+from support.small_timpass import FORMS
 
-    scripts/with-server scripts/python test/fuzz/paths.py timpass|tropical SECONDS
-
-What is read is also searched or compared. An input that fails is left in the current folder.
-"""
-import os
-import pathlib
-import subprocess
-import sys
-
-from single_user import ROOT, WRAPPED, Server, output, runtime
-
-sys.path += [str(ROOT / "test"), str(ROOT / "bench")]
-
-from small_feed import as_bytes  # noqa: E402
-from test_paths_timpass import FORMS  # noqa: E402
-
-HELPERS = ["csv_source", "lines", "values", "names", "vector"]
 STATEMENTS = {
     "timpass": """
         CREATE FUNCTION try(text, text, text, text) RETURNS boolean LANGUAGE sql AS $$
@@ -42,35 +28,10 @@ SEEDS = {
 }
 
 
-def install_instrumented_library():
-    """Into the throw-away copy of the installation."""
-    bindir, libdir = (output(os.environ["PG_CONFIG"], name) for name in ["--bindir", "--pkglibdir"])
-    library = pathlib.Path(os.environ["CFARE_BINDIR"].removesuffix(bindir) + libdir) / "cfare.so"
-    objects = output("make", "-sC", ROOT, "--eval=objects: ; @echo $(OBJS)", "objects").split()
-    sources = [(ROOT / name).with_suffix(".c") for name in objects]
-    watched = [path for path in sources if path.parent.name == "paths" or path.stem in HELPERS]
-    library.unlink()
-    subprocess.run(
-        ["clang", "-D_GNU_SOURCE", "-g", "-O1", "-fPIC", "-shared", "-w", "-o", library,
-         "-fsanitize=fuzzer-no-link,address,undefined", "-fno-sanitize-recover=all",
-         f"-I{ROOT}/src", "-I" + output(os.environ["PG_CONFIG"], "--includedir-server"),
-         ROOT / "test/fuzz/paths.c", ROOT / "test/fuzz/exact_palloc.c", *watched,
-         *(path.with_suffix(".o") for path in sources if path not in watched),
-         ",--wrap=".join(["-Wl,-Bsymbolic", "pfree", *WRAPPED]), runtime("fuzzer_no_main"),
-         *"-lzip -lcsv -lglpk -lstdc++ -lm".split()], check=True)
+def fuzz_timpass(server):
+    return fuzz_statement(server, STATEMENTS["timpass"], SEEDS["timpass"], ["gtfs", "paths"],
+                          writes_files=True)
 
 
-def main(target, seconds):
-    server = Server()
-    server.run([STATEMENTS[target]], check=True)
-    server.add_folder("instance")
-    server.add_folder("corpus", enumerate(SEEDS[target]))
-    install_instrumented_library()
-    return server.fuzz(
-        ["CREATE FUNCTION fuzz(text, int, boolean) RETURNS int LANGUAGE c AS 'cfare', 'fuzz_paths'",
-         f"SELECT fuzz('SELECT try($1, $2, $3, $4)', {seconds}, {target == 'timpass'})"],
-        seconds, ASAN_OPTIONS="detect_leaks=0")
-
-
-if __name__ == "__main__":
-    sys.exit(main(sys.argv[1], int(sys.argv[2])))
+def fuzz_tropical(server):
+    return fuzz_statement(server, STATEMENTS["tropical"], SEEDS["tropical"], ["paths"])

@@ -1,30 +1,25 @@
-"""A server in single-user mode, inside which libFuzzer runs, and the tools to build for it."""
+"""A server in single-user mode, inside which libFuzzer runs."""
 import os
 import pathlib
 import pwd
 import shutil
 import subprocess
 
-ROOT = pathlib.Path(__file__).resolve().parents[2]
-WRAPPED = ["palloc", "palloc0", "palloc_extended", "repalloc", "repalloc_huge"]
-
-
-def output(*command):
-    return subprocess.check_output(command, text=True).strip()
-
-
-def runtime(name):
-    return output("clang", f"-print-file-name=libclang_rt.{name}-{os.uname().machine}"
-                  + (".so" if name == "asan" else ".a"))
+from fuzz.harness import runtime
+from support.places import ROOT
 
 
 class Server:
     """A new cluster with the extension, in the scratch folder."""
 
-    def __init__(self):
-        self.work = pathlib.Path(os.environ["CFARE_SCRATCH"])
+    def __init__(self, name, seconds):
+        self.seconds = seconds
+        self.limit = f"-max_total_time={seconds}" if seconds else "-runs=0"
+        self.work = pathlib.Path(os.environ["CFARE_SCRATCH"], name)
         self.data = self.work / "data"
         self.account = pwd.getpwnam(os.environ["CFARE_SERVER_USER"])
+        self.work.mkdir()
+        os.chown(self.work, self.account.pw_uid, self.account.pw_gid)
         self.start("initdb", self.data, "--encoding=UTF8", "--no-locale", "--no-sync",
                    "--auth=trust", check=True)
         self.run(["CREATE EXTENSION cfare CASCADE"], check=True)
@@ -48,12 +43,14 @@ class Server:
         for file, content in files:
             (folder / str(file)).write_bytes(content)
 
-    def fuzz(self, statements, seconds, **environment):
+    def fuzz(self, statements, **environment):
         """Runs under AddressSanitizer, and copies each input that fails to the current folder."""
         shim = self.work / "no_gettext.so"
         subprocess.run(["clang", "-fPIC", "-shared", "-o", shim, ROOT / "test/fuzz/no_gettext.c"],
                        check=True)
-        status = self.run(statements, timeout=seconds + 120, env={
+        # libFuzzer ends the process, so the last statement runs only if it never started.
+        statements = [*statements, "SET exit_on_error = on", "SELECT 'the fuzzer did not run'::int"]
+        status = self.run(statements, timeout=self.seconds + 120, env={
             **os.environ, "LD_PRELOAD": f"{runtime('asan')} {shim}", **environment})
         for finding in self.data.glob("*-" + "?" * 40):
             shutil.copy(finding, ".")

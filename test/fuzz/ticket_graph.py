@@ -1,13 +1,9 @@
-"""Fuzzes conditions and the input of cfare.fare_state under AddressSanitizer and UBSan.
-
-    scripts/with-server scripts/python test/fuzz/ticket_graph.py SECONDS
+"""Conditions and the input of cfare.fare_state.
 
 An input is two conditions and a fare state, with form feeds between them. It also fails if a
-state that dominates another is dearer after more steps. The harness is that of paths.py.
+state that dominates another is dearer after more steps.
 """
-import sys
-
-import paths
+from fuzz.harness import fuzz_statement
 
 STATEMENT = """
     INSERT INTO cfare.models VALUES ('m', 'EUR', 'a');
@@ -53,7 +49,6 @@ SEEDS = [
     b'"variables": {"zones": ["A"], "s": ["x"], "toll": 0.5, "stops": 1e3, "elapsed": 7}}]}',
 ]
 
-if __name__ == "__main__":
-    paths.STATEMENTS["graph"], paths.SEEDS["graph"] = STATEMENT, SEEDS
-    paths.HELPERS += [path.stem for path in paths.ROOT.glob("src/fare/graph/*.c")]
-    sys.exit(paths.main("graph", int(sys.argv[1])))
+
+def fuzz(server):
+    return fuzz_statement(server, STATEMENT, SEEDS, ["fare/graph"])

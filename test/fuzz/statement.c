@@ -1,6 +1,6 @@
 /*
- * paths.c
- *		A libFuzzer target that hands each input to SQL. It is linked into cfare; see paths.py.
+ * statement.c
+ *		A libFuzzer target that hands each input to SQL. It is linked into cfare; see harness.py.
  *
  * The parts of an input between form feeds become the files of the folder "instance", and $1 to
  * $4 where they are valid text. A fault is a sanitizer's report, an internal error, or a statement
@@ -24,12 +24,6 @@ extern int LLVMFuzzerRunDriver(int *count, char ***arguments, int (*run)(const u
 
 static SPIPlanPtr statement;
 static bool writes_files;
-
-/* It may be a block of exact_palloc.c, and either kind is freed with its memory context. */
-void
-__wrap_pfree(void *memory)
-{
-}
 
 static void
 write_file(int part, const char *bytes, size_t size)
@@ -100,15 +94,15 @@ try_input(const uint8 *input, size_t size)
 	return 0;
 }
 
-/* Takes the statement, the seconds to run and whether to write files, and ends the process. */
-PG_FUNCTION_INFO_V1(fuzz_paths);
+/* Takes the statement, libFuzzer's limit and whether to write files, and ends the process. */
+PG_FUNCTION_INFO_V1(fuzz_statement);
 Datum
-fuzz_paths(PG_FUNCTION_ARGS)
+fuzz_statement(PG_FUNCTION_ARGS)
 {
 	Oid types[NPARTS] = {TEXTOID, TEXTOID, TEXTOID, TEXTOID};
 	char *words[] = {"fuzz",
 	                 "corpus",
-	                 psprintf("-max_total_time=%d", PG_GETARG_INT32(1)),
+	                 text_to_cstring(PG_GETARG_TEXT_PP(1)),
 	                 "-max_len=2048",
 	                 "-timeout=10",
 	                 "-print_final_stats=1",
