@@ -1,6 +1,6 @@
 /*
  * backward.c
- *		The mirror image of a network, on which a forward search finds latest departures.
+ *		The mirror image of a day timetable, on which a forward search finds latest departures.
  */
 #include "postgres.h"
 
@@ -10,6 +10,7 @@
 #include "cache/cache.h"
 #include "support/large_pages.h"
 
+/* Reverses the calls and the runs of each route, and negates their times. */
 static void
 mirror_routes(const DayTimetable *forward, DayTimetable *mirror, MemoryContext keep)
 {
@@ -19,24 +20,24 @@ mirror_routes(const DayTimetable *forward, DayTimetable *mirror, MemoryContext k
 
 	vector_reserve(mirror->calls, forward->calls.count);
 	vector_reserve(mirror->schedules, forward->schedules.count);
-	for (int32 number = 0; number < forward->routes.count; number++)
+	for (RaptorRouteIndex number = 0; number < forward->routes.count; number++)
 	{
 		const RaptorRoute *route = &forward->routes.items[number];
 
 		CHECK_FOR_INTERRUPTS();
 		*vector_add(mirror->routes) = *route;
-		for (int32 call = route->ncalls - 1; call >= 0; call--)
+		for (CallPosition call = route->ncalls - 1; call >= 0; call--)
 		{
 			RouteCall nodes = forward->calls.items[route->first_call + call];
 
 			*vector_add(mirror->calls) = (RouteCall){nodes.departure, nodes.arrival};
 		}
-		for (int32 run = route_end(route) - 1; run >= route->first_run; run--)
+		for (RunIndex run = route_end(route) - 1; run >= route->first_run; run--)
 		{
 			Schedule schedule = forward->schedules.items[run];
 
 			*vector_add(mirror->schedules) = (Schedule){-schedule.start, schedule.times};
-			for (int32 call = 0; call < route->ncalls && !mirrored[schedule.times]; call++)
+			for (CallPosition call = 0; call < route->ncalls && !mirrored[schedule.times]; call++)
 			{
 				CallTime time = forward->times[schedule.times + route->ncalls - 1 - call];
 
@@ -49,13 +50,14 @@ mirror_routes(const DayTimetable *forward, DayTimetable *mirror, MemoryContext k
 	MemoryContextSwitchTo(scratch);
 }
 
+/* Turns each change round. */
 static void
 mirror_changes(const DayTimetable *forward, DayTimetable *mirror, MemoryContext keep)
 {
 	EdgeVector reversed = {0}, changes;
 	IntVector owners = {0}, index;
 
-	for (int32 node = 0; node < forward->nnodes; node++)
+	for (NodeIndex node = 0; node < forward->nnodes; node++)
 		for (int32 i = forward->change_index[node]; i < forward->change_index[node + 1]; i++)
 		{
 			*vector_add(owners) = forward->changes[i].to;
@@ -70,18 +72,19 @@ mirror_changes(const DayTimetable *forward, DayTimetable *mirror, MemoryContext 
 	MemoryContextSwitchTo(scratch);
 }
 
+/* Turns each link round. */
 static void
 mirror_links(const DayTimetable *forward, DayTimetable *mirror, MemoryContext keep)
 {
 	VECTOR(RouteRun) reversed = {0};
 	IntVector owners = {0};
 
-	for (int32 number = 0; number < forward->routes.count; number++)
+	for (RaptorRouteIndex number = 0; number < forward->routes.count; number++)
 	{
 		const RaptorRoute *route = &forward->routes.items[number];
 
 		CHECK_FOR_INTERRUPTS();
-		for (int32 run = route->first_run; run < route_end(route); run++)
+		for (RunIndex run = route->first_run; run < route_end(route); run++)
 			for (int32 i = forward->link_index.items[run]; i < forward->link_index.items[run + 1];
 			     i++)
 			{
@@ -118,12 +121,11 @@ build_mirror(const CacheRequest *request)
 	mirror_changes(forward, mirror, keep);
 	if (forward->links.count > 0)
 		mirror_links(forward, mirror, keep);
-	MemoryContextSwitchTo(keep);
-	days_index(mirror);
+	days_index(mirror, keep);
 	return mirror;
 }
 
-static const CacheKind mirror_kind = {"days backward", NULL, NULL, 0, build_mirror};
+static const CacheKind mirror_kind = {.label = "days backward", .build = build_mirror};
 
 const DayTimetable *
 days_backward(const DayTimetable *forward)

@@ -1,6 +1,6 @@
 /*
  * day_timetable.c
- *		Unrolls the service days that a query reaches into lines of runs.
+ *		Unrolls the service days that a query reaches into RAPTOR routes of runs.
  */
 #include "postgres.h"
 
@@ -26,6 +26,7 @@ typedef struct DaysRequest
 
 typedef VECTOR(Run) RunVector;
 
+/* The state of building a day timetable. */
 typedef struct Unrolling
 {
 	DayTimetable *days;
@@ -33,11 +34,13 @@ typedef struct Unrolling
 	DateADT first_day;
 	int32 ndays;
 	Seconds *day_starts;
-	bool *running; /* by day and service */
-	Seconds from, until;
-	RunVector runs, pattern_runs;
+	bool *running;       /* by day and service */
+	Seconds from, until; /* runs wholly outside these times are left out */
+	RunVector runs;
+	RunVector pattern_runs; /* of the present pattern, and not yet in a route */
 } Unrolling;
 
+/* Finds the service days whose trips can reach into the query, and the services of each. */
 static void
 plan_days(Unrolling *unrolling, const DaysRequest *request)
 {
@@ -57,7 +60,7 @@ plan_days(Unrolling *unrolling, const DaysRequest *request)
 		CHECK_FOR_INTERRUPTS();
 		unrolling->day_starts[day] =
 		    service_day_start(timetable, unrolling->first_day + day) - epoch;
-		for (int32 service = 0; service < nservices; service++)
+		for (ServiceIndex service = 0; service < nservices; service++)
 			unrolling->running[(Size) day * nservices + service] =
 			    service_runs_on(timetable, service, unrolling->first_day + day);
 	}
@@ -72,12 +75,14 @@ is_in_reach(const Unrolling *unrolling, const Trip *trip, Seconds start)
 	       (start >= unrolling->from || start + trip_duration(timetable, trip) >= unrolling->from);
 }
 
-/* Growing these arrays would touch twice the pages, which is much of a connection's first query. */
-static void
-reserve_room(Unrolling *unrolling)
+/*
+ * At most how many runs there will be. Growing their arrays step by step would touch twice the
+ * pages, which is much of a connection's first query.
+ */
+static int64
+count_runs(Unrolling *unrolling)
 {
-	DayTimetable *days = unrolling->days;
-	const Timetable *timetable = days->timetable;
+	const Timetable *timetable = unrolling->days->timetable;
 	int64 nruns = 0;
 
 	for (int32 day = 0; day < unrolling->ndays; day++)
@@ -95,16 +100,12 @@ reserve_room(Unrolling *unrolling)
 				                         timetable->starts.items[trip->first_start + i]);
 		check_search_memory(CurrentMemoryContext, nruns * (sizeof(Run) + sizeof(Schedule)));
 	}
-	MemoryContextSwitchTo(large_pages_context(
-	    CurrentMemoryContext, nruns * sizeof(Run) + days_size(nruns, timetable->calls.count)));
-	vector_reserve(unrolling->runs, nruns);
-
-	/* A pattern with overtaking runs has its calls more than once. */
-	vector_reserve(days->calls, timetable->calls.count + timetable->calls.count / 4);
+	return nruns;
 }
 
+/* Adds the pattern's runs of one service day to pattern_runs. */
 static void
-collect_runs(Unrolling *unrolling, int32 number, int32 day)
+collect_runs(Unrolling *unrolling, PatternIndex number, int32 day)
 {
 	const Timetable *timetable = unrolling->days->timetable;
 	const Pattern *pattern = &timetable->patterns.items[number];
@@ -112,7 +113,7 @@ collect_runs(Unrolling *unrolling, int32 number, int32 day)
 
 	for (int32 i = 0; i < pattern->ntrips; i++)
 	{
-		int32 id = timetable->pattern_trips.items[pattern->first_trip + i];
+		TripIndex id = timetable->pattern_trips.items[pattern->first_trip + i];
 		const Trip *trip = &timetable->trips.items[id];
 
 		if (trip->service == NONE || !running[trip->service] ||
@@ -124,8 +125,11 @@ collect_runs(Unrolling *unrolling, int32 number, int32 day)
 			    unrolling->day_starts[day] + timetable->starts.items[trip->first_start + j];
 
 			if (is_in_reach(unrolling, trip, start))
-				*vector_add(unrolling->pattern_runs) =
-				    (Run){start, trip->times, id, number, unrolling->first_day + day};
+				*vector_add(unrolling->pattern_runs) = (Run){.start = start,
+				                                             .times = trip->times,
+				                                             .trip = id,
+				                                             .pattern = number,
+				                                             .day = unrolling->first_day + day};
 		}
 	}
 }
@@ -141,10 +145,11 @@ by_start(const void *first, const void *second)
 	return 0;
 }
 
+/* Is `run`, which starts no sooner than `ahead`, at no call before it? */
 static bool
 stays_behind(const Timetable *timetable, const Run *run, const Run *ahead, int32 ncalls)
 {
-	for (int32 call = 0; run->times != ahead->times && call < ncalls; call++)
+	for (CallPosition call = 0; run->times != ahead->times && call < ncalls; call++)
 		if ((call > 0 && run_arrival(timetable, run, call) < run_arrival(timetable, ahead, call)) ||
 		    (call < ncalls - 1 &&
 		     run_departure(timetable, run, call) < run_departure(timetable, ahead, call)))
@@ -152,15 +157,17 @@ stays_behind(const Timetable *timetable, const Run *run, const Run *ahead, int32
 	return true;
 }
 
-/* Moves runs that keep their order into a new line, and leaves those that overtake. */
+/* Moves runs that keep their order into a new route, and leaves those that overtake. */
 static void
-take_route(Unrolling *unrolling, int32 pattern)
+take_route(Unrolling *unrolling, PatternIndex pattern)
 {
 	DayTimetable *days = unrolling->days;
 	const Timetable *timetable = days->timetable;
 	const Call *calls = pattern_calls(timetable, pattern);
-	RaptorRoute route = {days->calls.count, timetable->patterns.items[pattern].ncalls,
-	                     unrolling->runs.count, 0, pattern};
+	RaptorRoute route = {.first_call = days->calls.count,
+	                     .ncalls = timetable->patterns.items[pattern].ncalls,
+	                     .first_run = unrolling->runs.count,
+	                     .pattern = pattern};
 	int32 left = 0;
 
 	vector_reserve(unrolling->runs, unrolling->pattern_runs.count);
@@ -179,10 +186,11 @@ take_route(Unrolling *unrolling, int32 pattern)
 	*vector_add(days->routes) = route;
 	for (int32 i = 0; i < route.ncalls; i++)
 		*vector_add(days->calls) =
-		    (RouteCall){calls[i].arrival_node == NONE ? days->nnodes : calls[i].arrival_node,
-		                calls[i].departure_node == NONE ? days->nnodes : calls[i].departure_node};
+		    (RouteCall){calls[i].arrival_node == NONE ? no_node(days) : calls[i].arrival_node,
+		                calls[i].departure_node == NONE ? no_node(days) : calls[i].departure_node};
 }
 
+/* Makes every change take at least `min_change`. */
 static void
 lengthen_changes(DayTimetable *days, Seconds min_change)
 {
@@ -194,11 +202,46 @@ lengthen_changes(DayTimetable *days, Seconds min_change)
 	days->changes = changes;
 }
 
-static DayTimetable *
-unroll(const Timetable *timetable, const DaysRequest *request)
+/* Fills in the routes, with their calls and runs. */
+static void
+unroll(Unrolling *unrolling, int64 nruns)
 {
+	DayTimetable *days = unrolling->days;
+	const Timetable *timetable = days->timetable;
+
+	vector_reserve(unrolling->runs, nruns);
+
+	/* A pattern with overtaking runs has its calls more than once. */
+	vector_reserve(days->calls, timetable->calls.count + timetable->calls.count / 4);
+	for (PatternIndex pattern = 0; pattern < timetable->patterns.count; pattern++)
+	{
+		for (int32 day = 0; day < unrolling->ndays; day++)
+		{
+			CHECK_FOR_INTERRUPTS();
+			collect_runs(unrolling, pattern, day);
+		}
+		vector_sort(unrolling->pattern_runs, by_start);
+		while (unrolling->pattern_runs.count > 0)
+		{
+			CHECK_FOR_INTERRUPTS();
+			take_route(unrolling, pattern);
+		}
+	}
+	days->runs = unrolling->runs.items;
+	vector_reserve(days->schedules, unrolling->runs.count);
+	for (RunIndex run = 0; run < unrolling->runs.count; run++)
+		*vector_add(days->schedules) = (Schedule){days->runs[run].start, days->runs[run].times};
+}
+
+static void *
+build_days(const CacheRequest *cached)
+{
+	const DaysRequest *request = cached->argument;
+	const Restrictions *restrictions = request->restrictions;
+	const Timetable *timetable = cached->parent;
+	MemoryContext scratch = MemoryContextSwitchTo(cached->keep);
 	DayTimetable *days = palloc(sizeof(DayTimetable));
-	Unrolling unrolling = {days, request->restrictions->trips};
+	Unrolling unrolling = {.days = days, .allowed = restrictions->trips};
 
 	*days = (DayTimetable){.timetable = timetable,
 	                       .epoch = service_day_start(timetable, request->first_day),
@@ -208,48 +251,25 @@ unroll(const Timetable *timetable, const DaysRequest *request)
 	                       .changes = timetable->changes.items,
 	                       .times = timetable->times.items};
 	plan_days(&unrolling, request);
-	reserve_room(&unrolling);
-	for (int32 pattern = 0; pattern < timetable->patterns.count; pattern++)
-	{
-		for (int32 day = 0; day < unrolling.ndays; day++)
-		{
-			CHECK_FOR_INTERRUPTS();
-			collect_runs(&unrolling, pattern, day);
-		}
-		vector_sort(unrolling.pattern_runs, by_start);
-		while (unrolling.pattern_runs.count > 0)
-		{
-			CHECK_FOR_INTERRUPTS();
-			take_route(&unrolling, pattern);
-		}
-	}
-	days->runs = unrolling.runs.items;
-	vector_reserve(days->schedules, unrolling.runs.count);
-	for (int32 run = 0; run < unrolling.runs.count; run++)
-		*vector_add(days->schedules) =
-		    (Schedule){unrolling.runs.items[run].start, unrolling.runs.items[run].times};
-	if (request->restrictions->min_change > 0)
-		lengthen_changes(days, request->restrictions->min_change);
+
+	int64 nruns = count_runs(&unrolling);
+	MemoryContext keep = large_pages_context(
+	    cached->keep, nruns * sizeof(Run) + days_size(nruns, timetable->calls.count));
+
+	MemoryContextSwitchTo(keep);
+	unroll(&unrolling, nruns);
+	if (restrictions->min_change > 0)
+		lengthen_changes(days, restrictions->min_change);
 	days_add_links(days, unrolling.first_day, unrolling.first_day + unrolling.ndays - 1);
+	if (restrictions->vias.count > 0)
+		days = days_through_vias(days, restrictions);
+	MemoryContextSwitchTo(scratch);
+	days_index(days, keep);
 	return days;
 }
 
-static void *
-build_days(const CacheRequest *cached)
-{
-	const DaysRequest *request = cached->argument;
-
-	MemoryContextSwitchTo(cached->keep);
-
-	DayTimetable *days = unroll(cached->parent, request);
-
-	if (request->restrictions->vias.count > 0)
-		days = days_through_vias(days, request->restrictions);
-	days_index(days);
-	return days;
-}
-
-static const CacheKind days_kind = {"days", NULL, NULL, DAY_TIMETABLES_KEPT, build_days};
+static const CacheKind days_kind = {
+    .label = "days", .most_per_parent = DAY_TIMETABLES_KEPT, .build = build_days};
 
 static void
 append_day(StringInfo name, const char *before, DateADT day)
@@ -260,6 +280,10 @@ append_day(StringInfo name, const char *before, DateADT day)
 	appendStringInfo(name, "%s%04d-%02d-%02d", before, year, month, day_of_month);
 }
 
+/*
+ * The cache's key is a name that spells out the dates and the restrictions. The allowed trips enter
+ * it as a hash of 128 bits.
+ */
 const DayTimetable *
 days_between(const Timetable *timetable, int64 earliest, int64 latest,
              const Restrictions *restrictions)

@@ -1,31 +1,40 @@
 /*
  * day_timetable.h
- *		What a search runs on: the runs of a few days, arranged in lines.
+ *		What a search runs on: the runs of a few days, arranged in RAPTOR routes.
  *
- * line     runs of one pattern of which none overtakes another, in order of time
+ * route    runs of one pattern of which none overtakes another, in order of time
  * link     from the last call of a run to a run that its riders may stay seated for
  * chain    the runs that a rider reaches from a run by links alone
  * layer    with vias, a copy of all nodes for each number of vias visited
  *
- * Restrictions, vias and the direction of time all change the network and not the search.
+ * In src/route, "route" never means a route of the feed.
+ *
+ * Restrictions and vias change the day timetable and not the search. So does the direction of time,
+ * except that fares and results name runs and calls as the feed does: see forward_run.
  */
 #ifndef CFARE_ROUTE_DAYS_DAY_TIMETABLE_H
 #define CFARE_ROUTE_DAYS_DAY_TIMETABLE_H
 
 #include "timetable/timetable.h"
 
+typedef int32 RaptorRouteIndex; /* in DayTimetable.routes */
+typedef int32 RouteCallIndex;   /* in DayTimetable.calls */
+typedef int32 RunIndex;         /* in DayTimetable.schedules */
+
 typedef struct RaptorRoute
 {
-	int32 first_call, ncalls;
-	int32 first_run, nruns;
-	int32 pattern;
+	RouteCallIndex first_call;
+	int32 ncalls;
+	RunIndex first_run;
+	int32 nruns;
+	PatternIndex pattern;
 	bool linked; /* some run of it has a link */
 } RaptorRoute;
 
-/* Nodes; DayTimetable.nowhere stands for "not allowed", so that loops need no test for it. */
+/* The nodes of a call; no_node() where nobody may alight, or board. */
 typedef struct RouteCall
 {
-	int32 arrival, departure;
+	NodeIndex arrival, departure;
 } RouteCall;
 
 /* The part of a Run that the inner loops read. */
@@ -37,12 +46,14 @@ typedef struct Schedule
 
 typedef struct RoutePosition
 {
-	int32 route, call;
+	RaptorRouteIndex route;
+	CallPosition call;
 } RoutePosition;
 
 typedef struct RouteRun
 {
-	int32 route, run;
+	RaptorRouteIndex route;
+	RunIndex run;
 } RouteRun;
 
 typedef struct DayTimetable
@@ -53,10 +64,10 @@ typedef struct DayTimetable
 	/* Times are negated and all orders reversed; `runs` alone stays as in the forward one. */
 	bool backward;
 
-	int32 nnodes; /* the number of real nodes */
+	int32 nnodes; /* of all layers */
 	int32 start_layer, end_layer;
-	const int32 *node_stops;
-	const int32 *change_index;
+	const StopIndex *node_stops;
+	const int32 *change_index; /* by arrival node */
 	const Edge *changes;
 
 	VECTOR(RaptorRoute) routes;
@@ -70,13 +81,16 @@ typedef struct DayTimetable
 	IntVector link_index; /* by run; empty if there are no links */
 	VECTOR(RouteRun) links;
 
-	/* By run: up to this later run of its line, no chain leads anywhere sooner than its own. */
-	int32 *next_chain;
+	/*
+	 * By run: the next run of its route that may be worth waiting for in order to stay seated. The
+	 * chains of the runs in between follow its own chain, and are nowhere ahead of it.
+	 */
+	RunIndex *next_chain;
 } DayTimetable;
 
 typedef struct Via
 {
-	int32 stop; /* or station */
+	StopIndex stop; /* or station */
 	Seconds stay;
 } Via;
 
@@ -92,12 +106,12 @@ extern const DayTimetable *days_between(const Timetable *timetable, int64 earlie
                                         const Restrictions *restrictions);
 extern const DayTimetable *days_backward(const DayTimetable *forward);
 
-/* For the files that build networks. */
+/* For the files of this folder. */
 extern void days_add_links(DayTimetable *days, DateADT first_day, DateADT last_day);
-extern void days_index(DayTimetable *days);
+extern void days_index(DayTimetable *days, MemoryContext keep);
 extern DayTimetable *days_through_vias(const DayTimetable *base, const Restrictions *restrictions);
 
-/* About the bytes of the arrays that a network in either direction has of its own. */
+/* About the bytes of the arrays that a day timetable in either direction has of its own. */
 static inline Size
 days_size(Size nruns, Size ncalls)
 {
@@ -105,8 +119,15 @@ days_size(Size nruns, Size ncalls)
 	       ncalls * (sizeof(RouteCall) + sizeof(RoutePosition) + sizeof(CallTime));
 }
 
+/* Stands for "not allowed". Arrays by node have a slot for it, so that loops need no test. */
+static inline NodeIndex
+no_node(const DayTimetable *days)
+{
+	return days->nnodes;
+}
+
 static inline Seconds
-departure_at(const DayTimetable *days, int32 run, int32 call)
+departure_at(const DayTimetable *days, RunIndex run, CallPosition call)
 {
 	const Schedule *schedule = &days->schedules.items[run];
 
@@ -114,44 +135,51 @@ departure_at(const DayTimetable *days, int32 run, int32 call)
 }
 
 static inline Seconds
-arrival_at(const DayTimetable *days, int32 run, int32 call)
+arrival_at(const DayTimetable *days, RunIndex run, CallPosition call)
 {
 	const Schedule *schedule = &days->schedules.items[run];
 
 	return schedule->start + days->times[schedule->times + call].arrival;
 }
 
-static inline int32
+/* One past its last run. */
+static inline RunIndex
 route_end(const RaptorRoute *route)
 {
 	return route->first_run + route->nruns;
 }
 
-/* The first run that leaves the call at or after the time; line_end if there is none. */
-static inline int32
-earliest_run(const DayTimetable *days, const RaptorRoute *route, int32 call, Seconds time)
+/*
+ * The first run that leaves the call at or after the time; route_end if there is none. Unlike
+ * FIRST_NOT, this binary search has no branch to mispredict.
+ */
+static inline RunIndex
+earliest_run(const DayTimetable *days, const RaptorRoute *route, CallPosition call, Seconds time)
 {
-	int32 run = route->first_run;
+	RunIndex run = route->first_run;
 
 	for (int32 left = route->nruns; left > 1; left -= left / 2)
 		run += departure_at(days, run + left / 2 - 1, call) < time ? left / 2 : 0;
 	return run + (departure_at(days, run, call) < time);
 }
 
-static inline int32
-forward_call(const DayTimetable *days, const RaptorRoute *route, int32 call)
+/* The position of the call in the order of travel. */
+static inline CallPosition
+forward_call(const DayTimetable *days, const RaptorRoute *route, CallPosition call)
 {
 	return days->backward ? route->ncalls - 1 - call : call;
 }
 
-static inline int32
-mirrored_run(const RaptorRoute *route, int32 run)
+/* The same run in the day timetable of the other direction. */
+static inline RunIndex
+mirrored_run(const RaptorRoute *route, RunIndex run)
 {
 	return route->first_run + (route_end(route) - 1 - run);
 }
 
+/* The run with its true times, as fares and results need it. */
 static inline const Run *
-forward_run(const DayTimetable *days, const RaptorRoute *route, int32 run)
+forward_run(const DayTimetable *days, const RaptorRoute *route, RunIndex run)
 {
 	return &days->runs[days->backward ? mirrored_run(route, run) : run];
 }

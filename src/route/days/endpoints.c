@@ -1,17 +1,13 @@
 /*
  * endpoints.c
- *		Where and when a search enters a network, and where it may leave it.
+ *		Where and when a search enters a day timetable, and where it may leave it.
  */
 #include "postgres.h"
-
-#include <math.h>
 
 #include "miscadmin.h"
 
 #include "route/days/endpoints.h"
-
-/* A little under a degree of latitude, so that the cheap test never drops a stop in range. */
-#define METRES_PER_DEGREE 111000.0
+#include "support/sphere.h"
 
 static int
 by_stop_and_walk(const void *first, const void *second)
@@ -24,7 +20,7 @@ by_stop_and_walk(const void *first, const void *second)
 }
 
 Endpoint
-endpoint_of_stop(const Timetable *timetable, int32 stop, bool is_origin)
+endpoint_of_stop(const Timetable *timetable, StopIndex stop, bool is_origin)
 {
 	const int32 *index = is_origin ? timetable->walk_index.items : timetable->back_walk_index.items;
 	const Edge *walks = is_origin ? timetable->walks.items : timetable->back_walks.items;
@@ -34,7 +30,7 @@ endpoint_of_stop(const Timetable *timetable, int32 stop, bool is_origin)
 	for (int32 i = timetable->member_index.items[stop]; i < timetable->member_index.items[stop + 1];
 	     i++)
 	{
-		int32 platform = timetable->members.items[i];
+		StopIndex platform = timetable->members.items[i];
 
 		*vector_add(endpoint) = (Edge){platform, 0};
 		for (int32 j = index[platform]; j < index[platform + 1]; j++)
@@ -53,12 +49,13 @@ endpoint_of_position(const Timetable *timetable, double lat, double lon, double 
 {
 	Endpoint endpoint = {0};
 
-	for (int32 number = 0; number < timetable->stops.count; number++)
+	for (StopIndex number = 0; number < timetable->stops.count; number++)
 	{
 		const Stop *stop = &timetable->stops.items[number];
 
-		if (stop->location_type != 0 || isnan(stop->lat) || isnan(stop->lon) ||
-		    fabs(stop->lat - lat) * METRES_PER_DEGREE > radius)
+		/* The latitude alone rules out most stops; a metre of slack covers its rounding. */
+		if (stop->location_type != LOCATION_STOP || isnan(stop->lat) || isnan(stop->lon) ||
+		    fabs(stop->lat - lat) * RADIANS_PER_DEGREE * EARTH_RADIUS > radius + 1)
 			continue;
 
 		double metres = great_circle(lat, lon, stop->lat, stop->lon);
@@ -70,7 +67,7 @@ endpoint_of_position(const Timetable *timetable, double lat, double lon, double 
 }
 
 Seconds
-walk_to_stop(const Endpoint *endpoint, int32 stop)
+walk_to_stop(const Endpoint *endpoint, StopIndex stop)
 {
 	for (int32 i = 0; i < endpoint->count; i++)
 		if (endpoint->items[i].to == stop)
@@ -79,7 +76,7 @@ walk_to_stop(const Endpoint *endpoint, int32 stop)
 }
 
 Seconds
-walk_to_station(const Timetable *timetable, const Endpoint *endpoint, int32 stop)
+walk_to_station(const Timetable *timetable, const Endpoint *endpoint, StopIndex stop)
 {
 	const int32 *index = timetable->member_index.items;
 	Seconds shortest = NEVER;
@@ -93,6 +90,7 @@ walk_to_station(const Timetable *timetable, const Endpoint *endpoint, int32 stop
 	return shortest == NEVER ? NONE : shortest;
 }
 
+/* Appends the nodes of the endpoint's stops in one layer, each with its walk. */
 static void
 add_nodes(const DayTimetable *days, const Endpoint *endpoint, int32 layer, EdgeVector *nodes)
 {
@@ -121,7 +119,7 @@ entries_of(const DayTimetable *days, const Endpoint *endpoint)
 Exits
 exits_of(const DayTimetable *days, const Endpoint *targets, int32 ntargets)
 {
-	Exits exits = {ntargets, filled_array(days->nnodes + 1, NONE)};
+	Exits exits = {.ntargets = ntargets, .first = filled_array(days->nnodes + 1, NONE)};
 	EdgeVector nodes = {0};
 
 	for (int32 target = 0; target < ntargets; target++)
@@ -166,10 +164,13 @@ departures_between(const DayTimetable *days, const EdgeVector *entries, Seconds 
 			const RaptorRoute *route = &days->routes.items[at.route];
 
 			CHECK_FOR_INTERRUPTS();
-			for (int32 run = earliest_run(days, route, at.call, first + walk);
+			for (RunIndex run = earliest_run(days, route, at.call, first + walk);
 			     run < route_end(route) && departure_at(days, run, at.call) - walk <= last; run++)
-				*vector_add(departures) = (FirstDeparture){departure_at(days, run, at.call) - walk,
-				                                           at.route, at.call, run};
+				*vector_add(departures) =
+				    (FirstDeparture){.departure = departure_at(days, run, at.call) - walk,
+				                     .route = at.route,
+				                     .call = at.call,
+				                     .run = run};
 		}
 	}
 	vector_sort(departures, latest_first);
@@ -188,7 +189,8 @@ next_start_time(const FirstDepartures *departures, StartTime *start)
 	while (end < departures->count &&
 	       departures->items[end].departure == departures->items[first].departure)
 		end++;
-	*start = (StartTime){departures->items[first].departure, NULL, departures->items + first,
-	                     end - first};
+	*start = (StartTime){.time = departures->items[first].departure,
+	                     .departures = departures->items + first,
+	                     .ndepartures = end - first};
 	return true;
 }

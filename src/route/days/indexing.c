@@ -1,6 +1,6 @@
 /*
  * indexing.c
- *		Derives what a search looks up from a network's lines and links.
+ *		Derives what a search looks up from a day timetable's routes and links.
  */
 #include "postgres.h"
 
@@ -11,34 +11,39 @@
 /* Ends the comparison of chains that are cycles; calling them different is always safe. */
 #define LONGEST_CHAIN_COMPARED 1000
 
+/* Groups the calls by departure node; those without boarding end up last, under no_node(). */
 static void
-index_boardings(DayTimetable *days)
+index_boardings(DayTimetable *days, MemoryContext keep)
 {
-	const RouteCall *calls = days->calls.items;
-	int32 *starts = new_array(int32, days->nnodes + 3);
+	VECTOR(RoutePosition) positions = {0};
+	IntVector nodes = {0};
 
-	/* A counting sort in place; the calls without boarding end up last, under `nowhere`. */
-	for (int32 i = 0; i < days->calls.count; i++)
-		starts[calls[i].departure + 2]++;
-	for (int32 node = 0; node <= days->nnodes; node++)
-		starts[node + 2] += starts[node + 1];
-	vector_reserve(days->boardings, days->calls.count);
-	days->boardings.count = days->calls.count;
-	for (int32 number = 0; number < days->routes.count; number++)
+	vector_reserve(positions, days->calls.count);
+	vector_reserve(nodes, days->calls.count);
+	for (RaptorRouteIndex number = 0; number < days->routes.count; number++)
 	{
 		const RaptorRoute *route = &days->routes.items[number];
 
 		CHECK_FOR_INTERRUPTS();
-		for (int32 call = 0; call < route->ncalls; call++)
-			days->boardings.items[starts[calls[route->first_call + call].departure + 1]++] =
-			    (RoutePosition){number, call};
+		for (CallPosition call = 0; call < route->ncalls; call++)
+		{
+			*vector_add(positions) = (RoutePosition){number, call};
+			*vector_add(nodes) = days->calls.items[route->first_call + call].departure;
+		}
 	}
-	days->boarding_index = (IntVector){starts, days->nnodes + 1, days->nnodes + 3};
+
+	MemoryContext scratch = MemoryContextSwitchTo(keep);
+
+	vector_group(days->boardings, days->boarding_index, positions, nodes, days->nnodes + 1);
+	MemoryContextSwitchTo(scratch);
 }
 
-/* Does the chain of `run` follow the lines of that of `later` to its end, and never behind? */
+/*
+ * Does the chain of `run` take every route that the chain of `later` takes, on the same run or an
+ * earlier one? Then nobody gains by waiting for `later`.
+ */
 static bool
-chain_covers(const DayTimetable *days, int32 run, int32 later)
+chain_covers(const DayTimetable *days, RunIndex run, RunIndex later)
 {
 	const int32 *index = days->link_index.items;
 
@@ -59,20 +64,21 @@ chain_covers(const DayTimetable *days, int32 run, int32 later)
 	return false;
 }
 
+/* Sets RaptorRoute.linked and DayTimetable.next_chain. */
 static void
-index_chains(DayTimetable *days)
+index_chains(DayTimetable *days, MemoryContext keep)
 {
 	const int32 *index = days->link_index.items;
 
-	days->next_chain = new_array(int32, days->schedules.count);
-	for (int32 number = 0; number < days->routes.count; number++)
+	days->next_chain = MemoryContextAllocHuge(keep, sizeof(RunIndex) * days->schedules.count);
+	for (RaptorRouteIndex number = 0; number < days->routes.count; number++)
 	{
 		RaptorRoute *route = &days->routes.items[number];
 
 		route->linked = index[route_end(route)] > index[route->first_run];
-		for (int32 run = route_end(route) - 1; run >= route->first_run; run--)
+		for (RunIndex run = route_end(route) - 1; run >= route->first_run; run--)
 		{
-			int32 later = run + 1;
+			RunIndex later = run + 1;
 
 			CHECK_FOR_INTERRUPTS();
 			while (later < route_end(route) && chain_covers(days, run, later))
@@ -82,10 +88,11 @@ index_chains(DayTimetable *days)
 	}
 }
 
+/* The indexes go into `keep`; the current context takes what is only needed to build them. */
 void
-days_index(DayTimetable *days)
+days_index(DayTimetable *days, MemoryContext keep)
 {
-	index_boardings(days);
+	index_boardings(days, keep);
 	if (days->links.count > 0)
-		index_chains(days);
+		index_chains(days, keep);
 }

@@ -15,31 +15,31 @@ typedef struct BlockTrip
 {
 	int32 block;
 	Seconds start, duration;
-	int32 trip;
+	TripIndex trip;
 } BlockTrip;
 
 typedef struct Linking
 {
 	DayTimetable *days;
 	const Timetable *timetable;
-	int32 *first_route; /* by pattern; its lines are consecutive */
-	IntVector from;
+	RaptorRouteIndex *first_route; /* by pattern; its routes are consecutive */
+	IntVector from;                /* the run that each link in `to` leaves */
 	VECTOR(RouteRun) to;
 } Linking;
 
-/* The run is NONE if it is outside the network's days, or restricted away. */
+/* The run of a trip that starts then; NONE if it is outside the days, or restricted away. */
 static RouteRun
-find_run(const Linking *linking, int32 trip, Seconds start, DateADT day)
+find_run(const Linking *linking, TripIndex trip, Seconds start, DateADT day)
 {
 	const DayTimetable *days = linking->days;
-	int32 pattern = linking->timetable->trips.items[trip].pattern;
+	PatternIndex pattern = linking->timetable->trips.items[trip].pattern;
 
-	for (int32 number = linking->first_route[pattern];
+	for (RaptorRouteIndex number = linking->first_route[pattern];
 	     number < days->routes.count && days->routes.items[number].pattern == pattern; number++)
 	{
 		const RaptorRoute *route = &days->routes.items[number];
 
-		for (int32 run = earliest_run(days, route, 0, start);
+		for (RunIndex run = earliest_run(days, route, 0, start);
 		     run < route_end(route) && days->runs[run].start == start; run++)
 			if (days->runs[run].trip == trip && days->runs[run].day == day)
 				return (RouteRun){number, run};
@@ -48,7 +48,7 @@ find_run(const Linking *linking, int32 trip, Seconds start, DateADT day)
 }
 
 static void
-add_link(Linking *linking, int32 from, RouteRun to)
+add_link(Linking *linking, RunIndex from, RouteRun to)
 {
 	if (from == NONE || to.run == NONE || from == to.run)
 		return;
@@ -58,26 +58,17 @@ add_link(Linking *linking, int32 from, RouteRun to)
 
 /* The first rule that is not before this pair of trips. */
 static int32
-first_rule(const Timetable *timetable, int32 from_trip, int32 to_trip)
+first_rule(const Timetable *timetable, TripIndex from_trip, TripIndex to_trip)
 {
-	int32 low = 0, high = timetable->seat_rules.count;
+	const SeatRule *rules = timetable->seat_rules.items;
 
-	while (low < high)
-	{
-		int32 middle = low + (high - low) / 2;
-		const SeatRule *rule = &timetable->seat_rules.items[middle];
-
-		if (rule->from_trip < from_trip ||
-		    (rule->from_trip == from_trip && rule->to_trip < to_trip))
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
+	return FIRST_NOT(0, timetable->seat_rules.count,
+	                 rules[at].from_trip < from_trip ||
+	                     (rules[at].from_trip == from_trip && rules[at].to_trip < to_trip));
 }
 
 static bool
-has_rule(const Timetable *timetable, int32 from_trip, int32 to_trip)
+has_rule(const Timetable *timetable, TripIndex from_trip, TripIndex to_trip)
 {
 	int32 at = first_rule(timetable, from_trip, to_trip);
 
@@ -86,11 +77,12 @@ has_rule(const Timetable *timetable, int32 from_trip, int32 to_trip)
 	       timetable->seat_rules.items[at].to_trip == to_trip;
 }
 
+/* May riders stay seated between two consecutive trips of a block? A rule overrides this. */
 static bool
 continues(const Timetable *timetable, const BlockTrip *before, const BlockTrip *after)
 {
-	int32 ending = timetable->trips.items[before->trip].pattern;
-	int32 starting = timetable->trips.items[after->trip].pattern;
+	PatternIndex ending = timetable->trips.items[before->trip].pattern;
+	PatternIndex starting = timetable->trips.items[after->trip].pattern;
 	Seconds layover = after->start - before->start - before->duration;
 
 	return before->block == after->block && layover >= 0 && layover <= LONGEST_LAYOVER &&
@@ -111,6 +103,7 @@ by_block_and_start(const void *first, const void *second)
 	return 0;
 }
 
+/* Links each trip of a block to the next one that runs on the same day. */
 static void
 link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
 {
@@ -122,9 +115,10 @@ link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
 		const Trip *trip = &timetable->trips.items[i];
 
 		if (trip->block != NONE && trip->pattern != NONE)
-			*vector_add(trips) =
-			    (BlockTrip){trip->block, timetable->starts.items[trip->first_start],
-			                trip_duration(timetable, trip), i};
+			*vector_add(trips) = (BlockTrip){.block = trip->block,
+			                                 .start = timetable->starts.items[trip->first_start],
+			                                 .duration = trip_duration(timetable, trip),
+			                                 .trip = i};
 	}
 	vector_sort(trips, by_block_and_start);
 	for (DateADT day = first_day; day <= last_day && trips.count > 0; day++)
@@ -148,7 +142,7 @@ link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
 
 /* The first run of the trip that leaves at or after `time`, on that service day or the next. */
 static RouteRun
-next_run_of(const Linking *linking, int32 number, DateADT first_day, Seconds time)
+next_run_of(const Linking *linking, TripIndex number, DateADT first_day, Seconds time)
 {
 	const Timetable *timetable = linking->timetable;
 	const Trip *trip = &timetable->trips.items[number];
@@ -177,13 +171,14 @@ next_run_of(const Linking *linking, int32 number, DateADT first_day, Seconds tim
 	                         : find_run(linking, number, earliest, earliest_day);
 }
 
+/* Links the runs that a row of transfers.txt lets riders stay seated between. */
 static void
 link_by_rules(Linking *linking)
 {
 	const Timetable *timetable = linking->timetable;
 	const SeatRule *rules = timetable->seat_rules.items;
 
-	for (int32 number = 0; number < linking->days->schedules.count; number++)
+	for (RunIndex number = 0; number < linking->days->schedules.count; number++)
 	{
 		const Run *run = &linking->days->runs[number];
 		Seconds end = run->start + trip_duration(timetable, &timetable->trips.items[run->trip]);
@@ -200,6 +195,7 @@ link_by_rules(Linking *linking)
 	}
 }
 
+/* Fills in `links` and `link_index` for the runs of these service days. */
 void
 days_add_links(DayTimetable *days, DateADT first_day, DateADT last_day)
 {
@@ -209,10 +205,11 @@ days_add_links(DayTimetable *days, DateADT first_day, DateADT last_day)
 
 	MemoryContextSwitchTo(scratch);
 
-	Linking linking = {days, timetable,
-	                   filled_array(timetable->patterns.count, days->routes.count)};
+	Linking linking = {.days = days,
+	                   .timetable = timetable,
+	                   .first_route = filled_array(timetable->patterns.count, days->routes.count)};
 
-	for (int32 route = days->routes.count - 1; route >= 0; route--)
+	for (RaptorRouteIndex route = days->routes.count - 1; route >= 0; route--)
 		linking.first_route[days->routes.items[route].pattern] = route;
 	link_blocks(&linking, first_day, last_day);
 	if (timetable->seat_rules.count > 0)

@@ -7,29 +7,25 @@
 #include "route/days/trace.h"
 
 void
-trace_path(const Traces *traces, int32 last, Traces *path)
+trace_path(const Traces *traces, TraceIndex last, Traces *path)
 {
 	int32 count = 0;
 
-	for (int32 at = last; at != NONE; at = traces->items[at].parent)
+	for (TraceIndex at = last; at != NONE; at = traces->items[at].parent)
 		count++;
 	path->count = 0;
 	vector_reserve(*path, count);
 	path->count = count;
-	for (int32 at = last; at != NONE; at = traces->items[at].parent)
+	for (TraceIndex at = last; at != NONE; at = traces->items[at].parent)
 		path->items[--count] = traces->items[at];
 }
 
-static Seconds
-change_time(const DayTimetable *days, const Trace *ride, const Trace *next)
+Seconds
+change_time(const int32 *change_index, const Edge *changes, NodeIndex from, NodeIndex to)
 {
-	const RouteCall *calls = days->calls.items;
-	int32 from = calls[days->routes.items[ride->route].first_call + ride->to].arrival;
-	int32 to = calls[days->routes.items[next->route].first_call + next->from].departure;
-
-	for (int32 i = days->change_index[from]; i < days->change_index[from + 1]; i++)
-		if (days->changes[i].to == to)
-			return days->changes[i].duration;
+	for (int32 i = change_index[from]; i < change_index[from + 1]; i++)
+		if (changes[i].to == to)
+			return changes[i].duration;
 	elog(ERROR, "a journey changes where it cannot");
 }
 
@@ -43,10 +39,16 @@ delay_path(const DayTimetable *days, Traces *path)
 		if (ride->seated || next->seated)
 			continue;
 
-		int32 end = route_end(&days->routes.items[ride->route]);
-		Seconds latest = departure_at(days, next->run, next->from) - change_time(days, ride, next);
+		const RaptorRoute *route = &days->routes.items[ride->route];
+		NodeIndex from = days->calls.items[route->first_call + ride->to].arrival;
+		NodeIndex to =
+		    days->calls.items[days->routes.items[next->route].first_call + next->from].departure;
+		Seconds latest = departure_at(days, next->run, next->from) -
+		                 change_time(days->change_index, days->changes, from, to);
 
-		while (ride->run + 1 < end && arrival_at(days, ride->run + 1, ride->to) <= latest)
+		Assert(arrival_at(days, ride->run, ride->to) <= latest);
+		while (ride->run + 1 < route_end(route) &&
+		       arrival_at(days, ride->run + 1, ride->to) <= latest)
 			ride->run++;
 	}
 }

@@ -8,35 +8,43 @@
 #include "fare/money.h"
 #include "route/days/day_timetable.h"
 
-/* A ride in the terms of its network. */
+typedef int32 TraceIndex; /* in the Traces of a search */
+
+/* A ride in the terms of its day timetable. */
 typedef struct Trace
 {
-	int32 parent; /* the ride before, or NONE */
-	int32 route, run;
-	uint16 from, to;
+	TraceIndex parent; /* the ride before, or NONE */
+	RaptorRouteIndex route;
+	RunIndex run;
+	uint16 from, to; /* CallPositions */
 	bool seated;
 } Trace;
 
 typedef VECTOR(Trace) Traces;
 
+/* A journey that has reached a target. `trace` is its last ride. */
 typedef struct TargetLabel
 {
 	int32 target;
 	Seconds arrival; /* with the last walk */
 	int32 trips;
-	int32 trace;
+	TraceIndex trace;
 	Money price;
 } TargetLabel;
 
 typedef VECTOR(TargetLabel) TargetLabels;
 
 /* The rides that end with `last`, in order. Their `parent` has no meaning any more. */
-extern void trace_path(const Traces *traces, int32 last, Traces *path);
+extern void trace_path(const Traces *traces, TraceIndex last, Traces *path);
+
+/* The time of a change that a journey makes, from the changes of a Timetable or DayTimetable. */
+extern Seconds change_time(const int32 *change_index, const Edge *changes, NodeIndex from,
+                           NodeIndex to);
 
 /* Takes each ride as late as still makes the next one. */
 extern void delay_path(const DayTimetable *days, Traces *path);
 
-/* The path in the order of travel, also on a backward network. */
+/* The path in the order of travel, also on a backward day timetable. */
 extern Ride *path_rides(const DayTimetable *days, const Traces *path);
 
 #endif

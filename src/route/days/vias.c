@@ -1,10 +1,10 @@
 /*
  * vias.c
- *		A network whose journeys all visit the vias, in order.
+ *		A day timetable whose journeys all visit the vias, in order.
  *
- * Layer n holds the riders who have visited n vias. A via with a stay is visited by a change
- * that takes that long. One without is visited by any ride that calls there; since that depends
- * on where the ride began, a line is copied for each stretch between such calls.
+ * Layer n holds the riders who have visited n vias. A via with a stay is visited by a change that
+ * takes that long. One without is visited by any ride that calls there; since that depends on where
+ * the ride began, a route is copied for each stretch between such calls.
  */
 #include "postgres.h"
 
@@ -15,8 +15,8 @@
 
 typedef struct RouteCopy
 {
-	int32 original;
-	int32 last_layer;
+	RaptorRouteIndex original;
+	int32 last_layer; /* of a rider who stays aboard to its end */
 } RouteCopy;
 
 typedef struct Layering
@@ -27,11 +27,12 @@ typedef struct Layering
 	DayTimetable *days;
 	VECTOR(Run) runs;
 	VECTOR(RouteCopy) copies;
-	int32 *first_copy; /* by layer and line: the copy that can be entered at its first call */
+	RaptorRouteIndex *first_copy; /* by layer and route: the copy entered at its first call */
 } Layering;
 
+/* Is the stop the next via for the riders of this layer, and one of that kind? */
 static bool
-is_via(const Layering *layering, int32 layer, int32 stop, bool with_stay)
+is_via(const Layering *layering, int32 layer, StopIndex stop, bool with_stay)
 {
 	const Timetable *timetable = layering->base->timetable;
 
@@ -46,17 +47,16 @@ is_via(const Layering *layering, int32 layer, int32 stop, bool with_stay)
 	return false;
 }
 
-static int32
-node_in(const Layering *layering, int32 layer, int32 node)
+static NodeIndex
+node_in(const Layering *layering, int32 layer, NodeIndex node)
 {
-	int32 width = layering->base->nnodes;
-
-	return node == width ? layering->days->nnodes : layer * width + node;
+	return node == no_node(layering->base) ? no_node(layering->days)
+	                                       : layer * layering->base->nnodes + node;
 }
 
-/* Copies a line for boardings from call `first` on; returns where the next stretch starts. */
-static int32
-copy_stretch(Layering *layering, int32 number, int32 layer, int32 first)
+/* Copies a route for boardings from call `first` on; returns where the next stretch starts. */
+static CallPosition
+copy_stretch(Layering *layering, RaptorRouteIndex number, int32 layer, CallPosition first)
 {
 	const DayTimetable *base = layering->base;
 	DayTimetable *days = layering->days;
@@ -64,9 +64,12 @@ copy_stretch(Layering *layering, int32 number, int32 layer, int32 first)
 	const Call *stops = pattern_calls(base->timetable, route->pattern);
 	int32 reached = layer, next_stretch = route->ncalls;
 
-	*vector_add(days->routes) = (RaptorRoute){days->calls.count, route->ncalls,
-	                                          layering->runs.count, route->nruns, route->pattern};
-	for (int32 call = 0; call < route->ncalls; call++)
+	*vector_add(days->routes) = (RaptorRoute){.first_call = days->calls.count,
+	                                          .ncalls = route->ncalls,
+	                                          .first_run = layering->runs.count,
+	                                          .nruns = route->nruns,
+	                                          .pattern = route->pattern};
+	for (CallPosition call = 0; call < route->ncalls; call++)
 	{
 		RouteCall nodes = base->calls.items[route->first_call + call];
 		bool boards = call >= first && call < next_stretch;
@@ -74,10 +77,10 @@ copy_stretch(Layering *layering, int32 number, int32 layer, int32 first)
 		for (; call >= first && is_via(layering, reached, stops[call].stop, false); reached++)
 			next_stretch = Min(next_stretch, call + 1);
 		*vector_add(days->calls) =
-		    (RouteCall){call > first ? node_in(layering, reached, nodes.arrival) : days->nnodes,
-		                boards ? node_in(layering, layer, nodes.departure) : days->nnodes};
+		    (RouteCall){call > first ? node_in(layering, reached, nodes.arrival) : no_node(days),
+		                boards ? node_in(layering, layer, nodes.departure) : no_node(days)};
 	}
-	for (int32 run = route->first_run; run < route_end(route); run++)
+	for (RunIndex run = route->first_run; run < route_end(route); run++)
 	{
 		*vector_add(layering->runs) = base->runs[run];
 		*vector_add(days->schedules) = base->schedules.items[run];
@@ -95,10 +98,10 @@ copy_routes(Layering *layering)
 	for (int32 layer = 0; layer <= layering->nvias; layer++)
 	{
 		check_search_memory(CurrentMemoryContext, 0);
-		for (int32 route = 0; route < base->routes.count; route++)
+		for (RaptorRouteIndex route = 0; route < base->routes.count; route++)
 		{
 			layering->first_copy[layer * base->routes.count + route] = layering->copies.count;
-			for (int32 call = 0; call < base->routes.items[route].ncalls - 1;)
+			for (CallPosition call = 0; call < base->routes.items[route].ncalls - 1;)
 			{
 				CHECK_FOR_INTERRUPTS();
 				call = copy_stretch(layering, route, layer, call);
@@ -108,6 +111,7 @@ copy_routes(Layering *layering)
 	layering->days->runs = layering->runs.items;
 }
 
+/* Each layer has all changes. At a via with a stay, longer ones also lead to the next layer. */
 static void
 copy_changes(Layering *layering)
 {
@@ -116,7 +120,7 @@ copy_changes(Layering *layering)
 	EdgeVector changes = {0};
 
 	for (int32 layer = 0; layer <= layering->nvias; layer++)
-		for (int32 node = 0; node < base->nnodes; node++)
+		for (NodeIndex node = 0; node < base->nnodes; node++)
 		{
 			bool visits = is_via(layering, layer, base->node_stops[node], true);
 
@@ -139,25 +143,26 @@ copy_changes(Layering *layering)
 	layering->days->changes = changes.items;
 }
 
+/* A rider who stays seated goes on in the layer in which the ride ended. */
 static void
 copy_links(Layering *layering)
 {
 	const DayTimetable *base = layering->base;
 	DayTimetable *days = layering->days;
 
-	for (int32 number = 0; number < layering->copies.count; number++)
+	for (RaptorRouteIndex number = 0; number < layering->copies.count; number++)
 	{
 		RouteCopy copy = layering->copies.items[number];
 		const RaptorRoute *route = &base->routes.items[copy.original];
 
 		CHECK_FOR_INTERRUPTS();
-		for (int32 run = route->first_run; run < route_end(route); run++)
+		for (RunIndex run = route->first_run; run < route_end(route); run++)
 		{
 			*vector_add(days->link_index) = days->links.count;
 			for (int32 i = base->link_index.items[run]; i < base->link_index.items[run + 1]; i++)
 			{
 				RouteRun next = base->links.items[i];
-				int32 target =
+				RaptorRouteIndex target =
 				    layering->first_copy[copy.last_layer * base->routes.count + next.route];
 
 				*vector_add(days->links) =
@@ -172,8 +177,10 @@ copy_links(Layering *layering)
 DayTimetable *
 days_through_vias(const DayTimetable *base, const Restrictions *restrictions)
 {
-	Layering layering = {base, restrictions->vias.items, restrictions->vias.count,
-	                     palloc(sizeof(DayTimetable))};
+	Layering layering = {.base = base,
+	                     .vias = restrictions->vias.items,
+	                     .nvias = restrictions->vias.count,
+	                     .days = palloc(sizeof(DayTimetable))};
 
 	*layering.days = (DayTimetable){.timetable = base->timetable,
 	                                .epoch = base->epoch,

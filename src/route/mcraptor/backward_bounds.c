@@ -3,7 +3,7 @@
  *		Lower bounds on the trips, and upper bounds on the time, from each node to one target.
  *
  * The deadlines are those of Tight-BMRAP (Delling, Dibbelt and Pajor). They are taken from the
- * goal's corners, so they serve slacks and the exact search alike.
+ * search region, so they serve slacks and the exact search alike.
  */
 #include "postgres.h"
 
@@ -11,18 +11,21 @@
 #include "utils/memutils.h"
 
 #include "route/mcraptor/backward_bounds.h"
+#include "support/pareto.h"
 #include "support/settings.h"
 
 #define UNREACHABLE 255
 
 /*
- * The steps of the search that pay for a bound: for each node of the sweep's next level, and
- * for each call of the network. Measured so that the bounds cost the median query nothing.
+ * How many steps the forward search must have taken before a bound is computed: for each node of
+ * the day timetable before trips are counted at all, for each node of that count's next level, and
+ * for each call before deadlines are found. Measured so that bounds cost the median query nothing.
  */
+#define STEPS_TO_START_COUNTING 4
 #define STEPS_FOR_COUNTED_NODE 8
 #define STEPS_FOR_DEADLINES 2
 
-/* In a window the first bounds serve about this many launches, so they are earned sooner. */
+/* In a window the first bounds serve about this many start times, so they pay off sooner. */
 #define START_TIMES_EXPECTED 16
 
 BackwardBounds *
@@ -50,28 +53,33 @@ mirror_of(BackwardBounds *bounds)
 	return bounds->mirror;
 }
 
-/* A backward breadth-first search over lines, whatever their times. */
+/*
+ * A breadth-first search over the routes of the mirror, whatever their times; each level is one
+ * trip. Arrivals and departures are named as a forward rider sees them.
+ */
 typedef struct TripCounter
 {
 	const DayTimetable *mirror;
 	int depth;
-	uint8 *after, *from; /* UNREACHABLE past that depth */
-	int32 *counted_from; /* by line: calls past this one are done */
-	IntVector arrivals, departures, routes;
+	uint8 *after, *from;        /* as trips_after and trips_from, but UNREACHABLE past that depth */
+	CallPosition *counted_from; /* by route: calls past this one are done; NEVER at first */
+	IntVector arrivals, departures; /* the nodes that were reached last */
+	IntVector routes;               /* those whose links are still to follow */
 } TripCounter;
 
+/* Gives `trips` to the nodes that a route reaches after call `first`, unless they have fewer. */
 static void
-count_route(TripCounter *counter, int32 number, int32 first, int trips)
+count_route(TripCounter *counter, RaptorRouteIndex number, CallPosition first, int trips)
 {
 	const DayTimetable *mirror = counter->mirror;
 	const RaptorRoute *route = &mirror->routes.items[number];
 	const RouteCall *calls = mirror->calls.items + route->first_call;
-	int32 last = Min(counter->counted_from[number], route->ncalls - 1);
+	CallPosition last = Min(counter->counted_from[number], route->ncalls - 1);
 
 	if (route->linked && counter->counted_from[number] == NEVER)
 		*vector_add(counter->routes) = number;
 	counter->counted_from[number] = first;
-	for (int32 call = first + 1; call <= last; call++)
+	for (CallPosition call = first + 1; call <= last; call++)
 		if (counter->from[calls[call].arrival] == UNREACHABLE)
 		{
 			counter->from[calls[call].arrival] = trips;
@@ -79,6 +87,7 @@ count_route(TripCounter *counter, int32 number, int32 first, int trips)
 		}
 }
 
+/* One level: ride, stay seated, which is no trip, and change. */
 static void
 count_round(TripCounter *counter, int trips)
 {
@@ -130,9 +139,11 @@ start_counting(BackwardBounds *bounds)
 	uint8 *trips = memset(raw_array(uint8, 2 * width), UNREACHABLE, 2 * width);
 	TripCounter *counter = palloc(sizeof(TripCounter));
 
-	*counter =
-	    (TripCounter){mirror, 0, trips, trips + width, filled_array(mirror->routes.count, NEVER)};
-	counter->after[mirror->nnodes] = counter->from[mirror->nnodes] = 0;
+	*counter = (TripCounter){.mirror = mirror,
+	                         .after = trips,
+	                         .from = trips + width,
+	                         .counted_from = filled_array(mirror->routes.count, NEVER)};
+	counter->after[no_node(mirror)] = counter->from[no_node(mirror)] = 0;
 	vector_reserve(counter->arrivals, mirror->nnodes);
 	vector_reserve(counter->departures, mirror->nnodes);
 	for (int32 i = 0; i < entries.count; i++)
@@ -160,6 +171,7 @@ count_trips(BackwardBounds *bounds, int max_trips)
 		count_round(counter, ++counter->depth);
 	}
 
+	/* A node that is not reached yet needs more trips than the depth. */
 	uint8 beyond = counter->arrivals.count > 0 ? counter->depth + 1 : UNREACHABLE;
 
 	/* trips_from follows trips_after in memory, as `from` follows `after`. */
@@ -168,7 +180,10 @@ count_trips(BackwardBounds *bounds, int max_trips)
 		bounds->trips_after[i] = Min(counter->after[i], beyond);
 }
 
-/* No rider is at a node before the plain search was, so the backward one stops there. */
+/*
+ * No rider is at a node sooner than plain RAPTOR was, so the backward search need not go on from an
+ * earlier time. It is stopped by starting it with those times as if it had found them.
+ */
 static void
 stop_at_earliest_times(Raptor *backward, Raptor *plain)
 {
@@ -178,13 +193,18 @@ stop_at_earliest_times(Raptor *backward, Raptor *plain)
 	     plain->by_round && trips <= plain->max_trips && plain->rounds[trips].arrived != NULL;
 	     trips++)
 		earliest = raptor_round(plain, trips);
-	for (int32 node = 0; node < plain->days->nnodes; node++)
+	for (NodeIndex node = 0; node < plain->days->nnodes; node++)
 	{
 		cutoff->arrived[node] = 1 - Min(earliest->ready[node], plain->complete_until);
 		cutoff->ready[node] = 1 - Min(earliest->arrived[node], plain->complete_until);
 	}
 }
 
+/*
+ * Searches backward from each deadline of the region. One that allows `trips` of the most trips
+ * starts in round most - trips. Round most - k then holds the latest times for a rider who has used
+ * k trips, whichever box that rider is heading for.
+ */
 static void
 find_deadlines(BackwardBounds *bounds, const SearchRegion *region)
 {
@@ -192,11 +212,11 @@ find_deadlines(BackwardBounds *bounds, const SearchRegion *region)
 	int most = region->worst.trips;
 
 	if (bounds->tables == NULL)
-		bounds->tables = AllocSetContextCreate(bounds->home, "cfare guide", ALLOCSET_DEFAULT_SIZES);
+		bounds->tables =
+		    AllocSetContextCreate(bounds->home, "cfare deadlines", ALLOCSET_DEFAULT_SIZES);
 	MemoryContextReset(bounds->tables);
 
-	MemoryContextSwitchTo(bounds->tables);
-
+	MemoryContext caller = MemoryContextSwitchTo(bounds->tables);
 	EdgeVector entries = entries_of(mirror, bounds->destination);
 
 	bounds->backward = raptor_create(mirror, NULL, most, true);
@@ -208,7 +228,7 @@ find_deadlines(BackwardBounds *bounds, const SearchRegion *region)
 	for (int trips = most; trips > 0; trips--)
 	{
 		Seconds deadline = region_deadline(region, trips, MONEY_LEAST);
-		StartTime start = {-deadline, &entries};
+		StartTime start = {.time = -deadline, .entries = &entries};
 
 		raptor_round(bounds->backward, most - trips);
 		if (deadline > region_deadline(region, trips + 1, MONEY_LEAST))
@@ -216,18 +236,17 @@ find_deadlines(BackwardBounds *bounds, const SearchRegion *region)
 	}
 	for (int trips = 1; trips <= most; trips++)
 		raptor_round(bounds->backward, trips);
+	MemoryContextSwitchTo(caller);
 }
 
-/* Is each corner of `inner` within one of `outer`, whatever the price? */
+/* Is each box of `inner` within one of `outer`, whatever the price? */
 static bool
 boxes_within(const ObjectiveSet *inner, const ObjectiveSet *outer)
 {
 	SearchRegion wider = {.upper_bounds = *outer};
 
-	for (int32 i = 0; i < inner->count; i++)
-		if (inner->items[i].arrival > region_deadline(&wider, inner->items[i].trips, MONEY_LEAST))
-			return false;
-	return true;
+	return !pareto_any(*inner,
+	                   member->arrival > region_deadline(&wider, member->trips, MONEY_LEAST));
 }
 
 void
@@ -246,9 +265,11 @@ bounds_update(BackwardBounds *bounds, const SearchRegion *region, int64 work)
 
 	MemoryContext caller = MemoryContextSwitchTo(bounds->home);
 
+	/* Deadlines for a larger region stay true. Those for a smaller one would prune too much. */
 	if (bounds->backward != NULL && !boxes_within(&region->upper_bounds, &bounds->upper_bounds))
 		bounds->backward = NULL;
-	if (settings.prune_by_trips && bounds->all_work >= 4 * (int64) bounds->days->nnodes)
+	if (settings.prune_by_trips &&
+	    bounds->all_work >= STEPS_TO_START_COUNTING * (int64) bounds->days->nnodes)
 		count_trips(bounds, region->worst.trips);
 	if (settings.prune_by_deadline && bounds->work >= size * STEPS_FOR_DEADLINES &&
 	    (bounds->backward == NULL || !boxes_within(&bounds->upper_bounds, &region->upper_bounds)))
@@ -275,5 +296,7 @@ bounds_deadlines(const BackwardBounds *bounds, int trips)
 
 	const RaptorRound *round = &bounds->backward->rounds[bounds->backward->max_trips - trips];
 
-	return (Deadlines){round->ready, round->arrived, trips > 0 ? round[1].arrived : NULL};
+	return (Deadlines){.alight = round->ready,
+	                   .board = round->arrived,
+	                   .stay = trips > 0 ? round[1].arrived : NULL};
 }

@@ -15,27 +15,31 @@ typedef struct BackwardBounds
 {
 	const DayTimetable *days;
 	const Endpoint *destination; /* NULL if there is no single one */
-	Seconds earliest;            /* no rider starts before this */
+	Seconds earliest;            /* no journey starts before this */
 	Raptor *plain;               /* a finished search from the same start, or NULL */
 
 	/* By node: boardings still needed after alighting, and when ready to board. */
 	uint8 *trips_after, *trips_from;
+	struct TripCounter *counter;
 
-	/* A backward search from the corners that the goal had then, or NULL. */
+	/* The search that gave the deadlines, or NULL, and the region's upper bounds at that time. */
 	Raptor *backward;
 	ObjectiveSet upper_bounds;
 
-	struct TripCounter *counter;
-	int64 all_work;
-	int64 work; /* steps of the search since the deadlines were last found */
+	/* Steps of the forward search: all, and those since the deadlines were last found. */
+	int64 all_work, work;
+
 	const DayTimetable *mirror;
-	MemoryContext home, tables;
+	MemoryContext home;
+	MemoryContext tables; /* holds `backward` */
 } BackwardBounds;
 
-/* By node, negated: the latest times to alight and to board. NULL where nothing is known. */
+/* By node, negated: the latest times that still reach the region. NULL where nothing is known. */
 typedef struct Deadlines
 {
-	const Seconds *alight, *board, *stay;
+	const Seconds *alight; /* to arrive and get off */
+	const Seconds *board;  /* to depart on one more trip */
+	const Seconds *stay;   /* to depart on the present trip */
 } Deadlines;
 
 extern BackwardBounds *bounds_create(const DayTimetable *days, const Endpoint *destination,
@@ -47,7 +51,7 @@ extern void bounds_update(BackwardBounds *bounds, const SearchRegion *region, in
 /* Computes the bounds now, whatever the work. */
 extern void bounds_compute_now(BackwardBounds *bounds, const SearchRegion *region);
 
-/* For a rider who has boarded `trips` times. `pass` is for staying aboard at a departure. */
+/* For a rider who has boarded `trips` times. */
 extern Deadlines bounds_deadlines(const BackwardBounds *bounds, int trips);
 
 #endif

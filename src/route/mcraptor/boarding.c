@@ -1,6 +1,6 @@
 /*
  * boarding.c
- *		Turns the labels of the round before into riders, on each run that is worth trying.
+ *		Puts the labels of the round before aboard each run that is worth trying.
  */
 #include "postgres.h"
 
@@ -11,12 +11,13 @@ serves_target(const McRaptor *search, const RaptorRoute *route)
 {
 	const RouteCall *calls = search->given.days->calls.items + route->first_call;
 
-	for (int32 call = 0; call < route->ncalls; call++)
+	for (CallPosition call = 0; call < route->ncalls; call++)
 		if (search->given.exits->first[calls[call].arrival] != NONE)
 			return true;
 	return false;
 }
 
+/* The mode with the most pruning that is exact for this route under the fare. */
 ScanMode
 choose_mode(const McRaptor *search, const RaptorRoute *route)
 {
@@ -36,8 +37,9 @@ choose_mode(const McRaptor *search, const RaptorRoute *route)
 	                                    : SCAN_BY_RUN;
 }
 
+/* Queues the routes that can be boarded at a node, and notes at which calls. */
 static void
-queue_routes(McRaptor *search, int32 node)
+queue_routes(McRaptor *search, NodeIndex node)
 {
 	const DayTimetable *days = search->given.days;
 
@@ -53,11 +55,12 @@ queue_routes(McRaptor *search, int32 node)
 	}
 }
 
+/* Lists a label at its node, if it can leave in time for `boardings` more trips. */
 static inline void
 list_boarding_label(McRaptor *search, const Label *label, const FareState *state, Money bound,
                     int boardings)
 {
-	int32 *first = &search->first_ready[label->node];
+	LabelIndex *first = &search->first_ready[label->node];
 	Seconds deadline = region_deadline(search->region, label->trips + boardings, bound);
 
 	if (search->deadlines.stay != NULL)
@@ -69,11 +72,20 @@ list_boarding_label(McRaptor *search, const Label *label, const FareState *state
 	}
 	if (*first == NONE)
 		queue_routes(search, label->node);
-	*vector_add(search->boarding_labels) =
-	    (BoardingLabel){*state, bound, label->time, deadline, label->trace, label->node, *first};
+	*vector_add(search->boarding_labels) = (BoardingLabel){.state = *state,
+	                                                       .bound = bound,
+	                                                       .time = label->time,
+	                                                       .deadline = deadline,
+	                                                       .trace = label->trace,
+	                                                       .node = label->node,
+	                                                       .next = *first};
 	*first = search->boarding_labels.count - 1;
 }
 
+/*
+ * Prepares a waiting label for this round. Where all runs at a stop board alike, the board step is
+ * taken here, once, with any of them.
+ */
 void
 add_boarding_label(McRaptor *search, const Label *label)
 {
@@ -93,10 +105,11 @@ add_boarding_label(McRaptor *search, const Label *label)
 
 	RoutePosition any = days->boardings.items[index[0]];
 	const RaptorRoute *route = &days->routes.items[any.route];
-	int32 call = forward_call(days, route, any.call);
+	CallPosition call = forward_call(days, route, any.call);
 	int count = fare->ops->board(fare, &label->state, &days->runs[route->first_run], call, false,
 	                             search->outcomes);
 
+	Assert(count <= fare->most_outcomes);
 	for (int i = 0; i < count; i++)
 	{
 		Money bound = fare->ops->bound(
@@ -108,9 +121,12 @@ add_boarding_label(McRaptor *search, const Label *label)
 	}
 }
 
-/* The boarder came by this line, and would have been as well off had it stayed aboard. */
+/*
+ * Did the label get off this route at this very call, and would staying aboard have been as good?
+ */
 static inline bool
-reboards_in_vain(const McRaptor *search, int32 route, ScanMode mode, const RouteLabel *label)
+reboards_in_vain(const McRaptor *search, RaptorRouteIndex route, ScanMode mode,
+                 const RouteLabel *label)
 {
 	if (label->parent == NONE || mode >= SCAN_BY_RUN)
 		return false;
@@ -120,6 +136,7 @@ reboards_in_vain(const McRaptor *search, int32 route, ScanMode mode, const Route
 	if (came->route != route || came->to != label->from)
 		return false;
 
+	/* A run that was stayed seated for, or the first run of a range search, was not a choice. */
 	RouteLabel stayed = {.state = search->aboard.items[label->parent],
 	                     .run = came->run,
 	                     .flexible =
@@ -128,19 +145,17 @@ reboards_in_vain(const McRaptor *search, int32 route, ScanMode mode, const Route
 	return route_label_dominates(search, mode, &stayed, label);
 }
 
+/* Adds to the route bag each outcome of boarding one run that is not pruned. */
 static inline void
-board_run(McRaptor *search, const BoardingLabel *ready, int32 number, int32 call, int32 run,
-          bool is_first_departure)
+board_run(McRaptor *search, const BoardingLabel *ready, RaptorRouteIndex number, CallPosition call,
+          RunIndex run, bool is_first_departure)
 {
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[number];
 	ScanMode mode = search->routes[number].mode;
 	Fare *fare = search->given.fare;
 	bool has_boarded = fare->boards_by_stop && !is_first_departure;
-	int count = has_boarded
-	                ? 1
-	                : fare->ops->board(fare, &ready->state, forward_run(days, route, run),
-	                                   forward_call(days, route, call), false, search->outcomes);
+	int count = has_boarded ? 1 : board_step(search, &ready->state, route, run, call, false);
 
 	count_step(search);
 	for (int i = 0; i < count; i++)
@@ -167,15 +182,17 @@ board_run(McRaptor *search, const BoardingLabel *ready, int32 number, int32 call
 	}
 }
 
-/* Most boarders catch the run that is being ridden, which saves the binary search. */
-static inline int32
-run_to_catch(const McRaptor *search, const RaptorRoute *route, int32 call, Seconds time)
+/*
+ * As earliest_run. Most labels catch the run that is being ridden, which saves the binary search.
+ */
+static inline RunIndex
+run_to_catch(const McRaptor *search, const RaptorRoute *route, CallPosition call, Seconds time)
 {
 	const DayTimetable *days = search->given.days;
 
 	if (search->route_bag.count > 0)
 	{
-		int32 run = search->route_bag.items[0].run;
+		RunIndex run = search->route_bag.items[0].run;
 
 		if (departure_at(days, run, call) >= time &&
 		    (run == route->first_run || departure_at(days, run - 1, call) < time))
@@ -184,9 +201,12 @@ run_to_catch(const McRaptor *search, const RaptorRoute *route, int32 call, Secon
 	return earliest_run(days, route, call, time);
 }
 
-/* For a boarder that has its state already: can it catch no earlier run than a better rider? */
+/*
+ * For a label that has taken its board step: is there a route label with as good a state, on a run
+ * that is no later than the first that it can catch? This too saves the binary search.
+ */
 static inline bool
-is_dominated_on_any_run(const McRaptor *search, const RaptorRoute *route, int32 call,
+is_dominated_on_any_run(const McRaptor *search, const RaptorRoute *route, CallPosition call,
                         const BoardingLabel *ready)
 {
 	for (const RouteLabel *label = search->route_bag.items;
@@ -201,9 +221,12 @@ is_dominated_on_any_run(const McRaptor *search, const RaptorRoute *route, int32 
 	return false;
 }
 
-/* The latest that a boarder may be at the next call; that rules out lines the wrong way. */
+/*
+ * The latest departure on this route that is of use to the label. It looks at the bounds of the
+ * next call, which rules out most routes that lead away from the target.
+ */
 static inline Seconds
-deadline_by_route(const McRaptor *search, const RaptorRoute *route, int32 call,
+deadline_by_route(const McRaptor *search, const RaptorRoute *route, CallPosition call,
                   const BoardingLabel *ready)
 {
 	const BackwardBounds *bounds = search->given.bounds;
@@ -214,7 +237,7 @@ deadline_by_route(const McRaptor *search, const RaptorRoute *route, int32 call,
 
 	if (goes_on)
 		boardings = Min(boardings, Max(bounds->trips_from[next.departure] - 1, 0));
-	if (search->deadlines.stay != NULL && next.arrival != search->given.days->nnodes &&
+	if (search->deadlines.stay != NULL && next.arrival != no_node(search->given.days) &&
 	    !route->linked)
 		deadline = Min(deadline, -Min(search->deadlines.alight[next.arrival],
 		                              goes_on ? search->deadlines.stay[next.departure] : NEVER));
@@ -227,26 +250,27 @@ deadline_by_route(const McRaptor *search, const RaptorRoute *route, int32 call,
 	return deadline;
 }
 
+/* Boards the labels that wait at one call, each on the runs that the route's mode asks for. */
 void
-board_at(McRaptor *search, int32 number, int32 call, int32 first_ready)
+board_at(McRaptor *search, RaptorRouteIndex number, CallPosition call, LabelIndex first_ready)
 {
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[number];
 	ScanMode mode = search->routes[number].mode;
 	Fare *fare = search->given.fare;
 
-	for (int32 at = first_ready; at != NONE; at = search->boarding_labels.items[at].next)
+	for (LabelIndex at = first_ready; at != NONE; at = search->boarding_labels.items[at].next)
 	{
 		const BoardingLabel *ready = &search->boarding_labels.items[at];
 		Seconds deadline = deadline_by_route(search, route, call, ready);
-		int32 tried = NONE;
+		RunIndex tried = NONE;
 
 		if (ready->time > deadline)
 			continue;
 		if (fare->boards_by_stop && mode == SCAN_EARLIEST &&
 		    is_dominated_on_any_run(search, route, call, ready))
 			continue;
-		for (int32 run = run_to_catch(search, route, call, ready->time);
+		for (RunIndex run = run_to_catch(search, route, call, ready->time);
 		     run < route_end(route) && departure_at(days, run, call) <= deadline; run++)
 		{
 			if (tried != NONE && mode != SCAN_EVERY_RUN && fare->ops->worth_waiting != NULL &&
@@ -263,6 +287,7 @@ board_at(McRaptor *search, int32 number, int32 call, int32 first_ready)
 	}
 }
 
+/* Begins a journey of a range search on exactly this run. */
 void
 board_first_departure(McRaptor *search, const FirstDeparture *departure)
 {

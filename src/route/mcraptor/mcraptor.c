@@ -25,12 +25,14 @@ mcraptor_create(const McOptions *options)
 	    .seated_bags = days->links.count > 0 ? filled_array(days->schedules.count, NONE) : NULL,
 	    .outcomes = raw_array(FareState, options->fare->most_outcomes),
 	    .more_outcomes = raw_array(FareState, options->fare->most_outcomes)};
+
+	/* cfare.prune_by_fare switches off halts too, since they rest on a promise of the fare. */
 	if (options->fare->detours_never_pay && options->fare->most_outcomes == 1 &&
 	    options->not_before == -NEVER && settings.prune_by_fare)
 		search->halts = raw_array(bool, days->calls.count);
 	vector_reserve(search->queue, days->routes.count + 1);
-	for (int32 route = 0; route < days->routes.count; route++)
-		search->routes[route] = (RouteScan){NEVER, 0, SCAN_UNKNOWN};
+	for (RaptorRouteIndex route = 0; route < days->routes.count; route++)
+		search->routes[route] = (RouteScan){.first = NEVER, .mode = SCAN_UNKNOWN};
 	return search;
 }
 
@@ -46,28 +48,10 @@ mcraptor_traces(const McRaptor *search)
 	return &search->traces;
 }
 
-/* Done on alighting and not after the round, so that the rest of the round profits. */
-void
-reach_only_target(McRaptor *search, const FareState *state, int32 node, Seconds time, Trace ride,
-                  const FareState *aboard)
-{
-	const Exits *exits = search->given.exits;
-	Fare *fare = search->given.fare;
-	Objectives point = {time + exits->list.items[exits->first[node]].walk, search->trips,
-	                    fare->ops->price(fare, state, search->given.days->node_stops[node])};
-
-	if (point.arrival < search->given.not_before ||
-	    point.arrival > region_deadline(search->region, point.trips, point.price))
-		return;
-
-	int32 trace = add_trace(search, ride, aboard);
-
-	*vector_add(search->target_labels) =
-	    (TargetLabel){0, point.arrival, point.trips, trace, point.price};
-	if (settings.prune_by_target)
-		region_exclude(search->region, point);
-}
-
+/*
+ * With several targets: walks to those near the label's node. No target label so far has more
+ * trips, so only arrival and price are compared.
+ */
 static void
 reach_targets(McRaptor *search, const Label *label)
 {
@@ -77,12 +61,16 @@ reach_targets(McRaptor *search, const Label *label)
 	    fare->ops->price(fare, &label->state, search->given.days->node_stops[label->node]);
 	Seconds deadline = region_deadline(search->region, label->trips, price);
 
+	Assert(label->bound <= price);
 	for (int32 at = exits->first[label->node]; at != NONE; at = exits->list.items[at].next)
 	{
 		const Exit *exit = &exits->list.items[at];
-		TargetLabel found = {exit->target, label->time + exit->walk, label->trips, label->trace,
-		                     price};
-		int32 other = search->last_at_target[exit->target];
+		TargetLabel found = {.target = exit->target,
+		                     .arrival = label->time + exit->walk,
+		                     .trips = label->trips,
+		                     .trace = label->trace,
+		                     .price = price};
+		LabelIndex other = search->last_at_target[exit->target];
 
 		while (other != NONE && (search->target_labels.items[other].arrival > found.arrival ||
 		                         search->target_labels.items[other].price > price))
@@ -95,9 +83,10 @@ reach_targets(McRaptor *search, const Label *label)
 	}
 }
 
+/* Adds a label that is ready to board at a node, unless it is too late, too dear or dominated. */
 static inline void
-wait_at(McRaptor *search, int32 node, Seconds time, const FareState *state, Money bound,
-        int32 trace)
+wait_at(McRaptor *search, NodeIndex node, Seconds time, const FareState *state, Money bound,
+        TraceIndex trace)
 {
 	Fare *fare = search->given.fare;
 	int boardings = Max(search->given.bounds->trips_from[node], 1);
@@ -115,7 +104,7 @@ wait_at(McRaptor *search, int32 node, Seconds time, const FareState *state, Mone
 	if (bag_dominates(search, search->waiting.items, search->waiting_bags[node], state, time))
 		return;
 
-	/* A fare that boards by stop is bounded a moment later, and better, after that step. */
+	/* With Fare.boards_by_stop, add_boarding_label finds a better bound after the board step. */
 	Money ahead = fare->boards_by_stop
 	                  ? bound
 	                  : fare->ops->bound(fare, state, FARE_WAITING,
@@ -127,11 +116,17 @@ wait_at(McRaptor *search, int32 node, Seconds time, const FareState *state, Mone
 		return;
 	}
 	bag_insert(search, &search->waiting, search->waiting_bags,
-	           (Label){*state, Max(bound, ahead), time, NONE, trace, node, search->trips});
+	           (Label){.state = *state,
+	                   .bound = Max(bound, ahead),
+	                   .time = time,
+	                   .trace = trace,
+	                   .node = node,
+	                   .trips = search->trips});
 }
 
+/* The second half of a round: from each new label, walk to the targets and change. */
 static void
-change_vehicles(McRaptor *search, int32 first_label)
+change_vehicles(McRaptor *search, LabelIndex first_label)
 {
 	const DayTimetable *days = search->given.days;
 
@@ -153,10 +148,14 @@ change_vehicles(McRaptor *search, int32 first_label)
 	search_stats.labels += search->arrived.count - first_label;
 }
 
+/*
+ * The first half: rides the first departures, the queued routes, and then the runs stayed seated
+ * for.
+ */
 static void
 ride_routes(McRaptor *search, const FirstDeparture *departures, int32 ndepartures)
 {
-	int32 next_seated = search->seated.count;
+	LabelIndex next_seated = search->seated.count;
 
 	for (int32 i = 0; i < ndepartures; i++)
 	{
@@ -193,9 +192,10 @@ start_round(McRaptor *search, int trips)
 void
 mcraptor_run(McRaptor *search, const StartTime *start, SearchRegion *region)
 {
-	int32 first_waiting = search->waiting.count;
+	LabelIndex first_waiting = search->waiting.count;
 	int32 ndepartures = start->ndepartures;
 
+	Assert(region->worst.trips <= PG_UINT8_MAX);
 	search->region = region;
 	start_round(search, 0);
 	for (int32 i = 0; start->entries != NULL && i < start->entries->count; i++)
@@ -205,7 +205,7 @@ mcraptor_run(McRaptor *search, const StartTime *start, SearchRegion *region)
 	while (search->trips < region->worst.trips &&
 	       (first_waiting < search->waiting.count || ndepartures > 0))
 	{
-		int32 first_arrived = search->arrived.count;
+		LabelIndex first_arrived = search->arrived.count;
 
 		search_stats.rounds++;
 		start_round(search, search->trips + 1);

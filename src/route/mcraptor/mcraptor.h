@@ -13,13 +13,15 @@ typedef struct McOptions
 {
 	const DayTimetable *days;
 	const Exits *exits;
-	Fare *fare; /* after `begin`, and `set_endpoints` if it is aimed */
+	Fare *fare; /* after `begin`, and `set_endpoints` if there is one target */
 	BackwardBounds *bounds;
 
-	/* Several launches, the latest first: what an earlier one did prunes the later ones. */
+	/* Several start times, the latest first: the labels of one prune those of the next. */
 	bool is_range;
 
-	/* With one target. Arriving before this does not count, so later runs must be tried. */
+	/*
+	 * With one target: arriving before this does not count, so later runs must be tried. Or -NEVER.
+	 */
 	Seconds not_before;
 } McOptions;
 
@@ -27,7 +29,10 @@ typedef struct McRaptor McRaptor;
 
 extern McRaptor *mcraptor_create(const McOptions *options);
 
-/* Adds findings that dominate every journey in the goal. With one target they narrow it. */
+/*
+ * Adds target labels that weakly dominate every journey in the region. With one target, each of
+ * them is also cut out of the region.
+ */
 extern void mcraptor_run(McRaptor *search, const StartTime *start, SearchRegion *region);
 
 extern const TargetLabels *mcraptor_target_labels(const McRaptor *search);

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "route/mcraptor/region.h"
+#include "support/pareto.h"
 
 static void
 update_worst(SearchRegion *region)
@@ -28,27 +29,17 @@ region_clear(SearchRegion *region)
 	update_worst(region);
 }
 
+/* Adds the box unless it holds no journey with a ride, or lies within another box. */
 void
 region_add_box(SearchRegion *region, Objectives upper)
 {
-	bool has_lower_bound = false;
-	int32 kept = 0;
-
-	for (int32 i = 0; i < region->lower_bounds.count && !has_lower_bound; i++)
-		has_lower_bound = weakly_dominates(&region->lower_bounds.items[i], &upper);
-	if (!has_lower_bound || upper.trips < 1)
-		return;
-	for (int32 i = 0; i < region->upper_bounds.count; i++)
-		if (weakly_dominates(&upper, &region->upper_bounds.items[i]))
-			return;
-	for (int32 i = 0; i < region->upper_bounds.count; i++)
-		if (!weakly_dominates(&region->upper_bounds.items[i], &upper))
-			region->upper_bounds.items[kept++] = region->upper_bounds.items[i];
-	region->upper_bounds.count = kept;
-	*vector_add(region->upper_bounds) = upper;
-	update_worst(region);
+	if (upper.trips >= 1 && pareto_any(region->lower_bounds, weakly_dominates(member, &upper)) &&
+	    pareto_add(region->upper_bounds, upper, weakly_dominates(&upper, member),
+	               weakly_dominates(member, &upper)))
+		update_worst(region);
 }
 
+/* Replaces each box that holds `known` by three: what is sooner, has fewer trips, or is cheaper. */
 void
 region_exclude(SearchRegion *region, Objectives known)
 {
@@ -63,7 +54,7 @@ region_exclude(SearchRegion *region, Objectives known)
 		region_add_box(region, (Objectives){upper.arrival, known.trips - 1, upper.price});
 		region_add_box(region, (Objectives){upper.arrival, upper.trips, known.price - 1});
 
-		/* Adding reorders the corners. */
+		/* Adding reorders the boxes, so start again. */
 		i = -1;
 	}
 	update_worst(region);

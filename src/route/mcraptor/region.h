@@ -2,9 +2,9 @@
  * region.h
  *		The part of (arrival, trips, price) in which a search can still find something new.
  *
- * It is a union of boxes, each given by its worst corner. A known journey cuts away all that
- * it dominates. A floor is a point known to be at least as good as some kind of journey, such
- * that every journey has one; a box without a floor in it is empty, and is dropped.
+ * It is a union of boxes. A box holds all points that are at least as good as its upper bound. A
+ * known journey cuts away all that it weakly dominates. The lower bounds are points such that every
+ * journey is weakly dominated by one; so a box that holds none of them holds no journey.
  */
 #ifndef CFARE_ROUTE_MCRAPTOR_REGION_H
 #define CFARE_ROUTE_MCRAPTOR_REGION_H
@@ -12,6 +12,7 @@
 #include "fare/money.h"
 #include "timetable/timetable.h"
 
+/* A point in the space of the criteria; less is better in each. */
 typedef struct Objectives
 {
 	Seconds arrival;
@@ -24,15 +25,16 @@ typedef VECTOR(Objectives) ObjectiveSet;
 typedef struct SearchRegion
 {
 	ObjectiveSet lower_bounds;
-	ObjectiveSet upper_bounds;
-	Objectives worst; /* the worst of each criterion */
+	ObjectiveSet upper_bounds; /* none of them dominates another */
+	Objectives worst;          /* each criterion's maximum over the upper bounds */
 } SearchRegion;
 
-/* Empties it; then add the floors, then the boxes, then the known journeys. */
+/* Empties it; then add the lower bounds, then the boxes, and then exclude the known journeys. */
 extern void region_clear(SearchRegion *region);
 extern void region_add_box(SearchRegion *region, Objectives upper);
 extern void region_exclude(SearchRegion *region, Objectives known);
 
+/* Is `a` at least as good as `b` in every criterion? */
 static inline bool
 weakly_dominates(const Objectives *a, const Objectives *b)
 {

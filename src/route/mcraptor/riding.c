@@ -1,16 +1,33 @@
 /*
  * riding.c
- *		The rides of a McRAPTOR round: the scan of a line, alighting, and staying seated.
+ *		The rides of a McRAPTOR round: the scan of a route, alighting, and staying seated.
  */
 #include "postgres.h"
 
 #include "route/mcraptor/route_bag.h"
 
+/* The fare's step for the hop that reaches `call`. Fares name a hop by its end as travelled. */
+static inline int
+ride_step(McRaptor *search, const RaptorRoute *route, const Run *run, CallPosition call,
+          const RouteLabel *label)
+{
+	Fare *fare = search->given.fare;
+	int count = fare->ops->ride(fare, &label->state, run,
+	                            search->given.days->backward ? route->ncalls - call : call,
+	                            search->outcomes);
+
+	Assert(count <= fare->most_outcomes);
+	return count;
+}
+
+/*
+ * Takes the route bag over the hop to `call`. A label whose state changes may now dominate others
+ * or be dominated, so it leaves the bag and is inserted anew, unless it is the only one.
+ */
 static inline void
-ride_to(McRaptor *search, const RaptorRoute *route, ScanMode mode, int32 call)
+ride_to(McRaptor *search, const RaptorRoute *route, ScanMode mode, CallPosition call)
 {
 	const DayTimetable *days = search->given.days;
-	Fare *fare = search->given.fare;
 	RouteBag *route_bag = &search->route_bag;
 
 	search->changed.count = 0;
@@ -21,9 +38,7 @@ ride_to(McRaptor *search, const RaptorRoute *route, ScanMode mode, int32 call)
 		if (call <= label->quiet_until)
 			continue;
 
-		/* A hop is named by the call at which it ends in the order of travel. */
-		int count = fare->ops->ride(fare, &label->state, forward_run(days, route, label->run),
-		                            days->backward ? route->ncalls - call : call, search->outcomes);
+		int count = ride_step(search, route, forward_run(days, route, label->run), call, label);
 		Seconds time = arrival_at(days, label->run, call);
 
 		if (count == 1 &&
@@ -51,25 +66,59 @@ ride_to(McRaptor *search, const RaptorRoute *route, ScanMode mode, int32 call)
 }
 
 static inline Trace
-trace_of(const RouteLabel *label, int32 route, int32 call)
+trace_of(const RouteLabel *label, RaptorRouteIndex route, CallPosition call)
 {
-	return (Trace){label->parent, route, label->run, label->from, call, label->seated};
+	return (Trace){.parent = label->parent,
+	               .route = route,
+	               .run = label->run,
+	               .from = label->from,
+	               .to = call,
+	               .seated = label->seated};
 }
 
 static inline int
-alight_step(McRaptor *search, const RaptorRoute *route, int32 call, const RouteLabel *label,
+alight_step(McRaptor *search, const RaptorRoute *route, CallPosition call, const RouteLabel *label,
             FareState *out)
 {
 	const DayTimetable *days = search->given.days;
 	Fare *fare = search->given.fare;
+	int count = fare->ops->alight(fare, &label->state, forward_run(days, route, label->run),
+	                              forward_call(days, route, call), out);
 
-	return fare->ops->alight(fare, &label->state, forward_run(days, route, label->run),
-	                         forward_call(days, route, call), out);
+	Assert(count <= fare->most_outcomes);
+	return count;
 }
 
+/*
+ * With one target: ends the journey with `ride`, in `state`. That is done on alighting and not
+ * after the round, so that the rest of the round has the smaller region.
+ */
+static pg_noinline void
+reach_only_target(McRaptor *search, const RouteLabel *label, const FareState *state, NodeIndex node,
+                  Seconds time, Trace ride)
+{
+	const Exits *exits = search->given.exits;
+	Fare *fare = search->given.fare;
+	Objectives point = {time + exits->list.items[exits->first[node]].walk, search->trips,
+	                    fare->ops->price(fare, state, search->given.days->node_stops[node])};
+
+	Assert(label->bound <= point.price);
+	if (point.arrival < search->given.not_before ||
+	    point.arrival > region_deadline(search->region, point.trips, point.price))
+		return;
+
+	TraceIndex trace = add_trace(search, ride, &label->state);
+
+	*vector_add(search->target_labels) = (TargetLabel){
+	    .arrival = point.arrival, .trips = point.trips, .trace = trace, .price = point.price};
+	if (settings.prune_by_target)
+		region_exclude(search->region, point);
+}
+
+/* Adds to the node's bag each outcome of getting off here that is not pruned. */
 static inline void
-alight(McRaptor *search, int32 number, int32 call, const RouteLabel *label, int32 node,
-       Seconds time)
+alight(McRaptor *search, RaptorRouteIndex number, CallPosition call, const RouteLabel *label,
+       NodeIndex node, Seconds time)
 {
 	const DayTimetable *days = search->given.days;
 	Fare *fare = search->given.fare;
@@ -99,8 +148,7 @@ alight(McRaptor *search, int32 number, int32 call, const RouteLabel *label, int3
 
 		if (unlikely(search->given.exits->first[node] != NONE) &&
 		    search->given.exits->ntargets == 1)
-			reach_only_target(search, state, node, time, trace_of(label, number, call),
-			                  &label->state);
+			reach_only_target(search, label, state, node, time, trace_of(label, number, call));
 		if (bag_dominates(search, search->arrived.items, search->arrived_bags[node], state, time))
 			continue;
 		if (fare->ops->alight != NULL)
@@ -116,22 +164,30 @@ alight(McRaptor *search, int32 number, int32 call, const RouteLabel *label, int3
 			}
 		}
 		bag_insert(search, &search->arrived, search->arrived_bags,
-		           (Label){*state, bound, time, NONE,
-		                   add_trace(search, trace_of(label, number, call), &label->state), node,
-		                   search->trips});
+		           (Label){.state = *state,
+		                   .bound = bound,
+		                   .time = time,
+		                   .trace = add_trace(search, trace_of(label, number, call), &label->state),
+		                   .node = node,
+		                   .trips = search->trips});
 	}
 }
 
-/* Even at a halt: the first hop of a journey, or after staying seated, has no boarding to undo. */
+/*
+ * Must this label alight even at a halt? Turning back there after one hop is needless for a rider
+ * who changed at the stop before, and so could have boarded the other way at once. That does not
+ * hold for the first hop of a journey, which the fare's promise leaves out, nor after staying
+ * seated.
+ */
 static inline bool
-must_try_alighting(const RouteLabel *label, int32 call)
+must_try_alighting(const RouteLabel *label, CallPosition call)
 {
 	return label->from == call - 1 && (label->parent == NONE || label->seated);
 }
 
-/* Lets each rider alight at the call, and drops those for whom it is too late. */
+/* Lets each route label alight at the call, and drops those that are too late to ride on. */
 static inline void
-call_at(McRaptor *search, int32 number, int32 call, RouteCall nodes, bool is_halt)
+call_at(McRaptor *search, RaptorRouteIndex number, CallPosition call, RouteCall nodes, bool is_halt)
 {
 	const DayTimetable *days = search->given.days;
 	RouteBag *route_bag = &search->route_bag;
@@ -146,7 +202,7 @@ call_at(McRaptor *search, int32 number, int32 call, RouteCall nodes, bool is_hal
 			search_stats.pruned_by_target++;
 		else
 		{
-			if (nodes.arrival != days->nnodes && (!is_halt || must_try_alighting(label, call)))
+			if (nodes.arrival != no_node(days) && (!is_halt || must_try_alighting(label, call)))
 				alight(search, number, call, label, nodes.arrival, time);
 			if (search->deadlines.stay == NULL ||
 			    -departure_at(days, label->run, call) >= search->deadlines.stay[nodes.departure])
@@ -157,16 +213,17 @@ call_at(McRaptor *search, int32 number, int32 call, RouteCall nodes, bool is_hal
 	}
 }
 
+/* Queues a label at the start of the run that it stays seated for, unless it is pruned. */
 static void
 queue_seated(McRaptor *search, RouteRun next, RouteLabel label)
 {
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[next.route];
 	ScanMode mode = mode_of(search, next.route);
-	int32 *bag = &search->seated_bags[mode >= SCAN_BY_RUN ? next.run : route->first_run];
+	LabelIndex *bag = &search->seated_bags[mode >= SCAN_BY_RUN ? next.run : route->first_run];
 
 	count_step(search);
-	for (int32 at = *bag; at != NONE; at = search->seated.items[at].next)
+	for (LabelIndex at = *bag; at != NONE; at = search->seated.items[at].next)
 		if (search->seated.items[at].trips <= label.trips &&
 		    route_label_dominates(search, mode, &search->seated.items[at], &label))
 		{
@@ -181,8 +238,12 @@ queue_seated(McRaptor *search, RouteRun next, RouteLabel label)
 	*vector_add(search->seated_routes) = next.route;
 }
 
+/*
+ * Stays seated for each run that the label's run links to. The fare sees an alighting and a
+ * boarding.
+ */
 static void
-follow_links(McRaptor *search, int32 number, const RouteLabel *label)
+follow_links(McRaptor *search, RaptorRouteIndex number, const RouteLabel *label)
 {
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[number];
@@ -193,7 +254,8 @@ follow_links(McRaptor *search, int32 number, const RouteLabel *label)
 	if (index[0] == index[1])
 		return;
 
-	int32 parent = add_trace(search, trace_of(label, number, route->ncalls - 1), &label->state);
+	TraceIndex parent =
+	    add_trace(search, trace_of(label, number, route->ncalls - 1), &label->state);
 
 	search->more_outcomes[0] = label->state;
 	if (fare->ops->alight != NULL)
@@ -203,9 +265,7 @@ follow_links(McRaptor *search, int32 number, const RouteLabel *label)
 		{
 			RouteRun next = days->links.items[i];
 			const RaptorRoute *onward = &days->routes.items[next.route];
-			int count = fare->ops->board(fare, &search->more_outcomes[j],
-			                             forward_run(days, onward, next.run),
-			                             forward_call(days, onward, 0), true, search->outcomes);
+			int count = board_step(search, &search->more_outcomes[j], onward, next.run, 0, true);
 
 			for (int k = 0; k < count; k++)
 				queue_seated(search, next,
@@ -218,8 +278,9 @@ follow_links(McRaptor *search, int32 number, const RouteLabel *label)
 		}
 }
 
+/* At the end of a route: follows the links, for a flexible label also those of later runs. */
 static void
-stay_seated(McRaptor *search, int32 number)
+stay_seated(McRaptor *search, RaptorRouteIndex number)
 {
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[number];
@@ -238,14 +299,13 @@ stay_seated(McRaptor *search, int32 number)
 }
 
 /* Rides through the halts after `call` at which nobody boards, and gives the last of them. */
-static inline int32
-ride_through_halts(McRaptor *search, const RaptorRoute *route, const bool *halts, int32 call)
+static inline CallPosition
+ride_through_halts(McRaptor *search, const RaptorRoute *route, const bool *halts, CallPosition call)
 {
 	const DayTimetable *days = search->given.days;
 	const RouteCall *calls = days->calls.items + route->first_call;
-	Fare *fare = search->given.fare;
 	RouteBag *route_bag = &search->route_bag;
-	int32 last = call;
+	CallPosition last = call;
 
 	while (last + 2 < route->ncalls && halts[last + 1] &&
 	       search->first_ready[calls[last + 1].departure] == NONE)
@@ -258,10 +318,9 @@ ride_through_halts(McRaptor *search, const RaptorRoute *route, const bool *halts
 		RouteLabel *label = &route_bag->items[i];
 		const Run *run = forward_run(days, route, label->run);
 
-		for (int32 at = Max(call, label->quiet_until) + 1; at <= last; at++)
+		for (CallPosition at = Max(call, label->quiet_until) + 1; at <= last; at++)
 		{
-			if (fare->ops->ride(fare, &label->state, run, days->backward ? route->ncalls - at : at,
-			                    search->outcomes) == 0)
+			if (ride_step(search, route, run, at, label) == 0)
 			{
 				*label = route_bag->items[--route_bag->count];
 				break;
@@ -272,9 +331,9 @@ ride_through_halts(McRaptor *search, const RaptorRoute *route, const bool *halts
 	return last;
 }
 
-/* Rides on from `call` with search->riders, taking on boarders up to `last_boarding`. */
+/* Rides on from `call` with the route bag, and boards waiting labels up to `last_boarding`. */
 void
-scan_route(McRaptor *search, int32 number, int32 call, int32 last_boarding)
+scan_route(McRaptor *search, RaptorRouteIndex number, CallPosition call, CallPosition last_boarding)
 {
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[number];

@@ -1,6 +1,6 @@
 /*
  * route_bag.h
- *		What boarding and riding both do with a rider. Inline, since it is the inner loop.
+ *		What boarding and riding both do with a route label. Inline, since it is the inner loop.
  */
 #ifndef CFARE_ROUTE_MCRAPTOR_ROUTE_BAG_H
 #define CFARE_ROUTE_MCRAPTOR_ROUTE_BAG_H
@@ -8,10 +8,12 @@
 #include "miscadmin.h"
 
 #include "route/mcraptor/state.h"
+#include "support/pareto.h"
 #include "support/settings.h"
 
 #define STEPS_BETWEEN_CHECKS 4096
 
+/* Counts work towards the backward bounds, and checks for memory and interrupts. */
 static inline void
 count_step(McRaptor *search)
 {
@@ -20,28 +22,45 @@ count_step(McRaptor *search)
 	CHECK_FOR_INTERRUPTS();
 }
 
+/* The fare's board step, for a run and a call in the terms of the day timetable. */
+static inline int
+board_step(McRaptor *search, const FareState *from, const RaptorRoute *route, RunIndex run,
+           CallPosition call, bool seated)
+{
+	const DayTimetable *days = search->given.days;
+	Fare *fare = search->given.fare;
+	int count = fare->ops->board(fare, from, forward_run(days, route, run),
+	                             forward_call(days, route, call), seated, search->outcomes);
+
+	Assert(from != search->outcomes && count <= fare->most_outcomes);
+	return count;
+}
+
 static inline ScanMode
-mode_of(McRaptor *search, int32 route)
+mode_of(McRaptor *search, RaptorRouteIndex route)
 {
 	if (unlikely(search->routes[route].mode == SCAN_UNKNOWN))
 		search->routes[route].mode = choose_mode(search, &search->given.days->routes.items[route]);
 	return search->routes[route].mode;
 }
 
+/* Can `a` do all that `b` can? Both are at the same call of one route. */
 static inline bool
 route_label_dominates(const McRaptor *search, ScanMode mode, const RouteLabel *a,
                       const RouteLabel *b)
 {
 	if (a->run > b->run || (mode >= SCAN_BY_RUN && a->run != b->run))
 		return false;
+	/* Unless `a` stands for the later runs too, one of those may have a chain that it lacks. */
 	if (mode == SCAN_CHAINS && !a->flexible &&
 	    (b->flexible || b->run >= search->given.days->next_chain[a->run]))
 		return false;
 	return fare_dominates(search->given.fare, &a->state, &b->state);
 }
 
+/* Sets up to which call the label needs no ride steps. */
 static inline void
-find_quiet(McRaptor *search, const RaptorRoute *route, int32 call, RouteLabel *label)
+find_quiet(McRaptor *search, const RaptorRoute *route, CallPosition call, RouteLabel *label)
 {
 	const DayTimetable *days = search->given.days;
 	Fare *fare = search->given.fare;
@@ -50,7 +69,8 @@ find_quiet(McRaptor *search, const RaptorRoute *route, int32 call, RouteLabel *l
 		label->quiet_until = route->ncalls - 1;
 	else if (fare->ops->quiet_until != NULL && !days->backward && call < route->ncalls - 1)
 	{
-		int32 quiet = fare->ops->quiet_until(fare, &label->state, &days->runs[label->run], call);
+		CallPosition quiet =
+		    fare->ops->quiet_until(fare, &label->state, &days->runs[label->run], call);
 
 		label->quiet_until = Min(quiet, route->ncalls - 1);
 	}
@@ -58,19 +78,24 @@ find_quiet(McRaptor *search, const RaptorRoute *route, int32 call, RouteLabel *l
 		label->quiet_until = call;
 }
 
-/* Bounds a rider whose state is new at this call; false if it is of no use any more. */
+/*
+ * Bounds the price of a label whose state is new at this call; false if it is outside the region.
+ */
 static inline bool
-bound_route_label(McRaptor *search, const RaptorRoute *route, int32 call, RouteLabel *label,
+bound_route_label(McRaptor *search, const RaptorRoute *route, CallPosition call, RouteLabel *label,
                   Seconds time)
 {
 	const DayTimetable *days = search->given.days;
 	Fare *fare = search->given.fare;
 	const BackwardBounds *bounds = search->given.bounds;
 	RouteCall nodes = days->calls.items[route->first_call + call];
-	int32 at = days->timetable->patterns.items[route->pattern].first_call +
-	           forward_call(days, route, call);
+	CallIndex at = days->timetable->patterns.items[route->pattern].first_call +
+	               forward_call(days, route, call);
 
-	/* Whoever boards here can do all that this rider can, bar alighting here. */
+	/*
+	 * Riding on needs at most one boarding fewer than boarding here does. Alighting may need fewer
+	 * still.
+	 */
 	int boardings = Max(bounds->trips_from[nodes.departure] - 1, 0);
 
 	if (call > label->from)
@@ -93,16 +118,16 @@ bound_route_label(McRaptor *search, const RaptorRoute *route, int32 call, RouteL
 static inline bool
 route_bag_dominates(const McRaptor *search, ScanMode mode, const RouteLabel *label)
 {
-	for (int32 i = 0; i < search->route_bag.count; i++)
-		if (route_label_dominates(search, mode, &search->route_bag.items[i], label))
-		{
-			search_stats.pruned_by_dominance++;
-			return true;
-		}
-	return false;
+	if (!pareto_any(search->route_bag, route_label_dominates(search, mode, member, label)))
+		return false;
+	search_stats.pruned_by_dominance++;
+	return true;
 }
 
-/* Adds a rider that is not outridden, in place of those that it dominates. */
+/*
+ * Adds a label that is not dominated, in place of those that it dominates. The last label fills
+ * each gap; pareto_remove would copy every label that stays.
+ */
 static inline void
 route_bag_insert(McRaptor *search, ScanMode mode, const RouteLabel *label)
 {

@@ -1,10 +1,10 @@
 /*
  * state.h
- *		The state of a McRAPTOR search, shared by mcraptor.c, boarding.c and riders.c.
+ *		The state of a McRAPTOR search, private to this folder.
  *
- * label    a partial journey at a node, off the vehicle
- * bag      the labels of a node of which none dominates another, as a linked list
- * rider    a partial journey aboard a run
+ * label      a partial journey at a node, off the vehicle
+ * bag        the labels of a node of which none dominates another, as a linked list
+ * route bag  the same for the partial journeys aboard the route that is being scanned
  */
 #ifndef CFARE_ROUTE_MCRAPTOR_STATE_H
 #define CFARE_ROUTE_MCRAPTOR_STATE_H
@@ -12,32 +12,35 @@
 #include "route/mcraptor/mcraptor.h"
 #include "route/stats.h"
 
+typedef int32 LabelIndex; /* in the vector of its kind of label */
+
 typedef struct Label
 {
 	FareState state;
-	Money bound;
+	Money bound; /* at most the price of any journey that goes on from it to a target */
 	Seconds time;
-	int32 next;
-	int32 trace;
-	int32 node;
+	LabelIndex next;  /* in its bag */
+	TraceIndex trace; /* its last ride, or NONE */
+	NodeIndex node;
 	uint8 trips;
-	bool dominated;
+	bool dominated; /* and so no longer in its bag */
 } Label;
 
 typedef VECTOR(Label) Labels;
 
+/* A partial journey aboard a run. */
 typedef struct RouteLabel
 {
 	FareState state;
 	Money bound;
-	Seconds deadline; /* the goal's for that bound, when it was last looked up */
-	int32 run;
-	int32 parent; /* trace */
-	int32 next;   /* in a bag of seated riders */
-	uint16 from;
-	uint16 quiet_until;
+	Seconds deadline; /* the region's for that bound, when it was last looked up */
+	RunIndex run;
+	TraceIndex parent;  /* the ride before, or NONE */
+	LabelIndex next;    /* in a bag of seated labels */
+	uint16 from;        /* the call at which it boarded */
+	uint16 quiet_until; /* riding up to this call leaves its state as it is */
 	uint8 trips;
-	bool flexible; /* stands also for the same rider on each later run */
+	bool flexible; /* stands also for the same journey on each later run */
 	bool seated;
 } RouteLabel;
 
@@ -49,24 +52,28 @@ typedef struct BoardingLabel
 	FareState state;
 	Money bound;
 	Seconds time, deadline;
-	int32 trace;
-	int32 node, next;
+	TraceIndex trace;
+	NodeIndex node;
+	LabelIndex next; /* at the same node */
 } BoardingLabel;
 
-/* Which riders of a line can be compared, and which runs must be boarded. */
+/*
+ * Which runs of a route must be boarded, and which of its labels can be compared. The modes are
+ * ordered, from the most pruning to the least, and the code compares them by that order.
+ */
 typedef enum ScanMode
 {
-	SCAN_UNKNOWN,
+	SCAN_UNKNOWN,     /* not chosen yet */
 	SCAN_EARLIEST,    /* the earliest run; it beats the later ones */
 	SCAN_CHAINS,      /* the earliest run, flexible, since later vehicles may go on elsewhere */
 	SCAN_BY_BOARDING, /* each run worth waiting for; an earlier one beats a later one */
-	SCAN_BY_RUN,      /* each run worth waiting for; only riders of one run compare */
-	SCAN_EVERY_RUN
+	SCAN_BY_RUN,      /* each run worth waiting for; only labels of one run compare */
+	SCAN_EVERY_RUN    /* each run; only labels of one run compare */
 } ScanMode;
 
 typedef struct RouteScan
 {
-	int32 first, last; /* calls with boarders; first is NEVER if there are none */
+	CallPosition first, last; /* calls with boarding labels; first is NEVER if there are none */
 	ScanMode mode;
 	bool has_halts; /* McRaptor.halts is filled in for it */
 } RouteScan;
@@ -75,47 +82,50 @@ struct McRaptor
 {
 	McOptions given;
 	SearchRegion *region;
-	int trips;
-	int64 work, work_reported; /* steps: all, and those that the guide knows of */
+	int trips;                 /* the present round */
+	int64 work, work_reported; /* steps: all, and those that the backward bounds know of */
 	Deadlines deadlines;
 
+	/* Just off a vehicle, and ready to board after a change. The two never compare. */
 	Labels arrived, waiting;
-	int32 *arrived_bags, *waiting_bags; /* by node */
+	LabelIndex *arrived_bags, *waiting_bags; /* by node */
 
 	Traces traces;
 	VECTOR(FareState) aboard; /* by trace: the state before alighting */
 	TargetLabels target_labels;
-	IntVector earlier_at_target; /* by finding: the one before it for that target */
-	int32 *last_at_target;       /* by target */
+	IntVector earlier_at_target; /* by target label: the one before it for that target */
+	LabelIndex *last_at_target;  /* by target */
 
 	RouteScan *routes;
-	IntVector queue;
+	IntVector queue; /* the routes to scan in this round */
 	VECTOR(BoardingLabel) boarding_labels;
-	RouteBag route_bag, changed, seated;
-	IntVector seated_routes;
-	int32 *first_ready; /* by node */
-	int32 *seated_bags; /* by run */
-	bool *halts;        /* by call of the network; NULL if any call may be worth alighting at */
-	FareState *outcomes, *more_outcomes;
+	LabelIndex *first_ready; /* by node: its list of boarding labels */
+	RouteBag route_bag;
+	RouteBag changed; /* taken out of the route bag, since a hop changed their state */
+
+	RouteBag seated;         /* at the start of a run that they stayed seated for */
+	IntVector seated_routes; /* the route of each of those */
+	LabelIndex *seated_bags; /* by run; by a route's first run where its runs compare */
+
+	bool *halts; /* by RouteCallIndex; NULL if any call may be worth alighting at */
+	FareState *outcomes, *more_outcomes; /* room for the outcomes of a step */
 };
 
 /* boarding.c */
 extern ScanMode choose_mode(const McRaptor *search, const RaptorRoute *route);
 extern void add_boarding_label(McRaptor *search, const Label *label);
-extern void board_at(McRaptor *search, int32 route, int32 call, int32 first_ready);
+extern void board_at(McRaptor *search, RaptorRouteIndex route, CallPosition call,
+                     LabelIndex first_ready);
 extern void board_first_departure(McRaptor *search, const FirstDeparture *departure);
 
-/* halts.c. By call of a line with a mode: is alighting there in vain? */
-extern const bool *halts_of(McRaptor *search, int32 route);
+/* halts.c. By call of a route whose mode is chosen: is it a halt? NULL if none is. */
+extern const bool *halts_of(McRaptor *search, RaptorRouteIndex route);
 
-/* riders.c */
-extern void scan_route(McRaptor *search, int32 route, int32 call, int32 last_boarding);
+/* riding.c */
+extern void scan_route(McRaptor *search, RaptorRouteIndex route, CallPosition call,
+                       CallPosition last_boarding);
 
-/* mcraptor.c */
-extern void reach_only_target(McRaptor *search, const FareState *state, int32 node, Seconds time,
-                              Trace ride, const FareState *aboard);
-
-static inline int32
+static inline TraceIndex
 add_trace(McRaptor *search, Trace ride, const FareState *aboard)
 {
 	*vector_add(search->traces) = ride;
@@ -123,8 +133,9 @@ add_trace(McRaptor *search, Trace ride, const FareState *aboard)
 	return search->traces.count - 1;
 }
 
+/* Does a label of the bag that starts with `at` dominate a new one of this round? */
 static inline bool
-bag_dominates(const McRaptor *search, const Label *labels, int32 at, const FareState *state,
+bag_dominates(const McRaptor *search, const Label *labels, LabelIndex at, const FareState *state,
               Seconds time)
 {
 	for (; at != NONE; at = labels[at].next)
@@ -138,18 +149,19 @@ bag_dominates(const McRaptor *search, const Label *labels, int32 at, const FareS
 }
 
 /*
- * Adds a label and unlinks those that it dominates. Without relaunches those with fewer trips
- * go too: their round is over, and all that they could still prune has at least as many.
+ * Adds a label and unlinks those that it dominates. With a single start time it also unlinks those
+ * that are better only in trips: their round is over, and the new label prunes whatever they could
+ * still prune. A range search starts again at round 1, so it needs them.
  */
 static inline void
-bag_insert(McRaptor *search, Labels *labels, int32 *bags, Label label)
+bag_insert(McRaptor *search, Labels *labels, LabelIndex *bags, Label label)
 {
 	Label *added = vector_add(*labels);
 
 	label.next = bags[label.node];
 	*added = label;
 	bags[label.node] = labels->count - 1;
-	for (int32 *link = &added->next; *link != NONE;)
+	for (LabelIndex *link = &added->next; *link != NONE;)
 	{
 		Label *other = &labels->items[*link];
 

@@ -11,14 +11,16 @@
 
 #include "route/planner/alternatives.h"
 #include "route/planner/enumerate.h"
+#include "support/pareto.h"
 
 typedef struct Alternatives
 {
-	Enumeration enumeration;
+	Enumeration enumeration; /* first, so that the deadline functions can cast it back */
 	const Tolerance *tolerance;
 	Journeys optima, candidates;
 } Alternatives;
 
+/* The latest arrival at which no strict optimum clearly beats such a journey. */
 static Seconds
 until_clearly_beaten(const Enumeration *enumeration, Seconds departure, int trips, Money price)
 {
@@ -36,7 +38,10 @@ until_clearly_beaten(const Enumeration *enumeration, Seconds departure, int trip
 	return deadline;
 }
 
-/* Only a journey that is faster than a candidate, and no dearer by the wage, can beat it. */
+/*
+ * The latest arrival at which such a journey, if it takes over six hours, could clearly beat a
+ * candidate: it must be faster, have no more trips, and be no dearer by the wage.
+ */
 static Seconds
 until_no_rival(const Enumeration *enumeration, Seconds departure, int trips, Money price)
 {
@@ -63,14 +68,9 @@ drop_clearly_beaten(const Tolerance *tolerance, const Journeys *rivals, Journeys
 
 	for (int32 i = 0; i < set->count; i++)
 	{
-		int32 rival = 0;
-
 		CHECK_FOR_INTERRUPTS();
-		while (rival < rivals->count &&
-		       (rivals->items[rival].trips == 0 ||
-		        !clearly_beats(tolerance, &rivals->items[rival], &set->items[i])))
-			rival++;
-		if (rival == rivals->count)
+		if (!pareto_any(*rivals,
+		                member->trips > 0 && clearly_beats(tolerance, member, &set->items[i])))
 			*vector_add(kept) = set->items[i];
 	}
 	*set = kept;
@@ -79,19 +79,20 @@ drop_clearly_beaten(const Tolerance *tolerance, const Journeys *rivals, Journeys
 static bool
 has_point(const Journeys *set, const Journey *journey)
 {
-	for (const Journey *other = set->items; other < set->items + set->count; other++)
-		if (other->departure == journey->departure && other->arrival == journey->arrival &&
-		    other->trips == journey->trips && other->price == journey->price)
-			return true;
-	return false;
+	return pareto_any(*set, member->departure == journey->departure &&
+	                            member->arrival == journey->arrival &&
+	                            member->trips == journey->trips && member->price == journey->price);
 }
 
 Journeys
 plan_alternatives(const Request *query, const Pair *pair, const Tolerance *tolerance)
 {
-	Alternatives search = {{query, pair, until_clearly_beaten, &search.optima, false},
-	                       tolerance,
-	                       plan_pair(query, pair)};
+	Alternatives search = {.enumeration = {.query = query,
+	                                       .pair = pair,
+	                                       .deadline = until_clearly_beaten,
+	                                       .optima = &search.optima},
+	                       .tolerance = tolerance,
+	                       .optima = plan_pair(query, pair)};
 
 	search.candidates = enumerate_journeys(&search.enumeration);
 	for (int32 i = 0; i < search.optima.count; i++)
@@ -99,13 +100,19 @@ plan_alternatives(const Request *query, const Pair *pair, const Tolerance *toler
 			*vector_add(search.candidates) = search.optima.items[i];
 	drop_clearly_beaten(tolerance, &search.optima, &search.candidates);
 
-	/* Past six hours a journey can beat another although the optimum above it does not. */
-	search.enumeration.deadline = until_no_rival;
-	search.enumeration.reboarding = true;
+	/*
+	 * A journey of over six hours can clearly beat a longer one although no strict optimum does
+	 * (see LONGEST_MONOTONE), so such rivals must be enumerated too.
+	 */
+	if (pareto_any(search.candidates, member->arrival - member->departure > LONGEST_MONOTONE))
+	{
+		search.enumeration.deadline = until_no_rival;
+		search.enumeration.reboarding = true;
 
-	Journeys rivals = enumerate_journeys(&search.enumeration);
+		Journeys rivals = enumerate_journeys(&search.enumeration);
 
-	drop_clearly_beaten(tolerance, &rivals, &search.candidates);
+		drop_clearly_beaten(tolerance, &rivals, &search.candidates);
+	}
 	journeys_sort(&search.candidates, query->arriving);
 	return search.candidates;
 }

@@ -11,14 +11,16 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "route/planner/enumerate.h"
 #include "route/mcraptor/backward_bounds.h"
+#include "route/planner/enumerate.h"
+#include "route/planner/stages.h"
 #include "route/planner/state_sets.h"
 #include "support/intern.h"
 #include "support/settings.h"
 
 #define RIDES_BETWEEN_CHECKS 256
 
+/* A partial journey on a run, with the number of its set of fare states. */
 typedef struct Aboard
 {
 	Trace ride;
@@ -36,13 +38,14 @@ typedef struct Enumerator
 	Journeys *results;
 
 	Seconds departure, not_before, horizon;
-	int fewest_trips;
+	int fewest_trips; /* that any journey from this departure has */
 	StateSets *sets;
-	InternTable *seen;
+	InternTable *seen; /* boardings, hops and results, told apart by the size of their keys */
 	Traces traces;
 	VECTOR(Aboard) queue;
 } Enumerator;
 
+/* The latest arrival of use with at least these trips and this price. */
 static Seconds
 deadline_for(const Enumerator *enumerator, int trips, Money price)
 {
@@ -63,6 +66,7 @@ is_new(Enumerator *enumerator, const void *key, Size size)
 	return intern(enumerator->seen, key, size) == count;
 }
 
+/* Queues a boarding, unless one with the same future has been queued. */
 static void
 board(Enumerator *enumerator, Trace ride, int trips, int32 states)
 {
@@ -75,12 +79,17 @@ board(Enumerator *enumerator, Trace ride, int trips, int32 states)
 		*vector_add(enumerator->queue) = (Aboard){ride, trips, boarded};
 }
 
+/* Adds the journey that ends at this node, if it is in time and its point is new. */
 static void
-reach_target(Enumerator *enumerator, const Aboard *left, int32 node, Seconds time, int32 trace)
+reach_target(Enumerator *enumerator, const Aboard *left, NodeIndex node, Seconds time,
+             TraceIndex trace)
 {
 	TargetLabel found = {
-	    0, time + enumerator->exits->list.items[enumerator->exits->first[node]].walk, left->trips,
-	    trace, state_set_price(enumerator->sets, left->states, enumerator->days->node_stops[node])};
+	    .arrival = time + enumerator->exits->list.items[enumerator->exits->first[node]].walk,
+	    .trips = left->trips,
+	    .trace = trace,
+	    .price =
+	        state_set_price(enumerator->sets, left->states, enumerator->days->node_stops[node])};
 	int64 key[] = {found.arrival, found.trips, found.price};
 
 	if (found.arrival < enumerator->not_before ||
@@ -97,9 +106,10 @@ reach_target(Enumerator *enumerator, const Aboard *left, int32 node, Seconds tim
 	MemoryContextSwitchTo(work);
 }
 
+/* Boards every run that leaves the node between `ready` and the deadline. */
 static void
-board_all_runs(Enumerator *enumerator, const Aboard *left, int32 node, Seconds ready, Money bound,
-               int32 trace)
+board_all_runs(Enumerator *enumerator, const Aboard *left, NodeIndex node, Seconds ready,
+               Money bound, TraceIndex trace)
 {
 	const DayTimetable *days = enumerator->days;
 	const Run *before = &days->runs[left->ride.run];
@@ -115,7 +125,7 @@ board_all_runs(Enumerator *enumerator, const Aboard *left, int32 node, Seconds r
 		RoutePosition at = days->boardings.items[i];
 		const RaptorRoute *route = &days->routes.items[at.route];
 
-		for (int32 run = earliest_run(days, route, at.call, ready);
+		for (RunIndex run = earliest_run(days, route, at.call, ready);
 		     run < route_end(route) && departure_at(days, run, at.call) <= deadline; run++)
 			if (enumerator->given->reboarding || days->runs[run].trip != before->trip ||
 			    days->runs[run].start != before->start)
@@ -124,16 +134,18 @@ board_all_runs(Enumerator *enumerator, const Aboard *left, int32 node, Seconds r
 	}
 }
 
+/* Ends a ride at its `to`, and goes on in every way: stay seated, reach the target, or change. */
 static void
 alight(Enumerator *enumerator, Aboard left, Money bound, bool at_end)
 {
 	const DayTimetable *days = enumerator->days;
 	const RaptorRoute *route = &days->routes.items[left.ride.route];
-	int32 node = days->calls.items[route->first_call + left.ride.to].arrival;
-	int32 run = left.ride.run, trace = enumerator->traces.count;
+	NodeIndex node = days->calls.items[route->first_call + left.ride.to].arrival;
+	RunIndex run = left.ride.run;
+	TraceIndex trace = enumerator->traces.count;
 	Seconds time = arrival_at(days, run, left.ride.to);
 	const Seconds *latest = bounds_deadlines(enumerator->bounds, left.trips).alight;
-	bool leaves = node != days->nnodes && (latest == NULL || time <= -latest[node]);
+	bool leaves = node != no_node(days) && (latest == NULL || time <= -latest[node]);
 
 	if (!leaves && !(at_end && route->linked))
 		return;
@@ -143,7 +155,10 @@ alight(Enumerator *enumerator, Aboard left, Money bound, bool at_end)
 	if (at_end && route->linked)
 		for (int32 i = days->link_index.items[run]; i < days->link_index.items[run + 1]; i++)
 			board(enumerator,
-			      (Trace){trace, days->links.items[i].route, days->links.items[i].run, 0, 0, true},
+			      (Trace){.parent = trace,
+			              .route = days->links.items[i].route,
+			              .run = days->links.items[i].run,
+			              .seated = true},
 			      left.trips, left.states);
 	if (!leaves)
 		return;
@@ -154,6 +169,7 @@ alight(Enumerator *enumerator, Aboard left, Money bound, bool at_end)
 		               bound, trace);
 }
 
+/* Rides on and alights at each call, until it is too late or another journey has been there. */
 static void
 ride_to_the_end(Enumerator *enumerator, Aboard aboard)
 {
@@ -161,9 +177,9 @@ ride_to_the_end(Enumerator *enumerator, Aboard aboard)
 	const RaptorRoute *route = &days->routes.items[aboard.ride.route];
 	const Run *run = &days->runs[aboard.ride.run];
 	const Seconds *latest = bounds_deadlines(enumerator->bounds, aboard.trips).stay;
-	int32 first_call = days->timetable->patterns.items[route->pattern].first_call;
+	CallIndex first_call = days->timetable->patterns.items[route->pattern].first_call;
 
-	for (int32 call = aboard.ride.from + 1; call < route->ncalls; call++)
+	for (CallPosition call = aboard.ride.from + 1; call < route->ncalls; call++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		aboard.ride.to = call;
@@ -186,7 +202,7 @@ ride_to_the_end(Enumerator *enumerator, Aboard aboard)
 	}
 }
 
-/* False if nothing that leaves now is of use. */
+/* Computes the backward bounds for this departure; false if nothing that leaves now is of use. */
 static bool
 update_bounds(Enumerator *enumerator)
 {
@@ -196,7 +212,7 @@ update_bounds(Enumerator *enumerator)
 	for (int32 i = 0; i < enumerator->queue.count; i++)
 	{
 		const Aboard *aboard = &enumerator->queue.items[i];
-		int32 pattern = enumerator->days->routes.items[aboard->ride.route].pattern;
+		PatternIndex pattern = enumerator->days->routes.items[aboard->ride.route].pattern;
 		Money bound = state_set_bound(
 		    enumerator->sets, aboard->states,
 		    enumerator->days->timetable->patterns.items[pattern].first_call + aboard->ride.from);
@@ -212,6 +228,7 @@ update_bounds(Enumerator *enumerator)
 	return region.upper_bounds.count > 0;
 }
 
+/* Enumerates the journeys that leave at one time, breadth first. */
 static void
 enumerate_from(Enumerator *enumerator, const StartTime *start)
 {

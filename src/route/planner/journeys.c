@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "route/planner/journeys.h"
+#include "support/pareto.h"
 
 void
 price_journey(Fare *fare, int64 epoch, Journey *journey)
@@ -47,6 +48,7 @@ no_dearer(const Journey *a, const Journey *b)
 	return a->price <= 0 && b->price >= 0;
 }
 
+/* Is `a` at least as good as `b` in every criterion? */
 static bool
 covers(Criteria criteria, const Journey *a, const Journey *b)
 {
@@ -57,32 +59,21 @@ covers(Criteria criteria, const Journey *a, const Journey *b)
 bool
 journeys_cover(const Journeys *set, Criteria criteria, const Journey *journey)
 {
-	for (int32 i = 0; i < set->count; i++)
-		if (covers(criteria, &set->items[i], journey))
-			return true;
-	return false;
+	return pareto_any(*set, covers(criteria, member, journey));
 }
 
+/* Of two journeys with the same point, the shorter stays, or else the one that came first. */
 void
 journeys_add(Journeys *set, Criteria criteria, const Journey *journey)
 {
-	int32 kept = 0;
+	Seconds duration = journey->arrival - journey->departure;
 
 	CHECK_FOR_INTERRUPTS();
-	for (int32 i = 0; i < set->count; i++)
-	{
-		const Journey *other = &set->items[i];
-
-		if (covers(criteria, other, journey) &&
-		    (!covers(criteria, journey, other) ||
-		     other->arrival - other->departure <= journey->arrival - journey->departure))
-			return;
-	}
-	for (int32 i = 0; i < set->count; i++)
-		if (!covers(criteria, journey, &set->items[i]))
-			set->items[kept++] = set->items[i];
-	set->count = kept;
-	*vector_add(*set) = *journey;
+	(void) pareto_add(
+	    *set, *journey,
+	    covers(criteria, member, journey) &&
+	        (!covers(criteria, journey, member) || member->arrival - member->departure <= duration),
+	    covers(criteria, journey, member));
 }
 
 static int

@@ -1,6 +1,6 @@
 /*
  * pair.c
- *		The stages of a query between two places.
+ *		The stages of a query between two endpoints. README.md in src/route has an example.
  *
  * 1. Plain RAPTOR finds the anchors: the optima by time and trips. They are priced and seed
  *    the result; they are also the only journeys of it whose price can be unknown.
@@ -15,10 +15,16 @@
 #include "miscadmin.h"
 
 #include "route/mcraptor/mcraptor.h"
-#include "route/planner/planner.h"
+#include "route/planner/stages.h"
 #include "route/stats.h"
+#include "support/pareto.h"
 #include "support/settings.h"
 
+/* The searches for later runs end this long after the first miss, and then ever later. */
+#define FIRST_HORIZON (15 * SECS_PER_MINUTE)
+#define HORIZON_GROWTH 4
+
+/* The state of one query. Its entries, exits and departures are those of the forward direction. */
 typedef struct Planning
 {
 	const Request *query;
@@ -31,30 +37,27 @@ typedef struct Planning
 	BackwardBounds *bounds;
 	SearchRegion region;
 	Journeys anchors, results;
-	Seconds horizon; /* of the present pass */
+	Seconds horizon; /* no arrival after this is looked for at present */
 } Planning;
 
+/* Stage 1. The anchors keep their times as found; the results get them priced. */
 static void
 find_anchors(Planning *planning)
 {
 	const Request *query = planning->query;
 	const Pair *pair = planning->pair;
-	const DayTimetable *days = query->arriving ? days_backward(query->days) : query->days;
-	EdgeVector entries = query->arriving ? entries_of(days, pair->destination) : planning->entries;
-	Exits exits = query->arriving ? exits_of(days, pair->origin, 1) : planning->exits;
-	Seconds from = query->arriving ? -query->latest : query->earliest;
-	Seconds horizon = query->arriving ? -query->earliest : query->latest;
-	Raptor *raptor = raptor_create(days, &exits, query->max_trips, query->window != NONE);
-	StartTime start = {from, &entries};
+	Direction way = direction_of(query, pair);
+	Exits backward_exits = query->arriving ? exits_of(way.days, pair->origin, 1) : (Exits){0};
+	Raptor *raptor = raptor_create(way.days, query->arriving ? &backward_exits : &planning->exits,
+	                               query->max_trips, query->window != NONE);
 	Journey walk;
 
 	if (query->window != NONE)
 	{
-		planning->departures =
-		    departures_between(days, &entries, from, Min(from + query->window, horizon));
-		for (start = (StartTime){0}; next_start_time(&planning->departures, &start);)
-			raptor_run(raptor, &start, window_horizon(query, planning->pair, start.time, horizon),
-			           0);
+		planning->departures = departures_between(way.days, &way.entries, way.start,
+		                                          Min(way.start + query->window, way.horizon));
+		for (StartTime start = {0}; next_start_time(&planning->departures, &start);)
+			raptor_run(raptor, &start, window_horizon(query, pair, start.time, way.horizon), 0);
 	}
 	else
 	{
@@ -62,21 +65,25 @@ find_anchors(Planning *planning)
 		{
 			*vector_add(planning->anchors) = walk;
 			journeys_add(&planning->results, planning->criteria, &walk);
-			horizon = from + pair->walk - 1;
+			way.horizon = way.start + pair->walk - 1;
 		}
-		raptor_run(raptor, &start, horizon, 0);
+		raptor_run(raptor, &(StartTime){.time = way.start, .entries = &way.entries}, way.horizon,
+		           0);
 	}
 	for (int32 i = 0; i < raptor->target_labels.count; i++)
 	{
 		const TargetLabel *found = &raptor->target_labels.items[i];
 
-		*vector_add(planning->anchors) = journey_of(days, pair, &raptor->traces, found, false);
-		add_journey(query, days, pair, &raptor->traces, found, NULL, &planning->results);
+		*vector_add(planning->anchors) = journey_of(way.days, pair, &raptor->traces, found, false);
+		add_journey(query, way.days, pair, &raptor->traces, found, NULL, &planning->results);
 	}
-	raptor->exits = &planning->exits;
 	planning->plain = query->arriving ? NULL : raptor;
 }
 
+/*
+ * Is the journey within both slacks of some anchor? In a window, only an anchor that leaves no
+ * sooner counts, or for an arriving query one that arrives no later.
+ */
 static bool
 within_slacks(const Planning *planning, const Journey *journey)
 {
@@ -96,6 +103,11 @@ within_slacks(const Planning *planning, const Journey *journey)
 	return false;
 }
 
+/*
+ * Adds a box for each anchor: the query's limits, narrowed to the slacks around that anchor. A box
+ * may be too large, since within_slacks filters the results. An arriving query's slack is on the
+ * departure, so there it decides whether the anchor has a box at all.
+ */
 static void
 add_boxes(Planning *planning, Seconds departure)
 {
@@ -120,6 +132,7 @@ add_boxes(Planning *planning, Seconds departure)
 	}
 }
 
+/* Where arrival is no criterion, all journeys count as equal in it. */
 static Objectives
 objectives_of(const Planning *planning, const Journey *journey)
 {
@@ -127,18 +140,18 @@ objectives_of(const Planning *planning, const Journey *journey)
 	                    journey->price};
 }
 
-/* One McRAPTOR search, with one launch or with one for each departure. */
+/* One McRAPTOR search with one fare. */
 typedef struct FareSearch
 {
-	Fare *exact; /* the member of the query's chain that it is for */
-	Fare *fare;  /* that one, or its relaxation */
-	const Journeys *lower_bounds;
-	bool by_departure;
+	Fare *exact;                  /* the query's fare in one currency */
+	Fare *fare;                   /* that one, or a relaxation of it */
+	const Journeys *lower_bounds; /* every journey is weakly dominated by one of these points */
+	bool by_departure;            /* a range search, with a start time for each departure */
 	McRaptor *search;
 	Journeys found; /* at the prices of `fare` */
 } FareSearch;
 
-/* For journeys that leave at `departure`; -NEVER for any. */
+/* Sets the search region for the journeys that leave at `departure`, or with -NEVER at any time. */
 static void
 set_region(Planning *planning, const FareSearch *stage, Seconds departure)
 {
@@ -162,6 +175,10 @@ set_region(Planning *planning, const FareSearch *stage, Seconds departure)
 		}
 }
 
+/*
+ * Runs McRAPTOR from one start time, unless the region is empty. The search is only made when
+ * needed.
+ */
 static void
 search_from(Planning *planning, FareSearch *stage, const StartTime *start)
 {
@@ -175,9 +192,12 @@ search_from(Planning *planning, FareSearch *stage, const StartTime *start)
 		planning->bounds = bounds_create(query->days, planning->pair->destination, query->earliest,
 		                                 planning->plain);
 	if (stage->search == NULL)
-		stage->search = mcraptor_create(&(McOptions){query->days, &planning->exits, stage->fare,
-		                                             planning->bounds, stage->by_departure,
-		                                             earliest_arrival(query)});
+		stage->search = mcraptor_create(&(McOptions){.days = query->days,
+		                                             .exits = &planning->exits,
+		                                             .fare = stage->fare,
+		                                             .bounds = planning->bounds,
+		                                             .is_range = stage->by_departure,
+		                                             .not_before = earliest_arrival(query)});
 
 	const TargetLabels *target_labels = mcraptor_target_labels(stage->search);
 	int32 first = target_labels->count;
@@ -193,7 +213,7 @@ search_from(Planning *planning, FareSearch *stage, const StartTime *start)
 	}
 }
 
-/* The floors, each with at least the price that the fare promises for so many trips. */
+/* The lower bounds, each raised to the least price that the fare can charge for so many trips. */
 static Journeys
 raise_lower_bounds(const Planning *planning, Fare *fare, const Journeys *lower_bounds)
 {
@@ -212,8 +232,8 @@ raise_lower_bounds(const Planning *planning, Fare *fare, const Journeys *lower_b
 			least = MONEY_UNKNOWN;
 			for (int32 j = 0; j < origin->count; j++)
 			{
-				Money bound = fare->ops->bound(fare, &fare->start, FARE_WAITING, origin->items[j].to,
-				                               NONE, Max(lower.trips, 1));
+				Money bound = fare->ops->bound(fare, &fare->start, FARE_WAITING,
+				                               origin->items[j].to, NONE, Max(lower.trips, 1));
 
 				least = Min(least, bound);
 			}
@@ -224,7 +244,10 @@ raise_lower_bounds(const Planning *planning, Fare *fare, const Journeys *lower_b
 	return raised;
 }
 
-/* Adds what it finds to the results, and returns it at the prices of `fare`. */
+/*
+ * Searches with `fare`, which is `exact` or a relaxation. Adds what it finds to the results at true
+ * prices, and returns it at the prices of `fare`.
+ */
 static Journeys
 search_with(Planning *planning, Fare *exact, Fare *fare, const Journeys *lower_bounds,
             bool by_departure)
@@ -234,10 +257,12 @@ search_with(Planning *planning, Fare *exact, Fare *fare, const Journeys *lower_b
 	begin_pair_search(query, planning->pair, fare);
 
 	Journeys raised = raise_lower_bounds(planning, fare, lower_bounds);
-	FareSearch stage = {exact, fare, &raised, by_departure};
+	FareSearch stage = {
+	    .exact = exact, .fare = fare, .lower_bounds = &raised, .by_departure = by_departure};
 
 	if (!by_departure)
-		search_from(planning, &stage, &(StartTime){query->earliest, &planning->entries});
+		search_from(planning, &stage,
+		            &(StartTime){.time = query->earliest, .entries = &planning->entries});
 	else
 		for (StartTime start = {0}; next_start_time(&planning->departures, &start);)
 			search_from(planning, &stage, &start);
@@ -254,7 +279,11 @@ search_with(Planning *planning, Fare *exact, Fare *fare, const Journeys *lower_b
 	return stage.found;
 }
 
-/* No journey is better than an anchor in time and trips, nor than one of `prices` in the rest. */
+/*
+ * Lower bounds that spare an arriving query most of its start times. Every journey leaves no later
+ * than some anchor with as few trips, and is weakly dominated in arrival, trips and price by a
+ * result of one search from the earliest time. So each pair of those two gives a bound.
+ */
 static Journeys
 lower_bounds_for_arriving(Planning *planning, Fare *exact, const Journeys *anchors)
 {
@@ -266,17 +295,19 @@ lower_bounds_for_arriving(Planning *planning, Fare *exact, const Journeys *ancho
 			*vector_add(prices) = planning->results.items[i];
 	for (int32 i = 0; i < anchors->count; i++)
 		for (int32 j = 0; j < prices.count; j++)
-			journeys_add(&lower_bounds, planning->criteria,
-			             &(Journey){anchors->items[i].departure,
-			                        Max(anchors->items[i].arrival, prices.items[j].arrival),
-			                        Max(anchors->items[i].trips, prices.items[j].trips),
-			                        prices.items[j].price});
+			journeys_add(
+			    &lower_bounds, planning->criteria,
+			    &(Journey){.departure = anchors->items[i].departure,
+			               .arrival = Max(anchors->items[i].arrival, prices.items[j].arrival),
+			               .trips = Max(anchors->items[i].trips, prices.items[j].trips),
+			               .price = prices.items[j].price});
 	return lower_bounds;
 }
 
 /*
- * Searches with a fare that has `timing`, and returns the floors for the next. Trying every run
- * of a day is dear, and what a short search finds prunes the longer ones.
+ * Searches with a fare that has `timing`, and returns the lower bounds for the next tighter one.
+ * Trying every run of a day is dear, so searches with a near horizon come first, and what they find
+ * shrinks the region of the last one, which has none.
  */
 static Journeys
 search_later_runs(Planning *planning, Fare *exact, Fare *fare, const Journeys *lower_bounds,
@@ -285,8 +316,8 @@ search_later_runs(Planning *planning, Fare *exact, Fare *fare, const Journeys *l
 	bool by_departure = planning->criteria.departure;
 
 	search_stats.second_searches++;
-	for (Seconds more = SECS_PER_HOUR / 4; !by_departure && missed + more < planning->query->latest;
-	     more *= 4)
+	for (Seconds more = FIRST_HORIZON; !by_departure && missed + more < planning->query->latest;
+	     more *= HORIZON_GROWTH)
 	{
 		planning->horizon = missed + more;
 		search_with(planning, exact, fare, lower_bounds, by_departure);
@@ -295,7 +326,10 @@ search_later_runs(Planning *planning, Fare *exact, Fare *fare, const Journeys *l
 	return search_with(planning, exact, fare, lower_bounds, by_departure);
 }
 
-/* The earliest arrival of a floor that no result makes good, or NEVER. */
+/*
+ * A relaxed search's points are proven where a true result is as good. Gives the earliest arrival
+ * among those that are not, or NEVER if the result is complete.
+ */
 static Seconds
 first_missed(const Planning *planning, const Journeys *lower_bounds)
 {
@@ -307,6 +341,9 @@ first_missed(const Planning *planning, const Journeys *lower_bounds)
 	return missed;
 }
 
+/*
+ * Stage 2, for one currency: from the loosest relaxation towards `exact`, until nothing is missed.
+ */
 static void
 find_cheaper(Planning *planning, Fare *exact)
 {
@@ -345,7 +382,6 @@ plan_pair(const Request *query, const Pair *pair)
 	                     .exits = exits_of(query->days, pair->destination, 1)};
 	Journeys *results = &planning.results;
 	Journey walk;
-	int32 kept = 0;
 
 	search_stats.searches++;
 	find_anchors(&planning);
@@ -356,14 +392,9 @@ plan_pair(const Request *query, const Pair *pair)
 	     fare = fare->next_currency)
 		find_cheaper(&planning, fare);
 
-	for (int32 i = 0; i < results->count; i++)
-		if (within_slacks(&planning, &results->items[i]))
-			results->items[kept++] = results->items[i];
-	results->count = kept;
+	pareto_remove(*results, !within_slacks(&planning, member));
 	if (query->window != NONE && walk_alone(query, pair, &walk))
 		*vector_add(*results) = walk;
-	drop_too_dear(query, results);
-	journeys_sort(results, query->arriving);
-	search_stats.journeys += results->count;
+	finish_results(query, results);
 	return *results;
 }

@@ -1,9 +1,9 @@
 /*
  * row.c
- *		One row of a matrix: from one place to many, or from many to one, in one search.
+ *		One row of a matrix: from one endpoint to many, or from many to one, in one search.
  *
- * A relaxed or a backward fare may promise too little. Each of its findings is priced in the
- * order of travel, and a pair for which one is not kept gets a search of its own.
+ * A relaxed or a backward fare may charge less than the true one. Each journey found with it is
+ * priced truly, and a pair whose results then fall short of what was found gets its own search.
  */
 #include "postgres.h"
 
@@ -11,7 +11,7 @@
 #include "utils/memutils.h"
 
 #include "route/mcraptor/mcraptor.h"
-#include "route/planner/planner.h"
+#include "route/planner/stages.h"
 #include "route/stats.h"
 #include "support/settings.h"
 
@@ -20,34 +20,37 @@ typedef struct Row
 	const Request *query;
 	const Pair *pairs;
 	const Exits *exits;
-	const DayTimetable *days;
+	Direction way;
 	StartTime start;
-	Seconds horizon;
-	Journeys *results;
-	bool *unproven;
+	Journeys *results; /* by target */
+	bool *unproven;    /* by target: its results may be incomplete */
 } Row;
 
+/* Seeds each target's results with its optima by time and trips. */
 static void
 find_anchors(Row *row)
 {
 	const Request *query = row->query;
-	Raptor *raptor = raptor_create(row->days, row->exits, query->max_trips, false);
+	Raptor *raptor = raptor_create(row->way.days, row->exits, query->max_trips, false);
 	Journey walk;
 
 	for (int32 target = 0; target < row->exits->ntargets; target++)
 		if (walk_alone(query, &row->pairs[target], &walk))
 			*vector_add(row->results[target]) = walk;
-	raptor_run(raptor, &row->start, row->horizon, 0);
+	raptor_run(raptor, &row->start, row->way.horizon, 0);
 	for (int32 i = 0; i < raptor->target_labels.count; i++)
 	{
 		const TargetLabel *found = &raptor->target_labels.items[i];
 
-		add_journey(query, row->days, &row->pairs[found->target], &raptor->traces, found, NULL,
+		add_journey(query, row->way.days, &row->pairs[found->target], &raptor->traces, found, NULL,
 		            &row->results[found->target]);
 	}
 }
 
-/* Every journey is beaten in time and trips by a result, so it must be cheaper than one. */
+/*
+ * Every journey is matched in time and trips by a result for its target, so a new one must be
+ * cheaper than the dearest result of the row.
+ */
 static Money
 dearest_result(const Row *row, const Fare *exact)
 {
@@ -63,6 +66,7 @@ dearest_result(const Row *row, const Fare *exact)
 	return settings.prune_by_target ? dearest : MONEY_UNKNOWN;
 }
 
+/* Searches with `fare`, which charges at most what `exact` does, and notes what stays unproven. */
 static void
 find_cheaper(Row *row, Fare *exact, Fare *fare)
 {
@@ -72,12 +76,16 @@ find_cheaper(Row *row, Fare *exact, Fare *fare)
 	SearchRegion region = {0};
 
 	*vector_add(region.lower_bounds) = (Objectives){-NEVER, 0, MONEY_LEAST};
-	region_add_box(&region,
-	               (Objectives){row->horizon, query->max_trips, Min(below - 1, query->max_price)});
+	region_add_box(&region, (Objectives){row->way.horizon, query->max_trips,
+	                                     Min(below - 1, query->max_price)});
 	begin_search(query, fare);
 
-	McRaptor *search = mcraptor_create(&(McOptions){
-	    row->days, row->exits, fare, bounds_create(row->days, NULL, 0, NULL), false, -NEVER});
+	McRaptor *search =
+	    mcraptor_create(&(McOptions){.days = row->way.days,
+	                                 .exits = row->exits,
+	                                 .fare = fare,
+	                                 .bounds = bounds_create(row->way.days, NULL, 0, NULL),
+	                                 .not_before = -NEVER});
 	const TargetLabels *target_labels = mcraptor_target_labels(search);
 	Journeys promises = {0};
 	IntVector targets = {0};
@@ -85,18 +93,27 @@ find_cheaper(Row *row, Fare *exact, Fare *fare)
 	mcraptor_run(search, &row->start, &region);
 	search_stats.candidates += target_labels->count;
 
-	/* Within a round, a later finding may beat an earlier one, and never the other way. */
+	/*
+	 * Last to first: within a round a label can only be beaten by a later one, and then needs no
+	 * pricing.
+	 */
 	for (int32 i = target_labels->count - 1; i >= 0; i--)
 	{
 		const TargetLabel *found = &target_labels->items[i];
 		Journeys *set = &row->results[found->target];
-		Journey promise = {-found->arrival, found->arrival, found->trips, found->price, exact};
+
+		/* Only one time is a criterion. A backward search's arrival is a negated departure. */
+		Journey promise = {.departure = -found->arrival,
+		                   .arrival = found->arrival,
+		                   .trips = found->trips,
+		                   .price = found->price,
+		                   .fare = exact};
 
 		CHECK_FOR_INTERRUPTS();
 		if (journeys_cover(set, criteria, &promise))
 			continue;
-		add_journey(query, row->days, &row->pairs[found->target], mcraptor_traces(search), found,
-		            fare, set);
+		add_journey(query, row->way.days, &row->pairs[found->target], mcraptor_traces(search),
+		            found, fare, set);
 		*vector_add(promises) = promise;
 		*vector_add(targets) = found->target;
 	}
@@ -105,7 +122,9 @@ find_cheaper(Row *row, Fare *exact, Fare *fare)
 		    !journeys_cover(&row->results[targets.items[i]], criteria, &promises.items[i]);
 }
 
-/* The rides go with the memory of the search; a matrix does not show them. */
+/*
+ * Searches one pair by itself. The rides are freed with that search; a matrix does not show them.
+ */
 static void
 plan_alone(const Request *query, const Pair *pair, Journeys *set)
 {
@@ -135,17 +154,14 @@ plan_row(const Request *query, const Pair *pairs, const Exits *exits)
 		return results;
 	}
 
-	const DayTimetable *days = query->arriving ? days_backward(query->days) : query->days;
-	EdgeVector entries = entries_of(days, query->arriving ? pairs->destination : pairs->origin);
-	Row row = {query,
-	           pairs,
-	           exits,
-	           days,
-	           {query->arriving ? -query->latest : query->earliest, &entries},
-	           query->arriving ? -query->earliest : query->latest,
-	           results,
-	           new_array(bool, exits->ntargets)};
+	Row row = {.query = query,
+	           .pairs = pairs,
+	           .exits = exits,
+	           .way = direction_of(query, pairs),
+	           .results = results,
+	           .unproven = new_array(bool, exits->ntargets)};
 
+	row.start = (StartTime){.time = row.way.start, .entries = &row.way.entries};
 	search_stats.searches++;
 	find_anchors(&row);
 	for (Fare *exact = query->fare; exact != NULL; exact = exact->next_currency)
@@ -160,13 +176,9 @@ plan_row(const Request *query, const Pair *pairs, const Exits *exits)
 	for (int32 target = 0; target < exits->ntargets; target++)
 	{
 		if (row.unproven[target] && results[target].count > 0)
-		{
 			plan_alone(query, &pairs[target], &results[target]);
-			continue;
-		}
-		drop_too_dear(query, &results[target]);
-		journeys_sort(&results[target], query->arriving);
-		search_stats.journeys += results[target].count;
+		else
+			finish_results(query, &results[target]);
 	}
 	return results;
 }

@@ -1,10 +1,12 @@
 /*
  * stages.c
- *		What every kind of query does around its searches: aim the fare, and price the findings.
+ *		What every kind of query does before and after its searches.
  */
 #include "postgres.h"
 
-#include "route/planner/planner.h"
+#include "route/planner/stages.h"
+#include "route/stats.h"
+#include "support/pareto.h"
 #include "support/settings.h"
 
 Criteria
@@ -13,6 +15,18 @@ criteria_of(const Request *query)
 	bool both = query->window != NONE;
 
 	return (Criteria){.departure = both || query->arriving, .arrival = both || !query->arriving};
+}
+
+Direction
+direction_of(const Request *query, const Pair *pair)
+{
+	const DayTimetable *days = query->arriving ? days_backward(query->days) : query->days;
+
+	return (Direction){.days = days,
+	                   .entries =
+	                       entries_of(days, query->arriving ? pair->destination : pair->origin),
+	                   .start = query->arriving ? -query->latest : query->earliest,
+	                   .horizon = query->arriving ? -query->earliest : query->latest};
 }
 
 Fare *
@@ -76,14 +90,11 @@ walk_alone(const Request *query, const Pair *pair, Journey *walk)
 }
 
 void
-drop_too_dear(const Request *query, Journeys *set)
+finish_results(const Request *query, Journeys *set)
 {
-	int32 kept = 0;
-
-	for (int32 i = 0; i < set->count; i++)
-		if (set->items[i].price <= query->max_price)
-			set->items[kept++] = set->items[i];
-	set->count = kept;
+	pareto_remove(*set, member->price > query->max_price);
+	journeys_sort(set, query->arriving);
+	search_stats.journeys += set->count;
 }
 
 Journey
@@ -119,21 +130,45 @@ depends_on_time(const Fare *fare)
 	return fare != NULL && (fare->ops->timing != NULL || depends_on_time(fare->next_currency));
 }
 
+#ifdef USE_ASSERT_CHECKING
+/* Does each relaxation of the journey's fare charge at most its true price? */
+static bool
+relaxations_are_no_dearer(int64 epoch, const Journey *journey)
+{
+	for (Fare *fare = journey->fare; fare != NULL && (fare = fare->relaxed) != NULL;)
+	{
+		fare->ops->begin(fare, epoch);
+		if (fare_price_rides(fare, journey->rides, journey->nrides, NULL) > journey->price)
+			return false;
+	}
+	return true;
+}
+#endif
+
+static void
+price_and_add(const Request *query, Journey journey, bool has_true_price, Journeys *set)
+{
+	if (has_true_price)
+		journey.fare = query->fare;
+	else
+		price_journey(query->fare, query->days->epoch, &journey);
+	Assert(relaxations_are_no_dearer(query->days->epoch, &journey));
+	journeys_add(set, criteria_of(query), &journey);
+}
+
+/*
+ * Without a window, the journey is shown with its waits cut. Where the price depends on time,
+ * that can change it either way, so the journey as it was found competes too.
+ */
 void
 add_journey(const Request *query, const DayTimetable *days, const Pair *pair, const Traces *traces,
             const TargetLabel *found, Fare *searched, Journeys *set)
 {
-	bool timed = depends_on_time(query->fare), may_delay = query->window == NONE;
+	bool timed = depends_on_time(query->fare);
+	bool exact = searched != NULL && searched == query->fare;
 
-	/* Where time matters, cutting the waits can change the price either way, so try both. */
-	for (int delay = may_delay; delay >= (may_delay && !timed); delay--)
-	{
-		Journey journey = journey_of(days, pair, traces, found, delay);
-
-		if (searched != NULL && searched == query->fare && !(delay && timed))
-			journey.fare = searched;
-		else
-			price_journey(query->fare, days->epoch, &journey);
-		journeys_add(set, criteria_of(query), &journey);
-	}
+	if (query->window == NONE)
+		price_and_add(query, journey_of(days, pair, traces, found, true), exact && !timed, set);
+	if (query->window != NONE || timed)
+		price_and_add(query, journey_of(days, pair, traces, found, false), exact, set);
 }

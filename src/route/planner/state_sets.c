@@ -8,12 +8,13 @@
 
 #include "route/planner/state_sets.h"
 #include "support/intern.h"
+#include "support/pareto.h"
 
 struct StateSets
 {
 	Fare *fare;
 	InternTable *known;
-	VECTOR(FareState) next;
+	VECTOR(FareState) next; /* the set that is being made */
 	FareState *outcomes;
 };
 
@@ -23,6 +24,7 @@ by_bytes(const void *a, const void *b)
 	return memcmp(a, b, sizeof(FareState));
 }
 
+/* The number of the set in `next`; sorted, so that equal sets get the same. */
 static int32
 number_next(StateSets *sets)
 {
@@ -39,7 +41,7 @@ state_sets_create(Fare *fare)
 	                    .known = intern_table_create(),
 	                    .outcomes = raw_array(FareState, fare != NULL ? fare->most_outcomes : 0)};
 	vector_reserve(sets->next, 1);
-	number_next(sets);
+	number_next(sets); /* the empty set comes first, as NO_STATES */
 	return sets;
 }
 
@@ -62,23 +64,8 @@ states_of(const StateSets *sets, int32 set, int *count)
 	return states;
 }
 
-static void
-add_outcome(StateSets *sets, const FareState *state)
-{
-	int32 kept = 0;
-
-	for (int32 i = 0; i < sets->next.count; i++)
-		if (fare_dominates(sets->fare, &sets->next.items[i], state))
-			return;
-	for (int32 i = 0; i < sets->next.count; i++)
-		if (!fare_dominates(sets->fare, state, &sets->next.items[i]))
-			sets->next.items[kept++] = sets->next.items[i];
-	sets->next.count = kept;
-	*vector_add(sets->next) = *state;
-}
-
 int32
-state_set_step(StateSets *sets, int32 set, FareStepKind kind, const Run *run, int32 call,
+state_set_step(StateSets *sets, int32 set, FareStepKind kind, const Run *run, CallPosition call,
                bool seated)
 {
 	Fare *fare = sets->fare;
@@ -93,15 +80,17 @@ state_set_step(StateSets *sets, int32 set, FareStepKind kind, const Run *run, in
 	{
 		int noutcomes = fare_step(fare, kind, &states[i], run, call, seated, sets->outcomes);
 
+		Assert(noutcomes <= fare->most_outcomes);
 		CHECK_FOR_INTERRUPTS();
-		for (int j = 0; j < noutcomes; j++)
-			add_outcome(sets, &sets->outcomes[j]);
+		for (const FareState *state = sets->outcomes; state < sets->outcomes + noutcomes; state++)
+			(void) pareto_add(sets->next, *state, fare_dominates(fare, member, state),
+			                  fare_dominates(fare, state, member));
 	}
 	return number_next(sets);
 }
 
 Money
-state_set_price(const StateSets *sets, int32 set, int32 stop)
+state_set_price(const StateSets *sets, int32 set, StopIndex stop)
 {
 	int count;
 	const FareState *states = states_of(sets, set, &count);
@@ -117,7 +106,7 @@ state_set_price(const StateSets *sets, int32 set, int32 stop)
 }
 
 Money
-state_set_bound(const StateSets *sets, int32 set, int32 call)
+state_set_bound(const StateSets *sets, int32 set, CallIndex call)
 {
 	int count;
 	const FareState *states = states_of(sets, set, &count);

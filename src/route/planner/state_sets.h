@@ -16,10 +16,10 @@ typedef struct StateSets StateSets;
 extern StateSets *state_sets_create(Fare *fare);
 extern int32 state_set_start(StateSets *sets);
 extern int32 state_set_step(StateSets *sets, int32 set, FareStepKind kind, const Run *run,
-                            int32 call, bool seated);
-extern Money state_set_price(const StateSets *sets, int32 set, int32 stop);
+                            CallPosition call, bool seated);
+extern Money state_set_price(const StateSets *sets, int32 set, StopIndex stop);
 
-/* Aboard, at this index of Timetable.calls. */
-extern Money state_set_bound(const StateSets *sets, int32 set, int32 call);
+/* The least lower bound on the price, for a rider who is aboard at this call. */
+extern Money state_set_bound(const StateSets *sets, int32 set, CallIndex call);
 
 #endif

@@ -16,7 +16,11 @@
 
 #define LEAST_LEAD (5 * SECS_PER_MINUTE)
 
-/* (21600 * 15)^2 / 60: the square of the root's term, in seconds and times LONGEST_MONOTONE. */
+/*
+ * compare_times scales its terms by LONGEST_MONOTONE and squares them, to stay in integers. The
+ * root's term, 15 * sqrt(seconds / 60), then becomes the seconds times (21600 * 15)^2 / 60. Above
+ * LARGEST_SQUARED the square would overflow, and the root's term is the smaller anyway.
+ */
 #define ROOT_FACTOR INT64CONST(1749600000)
 #define LARGEST_SQUARED INT64CONST(3000000000)
 
@@ -62,6 +66,7 @@ clearly_beats(const Tolerance *tolerance, const Journey *a, const Journey *b)
 	       (prices = compare_prices(tolerance, a, b)) >= 0 && trips + times + prices > 0;
 }
 
+/* Solves the conditions on time and price for the arrival, and rounds up to be safe. */
 Seconds
 beaten_after(const Tolerance *tolerance, const Journey *a, Seconds departure, Money price)
 {

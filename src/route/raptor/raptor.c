@@ -13,7 +13,7 @@
 #include "route/stats.h"
 #include "support/settings.h"
 
-/* The first and the last call of a line at a fresh node. */
+/* The first and the last call of a route at a marked node. */
 typedef struct MarkedCalls
 {
 	uint16 first, last;
@@ -28,31 +28,32 @@ typedef struct RaptorWork
 	Seconds bound; /* arrivals from this on are of no use */
 	bool one_target;
 
-	/* The nodes that became ready in the round before; elsewhere `fresh` is NEVER. */
+	/* By node: when it became ready in the round before, and by which ride; else NEVER. */
 	Seconds *marked;
-	int32 *marked_trace, *marked_nodes;
+	TraceIndex *marked_trace;
+	NodeIndex *marked_nodes;
 	int32 nmarked;
 
 	/* The nodes that this round arrived at sooner, and how. */
 	Trace *how;
 	bool *is_improved;
-	int32 *improved;
+	NodeIndex *improved;
 	int32 nimproved;
 
-	MarkedCalls *marked_calls; /* by line */
-	int32 *queue;
-	int32 *label_of_target; /* by target */
+	MarkedCalls *marked_calls; /* by route */
+	RaptorRouteIndex *queue;
+	int32 *label_of_target; /* by target: its latest target label */
 
 	Traces seated;    /* rides still to take */
 	uint8 *seated_in; /* by run: the first round that stayed seated for it, or 0 */
 } RaptorWork;
 
-SearchStats search_stats;
-
+/* Several times at once, for the minimum of two rounds. */
 typedef Seconds Lanes __attribute__((vector_size(16), aligned(4), may_alias));
 
 #define LANES ((int) (sizeof(Lanes) / sizeof(Seconds)))
 
+/* How many times a round has. Its three arrays are one block, padded to whole Lanes. */
 static Size
 round_size(const Raptor *raptor)
 {
@@ -74,7 +75,7 @@ raptor_round(Raptor *raptor, int trips)
 		round->arrived = filled_array(size, NEVER);
 		round->ready = round->arrived + width;
 		round->reached = round->ready + width;
-		round->arrived[width - 1] = -NEVER;
+		round->arrived[no_node(raptor->days)] = -NEVER; /* so that nothing improves on it */
 	}
 	if (round > raptor->rounds && round[-1].arrived != NULL)
 		for (Size i = 0; i < size / LANES; i++)
@@ -96,16 +97,16 @@ raptor_create(const DayTimetable *days, const Exits *exits, int max_trips, bool 
 	*work = (RaptorWork){
 	    .one_target = exits != NULL && exits->ntargets == 1,
 	    .marked = filled_array(width, NEVER),
-	    .marked_trace = raw_array(int32, width),
-	    .marked_nodes = raw_array(int32, width),
+	    .marked_trace = raw_array(TraceIndex, width),
+	    .marked_nodes = raw_array(NodeIndex, width),
 	    .how = raw_array(Trace, width),
 	    .is_improved = new_array(bool, width),
-	    .improved = raw_array(int32, width),
+	    .improved = raw_array(NodeIndex, width),
 	    .marked_calls = raw_array(MarkedCalls, days->routes.count),
-	    .queue = raw_array(int32, days->routes.count + 1),
+	    .queue = raw_array(RaptorRouteIndex, days->routes.count + 1),
 	    .label_of_target = filled_array(exits != NULL ? exits->ntargets : 0, NONE),
 	    .seated_in = days->links.count > 0 ? new_array(uint8, days->schedules.count) : NULL};
-	for (int32 route = 0; route < days->routes.count; route++)
+	for (RaptorRouteIndex route = 0; route < days->routes.count; route++)
 		work->marked_calls[route] = no_calls;
 	*raptor = (Raptor){.days = days,
 	                   .exits = exits,
@@ -117,8 +118,9 @@ raptor_create(const DayTimetable *days, const Exits *exits, int max_trips, bool 
 	return raptor;
 }
 
+/* Records an earlier arrival at a node. At the only target, it also tightens the bound. */
 static inline void
-improve(Raptor *raptor, RaptorWork *work, int32 node, Seconds time, Trace how)
+improve(Raptor *raptor, RaptorWork *work, NodeIndex node, Seconds time, Trace how)
 {
 	work->now.arrived[node] = time;
 	work->how[node] = how;
@@ -136,7 +138,7 @@ follow_links(Raptor *raptor, Trace ride)
 {
 	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
-	int32 parent = NONE;
+	TraceIndex parent = NONE;
 
 	ride.to = days->routes.items[ride.route].ncalls - 1;
 	for (int32 i = days->link_index.items[ride.run]; i < days->link_index.items[ride.run + 1]; i++)
@@ -152,13 +154,14 @@ follow_links(Raptor *raptor, Trace ride)
 			*vector_add(raptor->traces) = ride;
 		}
 		work->seated_in[next.run] = work->trips;
-		*vector_add(work->seated) = (Trace){parent, next.route, next.run, 0, 0, true};
+		*vector_add(work->seated) =
+		    (Trace){.parent = parent, .route = next.route, .run = next.run, .seated = true};
 	}
 }
 
 /* Rides on from a call, with no more boarding. */
 static inline void
-ride_on(Raptor *raptor, Trace ride, int32 call)
+ride_on(Raptor *raptor, Trace ride, CallPosition call)
 {
 	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
@@ -186,16 +189,20 @@ ride_run(Raptor *raptor, Trace ride)
 		follow_links(raptor, ride);
 }
 
-/* For the first run, one that nobody can catch. */
+/* The run before this one; for the first run, one that nobody can catch. */
 static inline Schedule
-run_ahead(const DayTimetable *days, const RaptorRoute *route, int32 run)
+run_ahead(const DayTimetable *days, const RaptorRoute *route, RunIndex run)
 {
 	return run > route->first_run ? days->schedules.items[run - 1]
 	                              : (Schedule){-2 * NEVER, days->schedules.items[run].times};
 }
 
+/*
+ * RAPTOR's scan of a route: board the earliest run, and switch to an earlier one when it can be
+ * caught.
+ */
 static void
-scan_route(Raptor *raptor, int32 number, int32 call, int32 last_marked)
+scan_route(Raptor *raptor, RaptorRouteIndex number, CallPosition call, CallPosition last_marked)
 {
 	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
@@ -203,7 +210,7 @@ scan_route(Raptor *raptor, int32 number, int32 call, int32 last_marked)
 	const RouteCall *calls = days->calls.items + route->first_call;
 	const Seconds *marked = work->marked, *arrived = work->now.arrived;
 	const CallTime *times = days->times;
-	int32 run = route_end(route);
+	RunIndex run = route_end(route);
 
 	for (; call <= last_marked && run == route_end(route); call++)
 		if (marked[calls[call].departure] < work->bound)
@@ -240,6 +247,7 @@ scan_route(Raptor *raptor, int32 number, int32 call, int32 last_marked)
 		follow_links(raptor, ride);
 }
 
+/* Scans each route that can be boarded at a marked node, in the order of their memory. */
 static void
 scan_marked_routes(Raptor *raptor)
 {
@@ -247,9 +255,10 @@ scan_marked_routes(Raptor *raptor)
 	RaptorWork *work = raptor->work;
 	const RoutePosition *boardings = days->boardings.items;
 	MarkedCalls *marked_calls = work->marked_calls;
-	int32 *queue = work->queue, nqueued = 0;
+	RaptorRouteIndex *queue = work->queue;
+	int32 nqueued = 0;
 
-	/* Marking first and collecting the lines afterwards keeps the inner loop short. */
+	/* Noting the calls first and collecting the routes afterwards keeps the inner loop short. */
 	for (int32 i = 0; i < work->nmarked; i++)
 	{
 		const int32 *index = days->boarding_index.items + work->marked_nodes[i];
@@ -286,8 +295,9 @@ unmark_nodes(RaptorWork *work)
 	work->nmarked = 0;
 }
 
+/* Marks a node for the next round if one can now board there sooner. */
 static inline void
-get_ready(RaptorWork *work, int32 node, Seconds time, int32 trace)
+get_ready(RaptorWork *work, NodeIndex node, Seconds time, TraceIndex trace)
 {
 	if (time >= Min(work->now.ready[node], work->bound))
 		return;
@@ -297,8 +307,10 @@ get_ready(RaptorWork *work, int32 node, Seconds time, int32 trace)
 	work->marked_trace[node] = trace;
 }
 
+/* Walks to the targets near a node. A target keeps one label in each round, the earliest. */
 static void
-reach_targets(Raptor *raptor, int32 node, int32 trace, Seconds horizon, int32 first_of_round)
+reach_targets(Raptor *raptor, NodeIndex node, TraceIndex trace, Seconds horizon,
+              int32 first_of_round)
 {
 	RaptorWork *work = raptor->work;
 
@@ -316,13 +328,18 @@ reach_targets(Raptor *raptor, int32 node, int32 trace, Seconds horizon, int32 fi
 			(void) vector_add(raptor->target_labels);
 		}
 		raptor->target_labels.items[work->label_of_target[exit->target]] =
-		    (TargetLabel){exit->target, time, work->trips, trace, MONEY_UNKNOWN};
+		    (TargetLabel){.target = exit->target,
+		                  .arrival = time,
+		                  .trips = work->trips,
+		                  .trace = trace,
+		                  .price = MONEY_UNKNOWN};
 	}
 }
 
-/* Few edges improve anything, so the loop tests just that. */
+/* Relaxes the changes from a node. Few of them improve anything, so the loop tests just that. */
 static inline void
-change_from(const DayTimetable *days, RaptorWork *work, int32 node, Seconds time, int32 trace)
+change_from(const DayTimetable *days, RaptorWork *work, NodeIndex node, Seconds time,
+            TraceIndex trace)
 {
 	const Edge *change = days->changes + days->change_index[node];
 	const Edge *end = days->changes + days->change_index[node + 1];
@@ -335,6 +352,7 @@ change_from(const DayTimetable *days, RaptorWork *work, int32 node, Seconds time
 			get_ready(work, change->to, time + change->duration, trace);
 }
 
+/* The second half of a round: from each improved node, walk to the targets and change. */
 static void
 leave_vehicles(Raptor *raptor, Seconds horizon)
 {
@@ -345,7 +363,8 @@ leave_vehicles(Raptor *raptor, Seconds horizon)
 	vector_reserve(raptor->traces, work->nimproved);
 	for (int32 i = 0; i < work->nimproved; i++)
 	{
-		int32 node = work->improved[i], trace = raptor->traces.count++;
+		NodeIndex node = work->improved[i];
+		TraceIndex trace = raptor->traces.count++;
 		Seconds time = work->now.arrived[node];
 
 		work->is_improved[node] = false;
@@ -374,6 +393,7 @@ raptor_run(Raptor *raptor, const StartTime *start, Seconds horizon, int trips_us
 	RaptorWork *work = raptor->work;
 	int32 ndepartures = start->ndepartures;
 
+	Assert(trips_used <= raptor->max_trips);
 	start_round(raptor, trips_used, horizon);
 	for (int32 i = 0; start->entries != NULL && i < start->entries->count; i++)
 		get_ready(work, start->entries->items[i].to,

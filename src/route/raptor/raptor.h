@@ -23,8 +23,8 @@ typedef struct Raptor
 	int max_trips;
 
 	/*
-	 * Whether each round has times of its own, which several launches need: a later launch
-	 * then finds only what improves on the earlier ones. Otherwise all rounds are one.
+	 * Whether each round has times of its own. A range search needs that, so that each start time
+	 * finds only what improves on those before it. Otherwise all rounds share one set of times.
 	 */
 	bool by_round;
 	RaptorRound *rounds;
@@ -32,7 +32,7 @@ typedef struct Raptor
 	Traces traces;
 	TargetLabels target_labels;
 
-	/* No time below this was left out for being too late. */
+	/* The times of nodes are exact below this. Later ones may have been pruned. */
 	Seconds complete_until;
 
 	struct RaptorWork *work;
@@ -41,7 +41,9 @@ typedef struct Raptor
 extern Raptor *raptor_create(const DayTimetable *days, const Exits *exits, int max_trips,
                              bool by_round);
 
-/* Adds the findings that arrive by `horizon`, for a rider who has already used `trips_used`. */
+/*
+ * Adds the target labels that arrive by `horizon`, for a rider who has already used `trips_used`.
+ */
 extern void raptor_run(Raptor *raptor, const StartTime *start, Seconds horizon, int trips_used);
 
 /* The times of a round, brought up to date with those of the round before. */
