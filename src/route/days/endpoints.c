@@ -53,9 +53,9 @@ endpoint_of_position(const Timetable *timetable, double lat, double lon, double 
 	{
 		const Stop *stop = &timetable->stops.items[number];
 
-		/* The latitude alone rules out most stops; a metre of slack covers its rounding. */
+		/* The latitude alone rules out most stops. */
 		if (stop->location_type != LOCATION_STOP || isnan(stop->lat) || isnan(stop->lon) ||
-		    fabs(stop->lat - lat) * RADIANS_PER_DEGREE * EARTH_RADIUS > radius + 1)
+		    fabs(stop->lat - lat) * METRES_PER_DEGREE_AT_LEAST > radius)
 			continue;
 
 		double metres = great_circle(lat, lon, stop->lat, stop->lon);
