@@ -1,14 +1,14 @@
 /*
  * pair.c
- *		The stages of a query between two endpoints. README.md in src/route has an example.
+ *		The stages of a query between two endpoints, as numbered in src/route/README.md.
  *
- * 1. Plain RAPTOR finds the anchors: the optima by time and trips. They are priced and seed
- *    the result; they are also the only journeys of it whose price can be unknown.
- * 2. McRAPTOR looks for what is cheaper. If the price depends on time, it first searches with
- *    the fare's relaxation, and tries later runs only where that was too optimistic.
+ * Plain RAPTOR finds the anchors: the optima by time and trips. They are priced and seed the
+ * result, and only their prices can be unknown. McRAPTOR then looks for what is cheaper. If the
+ * price depends on time, it first searches with the fare's relaxation, and tries later runs only
+ * where that was too optimistic.
  *
- * Prices are defined in the order of travel, so an arriving query searches forward too: once
- * to learn which prices can be had at all, and then from each departure, the latest first.
+ * Prices are defined in the order of travel, so an arriving query searches forward too: once to
+ * learn which prices can be had at all, and then from each departure, the latest first.
  */
 #include "postgres.h"
 
@@ -175,10 +175,7 @@ set_region(Planning *planning, const FareSearch *stage, Seconds departure)
 		}
 }
 
-/*
- * Runs McRAPTOR from one start time, unless the region is empty. The search is only made when
- * needed.
- */
+/* Runs McRAPTOR from one start time, unless the region is empty. */
 static void
 search_from(Planning *planning, FareSearch *stage, const StartTime *start)
 {
@@ -341,9 +338,7 @@ first_missed(const Planning *planning, const Journeys *lower_bounds)
 	return missed;
 }
 
-/*
- * Stage 2, for one currency: from the loosest relaxation towards `exact`, until nothing is missed.
- */
+/* Stages 2 to 5 for one currency: from the loosest relaxation towards `exact`, until no miss. */
 static void
 find_cheaper(Planning *planning, Fare *exact)
 {
