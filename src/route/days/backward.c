@@ -121,7 +121,11 @@ build_mirror(const CacheRequest *request)
 	mirror_changes(forward, mirror, keep);
 	if (forward->links.count > 0)
 		mirror_links(forward, mirror, keep);
-	days_index(mirror, keep);
+
+	MemoryContext scratch = MemoryContextSwitchTo(keep);
+
+	days_index(mirror);
+	MemoryContextSwitchTo(scratch);
 	return mirror;
 }
 

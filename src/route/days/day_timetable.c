@@ -253,18 +253,17 @@ build_days(const CacheRequest *cached)
 	plan_days(&unrolling, request);
 
 	int64 nruns = count_runs(&unrolling);
-	MemoryContext keep = large_pages_context(
-	    cached->keep, nruns * sizeof(Run) + days_size(nruns, timetable->calls.count));
+	Size size = nruns * sizeof(Run) + days_size(nruns, timetable->calls.count);
 
-	MemoryContextSwitchTo(keep);
+	MemoryContextSwitchTo(large_pages_context(cached->keep, size));
 	unroll(&unrolling, nruns);
 	if (restrictions->min_change > 0)
 		lengthen_changes(days, restrictions->min_change);
 	days_add_links(days, unrolling.first_day, unrolling.first_day + unrolling.ndays - 1);
 	if (restrictions->vias.count > 0)
 		days = days_through_vias(days, restrictions);
+	days_index(days);
 	MemoryContextSwitchTo(scratch);
-	days_index(days, keep);
 	return days;
 }
 

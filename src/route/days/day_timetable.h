@@ -108,7 +108,7 @@ extern const DayTimetable *days_backward(const DayTimetable *forward);
 
 /* For the files of this folder. */
 extern void days_add_links(DayTimetable *days, DateADT first_day, DateADT last_day);
-extern void days_index(DayTimetable *days, MemoryContext keep);
+extern void days_index(DayTimetable *days);
 extern DayTimetable *days_through_vias(const DayTimetable *base, const Restrictions *restrictions);
 
 /* About the bytes of the arrays that a day timetable in either direction has of its own. */

@@ -11,31 +11,33 @@
 /* Ends the comparison of chains that are cycles; calling them different is always safe. */
 #define LONGEST_CHAIN_COMPARED 1000
 
-/* Groups the calls by departure node; those without boarding end up last, under no_node(). */
+/*
+ * Groups the calls by departure node; those without boarding end up last, under no_node(). This
+ * counting sort needs no arrays of its own, while those for group_items showed in the benchmark of
+ * a connection's first query.
+ */
 static void
-index_boardings(DayTimetable *days, MemoryContext keep)
+index_boardings(DayTimetable *days)
 {
-	VECTOR(RoutePosition) positions = {0};
-	IntVector nodes = {0};
+	const RouteCall *calls = days->calls.items;
+	int32 *starts = new_array(int32, days->nnodes + 3);
 
-	vector_reserve(positions, days->calls.count);
-	vector_reserve(nodes, days->calls.count);
+	for (RouteCallIndex i = 0; i < days->calls.count; i++)
+		starts[calls[i].departure + 2]++;
+	for (NodeIndex node = 0; node <= no_node(days); node++)
+		starts[node + 2] += starts[node + 1];
+	vector_reserve(days->boardings, days->calls.count);
+	days->boardings.count = days->calls.count;
 	for (RaptorRouteIndex number = 0; number < days->routes.count; number++)
 	{
 		const RaptorRoute *route = &days->routes.items[number];
 
 		CHECK_FOR_INTERRUPTS();
 		for (CallPosition call = 0; call < route->ncalls; call++)
-		{
-			*vector_add(positions) = (RoutePosition){number, call};
-			*vector_add(nodes) = days->calls.items[route->first_call + call].departure;
-		}
+			days->boardings.items[starts[calls[route->first_call + call].departure + 1]++] =
+			    (RoutePosition){number, call};
 	}
-
-	MemoryContext scratch = MemoryContextSwitchTo(keep);
-
-	vector_group(days->boardings, days->boarding_index, positions, nodes, days->nnodes + 1);
-	MemoryContextSwitchTo(scratch);
+	days->boarding_index = (IntVector){starts, days->nnodes + 1, days->nnodes + 3};
 }
 
 /*
@@ -66,11 +68,11 @@ chain_covers(const DayTimetable *days, RunIndex run, RunIndex later)
 
 /* Sets RaptorRoute.linked and DayTimetable.next_chain. */
 static void
-index_chains(DayTimetable *days, MemoryContext keep)
+index_chains(DayTimetable *days)
 {
 	const int32 *index = days->link_index.items;
 
-	days->next_chain = MemoryContextAllocHuge(keep, sizeof(RunIndex) * days->schedules.count);
+	days->next_chain = new_array(RunIndex, days->schedules.count);
 	for (RaptorRouteIndex number = 0; number < days->routes.count; number++)
 	{
 		RaptorRoute *route = &days->routes.items[number];
@@ -88,11 +90,10 @@ index_chains(DayTimetable *days, MemoryContext keep)
 	}
 }
 
-/* The indexes go into `keep`; the current context takes what is only needed to build them. */
 void
-days_index(DayTimetable *days, MemoryContext keep)
+days_index(DayTimetable *days)
 {
-	index_boardings(days, keep);
+	index_boardings(days);
 	if (days->links.count > 0)
-		index_chains(days, keep);
+		index_chains(days);
 }
