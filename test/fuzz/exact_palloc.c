@@ -44,7 +44,7 @@ __wrap_palloc(Size size)
 	return resize(owner, size);
 }
 
-/* It may be a block of ours or of the server's, and either kind is freed with its memory context. */
+/* The block may be ours or the server's. Either is freed with its memory context. */
 void
 __wrap_pfree(void *memory)
 {

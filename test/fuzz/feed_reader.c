@@ -36,7 +36,7 @@ require_text(const char *text)
 		abort();
 }
 
-/* This writer takes the real one's place. It stores nothing, which makes a run many times faster. */
+/* This writer replaces the real one. It stores nothing, which makes a run many times faster. */
 struct Writer
 {
 	VECTOR(Oid) types;

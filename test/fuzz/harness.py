@@ -29,7 +29,8 @@ def make_variable(name):
 @functools.cache
 def compiler():
     return ["clang", "-std=gnu11", "-D_GNU_SOURCE", "-g", "-O1", "-fPIC", *SANITIZE,
-            "-DUSE_ASSERT_CHECKING", "-Werror=implicit-function-declaration",
+            "-DUSE_ASSERT_CHECKING", "-Wno-ignored-attributes",
+            "-Werror=implicit-function-declaration",
             "-Werror=incompatible-pointer-types", "-Werror=int-conversion",
             *make_variable("PG_CPPFLAGS"), "-isystem", pg_config("--includedir-server")]
 

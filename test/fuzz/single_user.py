@@ -32,7 +32,8 @@ class Server:
     def run(self, statements, **options):
         return self.start(
             "postgres", "--single", "-D", self.data, "-F", "--search_path=public,cfare",
-            "--jit=off", "--log_min_messages=error", "--client_min_messages=error", "postgres",
+            "--jit=off", "--log_checkpoints=off",
+            "--log_min_messages=error", "--client_min_messages=error", "postgres",
             input="".join(" ".join(sql.split()) + "\n" for sql in statements), **options)
 
     def add_folder(self, name, files=()):
