@@ -127,16 +127,16 @@ typedef struct V2Tariff
 	KnownFrameSet *known_frame_sets;
 } V2Tariff;
 
-typedef struct PriceList
+typedef struct MediumPrices
 {
 	Money *prices; /* by product */
 	int32 medium;  /* or NONE */
-} PriceList;
+} MediumPrices;
 
 /* The price lists of one rider in one currency. */
 typedef struct RiderPrices
 {
-	VECTOR(PriceList) price_lists;
+	VECTOR(MediumPrices) price_lists;
 	Money *least;         /* by product, over all price lists */
 	Money *least_into;    /* by class: its cheapest leg */
 	Money *most_saved;    /* by class: the most that a transfer from it saves on the next leg */

@@ -148,7 +148,7 @@ new_item(const V2Fare *fare, const Payment *payment, const Ride *rides, int32 pr
 	item->amount = item->price = MONEY_UNKNOWN;
 	if (product != NONE)
 	{
-		const PriceList *price_list =
+		const MediumPrices *price_list =
 		    &fare->rider_prices->price_lists.items[payment->last.history.price_list];
 
 		item->ticket = name_of(&tariff->product_ids, product);

@@ -49,10 +49,10 @@ unsold(int32 count)
 	return prices;
 }
 
-static PriceList
+static MediumPrices
 fill_price_list(const V2Tariff *tariff, int32 category, int32 medium, int32 currency)
 {
-	PriceList price_list = {unsold(names_count(&tariff->product_ids)), medium};
+	MediumPrices price_list = {unsold(names_count(&tariff->product_ids)), medium};
 
 	for (int32 i = 0; i < tariff->products.count; i++)
 	{
@@ -74,7 +74,7 @@ fill_price_list(const V2Tariff *tariff, int32 category, int32 medium, int32 curr
  * must sell the same transfers: one that is sold must be taken, even where it costs more.
  */
 static bool
-never_dearer(const V2Tariff *tariff, const PriceList *a, const PriceList *b)
+never_dearer(const V2Tariff *tariff, const MediumPrices *a, const MediumPrices *b)
 {
 	for (int32 product = 0; product < names_count(&tariff->product_ids); product++)
 		if (a->prices[product] > b->prices[product])
@@ -91,7 +91,7 @@ never_dearer(const V2Tariff *tariff, const PriceList *a, const PriceList *b)
 
 /* A medium that is never cheaper than another need not be searched. */
 static void
-add_price_list(const V2Tariff *tariff, RiderPrices *rider_prices, PriceList list)
+add_price_list(const V2Tariff *tariff, RiderPrices *rider_prices, MediumPrices list)
 {
 	CHECK_FOR_INTERRUPTS();
 	if (!pareto_add(rider_prices->price_lists, list, never_dearer(tariff, member, &list),
