@@ -151,10 +151,11 @@ price_graph_solve(const PriceGraph *graph, const IntVector *targets)
 	for (int32 node; (node = dijkstra_settle(search)) != NONE;)
 	{
 		const PriceArc *end = graph->arcs.items + graph->arc_index.items[node + 1];
+		Money here = search.radius;
 
 		for (const PriceArc *arc = graph->arcs.items + graph->arc_index.items[node]; arc < end;
 		     arc++)
-			dijkstra_reach(search, arc->from, search.radius + arc->price);
+			dijkstra_reach(search, arc->from, here + arc->price);
 	}
 	dijkstra_end(search);
 	return search.lengths;
