@@ -29,6 +29,22 @@ def circle(edges):
     return None
 
 
+def types_defined(code):
+    """A typedef that only announces a struct of its own name defines nothing."""
+    code = re.sub(r"/\*.*?\*/", "", code, flags=re.DOTALL)
+    names = set(re.findall(r"\b(?:struct|union|enum) (\w+)\s*\{", code))
+    count = 1
+    while count:
+        code, count = re.subn(r"\{[^{}]*\}", " ", code)
+    for typedef in re.findall(r"^typedef\s([^;]*);", code, re.MULTILINE):
+        if not re.fullmatch(r"(?:struct|union) (\w+) \1", typedef):
+            typedef = re.sub(r"__attribute__.*|pg_attribute.*", "", typedef, flags=re.DOTALL)
+            name = (re.search(r"\(\*(\w+)\)", typedef) or re.search(r"(\w+)(\[.*\])?\s*$", typedef)
+                    or re.search(r"(\w+)\(", typedef))
+            names.add(name[1])
+    return names
+
+
 def test_the_page_lists_the_folders_in_the_order_of_the_build():
     assert FOLDERS == [folder for folder in BUILT if "/" not in folder]
     assert set(FOLDERS) == {path.name for path in SOURCE.iterdir() if path.is_dir()}
@@ -51,6 +67,16 @@ def test_a_subfolder_includes_only_those_built_before_it():
 def test_no_files_include_each_other_in_a_circle():
     assert circle([("a", "b"), ("b", "a")])
     assert circle(INCLUDES) is None
+
+
+def test_no_type_name_is_defined_twice():
+    assert types_defined("""typedef struct A A;\nstruct B\n{ struct { int x; } y; };
+typedef enum\n{ X } C;\ntypedef int (*D)(A *a);\ntypedef int32 E[2];""") == set("BCDE")
+    places = collections.defaultdict(list)
+    for path, code in FILES.items():
+        for name in types_defined(code):
+            places[name].append(str(path))
+    assert {name: paths for name, paths in places.items() if len(paths) > 1} == {}
 
 
 def test_the_tests_mirror_the_source():
