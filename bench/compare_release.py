@@ -2,6 +2,7 @@
 
 scripts/bench starts both. libpq's variables name the earlier one, and the argument is the
 host of this checkout's. PARTS=journeys,matrices,pricing,paths picks parts (default: all).
+PASSES says how often each call is timed.
 """
 from __future__ import annotations
 
@@ -18,7 +19,7 @@ from support.networks import Network, Pair, load_network
 from support.places import HAVE_DATA
 from timing import Timing, Variant, journeys_call, literal, time_in_turns
 
-PASSES = 5
+PASSES = int(os.environ.get("PASSES", "9"))
 FARE_FEEDS = ("hart", "bart-2023", "transcollines")
 
 Workload = tuple[str, str, Sequence[Pair]]  # a name, a call, and the pairs to make it for
