@@ -50,14 +50,7 @@ static inline Decimal
 decimal_from_datum(Datum value, Oid type)
 {
 	if (type == NUMERICOID)
-	{
-		Numeric number = DatumGetNumeric(value);
-		Decimal decimal = decimal_from_numeric(number, AMOUNT_PLACES, ROUND_NEAREST);
-
-		if ((Pointer) number != DatumGetPointer(value))
-			pfree(number);
-		return decimal;
-	}
+		return decimal_from_numeric_datum(value, AMOUNT_PLACES, ROUND_NEAREST);
 	if (type == FLOAT8OID)
 		return decimal_from_float(DatumGetFloat8(value), DBL_DIG);
 	if (type == FLOAT4OID)

@@ -11,8 +11,8 @@
 
 #include "support/decimal.h"
 
-/* A uint64 holds any number of this many digits. */
-#define DIGITS_IN_64_BITS 19
+/* An int64 holds any number of this many digits. */
+#define DIGITS_IN_64_BITS 18
 
 const int64 powers_of_ten[19] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8, 1e9,
                                  1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
@@ -23,59 +23,80 @@ append_digit(int128 units, int digit)
 	return units >= DECIMAL_LIMIT / 10 ? DECIMAL_LIMIT : units * 10 + digit;
 }
 
-/* The integer that the characters from `at` to `end` spell, without their decimal point. */
-static inline int128
-read_digits(const char *at, const char *end)
+/* The text of a numeric. This widens a short header on the stack, to spare an allocation. */
+static inline char *
+numeric_text(Datum number)
 {
-	const char *narrow_end = Min(end, at + DIGITS_IN_64_BITS);
-	uint64 narrow = 0;
+	const struct varlena *stored = (struct varlena *) DatumGetPointer(number);
+	int32 widened[(VARHDRSZ + VARATT_SHORT_MAX) / sizeof(int32) + 1];
 
-	for (; at < narrow_end; at++)
-		if (*at != '.')
-			narrow = narrow * 10 + (*at - '0');
+	if (VARATT_IS_SHORT(stored) && !VARATT_IS_EXTERNAL(stored))
+	{
+		SET_VARSIZE(widened, VARHDRSZ + VARSIZE_ANY_EXHDR(stored));
+		memcpy(VARDATA(widened), VARDATA_SHORT(stored), VARSIZE_ANY_EXHDR(stored));
+		return DatumGetCString(DirectFunctionCall1(numeric_out, PointerGetDatum(widened)));
+	}
 
-	int128 units = narrow;
+	Numeric whole = DatumGetNumeric(number);
+	char *text = DatumGetCString(DirectFunctionCall1(numeric_out, NumericGetDatum(whole)));
 
-	for (; at < end; at++)
-		if (*at != '.')
-			units = append_digit(units, *at - '0');
-	return units;
+	if (NumericGetDatum(whole) != number)
+		pfree(whole);
+	return text;
+}
+
+/* Sets the units of a number that is long or must be rounded. It comes with its scale set. */
+static void
+read_and_round(Decimal *decimal, const char *digits, const char *point, int most_places,
+               Rounding rounding)
+{
+	bool away_from_zero = false;
+
+	if (decimal->scale > most_places)
+	{
+		decimal->scale = most_places;
+		away_from_zero = rounding == ROUND_NEAREST ? point[most_places + 1] >= '5'
+		                                           : decimal->negative == (rounding == ROUND_FLOOR);
+	}
+	decimal->units = 0;
+	for (const char *at = digits; at <= point + decimal->scale; at++)
+		if (at != point)
+			decimal->units = append_digit(decimal->units, *at - '0');
+	decimal->units = Min(decimal->units + away_from_zero, DECIMAL_LIMIT);
+
+	/* Rounding can leave zeros at the end. */
+	while (decimal->scale > 0 && decimal->units < DECIMAL_LIMIT && decimal->units % 10 == 0)
+	{
+		decimal->units /= 10;
+		decimal->scale--;
+	}
 }
 
 Decimal
-decimal_from_numeric(Numeric number, int most_places, Rounding rounding)
+decimal_from_numeric_datum(Datum number, int most_places, Rounding rounding)
 {
-	char *text = DatumGetCString(DirectFunctionCall1(numeric_out, NumericGetDatum(number)));
-	Decimal decimal = {.units = DECIMAL_LIMIT, .negative = *text == '-'};
+	char *text = numeric_text(number);
+	Decimal decimal = {.negative = *text == '-'};
 	const char *digits = text + decimal.negative, *point = digits;
+	uint64 units = 0; /* wraps around for a long number, which is then read again */
 
 	Assert(most_places >= 0);
-	while (*point >= '0' && *point <= '9')
-		point++;
+	for (; *point >= '0' && *point <= '9'; point++)
+		units = units * 10 + (*point - '0');
 	decimal.finite = point > digits;
-	if (decimal.finite)
-	{
-		bool away_from_zero = false;
-
-		decimal.scale = decimal.shown = *point == '.' ? strlen(point + 1) : 0;
-		while (decimal.scale > 0 && point[decimal.scale] == '0')
-			decimal.scale--;
-		if (decimal.scale > most_places)
+	decimal.units = units;
+	if (*point == '.')
+		for (const char *at = point + 1; *at != '\0'; at++)
 		{
-			decimal.scale = most_places;
-			away_from_zero = rounding == ROUND_NEAREST
-			                     ? point[most_places + 1] >= '5'
-			                     : decimal.negative == (rounding == ROUND_FLOOR);
+			units = units * 10 + (*at - '0');
+			decimal.shown++;
+			decimal.units = *at != '0' ? units : decimal.units;
+			decimal.scale = *at != '0' ? decimal.shown : decimal.scale;
 		}
-		decimal.units = read_digits(digits, point + decimal.scale + (decimal.scale > 0));
-		if (away_from_zero && decimal.units < DECIMAL_LIMIT)
-			decimal.units++;
-
-		/* Rounding can leave zeros at the end. */
-		if (decimal.scale == most_places && decimal.units < DECIMAL_LIMIT)
-			for (; decimal.scale > 0 && decimal.units % 10 == 0; decimal.scale--)
-				decimal.units /= 10;
-	}
+	if (!decimal.finite)
+		decimal.units = DECIMAL_LIMIT;
+	else if (decimal.scale > most_places || point - digits + decimal.scale > DIGITS_IN_64_BITS)
+		read_and_round(&decimal, digits, point, most_places, rounding);
 	if (decimal.negative)
 		decimal.units = -decimal.units;
 	pfree(text);
@@ -134,6 +155,15 @@ units_to_numeric(int128 units, int scale)
 Numeric
 units_to_trimmed_numeric(int128 units, int scale, int shown)
 {
+	/* A division of 128 bits is a call, and most numbers need none. */
+	if (units == (int32) units && shown <= DIGITS_IN_64_BITS)
+	{
+		int32 small = (int32) units;
+
+		for (; scale > shown && small % 10 == 0; scale--)
+			small /= 10;
+		return units_to_numeric(small * power_of_ten(Max(shown - scale, 0)), Max(scale, shown));
+	}
 	for (; scale > shown && units % 10 == 0; scale--)
 		units /= 10;
 
