@@ -36,7 +36,7 @@ extern IdColumn *id_column(const Rows *rows, const char *query, const char *name
                            Names *names);
 
 static inline void
-read_amount(const Rows *rows, const NamedColumn *column, AmountColumn *amounts)
+read_number(const Rows *rows, const NamedColumn *column, AmountColumn *amounts)
 {
 	amounts_add(amounts, rows->values[column->number], rows->nulls[column->number], column->type);
 }

@@ -53,11 +53,11 @@ demand_read(const char *query, int columns)
 			design_check_memory(0);
 		if (columns & DEMAND_PRICES)
 		{
-			read_amount(rows, &passengers, &demand->passengers);
-			read_amount(rows, &price, &demand->prices);
+			read_number(rows, &passengers, &demand->passengers);
+			read_number(rows, &price, &demand->prices);
 		}
 		if (columns & DEMAND_DISTANCES)
-			read_amount(rows, &distance, &demand->distances);
+			read_number(rows, &distance, &demand->distances);
 		if (path != NULL)
 		{
 			read_id_array(rows, path, &demand->path_stops);

@@ -82,13 +82,22 @@ cfare_design_flat(PG_FUNCTION_ARGS)
 	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
 	Demand *demand;
 	DemandPoints points = read_points(fcinfo, DEMAND_PRICES, &demand);
-	int32 count = price_terms(&points);
-	int64 lowest = lower_median(points.terms, count).value;
-	int64 highest = upper_median(points.terms, count).value;
+	int64 lowest = lower_median(points.terms, price_terms(&points)).value;
+	int64 next_price = PG_INT64_MAX, passengers_above = 0;
 	Total deviation = 0;
 
 	for_points (i, &points)
+	{
+		bool above = points.prices[i] > lowest;
+
 		deviation += deviation_of(points.weights[i], lowest, points.prices[i]);
+		passengers_above += above * points.weights[i];
+		next_price = Min(next_price, above ? points.prices[i] : PG_INT64_MAX);
+	}
+
+	/* With exactly half of the passengers above, each price up to the next one is as good. */
+	int64 highest = 2 * passengers_above == demand->total_passengers ? next_price : lowest;
+
 	MemoryContextSwitchTo(caller);
 	return result_record(fcinfo, ROW_OF(amount_datum(&demand->prices, lowest),
 	                                    amount_datum(&demand->prices, lowest),

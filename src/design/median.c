@@ -99,12 +99,6 @@ lower_median(AbsTerm *terms, int32 count)
 	return term_at_mass(terms, count, (total_mass(terms, count) + 1) / 2);
 }
 
-AbsTerm
-upper_median(AbsTerm *terms, int32 count)
-{
-	return term_at_mass(terms, count, total_mass(terms, count) / 2 + 1);
-}
-
 static int
 compare_values(const void *left, const void *right)
 {

@@ -16,12 +16,8 @@ typedef struct AbsTerm
 	int32 tag; /* the caller's */
 } AbsTerm;
 
-/*
- * A term whose value / factor is the least x, or the greatest, that minimises the sum of one or
- * more terms. Reorders them.
- */
+/* A term whose value / factor is the least x that minimises their sum. Reorders the terms. */
 extern AbsTerm lower_median(AbsTerm *terms, int32 count);
-extern AbsTerm upper_median(AbsTerm *terms, int32 count);
 
 extern void sort_by_value(AbsTerm *terms, int32 count);
 

@@ -32,7 +32,7 @@ cfare_demand_pairs(PG_FUNCTION_ARGS)
 		int32 origin = read_id(rows, origins), destination = read_id(rows, destinations);
 
 		design_check_memory(0);
-		read_amount(rows, &column, &passengers);
+		read_number(rows, &column, &passengers);
 
 		MemoryContext call = MemoryContextSwitchTo(rows->scratch);
 
