@@ -2,17 +2,33 @@
  * decimal.c
  *		Exact decimal numbers as integers that count units of 10^-scale.
  *
- * PostgreSQL keeps the digits of a numeric private, so conversions go through its text.
+ * PostgreSQL keeps the stored form of a numeric private, so numbers are read from what numeric_send
+ * gives to clients: words in network order, with digits of base 10000.
  */
 #include "postgres.h"
 
 #include "fmgr.h"
+#include "port/pg_bswap.h"
 #include "utils/builtins.h"
 
 #include "support/decimal.h"
 
 /* An int64 holds any number of this many digits. */
 #define DIGITS_IN_64_BITS 18
+
+/* The words of a numeric in the binary protocol. The first digit counts 10000^weight. */
+enum
+{
+	WORD_NDIGITS,
+	WORD_WEIGHT,
+	WORD_SIGN,
+	WORD_SHOWN,
+	WORD_DIGITS
+};
+
+#define SIGN_POSITIVE 0x0000
+#define SIGN_NEGATIVE 0x4000
+#define SIGN_MINUS_INFINITY 0xF000
 
 const int64 powers_of_ten[19] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,  1e8, 1e9,
                                  1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18};
@@ -23,9 +39,9 @@ append_digit(int128 units, int digit)
 	return units >= DECIMAL_LIMIT / 10 ? DECIMAL_LIMIT : units * 10 + digit;
 }
 
-/* The text of a numeric. This widens a short header on the stack, to spare an allocation. */
-static inline char *
-numeric_text(Datum number)
+/* This widens a short header on the stack, to spare the allocation that detoasting makes. */
+static inline bytea *
+binary_form(Datum number)
 {
 	const struct varlena *stored = (struct varlena *) DatumGetPointer(number);
 	int32 widened[(VARHDRSZ + VARATT_SHORT_MAX) / sizeof(int32) + 1];
@@ -34,34 +50,45 @@ numeric_text(Datum number)
 	{
 		SET_VARSIZE(widened, VARHDRSZ + VARSIZE_ANY_EXHDR(stored));
 		memcpy(VARDATA(widened), VARDATA_SHORT(stored), VARSIZE_ANY_EXHDR(stored));
-		return DatumGetCString(DirectFunctionCall1(numeric_out, PointerGetDatum(widened)));
+		return (bytea *) DatumGetPointer(
+		    DirectFunctionCall1(numeric_send, PointerGetDatum(widened)));
 	}
 
 	Numeric whole = DatumGetNumeric(number);
-	char *text = DatumGetCString(DirectFunctionCall1(numeric_out, NumericGetDatum(whole)));
+	Datum binary = DirectFunctionCall1(numeric_send, NumericGetDatum(whole));
 
 	if (NumericGetDatum(whole) != number)
 		pfree(whole);
-	return text;
+	return (bytea *) DatumGetPointer(binary);
+}
+
+/* The decimal digit that counts 10^-place. */
+static int
+digit_at(const uint16 *words, int place)
+{
+	int group = place > 0 ? (place + 3) / 4 : place / 4;
+	int index = (int16) pg_ntoh16(words[WORD_WEIGHT]) + group;
+
+	if (index < 0 || index >= pg_ntoh16(words[WORD_NDIGITS]))
+		return 0;
+	return (int) (pg_ntoh16(words[WORD_DIGITS + index]) / powers_of_ten[4 * group - place] % 10);
 }
 
 /* Sets the units of a number that is long or must be rounded. It comes with its scale set. */
 static void
-read_and_round(Decimal *decimal, const char *digits, const char *point, int most_places,
-               Rounding rounding)
+read_and_round(Decimal *decimal, const uint16 *words, int most_places, Rounding rounding)
 {
 	bool away_from_zero = false;
 
 	if (decimal->scale > most_places)
 	{
 		decimal->scale = most_places;
-		away_from_zero = rounding == ROUND_NEAREST ? point[most_places + 1] >= '5'
+		away_from_zero = rounding == ROUND_NEAREST ? digit_at(words, most_places + 1) >= 5
 		                                           : decimal->negative == (rounding == ROUND_FLOOR);
 	}
-	decimal->units = 0;
-	for (const char *at = digits; at <= point + decimal->scale; at++)
-		if (at != point)
-			decimal->units = append_digit(decimal->units, *at - '0');
+	for (int place = -4 * (int16) pg_ntoh16(words[WORD_WEIGHT]) - 3;
+	     place <= decimal->scale && decimal->units < DECIMAL_LIMIT; place++)
+		decimal->units = append_digit(decimal->units, digit_at(words, place));
 	decimal->units = Min(decimal->units + away_from_zero, DECIMAL_LIMIT);
 
 	/* Rounding can leave zeros at the end. */
@@ -75,31 +102,37 @@ read_and_round(Decimal *decimal, const char *digits, const char *point, int most
 Decimal
 decimal_from_numeric_datum(Datum number, int most_places, Rounding rounding)
 {
-	char *text = numeric_text(number);
-	Decimal decimal = {.negative = *text == '-'};
-	const char *digits = text + decimal.negative, *point = digits;
-	uint64 units = 0; /* wraps around for a long number, which is then read again */
+	bytea *binary = binary_form(number);
+	const uint16 *words = (const uint16 *) VARDATA(binary);
+	int ndigits = pg_ntoh16(words[WORD_NDIGITS]), sign = pg_ntoh16(words[WORD_SIGN]);
+	int scale = 4 * (ndigits - 1 - (int16) pg_ntoh16(words[WORD_WEIGHT]));
+	Decimal decimal = {.negative = sign == SIGN_NEGATIVE || sign == SIGN_MINUS_INFINITY,
+	                   .finite = sign == SIGN_POSITIVE || sign == SIGN_NEGATIVE};
 
 	Assert(most_places >= 0);
-	for (; *point >= '0' && *point <= '9'; point++)
-		units = units * 10 + (*point - '0');
-	decimal.finite = point > digits;
-	decimal.units = units;
-	if (*point == '.')
-		for (const char *at = point + 1; *at != '\0'; at++)
-		{
-			units = units * 10 + (*at - '0');
-			decimal.shown++;
-			decimal.units = *at != '0' ? units : decimal.units;
-			decimal.scale = *at != '0' ? decimal.shown : decimal.scale;
-		}
+	decimal.shown = decimal.finite ? pg_ntoh16(words[WORD_SHOWN]) : 0;
 	if (!decimal.finite)
 		decimal.units = DECIMAL_LIMIT;
-	else if (decimal.scale > most_places || point - digits + decimal.scale > DIGITS_IN_64_BITS)
-		read_and_round(&decimal, digits, point, most_places, rounding);
+	else if (ndigits > 0)
+	{
+		/* The last digit is never 0. */
+		unsigned last = pg_ntoh16(words[WORD_DIGITS + ndigits - 1]);
+		int zeros = (last % 10 == 0) + (last % 100 == 0) + (last % 1000 == 0);
+		uint64 units = 0;
+
+		decimal.scale = Max(scale - zeros, 0);
+		if (ndigits > 4 || scale < -DIGITS_IN_64_BITS || decimal.scale > most_places)
+			read_and_round(&decimal, words, most_places, rounding);
+		else
+		{
+			for (int i = 0; i < ndigits; i++)
+				units = units * 10000 + pg_ntoh16(words[WORD_DIGITS + i]);
+			decimal.units = scale > 0 ? units / powers_of_ten[zeros] : units * power_of_ten(-scale);
+		}
+	}
 	if (decimal.negative)
 		decimal.units = -decimal.units;
-	pfree(text);
+	pfree(binary);
 	return decimal;
 }
 

@@ -49,7 +49,7 @@ power_of_ten(int exponent)
 
 /* Rounds only a number that needs more than `most_places`. A Datum need not be detoasted. */
 extern Decimal decimal_from_numeric_datum(Datum number, int most_places, Rounding rounding);
-#define decimal_from_numeric(number, most_places, rounding) \
+#define decimal_from_numeric(number, most_places, rounding)                                        \
 	decimal_from_numeric_datum(NumericGetDatum(number), most_places, rounding)
 
 /* The number in units of 10^-scale, for a scale that is at least its own. */
