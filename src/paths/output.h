@@ -3,6 +3,7 @@
  *		Result rows of the functions for path sets.
  *
  * A set has up to millions of rows, so their values are built in buffers that are used again.
+ * With array_of from sql/results.h, listing passenger routes takes about 30% longer.
  */
 #ifndef CFARE_PATHS_OUTPUT_H
 #define CFARE_PATHS_OUTPUT_H

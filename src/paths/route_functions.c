@@ -87,6 +87,7 @@ typedef struct RouteCursor
 	IntVector arcs, stations, lines;
 	ArrayBuffer arc_buffer, station_buffer, line_buffer;
 	NumericCache lowers, uppers;
+	ResultRow row;
 } RouteCursor;
 
 static void
@@ -138,21 +139,21 @@ next_row(RouteCursor *cursor, TupleDesc columns)
 {
 	const PassengerNetwork *network = cursor->network;
 	const PassengerRoute *route = &cursor->routes.by_cell[cursor->cell].items[cursor->next];
+	ResultRow *row = &cursor->row;
 	MemoryContext caller = MemoryContextSwitchTo(cursor->memory);
 
 	if (cursor->next++ == 0)
 		cursor->cell_name = cstring_to_text(name_of(&network->cell_ids, cursor->cell));
 	trace_route(cursor, route);
-
-	ResultRow *row = ROW_OF(
-	    PointerGetDatum(cursor->cell_name),
-	    output_cached_numeric(&cursor->lowers, route->lower, network->graph.scale),
-	    output_cached_numeric(&cursor->uppers, route->upper, network->graph.scale),
-	    Int32GetDatum(route->transfers),
-	    output_texts_reversed(&cursor->station_buffer, network->station_names, &cursor->stations),
-	    output_texts_reversed(&cursor->line_buffer, network->line_names, &cursor->lines),
-	    output_arc_ids_reversed(&cursor->arc_buffer, &network->graph, &cursor->arcs));
-
+	row->count = 0;
+	row_add(row, PointerGetDatum(cursor->cell_name));
+	row_add(row, output_cached_numeric(&cursor->lowers, route->lower, network->graph.scale));
+	row_add(row, output_cached_numeric(&cursor->uppers, route->upper, network->graph.scale));
+	row_add(row, Int32GetDatum(route->transfers));
+	row_add(row, output_texts_reversed(&cursor->station_buffer, network->station_names,
+	                                   &cursor->stations));
+	row_add(row, output_texts_reversed(&cursor->line_buffer, network->line_names, &cursor->lines));
+	row_add(row, output_arc_ids_reversed(&cursor->arc_buffer, &network->graph, &cursor->arcs));
 	MemoryContextSwitchTo(caller);
 	return row_to_record(columns, row);
 }
