@@ -12,36 +12,36 @@
 
 #define RECENT_EDGES 16381
 
-typedef struct StopPair
+typedef struct AdjacentStops
 {
 	DemandStop from, to;
-} StopPair;
+} AdjacentStops;
 
-typedef struct StopPairList
+typedef struct EdgeList
 {
-	VECTOR(StopPair) arcs;
-	StopPair recent[RECENT_EDGES]; /* paths repeat their hops, and most repeats end here */
-} StopPairList;
+	VECTOR(AdjacentStops) arcs;
+	AdjacentStops recent[RECENT_EDGES]; /* paths repeat their hops, and most repeats end here */
+} EdgeList;
 
 /* Lists both directions of an edge. Repeats that get past the recent ones go in build_graph. */
 static void
-add_edge(StopPairList *list, DemandStop a, DemandStop b)
+add_edge(EdgeList *list, DemandStop a, DemandStop b)
 {
-	StopPair arc = {Min(a, b), Max(a, b)};
-	StopPair *recent = &list->recent[((uint32) arc.from * 7919 + arc.to) % RECENT_EDGES];
+	AdjacentStops arc = {Min(a, b), Max(a, b)};
+	AdjacentStops *recent = &list->recent[((uint32) arc.from * 7919 + arc.to) % RECENT_EDGES];
 
 	if (a == b || (recent->from == arc.from && recent->to == arc.to))
 		return;
 	design_check_memory(0);
 	*recent = arc;
-	*vector_add(list->arcs) = (StopPair){a, b};
-	*vector_add(list->arcs) = (StopPair){b, a};
+	*vector_add(list->arcs) = (AdjacentStops){a, b};
+	*vector_add(list->arcs) = (AdjacentStops){b, a};
 }
 
 static int
 compare_arcs(const void *left, const void *right)
 {
-	const StopPair *a = left, *b = right;
+	const AdjacentStops *a = left, *b = right;
 
 	ORDER_BY(a->from, b->from);
 	ORDER_BY(a->to, b->to);
@@ -49,7 +49,7 @@ compare_arcs(const void *left, const void *right)
 }
 
 static StopAdjacency
-build_graph(StopPairList *list, int32 nstops)
+build_graph(EdgeList *list, int32 nstops)
 {
 	StopAdjacency graph = {.nstops = nstops,
 	                       .first_arc = new_array(int32, nstops + 1),
@@ -59,7 +59,7 @@ build_graph(StopPairList *list, int32 nstops)
 	vector_sort(list->arcs, compare_arcs);
 	for (int32 i = 0; i < list->arcs.count; i++)
 	{
-		const StopPair *arc = &list->arcs.items[i];
+		const AdjacentStops *arc = &list->arcs.items[i];
 
 		if (i > 0 && compare_arcs(arc - 1, arc) == 0)
 			continue;
@@ -75,7 +75,7 @@ build_graph(StopPairList *list, int32 nstops)
 static StopAdjacency
 graph_of_hops(const Demand *demand)
 {
-	StopPairList *list = palloc0(sizeof(StopPairList));
+	EdgeList *list = palloc0(sizeof(EdgeList));
 
 	for (int32 row = 0; row < demand->count; row++)
 	{
@@ -115,7 +115,7 @@ adjacency_read(const char *query, Demand *demand)
 	if (query == NULL)
 		return graph_of_hops(demand);
 
-	StopPairList *list = palloc0(sizeof(StopPairList));
+	EdgeList *list = palloc0(sizeof(EdgeList));
 	Rows *rows = rows_open_user_query(query);
 	IdColumn *sources = id_column(rows, "edges", "source", false, &demand->stops);
 	IdColumn *targets = id_column(rows, "edges", "target", false, &demand->stops);

@@ -9,7 +9,7 @@
 #include "design/conditions.h"
 
 TicketSplit
-cheapest_split(PriceList list, Counting counting, int32 zones)
+cheapest_split(ZonePriceList list, Counting counting, int32 zones)
 {
 	TicketSplit best = {.zones = zones, .price = PG_INT64_MAX};
 	int32 second = zones - 1;
@@ -36,7 +36,7 @@ cheapest_split(PriceList list, Counting counting, int32 zones)
 }
 
 int32
-cheapest_elongation(PriceList list, int32 zones)
+cheapest_elongation(ZonePriceList list, int32 zones)
 {
 	int32 best = zones;
 

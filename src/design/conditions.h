@@ -26,23 +26,23 @@ typedef struct PriceRules
 } PriceRules;
 
 /* prices[k - 1] is the price of k zones, and the last one repeats. */
-typedef struct PriceList
+typedef struct ZonePriceList
 {
 	int64 *prices;
 	int32 count;
-} PriceList;
+} ZonePriceList;
 
 static inline int64
-price_of_zones(PriceList list, int32 zones)
+price_of_zones(ZonePriceList list, int32 zones)
 {
 	Assert(zones >= 1 && list.count >= 1);
 	return list.prices[Min(zones, list.count) - 1];
 }
 
-static inline PriceList
+static inline ZonePriceList
 price_list_of(const AmountColumn *prices)
 {
-	return (PriceList){prices->units.items, prices->units.count};
+	return (ZonePriceList){prices->units.items, prices->units.count};
 }
 
 /* Two tickets that can cover a path of `zones` zones. */
@@ -54,14 +54,14 @@ typedef struct TicketSplit
 } TicketSplit;
 
 /* The cheapest split into tickets of fewer zones; its price is PG_INT64_MAX if there is none. */
-extern TicketSplit cheapest_split(PriceList list, Counting counting, int32 zones);
+extern TicketSplit cheapest_split(ZonePriceList list, Counting counting, int32 zones);
 
 /* The least number of zones, from `zones` on, with the lowest price. */
-extern int32 cheapest_elongation(PriceList list, int32 zones);
+extern int32 cheapest_elongation(ZonePriceList list, int32 zones);
 
 /* A list that has no cheaper split up to this many zones has none at all. */
 static inline int32
-last_zones_to_check(PriceList list, Counting counting)
+last_zones_to_check(ZonePriceList list, Counting counting)
 {
 	return counting == COUNT_SINGLE ? list.count : 2 * list.count - 1;
 }

@@ -69,7 +69,7 @@ cfare_design_prices(PG_FUNCTION_ARGS)
 	                         .prices = demand->prices.units.items,
 	                         .weights = demand->passengers.units.items,
 	                         .zones = zoning_count_paths(zoning, demand, rules.counting)};
-	PriceList list = best_prices(&counted, rules);
+	ZonePriceList list = best_prices(&counted, rules);
 	ResultRow *row =
 	    ROW_OF(amounts_array_datum(&demand->prices, list.prices, list.count),
 	           NumericGetDatum(demand_total_numeric(demand, deviation_under(&counted, list))));
@@ -88,7 +88,7 @@ refuse_given_prices(const char *rule, int32 zones)
 
 /* An error if prices that the user gave break the rules. */
 static void
-require_rules(PriceList list, PriceRules rules)
+require_rules(ZonePriceList list, PriceRules rules)
 {
 	for (int32 zones = 1; rules.no_elongation && zones < list.count; zones++)
 		if (price_of_zones(list, zones + 1) < price_of_zones(list, zones))
@@ -193,7 +193,7 @@ cfare_design_zones(PG_FUNCTION_ARGS)
 
 	Datum numbers = zone_numbers(&search);
 	Total deviation = zone_search_offer(&search, search.best_zones);
-	PriceList list = zone_search_prices(&search, search.counts, &deviation);
+	ZonePriceList list = zone_search_prices(&search, search.counts, &deviation);
 	ResultRow *row =
 	    ROW_OF(name_array(&demand->stops, NULL, problem.nstops), numbers,
 	           amounts_array_datum(&demand->prices, list.prices, list.count),

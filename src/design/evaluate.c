@@ -18,7 +18,7 @@ typedef struct Evaluation
 {
 	const Demand *demand;
 	int32 *counts;
-	PriceList list;
+	ZonePriceList list;
 } Evaluation;
 
 /* From the arguments (demand, zones, prices, counting). */

@@ -57,7 +57,7 @@ choose_pivot(const AbsTerm *terms, int32 count)
 	AbsTerm sample[PIVOT_SAMPLE];
 
 	if (count < 16 * PIVOT_SAMPLE)
-		return terms[murmurhash32(count) % count];
+		return terms[murmurhash32(count) % Max(count, 1)];
 	for (int32 i = 0; i < PIVOT_SAMPLE; i++)
 		sample[i] = terms[murmurhash32((uint32) count * PIVOT_SAMPLE + i) % count];
 	return lower_median(sample, PIVOT_SAMPLE);

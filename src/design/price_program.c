@@ -38,7 +38,7 @@ typedef struct Curve
 typedef struct PriceProgram
 {
 	PriceRules rules;
-	PriceList list;
+	ZonePriceList list;
 	Curve *curves;
 	VECTOR(TicketSplit) conditions;
 	double price_unit, weight_unit;
@@ -174,7 +174,7 @@ add_violated_condition(PriceProgram *program, int32 zones)
 
 /* Makes the rules hold to the last digit, whatever the solver's tolerances let through. */
 static void
-repair_rounding(PriceList list, PriceRules rules)
+repair_rounding(ZonePriceList list, PriceRules rules)
 {
 	for (int32 k = 1; k < list.count; k++)
 	{
@@ -187,7 +187,7 @@ repair_rounding(PriceList list, PriceRules rules)
 }
 
 void
-solve_price_program(AbsTerm *terms, const int32 *starts, PriceRules rules, PriceList list)
+solve_price_program(AbsTerm *terms, const int32 *starts, PriceRules rules, ZonePriceList list)
 {
 	PriceProgram program = {.rules = rules, .list = list, .curves = raw_array(Curve, list.count)};
 	MemoryContext round =

@@ -32,7 +32,7 @@ terms_by_zones(const CountedDemand *demand, int32 most_zones, int32 **starts_out
  * are pooled: Algorithm 1 of the paper. A number that nobody travels joins the pool before it.
  */
 static void
-pool_medians(AbsTerm *terms, const int32 *starts, bool rising, PriceList list)
+pool_medians(AbsTerm *terms, const int32 *starts, bool rising, ZonePriceList list)
 {
 	struct Pool
 	{
@@ -62,7 +62,7 @@ pool_medians(AbsTerm *terms, const int32 *starts, bool rising, PriceList list)
 }
 
 static bool
-has_cheaper_split(PriceList list, Counting counting)
+has_cheaper_split(ZonePriceList list, Counting counting)
 {
 	for (int32 zones = 1; zones <= list.count; zones++)
 		if (cheapest_split(list, counting, zones).price < price_of_zones(list, zones))
@@ -75,7 +75,7 @@ has_cheaper_split(PriceList list, Counting counting)
  * the price of the cheapest split.
  */
 static void
-close_list(PriceList *list, Counting counting)
+close_list(ZonePriceList *list, Counting counting)
 {
 	int64 last = price_of_zones(*list, list->count), beyond = last;
 
@@ -85,10 +85,10 @@ close_list(PriceList *list, Counting counting)
 		list->prices[list->count++] = beyond;
 }
 
-PriceList
+ZonePriceList
 best_prices(const CountedDemand *demand, PriceRules rules)
 {
-	PriceList list = {0};
+	ZonePriceList list = {0};
 	int32 *starts;
 
 	for (int32 i = 0; i < demand->count; i++)
@@ -112,7 +112,7 @@ best_prices(const CountedDemand *demand, PriceRules rules)
 }
 
 Total
-deviation_under(const CountedDemand *demand, PriceList list)
+deviation_under(const CountedDemand *demand, ZonePriceList list)
 {
 	Total deviation = 0;
 

@@ -24,15 +24,15 @@ typedef struct CountedDemand
 } CountedDemand;
 
 /* Covers the most zones that a row has, and one more if the rules need another price there. */
-extern PriceList best_prices(const CountedDemand *demand, PriceRules rules);
+extern ZonePriceList best_prices(const CountedDemand *demand, PriceRules rules);
 
-extern Total deviation_under(const CountedDemand *demand, PriceList list);
+extern Total deviation_under(const CountedDemand *demand, ZonePriceList list);
 
 /*
  * Overwrites the list with the best one that keeps no_stopover up to its length. The terms of
  * k zones are those from starts[k - 1] to starts[k]; they are reordered.
  */
 extern void solve_price_program(AbsTerm *terms, const int32 *starts, PriceRules rules,
-                                PriceList list);
+                                ZonePriceList list);
 
 #endif

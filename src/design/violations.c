@@ -25,7 +25,7 @@ static void
 put_list_violation(FunctionCallInfo fcinfo, const AmountColumn *prices, int32 zones,
                    const int32 *witness, int32 ntickets)
 {
-	PriceList list = price_list_of(prices);
+	ZonePriceList list = price_list_of(prices);
 	int64 price = price_of_zones(list, zones), other = 0;
 
 	for (int32 i = 0; i < ntickets; i++)
@@ -43,7 +43,7 @@ cfare_check_prices(PG_FUNCTION_ARGS)
 {
 	AmountColumn prices = prices_argument(fcinfo, 0);
 	Counting counting = counting_argument(fcinfo, 1);
-	PriceList list = price_list_of(&prices);
+	ZonePriceList list = price_list_of(&prices);
 
 	require_checkable(list.count);
 	InitMaterializedSRF(fcinfo, 0);

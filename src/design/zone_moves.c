@@ -104,7 +104,7 @@ Total
 moves_reprice(ZoneMoves *moves)
 {
 	Total deviation;
-	PriceList list = zone_search_prices(moves->search, moves->counts, &deviation);
+	ZonePriceList list = zone_search_prices(moves->search, moves->counts, &deviation);
 
 	for (int32 count = 1; count <= moves->problem->max_count; count++)
 		moves->prices[count] = (float) price_of_zones(list, count);

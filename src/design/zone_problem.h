@@ -26,7 +26,7 @@ typedef struct ZoneProblem
 	int32 max_zones; /* at most nstops */
 	bool connected;
 	PriceRules rules;
-	PriceList given; /* no prices if they are free */
+	ZonePriceList given; /* no prices if they are free */
 
 	int32 nflows;
 	int64 *prices;
@@ -85,7 +85,7 @@ extern void zone_search_start(ZoneSearch *search, const ZoneProblem *problem);
 extern Total zone_search_offer(ZoneSearch *search, const ZoneNumber *zone_of);
 
 /* The best prices, or the given ones, for these counts. They last until the next call. */
-extern PriceList zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation);
+extern ZonePriceList zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation);
 
 /* Checks for interrupts and the time limit, and reports progress when that is due. */
 extern void zone_search_check_clock(ZoneSearch *search);

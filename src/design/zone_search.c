@@ -42,7 +42,7 @@ zone_search_start(ZoneSearch *search, const ZoneProblem *problem)
 	zone_search_offer(search, zone_of);
 }
 
-PriceList
+ZonePriceList
 zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation)
 {
 	const ZoneProblem *problem = search->problem;
@@ -54,7 +54,7 @@ zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation)
 	MemoryContextReset(search->scratch);
 
 	MemoryContext caller = MemoryContextSwitchTo(search->scratch);
-	PriceList list =
+	ZonePriceList list =
 	    problem->given.count > 0 ? problem->given : best_prices(&flows, problem->rules);
 
 	MemoryContextSwitchTo(caller);
