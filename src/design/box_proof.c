@@ -151,7 +151,7 @@ take_steps(ZoneTree *tree)
 	    proof->sums[depth][depth * nzones + tree->zone_of[tree->order[depth]]];
 	memcpy(sums + next, proof->sums[depth] + next,
 	       sizeof(int64) * (tree->problem->nstops * nzones - next));
-	for (int32 at = proof->step_starts[depth]; at < proof->step_starts[depth + 1]; at++)
+	foreach_owned (at, proof->step_starts, depth)
 	{
 		FlowStep step = proof->steps[at];
 		int64 *charges = proof->charges + at * nzones;

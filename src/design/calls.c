@@ -4,11 +4,10 @@
  */
 #include "postgres.h"
 
-#include "utils/memutils.h"
-
 #include "design/calls.h"
 #include "sql/arguments.h"
 #include "support/memory_limit.h"
+#include "support/work_memory.h"
 
 AmountColumn
 prices_argument(FunctionCallInfo fcinfo, int number)
@@ -32,7 +31,7 @@ counting_argument(FunctionCallInfo fcinfo, int number)
 MemoryContext
 design_memory_create(void)
 {
-	return AllocSetContextCreate(CurrentMemoryContext, "cfare design", ALLOCSET_DEFAULT_SIZES);
+	return work_memory("cfare design");
 }
 
 void

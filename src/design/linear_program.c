@@ -7,7 +7,6 @@
 #include <math.h>
 
 #include "common/shortest_dec.h"
-#include "fmgr.h"
 #include "miscadmin.h"
 
 #include "support/settings.h"

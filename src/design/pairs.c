@@ -6,7 +6,6 @@
 
 #include "funcapi.h"
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 
 #include "sql/arguments.h"
 #include "design/calls.h"

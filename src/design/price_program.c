@@ -13,10 +13,10 @@
 #include <math.h>
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "design/linear_program.h"
 #include "design/prices.h"
+#include "support/work_memory.h"
 
 #define CHORDS_PER_SPLIT 16
 
@@ -190,8 +190,7 @@ void
 solve_price_program(AbsTerm *terms, const int32 *starts, PriceRules rules, ZonePriceList list)
 {
 	PriceProgram program = {.rules = rules, .list = list, .curves = raw_array(Curve, list.count)};
-	MemoryContext round =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare price program", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext round = work_memory("cfare price program");
 	int64 largest = 0, total = 0;
 
 	for (int32 i = 0; i < starts[list.count]; i++)

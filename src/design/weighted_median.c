@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
-#include "fmgr.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
@@ -14,7 +13,6 @@
 #include "utils/sortsupport.h"
 #include "utils/typcache.h"
 
-#include "support/vector.h"
 #include "design/calls.h"
 
 typedef struct Weighted

@@ -135,7 +135,7 @@ index_flows(ZoneProblem *problem)
 	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		for (int32 at = problem->stop_starts[flow]; at < problem->stop_starts[flow + 1]; at++)
+		foreach_owned (at, problem->stop_starts, flow)
 			if (last_flow[problem->stops[at]] != flow)
 			{
 				flows[count] = last_flow[problem->stops[at]] = flow;

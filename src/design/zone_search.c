@@ -6,9 +6,9 @@
 
 #include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 
 #include "design/zone_problem.h"
+#include "support/work_memory.h"
 
 #define WORK_BETWEEN_CLOCK_CHECKS 200000
 
@@ -27,8 +27,7 @@ zone_search_start(ZoneSearch *search, const ZoneProblem *problem)
 	search->counter = zone_counter(problem->rules.counting, problem->max_zones);
 	search->counts = raw_array(int32, problem->nflows);
 	search->next_report = search->report_every;
-	search->scratch =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare zone prices", ALLOCSET_DEFAULT_SIZES);
+	search->scratch = work_memory("cfare zone prices");
 
 	int32 ncomponents =
 	    problem->connected ? adjacency_components(&problem->graph, NULL, zone_of) : 1;

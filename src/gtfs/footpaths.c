@@ -12,7 +12,6 @@
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "gtfs/codes.h"
@@ -22,6 +21,7 @@
 #include "gtfs/writer.h"
 #include "support/names.h"
 #include "sql/rows.h"
+#include "support/work_memory.h"
 
 #define CELL_BITS 21
 #define SMALLEST_CELL 16.0 /* metres; keeps a cell's number within its bits */
@@ -342,9 +342,7 @@ load_walking(Walking *walking)
 int64
 make_footpaths(const char *feed)
 {
-	MemoryContext memory =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare footpaths", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(memory);
+	MemoryContext caller = enter_work_memory("cfare footpaths");
 	Walking walking = {.feed = feed};
 
 	/* A station's row to itself is about its platforms, and so is applied too. */
@@ -363,8 +361,7 @@ make_footpaths(const char *feed)
 	writer_add_column(writer, "duration", INTERVALOID);
 	list_footpaths(&walking, writer);
 	writer_close(writer);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(memory);
+	leave_work_memory(caller);
 	return count;
 }
 

@@ -9,10 +9,7 @@
 
 #include "catalog/pg_type.h"
 #include "funcapi.h"
-#include "utils/array.h"
 #include "utils/builtins.h"
-#include "utils/lsyscache.h"
-#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
 #include "gtfs/feed.h"
@@ -22,6 +19,7 @@
 #include "sql/arguments.h"
 #include "sql/results.h"
 #include "sql/rows.h"
+#include "support/work_memory.h"
 
 enum
 {
@@ -167,9 +165,7 @@ import_from(FunctionCallInfo fcinfo, Oid source_type, const char *source_name)
 	check_arguments(fcinfo, source_name);
 	InitMaterializedSRF(fcinfo, 0);
 
-	MemoryContext memory =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare import", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(memory);
+	MemoryContext caller = enter_work_memory("cfare import");
 	Import import = {.feed = text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED)),
 	                 .fares_only = PG_GETARG_BOOL(ARG_FARES_ONLY),
 	                 .source = open_source(fcinfo, source_type)};
@@ -181,8 +177,7 @@ import_from(FunctionCallInfo fcinfo, Oid source_type, const char *source_name)
 	finish_feed(&import);
 	add_fare_warnings(&import);
 	return_reports(&import, fcinfo);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(memory);
+	leave_work_memory(caller);
 	return (Datum) 0;
 }
 

@@ -13,10 +13,10 @@
 #include "lib/stringinfo.h"
 #include "mb/pg_wchar.h"
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "gtfs/import_limits.h"
 #include "gtfs/lines.h"
+#include "support/work_memory.h"
 
 #define CHUNK 32768
 #define NO_CONVERTER ((iconv_t) -1)
@@ -144,8 +144,7 @@ lines_open(Archive *archive, int file, const char *encoding, Report *report)
 	lines->release = (MemoryContextCallback){.func = release_converters, .arg = lines};
 	MemoryContextRegisterResetCallback(CurrentMemoryContext, &lines->release);
 	initStringInfo(&lines->text);
-	lines->line_memory =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare line", ALLOCSET_DEFAULT_SIZES);
+	lines->line_memory = work_memory("cfare line");
 
 	archive_start(archive, file);
 	lines->raw_length = archive_read(archive, lines->raw, CHUNK);

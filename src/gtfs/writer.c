@@ -11,14 +11,13 @@
 #include "executor/spi.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
-#include "utils/date.h"
 #include "utils/lsyscache.h"
-#include "utils/memutils.h"
 #include "utils/snapmgr.h"
 #include "utils/timestamp.h"
 
 #include "gtfs/writer.h"
 #include "support/vector.h"
+#include "support/work_memory.h"
 
 #define BATCH_ROWS 2048
 #define BATCH_TEXT (4 * 1024 * 1024)
@@ -84,8 +83,7 @@ writer_open(const char *table, const char *feed)
 	writer->feed = feed;
 	initStringInfo(&writer->names);
 	initStringInfo(&writer->arrays);
-	writer->batch_memory =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare batch", ALLOCSET_DEFAULT_SIZES);
+	writer->batch_memory = work_memory("cfare batch");
 	return writer;
 }
 

@@ -51,9 +51,7 @@ ride_to_leg(const CallSite *site, int64 epoch, const Ride *ride)
 static Seconds
 change_duration(const Timetable *timetable, const Call *from, const Call *to)
 {
-	const int32 *index = timetable->change_index.items + from->arrival_node;
-
-	for (int32 i = index[0]; i < index[1]; i++)
+	foreach_owned (i, timetable->change_index.items, from->arrival_node)
 		if (timetable->changes.items[i].to == to->departure_node)
 			return timetable->changes.items[i].duration;
 	elog(ERROR, "a journey walks where it cannot");
@@ -68,16 +66,14 @@ platform_for(const Timetable *timetable, int32 end, StopIndex stop, bool is_orig
 
 	if (end == NONE)
 		return NONE;
-	for (int32 i = timetable->member_index.items[end]; i < timetable->member_index.items[end + 1];
-	     i++)
+	foreach_owned (i, timetable->member_index.items, end)
 	{
 		StopIndex platform = timetable->members.items[i];
 		int32 from = is_origin ? platform : stop, to = is_origin ? stop : platform;
 
 		if (platform == stop)
 			return stop;
-		for (int32 j = timetable->walk_index.items[from]; j < timetable->walk_index.items[from + 1];
-		     j++)
+		foreach_owned (j, timetable->walk_index.items, from)
 			if (timetable->walks.items[j].to == to && timetable->walks.items[j].duration < shortest)
 			{
 				shortest = timetable->walks.items[j].duration;
@@ -99,8 +95,7 @@ write_walk_alone(const CallSite *site, int64 epoch, const Journey *journey, Stop
 	{
 		Endpoint place = endpoint_of_stop(timetable, origin, true);
 
-		for (int32 i = timetable->member_index.items[destination];
-		     i < timetable->member_index.items[destination + 1]; i++)
+		foreach_owned (i, timetable->member_index.items, destination)
 		{
 			StopIndex platform = timetable->members.items[i];
 

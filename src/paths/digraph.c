@@ -99,7 +99,7 @@ digraph_distances(const Digraph *graph, const Length *scenario, GraphNode start,
 	dijkstra_start(search, distances);
 	dijkstra_reach(search, start, 0);
 	for (GraphNode node; (node = dijkstra_settle(search)) != NONE;)
-		for (int32 i = index[node]; i < index[node + 1]; i++)
+		foreach_owned (i, index, node)
 		{
 			ArcIndex arc = backward ? graph->in_arcs[i] : i;
 

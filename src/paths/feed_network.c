@@ -8,13 +8,13 @@
 
 #include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 #include "utils/timestamp.h"
 
 #include "paths/parts.h"
 #include "sql/arguments.h"
 #include "sql/rows.h"
 #include "timetable/timetable.h"
+#include "support/work_memory.h"
 
 /* An event that passengers may use, at a node of the timetable's rules for changing. */
 typedef struct OpenEvent
@@ -237,8 +237,7 @@ cfare_feed_parts(PG_FUNCTION_ARGS)
 	vector_reserve(condenser.arrivals, 1);
 	vector_reserve(condenser.departures, 1);
 
-	MemoryContext caller = MemoryContextSwitchTo(
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare parts", ALLOCSET_DEFAULT_SIZES));
+	MemoryContext caller = enter_work_memory("cfare parts");
 
 	network_part_return(fcinfo, (NetworkPart){.kind = "period", .lower = int64_to_numeric(period)});
 	for (PatternIndex pattern = 0; pattern < timetable->patterns.count; pattern++)
@@ -251,6 +250,6 @@ cfare_feed_parts(PG_FUNCTION_ARGS)
 		add_changes(&condenser, &condenser.arrivals.items[i]);
 		MemoryContextReset(CurrentMemoryContext);
 	}
-	MemoryContextDelete(MemoryContextSwitchTo(caller));
+	leave_work_memory(caller);
 	return (Datum) 0;
 }

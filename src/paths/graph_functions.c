@@ -10,7 +10,6 @@
 
 #include "paths/arc_rows.h"
 #include "paths/arguments.h"
-#include "paths/budget.h"
 #include "paths/output.h"
 #include "paths/path_set.h"
 #include "sql/arguments.h"

@@ -14,7 +14,6 @@
 
 #include "miscadmin.h"
 
-#include "paths/budget.h"
 #include "paths/path_set.h"
 #include "support/heap.h"
 
@@ -117,7 +116,7 @@ spread_from(PathSearch *search, GraphNode start)
 		CHECK_FOR_INTERRUPTS();
 		if (IS_NEARER(search->nodes[from.node], from))
 			continue;
-		for (int32 i = graph->out_index[from.node]; i < graph->out_index[from.node + 1]; i++)
+		foreach_owned (i, graph->out_index, from.node)
 		{
 			const Arc *arc = &graph->arcs[i];
 			NodeDistance next = {extended(search, &from.distance, arc, arc->upper), arc->to};

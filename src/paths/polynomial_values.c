@@ -10,11 +10,11 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "paths/arithmetic.h"
 #include "paths/maximin.h"
 #include "paths/polynomial.h"
+#include "support/work_memory.h"
 
 typedef struct VariableBounds
 {
@@ -228,8 +228,7 @@ polynomial_is_below(const Polynomial *a, const Polynomial *b, Jsonb *bounds, boo
 	if (a->monomials.count == 0)
 		return !strictly && b->monomials.count == 0;
 
-	MemoryContext caller = MemoryContextSwitchTo(
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare dominance", ALLOCSET_DEFAULT_SIZES));
+	MemoryContext caller = enter_work_memory("cfare dominance");
 
 	for (int32 i = 0; i < b->monomials.count && below; i++)
 	{
@@ -240,6 +239,6 @@ polynomial_is_below(const Polynomial *a, const Polynomial *b, Jsonb *bounds, boo
 		below = strictly ? sign < 0 : sign <= 0;
 		MemoryContextReset(CurrentMemoryContext);
 	}
-	MemoryContextDelete(MemoryContextSwitchTo(caller));
+	leave_work_memory(caller);
 	return below;
 }

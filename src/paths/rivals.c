@@ -6,7 +6,6 @@
 
 #include "miscadmin.h"
 
-#include "paths/budget.h"
 #include "paths/rivals.h"
 
 /* Finds for each node the least time and the fewest transfers to the destination. */

@@ -16,7 +16,6 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
-#include "paths/budget.h"
 #include "paths/routes.h"
 
 /* The least cost of the routes that have these arcs, with just these at their lower bound. */

@@ -8,7 +8,6 @@
 #include "utils/builtins.h"
 #include "utils/memutils.h"
 
-#include "paths/budget.h"
 #include "paths/output.h"
 #include "paths/routes.h"
 #include "sql/arguments.h"

@@ -15,7 +15,6 @@
 
 #include "miscadmin.h"
 
-#include "paths/budget.h"
 #include "paths/rivals.h"
 #include "paths/shortcuts.h"
 
@@ -73,7 +72,7 @@ touch_stations(const PassengerNetwork *network, CellIndex number, bool *marked, 
 
 		if (node == NONE)
 			continue;
-		for (int32 i = index[node]; i < index[node + 1]; i++)
+		foreach_owned (i, index, node)
 		{
 			GraphNode event = backward ? graph->arcs[graph->in_arcs[i]].from : graph->arcs[i].to;
 

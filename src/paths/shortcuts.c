@@ -14,7 +14,6 @@
 
 #include "miscadmin.h"
 
-#include "paths/budget.h"
 #include "paths/shortcuts.h"
 
 /* Rows past this size are left at zero, which only prunes less. */
@@ -100,7 +99,7 @@ leads_back(const PassengerNetwork *network, GraphNode way_out, StationIndex prev
 		return false;
 	if (network->nodes[way_out].station == previous)
 		return true;
-	for (ArcIndex arc = graph->out_index[way_out]; arc < graph->out_index[way_out + 1]; arc++)
+	foreach_owned (arc, graph->out_index, way_out)
 		if (network->activities[arc].enters != previous)
 			return false;
 	return true;
@@ -152,7 +151,7 @@ list_ways_out(PassengerNetwork *network, const StationNode *events, int32 count,
 			network->ndepartures[station]++;
 			continue;
 		}
-		for (ArcIndex arc = graph->out_index[node]; arc < graph->out_index[node + 1]; arc++)
+		foreach_owned (arc, graph->out_index, node)
 		{
 			int32 next = network->activities[arc].to;
 
@@ -252,7 +251,7 @@ shortcuts_from_origin(const PassengerNetwork *network, GraphNode origin, const P
 	int32 *nreached = budget_array(budget, int32, network->nstations);
 	bool *reached = budget_array(budget, bool, graph->nnodes);
 
-	for (ArcIndex arc = graph->out_index[origin]; arc < graph->out_index[origin + 1]; arc++)
+	foreach_owned (arc, graph->out_index, origin)
 	{
 		const Activity *access = &network->activities[arc];
 

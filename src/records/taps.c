@@ -5,10 +5,8 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/builtins.h"
 #include "utils/timestamp.h"
 
-#include "journey/query.h"
 #include "records/records.h"
 
 #define LONGEST_STAY (2 * SECS_PER_DAY)
@@ -159,9 +157,7 @@ match_day(const Taps *taps, const RecordSite *records, RouteIndex route, DateADT
 		return;
 	for (int32 member = members[0]; member < members[1]; member++)
 	{
-		const int32 *index = records->call_index.items + timetable->members.items[member];
-
-		for (int32 i = index[0]; i < index[1]; i++)
+		foreach_owned (i, records->call_index.items, timetable->members.items[member])
 		{
 			PatternCall from = records->calls.items[i];
 			const Pattern *pattern = &timetable->patterns.items[from.pattern];

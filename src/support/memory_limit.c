@@ -4,11 +4,10 @@
  */
 #include "postgres.h"
 
-#include "utils/memutils.h"
-
 #include "support/large_pages.h"
 #include "support/memory_limit.h"
 #include "support/settings.h"
+#include "support/work_memory.h"
 
 #define FIRST_SEARCH_BLOCK ((Size) 2 * 1024 * 1024)
 
@@ -33,10 +32,7 @@ search_memory_create(void)
 	MemoryContext large = large_pages_context(
 	    CurrentMemoryContext, Min(FIRST_SEARCH_BLOCK, (Size) settings.search_memory * 1024 / 16));
 
-	return large != CurrentMemoryContext
-	           ? large
-	           : AllocSetContextCreate(CurrentMemoryContext, "cfare search",
-	                                   ALLOCSET_DEFAULT_SIZES);
+	return large != CurrentMemoryContext ? large : work_memory("cfare search");
 }
 
 void

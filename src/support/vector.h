@@ -47,6 +47,12 @@ extern int32 *filled_array(Size count, int32 value);
 extern void *group_items(const void *items, const int32 *owners, int32 count, Size item_size,
                          int32 nowners, IntVector *index);
 
+/* Loops over the positions of one owner's items, given the array of starts that group_items makes.
+ */
+#define foreach_owned(position, starts, owner)                                                     \
+	for (int32 position = (starts)[owner], position##_end_ = (starts)[(owner) + 1];                \
+	     position < position##_end_; position++)
+
 #define vector_group(grouped, index, source, owners, nowners)                                      \
 	((grouped).items = group_items((source).items, (owners).items, (source).count,                 \
 	                               sizeof(*(source).items), nowners, &(index)),                    \

@@ -47,17 +47,17 @@ typedef struct StopNode
 } StopNode;
 
 /* The rules between two stops: those for certain vehicles, and what holds for the rest. */
-typedef struct StopPair
+typedef struct RulePair
 {
 	StopIndex to;
 	Seconds duration;
 	int32 first_rule, nrules;
-} StopPair;
+} RulePair;
 
 struct Changes
 {
 	VECTOR(ChangeRule) rules;
-	VECTOR(StopPair) pairs;
+	VECTOR(RulePair) pairs;
 	IntVector pair_index;
 	VECTOR(StopNode) nodes;
 	HTAB *own_nodes;
@@ -133,8 +133,8 @@ add_for_platforms(Compiler *compiler, ChangeRule row, ChangeType type, int32 lea
 	const Timetable *timetable = compiler->timetable;
 	const int32 *index = timetable->member_index.items;
 
-	for (int32 i = index[row.from]; i < index[row.from + 1]; i++)
-		for (int32 j = index[row.to]; j < index[row.to + 1]; j++)
+	foreach_owned (i, index, row.from)
+		foreach_owned (j, index, row.to)
 		{
 			ChangeRule rule = row;
 
@@ -208,11 +208,11 @@ by_stops_and_precedence(const void *first, const void *second)
 	return 0;
 }
 
-static StopPair
+static RulePair
 pair_from_rules(const ChangeRule *rules, int32 first, int32 end)
 {
 	int32 general = first;
-	StopPair pair = {rules[first].to, FORBIDDEN, first};
+	RulePair pair = {rules[first].to, FORBIDDEN, first};
 
 	while (rules[general].rank >= RANKS_BY_STOPS && ++general < end)
 		;
@@ -261,10 +261,9 @@ list_walks(const Changes *changes, Timetable *timetable)
 	IntVector starts = {0}, ends = {0};
 
 	for (StopIndex stop = 0; stop < timetable->stops.count; stop++)
-		for (int32 i = changes->pair_index.items[stop]; i < changes->pair_index.items[stop + 1];
-		     i++)
+		foreach_owned (i, changes->pair_index.items, stop)
 		{
-			const StopPair *pair = &changes->pairs.items[i];
+			const RulePair *pair = &changes->pairs.items[i];
 
 			if (pair->to == stop || pair->duration == FORBIDDEN)
 				continue;
@@ -349,7 +348,7 @@ applies_to(const Compiler *compiler, Vehicles side, const StopNode *node)
 }
 
 static void
-add_edges(Compiler *compiler, const StopNode *from, const StopPair *pair, IntVector *matching)
+add_edges(Compiler *compiler, const StopNode *from, const RulePair *pair, IntVector *matching)
 {
 	const Changes *changes = compiler->changes;
 	Timetable *timetable = compiler->timetable;
@@ -359,8 +358,7 @@ add_edges(Compiler *compiler, const StopNode *from, const StopPair *pair, IntVec
 	for (int32 i = pair->first_rule; i < pair->first_rule + pair->nrules; i++)
 		if (applies_to(compiler, rules[i].arriving, from))
 			*vector_add(*matching) = i;
-	for (int32 i = timetable->node_index.items[pair->to];
-	     i < timetable->node_index.items[pair->to + 1]; i++)
+	foreach_owned (i, timetable->node_index.items, pair->to)
 	{
 		const StopNode *to = &changes->nodes.items[timetable->nodes.items[i]];
 		int32 j = 0;
@@ -403,8 +401,7 @@ load_changes(Compiler *compiler)
 
 		*vector_add(timetable->change_index) = timetable->changes.count;
 		if (node->arriving || number == node->stop)
-			for (int32 i = changes->pair_index.items[node->stop];
-			     i < changes->pair_index.items[node->stop + 1]; i++)
+			foreach_owned (i, changes->pair_index.items, node->stop)
 				add_edges(compiler, node, &changes->pairs.items[i], &matching);
 	}
 	*vector_add(timetable->change_index) = timetable->changes.count;

@@ -33,14 +33,12 @@ trips_with(const TripTraits *traits, const char *name)
 	bool *routes = new_array(bool, timetable->routes.count);
 	bool *trips = new_array(bool, timetable->trips.count);
 
-	for (int32 i = traits->route_index.items[attribute];
-	     i < traits->route_index.items[attribute + 1]; i++)
+	foreach_owned (i, traits->route_index.items, attribute)
 		routes[traits->routes.items[i]] = true;
 	for (TripIndex trip = 0; trip < timetable->trips.count; trip++)
 		trips[trip] =
 		    timetable->trips.items[trip].pattern != NONE && routes[trip_route(timetable, trip)];
-	for (int32 i = traits->trip_index.items[attribute]; i < traits->trip_index.items[attribute + 1];
-	     i++)
+	foreach_owned (i, traits->trip_index.items, attribute)
 		trips[traits->trips.items[i]] = true;
 	pfree(routes);
 	return trips;

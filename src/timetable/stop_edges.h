@@ -48,7 +48,7 @@ visit_stop_edges(const Timetable *timetable, int kinds, void (*visit)(StopEdge e
 	for (NodeIndex node = 0; (kinds & EDGE_CHANGE) && node < timetable->node_stops.count; node++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		for (int32 i = index[node]; i < index[node + 1]; i++)
+		foreach_owned (i, index, node)
 			visit((StopEdge){EDGE_CHANGE, stops[node], stops[timetable->changes.items[i].to], NULL},
 			      context);
 	}

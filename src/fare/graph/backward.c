@@ -207,8 +207,7 @@ backward_price(Fare *base, const FareState *state, StopIndex stop)
 	PendingBoarding boarding = compiled->backward->boardings.items[state->time - 1];
 	MachineStep step = boarding_step(fare->machine, state, boarding, MACHINE_FIRST_BOARDING);
 
-	for (int32 i = overlay->zone_index.items[boarding.stop];
-	     i < overlay->zone_index.items[boarding.stop + 1]; i++)
+	foreach_owned (i, overlay->zone_index.items, boarding.stop)
 	{
 		FareState whole = *state;
 

@@ -87,8 +87,8 @@ add_link(ArcCollector *collector, StopIndex from, StopIndex to, int32 metres)
 	}
 
 	/* A change at an overlap stop is a step, which may count as another of its zones. */
-	for (int32 i = index[from]; i < index[from + 1]; i++)
-		for (int32 j = index[to]; j < index[to + 1]; j++)
+	foreach_owned (i, index, from)
+		foreach_owned (j, index, to)
 			if (zones[i] != zones[j])
 				add_arc(collector, i, j, 0);
 			else if (collector->leaders[i] != collector->leaders[j])
@@ -232,7 +232,7 @@ find_distances(const InArcs *graph, const BoundArcs *seeds, bool count_hops, int
 	for (int32 i = 0; i < seeds->count; i++)
 		dijkstra_reach(search, seeds->items[i].node, seeds->items[i].length);
 	for (int32 node; (node = dijkstra_settle(search)) != NONE;)
-		for (int32 i = graph->index.items[node]; i < graph->index.items[node + 1]; i++)
+		foreach_owned (i, graph->index.items, node)
 		{
 			const BoundArc *arc = &graph->arcs.items[i];
 			int64 added = count_hops ? node == stop_node(node / 2, false) : arc->length;

@@ -8,9 +8,9 @@
 #include "postgres.h"
 
 #include "port/pg_bitutils.h"
-#include "utils/memutils.h"
 
 #include "fare/graph/graph_fare.h"
+#include "support/work_memory.h"
 
 /* The counters that are looked ahead for are the first quantities. */
 #define NCOUNTERS (Q_TRANSFERS + 1)
@@ -77,9 +77,7 @@ graph_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targe
 	GraphFare *fare = (GraphFare *) base;
 	BoundGraphs *graphs = &fare->compiled->graphs;
 	const Overlay *overlay = fare->compiled->overlay;
-	MemoryContext scratch =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare fare bounds", ALLOCSET_DEFAULT_SIZES);
-	MemoryContext caller = MemoryContextSwitchTo(scratch);
+	MemoryContext caller = enter_work_memory("cfare fare bounds");
 
 	find_endings(fare, targets);
 	if (graphs->counts_zones)
@@ -89,8 +87,7 @@ graph_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targe
 		find_lengths(fare, targets, false, &fare->metres_ahead);
 	if (graphs->counts_hops)
 		find_lengths(fare, targets, true, &fare->hops_ahead);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(scratch);
+	leave_work_memory(caller);
 	fare->has_endpoints = true;
 }
 
@@ -144,7 +141,7 @@ add_zones_ahead(const GraphFare *fare, const FareState *state, FarePlace place, 
 	/* A rider who stayed seated into a trip from elsewhere has had no step at this stop. */
 	bool passing = place == FARE_ABOARD && ahead->graphs->seated_from_elsewhere;
 
-	for (int32 i = overlay->zone_index.items[stop]; i < overlay->zone_index.items[stop + 1]; i++)
+	foreach_owned (i, overlay->zone_index.items, stop)
 	{
 		int32 part = ahead->graphs->item_parts[i];
 		int32 rings = ahead->to_targets.distances[zone_node(ahead->graphs, overlay, part)];

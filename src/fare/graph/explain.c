@@ -15,7 +15,7 @@ condition_of(GraphFare *fare, const FareStep *taken, const Run *run, StopIndex s
 	MachineStep step =
 	    graph_step(fare, &taken->before, run, taken->call, taken->kind == STEP_BOARD);
 
-	for (int32 i = overlay->zone_index.items[stop]; i < overlay->zone_index.items[stop + 1]; i++)
+	foreach_owned (i, overlay->zone_index.items, stop)
 	{
 		FareState after;
 

@@ -112,7 +112,7 @@ graph_take_step(GraphFare *fare, const FareState *from, MachineStep *step, StopI
 	bool chooses = ticket_state_of(fare->machine, from)->needs & NEEDS_CHOICE;
 	int count = 0;
 
-	for (int32 i = overlay->zone_index.items[stop]; i < overlay->zone_index.items[stop + 1]; i++)
+	foreach_owned (i, overlay->zone_index.items, stop)
 	{
 		MachineStep choice = *step;
 

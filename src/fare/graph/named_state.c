@@ -56,7 +56,7 @@ apply_marks(const BareModel *bare, int32 file, const NamedStep *step, NamedState
 {
 	const Model *model = bare->model;
 
-	for (int32 i = bare->mark_index.items[file]; i < bare->mark_index.items[file + 1]; i++)
+	foreach_owned (i, bare->mark_index.items, file)
 	{
 		const Mark *mark = &bare->marks.items[i];
 

@@ -6,7 +6,6 @@
 #define CFARE_FARE_GRAPH_NAMED_STATE_H
 
 #include "fare/graph/bare_model.h"
-#include "timetable/timetable.h"
 
 #define MOST_NAMED_STATES 1000
 

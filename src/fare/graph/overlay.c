@@ -5,10 +5,10 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "fare/graph/overlay.h"
 #include "fare/graph/sorting.h"
+#include "support/work_memory.h"
 
 /* The station that the stop is a platform of, or NONE. */
 static StopIndex
@@ -35,8 +35,7 @@ list_zones(const Overlay *overlay, IntVector *stops, IntVector *zones)
 		CHECK_FOR_INTERRUPTS();
 		if (stop == NONE)
 			continue;
-		for (int32 j = timetable->member_index.items[stop];
-		     j < timetable->member_index.items[stop + 1]; j++)
+		foreach_owned (j, timetable->member_index.items, stop)
 		{
 			*vector_add(*stops) = timetable->members.items[j];
 			*vector_add(*zones) = model->stop_zones.items[i].zone;
@@ -79,7 +78,7 @@ place_zones(Overlay *overlay)
 		sort_numbers(grouped.items + index.items[stop], index.items[stop + 1] - index.items[stop]);
 
 		/* A platform can have the same zone of its own and from its station. */
-		for (int32 i = index.items[stop]; i < index.items[stop + 1]; i++)
+		foreach_owned (i, index.items, stop)
 			if (i == index.items[stop] || grouped.items[i] != grouped.items[i - 1])
 			{
 				*vector_add(overlay->stop_zones) = grouped.items[i];
@@ -198,8 +197,7 @@ Overlay *
 overlay_create(const Timetable *timetable, const Model *model)
 {
 	Overlay *overlay = palloc0(sizeof(Overlay));
-	MemoryContext scratch =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare overlay", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext scratch = work_memory("cfare overlay");
 
 	overlay->timetable = timetable;
 	overlay->model = model;

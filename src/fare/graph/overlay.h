@@ -7,7 +7,6 @@
 
 #include "fare/graph/model.h"
 #include "support/intern.h"
-#include "timetable/timetable.h"
 
 /* What a mark does. Those of one step are interned in Overlay.effects, where 0 is none. */
 typedef struct Effect

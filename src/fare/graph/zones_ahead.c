@@ -21,8 +21,7 @@ parts_of(const ZoneGraphs *graphs, const Overlay *overlay, const IntVector *stop
 	IntVector parts = {0};
 
 	for (const StopIndex *stop = stops->items; stop < stops->items + stops->count; stop++)
-		for (int32 i = overlay->zone_index.items[*stop]; i < overlay->zone_index.items[*stop + 1];
-		     i++)
+		foreach_owned (i, overlay->zone_index.items, *stop)
 			*vector_add(parts) = graphs->item_parts[i];
 	return parts;
 }
@@ -110,8 +109,7 @@ find_corridors(ZonesAhead *ahead, const Overlay *overlay, const IntVector *last_
 		{
 			Corridor corridor = ahead->corridors.items[extended];
 
-			for (int32 i = graph->index.items[corridor.part];
-			     i < graph->index.items[corridor.part + 1]; i++)
+			foreach_owned (i, graph->index.items, corridor.part)
 				enter_part(&search, graph->arcs.items[i].node, corridor.zones);
 		}
 		if (extended < ahead->corridors.count)

@@ -115,7 +115,7 @@ price_graph_finish(PriceGraph *graph, const Timetable *timetable, MemoryContext 
 		int32 first = graph->arcs.count;
 
 		CHECK_FOR_INTERRUPTS();
-		for (int32 i = index.items[node]; i < index.items[node + 1]; i++)
+		foreach_owned (i, index.items, node)
 		{
 			int32 *twin = &kept_at[arcs[i].from];
 

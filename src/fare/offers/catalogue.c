@@ -8,7 +8,6 @@
 #include "miscadmin.h"
 #include "storage/bufmgr.h"
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 #include "utils/rel.h"
 
 #include "fare/graph/model_rows.h"
@@ -171,8 +170,7 @@ read_regions(Catalogue *catalogue)
 		if (region == catalogue->regions.count)
 			*vector_add(catalogue->regions) = (IntVector){0};
 		if (stop != NONE)
-			for (int32 i = timetable->member_index.items[stop];
-			     i < timetable->member_index.items[stop + 1]; i++)
+			foreach_owned (i, timetable->member_index.items, stop)
 				*vector_add(catalogue->regions.items[region]) = timetable->members.items[i];
 	}
 	for (int32 region = 0; region < catalogue->regions.count; region++)

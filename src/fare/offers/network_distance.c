@@ -116,8 +116,7 @@ build_graphs(const CacheRequest *request)
 	for (int32 stop = 0; stop < nstops; stop++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		for (int32 i = timetable->walk_index.items[stop]; i < timetable->walk_index.items[stop + 1];
-		     i++)
+		foreach_owned (i, timetable->walk_index.items, stop)
 			add_link(&links, stop, timetable->walks.items[i].to,
 			         beeline_metres(timetable, stop, timetable->walks.items[i].to));
 	}
@@ -142,14 +141,14 @@ leave_stop(DistanceSearch *search, StopIndex stop)
 {
 	const Adjacency *paid = &search->graph->paid, *free = &search->graph->free;
 
-	for (int32 i = paid->index.items[stop]; i < paid->index.items[stop + 1]; i++)
+	foreach_owned (i, paid->index.items, stop)
 	{
 		const HopLink *link = &paid->links.items[i];
 		int32 metres = Min(search->metres.radius + link->metres, NEVER - 1);
 
 		dijkstra_reach(search->metres, link->to, metres);
 		if (free->index.items != NULL)
-			for (int32 j = free->index.items[link->to]; j < free->index.items[link->to + 1]; j++)
+			foreach_owned (j, free->index.items, link->to)
 				dijkstra_reach(search->metres, free->links.items[j].to, metres);
 	}
 }

@@ -4,11 +4,10 @@
  */
 #include "postgres.h"
 
-#include "utils/memutils.h"
-
 #include "fare/kinds.h"
 #include "fare/models.h"
 #include "fare/offers/offer_fare.h"
+#include "support/work_memory.h"
 
 /* What the forward, backward and relaxed fares of one party share. */
 typedef struct SharedParts
@@ -104,8 +103,7 @@ create_fare(const SharedParts *parts, Fare *base, bool backward)
 	fare->fare.detours_never_pay = base == NULL && fare->relations == NULL;
 	fare->distance_memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare routes", ALLOCSET_START_SMALL_SIZES);
-	fare->search_memory =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare offers", ALLOCSET_DEFAULT_SIZES);
+	fare->search_memory = work_memory("cfare offers");
 	sort_out_offers(fare);
 	offer_set_steps(fare);
 	offer_set_prices(fare);

@@ -58,7 +58,7 @@ mirror_changes(const DayTimetable *forward, DayTimetable *mirror, MemoryContext 
 	IntVector owners = {0}, index;
 
 	for (NodeIndex node = 0; node < forward->nnodes; node++)
-		for (int32 i = forward->change_index[node]; i < forward->change_index[node + 1]; i++)
+		foreach_owned (i, forward->change_index, node)
 		{
 			*vector_add(owners) = forward->changes[i].to;
 			*vector_add(reversed) = (Edge){node, forward->changes[i].duration};
@@ -85,8 +85,7 @@ mirror_links(const DayTimetable *forward, DayTimetable *mirror, MemoryContext ke
 
 		CHECK_FOR_INTERRUPTS();
 		for (RunIndex run = route->first_run; run < route_end(route); run++)
-			for (int32 i = forward->link_index.items[run]; i < forward->link_index.items[run + 1];
-			     i++)
+			foreach_owned (i, forward->link_index.items, run)
 			{
 				RouteRun next = forward->links.items[i];
 

@@ -27,13 +27,12 @@ endpoint_of_stop(const Timetable *timetable, StopIndex stop, bool is_origin)
 	Endpoint endpoint = {0};
 	int32 kept = 0;
 
-	for (int32 i = timetable->member_index.items[stop]; i < timetable->member_index.items[stop + 1];
-	     i++)
+	foreach_owned (i, timetable->member_index.items, stop)
 	{
 		StopIndex platform = timetable->members.items[i];
 
 		*vector_add(endpoint) = (Edge){platform, 0};
-		for (int32 j = index[platform]; j < index[platform + 1]; j++)
+		foreach_owned (j, index, platform)
 			*vector_add(endpoint) = walks[j];
 	}
 	vector_sort(endpoint, by_stop_and_walk);
@@ -81,7 +80,7 @@ walk_to_station(const Timetable *timetable, const Endpoint *endpoint, StopIndex 
 	const int32 *index = timetable->member_index.items;
 	Seconds shortest = NEVER;
 
-	for (int32 i = index[stop]; i < index[stop + 1]; i++)
+	foreach_owned (i, index, stop)
 	{
 		Seconds walk = walk_to_stop(endpoint, timetable->members.items[i]);
 
@@ -98,9 +97,7 @@ add_nodes(const DayTimetable *days, const Endpoint *endpoint, int32 layer, EdgeV
 
 	for (int32 i = 0; i < endpoint->count; i++)
 	{
-		const int32 *index = timetable->node_index.items + endpoint->items[i].to;
-
-		for (int32 j = index[0]; j < index[1]; j++)
+		foreach_owned (j, timetable->node_index.items, endpoint->items[i].to)
 			*vector_add(*nodes) =
 			    (Edge){layer * timetable->node_stops.count + timetable->nodes.items[j],
 			           endpoint->items[i].duration};
@@ -155,10 +152,9 @@ departures_between(const DayTimetable *days, const EdgeVector *entries, Seconds 
 
 	for (int32 i = 0; i < entries->count; i++)
 	{
-		const int32 *index = days->boarding_index.items + entries->items[i].to;
 		Seconds walk = entries->items[i].duration;
 
-		for (int32 j = index[0]; j < index[1]; j++)
+		foreach_owned (j, days->boarding_index.items, entries->items[i].to)
 		{
 			RoutePosition at = days->boardings.items[j];
 			const RaptorRoute *route = &days->routes.items[at.route];

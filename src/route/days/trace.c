@@ -23,7 +23,7 @@ trace_path(const Traces *traces, TraceIndex last, Traces *path)
 Seconds
 change_time(const int32 *change_index, const Edge *changes, NodeIndex from, NodeIndex to)
 {
-	for (int32 i = change_index[from]; i < change_index[from + 1]; i++)
+	foreach_owned (i, change_index, from)
 		if (changes[i].to == to)
 			return changes[i].duration;
 	elog(ERROR, "a journey changes where it cannot");

@@ -39,9 +39,7 @@ is_via(const Layering *layering, int32 layer, StopIndex stop, bool with_stay)
 	if (layer == layering->nvias || (layering->vias[layer].stay > 0) != with_stay)
 		return false;
 
-	const int32 *index = timetable->member_index.items + layering->vias[layer].stop;
-
-	for (int32 i = index[0]; i < index[1]; i++)
+	foreach_owned (i, timetable->member_index.items, layering->vias[layer].stop)
 		if (timetable->members.items[i] == stop)
 			return true;
 	return false;
@@ -127,7 +125,7 @@ copy_changes(Layering *layering)
 			CHECK_FOR_INTERRUPTS();
 			*vector_add(stops) = base->node_stops[node];
 			*vector_add(index) = changes.count;
-			for (int32 i = base->change_index[node]; i < base->change_index[node + 1]; i++)
+			foreach_owned (i, base->change_index, node)
 			{
 				Edge change = base->changes[i];
 
@@ -159,7 +157,7 @@ copy_links(Layering *layering)
 		for (RunIndex run = route->first_run; run < route_end(route); run++)
 		{
 			*vector_add(days->link_index) = days->links.count;
-			for (int32 i = base->link_index.items[run]; i < base->link_index.items[run + 1]; i++)
+			foreach_owned (i, base->link_index.items, run)
 			{
 				RouteRun next = base->links.items[i];
 				RaptorRouteIndex target =

@@ -118,9 +118,7 @@ count_round(TripCounter *counter, int trips)
 	counter->arrivals.count = 0;
 	for (int32 i = 0; i < counter->departures.count; i++)
 	{
-		const int32 *index = mirror->change_index + counter->departures.items[i];
-
-		for (int32 j = index[0]; j < index[1]; j++)
+		foreach_owned (j, mirror->change_index, counter->departures.items[i])
 			if (counter->after[mirror->changes[j].to] == UNREACHABLE)
 			{
 				counter->after[mirror->changes[j].to] = trips;

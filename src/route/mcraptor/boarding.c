@@ -43,7 +43,7 @@ queue_routes(McRaptor *search, NodeIndex node)
 {
 	const DayTimetable *days = search->given.days;
 
-	for (int32 i = days->boarding_index.items[node]; i < days->boarding_index.items[node + 1]; i++)
+	foreach_owned (i, days->boarding_index.items, node)
 	{
 		RoutePosition at = days->boardings.items[i];
 		RouteScan *work = &search->routes[at.route];

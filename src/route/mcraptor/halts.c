@@ -50,12 +50,11 @@ is_halt(McRaptor *search, RaptorRouteIndex route, CallPosition call)
 		return true;
 	if (search->given.exits->first[node] != NONE)
 		return false;
-	for (int32 i = days->change_index[node]; i < days->change_index[node + 1]; i++)
+	foreach_owned (i, days->change_index, node)
 	{
 		Edge change = days->changes[i];
 
-		for (int32 j = days->boarding_index.items[change.to];
-		     j < days->boarding_index.items[change.to + 1]; j++)
+		foreach_owned (j, days->boarding_index.items, change.to)
 		{
 			RoutePosition at = days->boardings.items[j];
 

@@ -140,8 +140,7 @@ change_vehicles(McRaptor *search, LabelIndex first_label)
 		if (search->given.exits->ntargets > 1 && search->given.exits->first[label->node] != NONE)
 			reach_targets(search, label);
 		if (search->trips < search->region->worst.trips)
-			for (int32 j = days->change_index[label->node]; j < days->change_index[label->node + 1];
-			     j++)
+			foreach_owned (j, days->change_index, label->node)
 				wait_at(search, days->changes[j].to, label->time + days->changes[j].duration,
 				        &label->state, label->bound, label->trace);
 	}

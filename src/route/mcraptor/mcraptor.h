@@ -6,7 +6,6 @@
 #define CFARE_ROUTE_MCRAPTOR_MCRAPTOR_H
 
 #include "fare/fare.h"
-#include "route/mcraptor/region.h"
 #include "route/mcraptor/backward_bounds.h"
 
 typedef struct McOptions

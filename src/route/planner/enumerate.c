@@ -9,7 +9,6 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "route/mcraptor/backward_bounds.h"
 #include "route/planner/enumerate.h"
@@ -17,6 +16,7 @@
 #include "route/planner/state_sets.h"
 #include "support/intern.h"
 #include "support/settings.h"
+#include "support/work_memory.h"
 
 #define RIDES_BETWEEN_CHECKS 256
 
@@ -153,7 +153,7 @@ alight(Enumerator *enumerator, Aboard left, Money bound, bool at_end)
 	left.states = state_set_step(enumerator->sets, left.states, STEP_ALIGHT, &days->runs[run],
 	                             left.ride.to, false);
 	if (at_end && route->linked)
-		for (int32 i = days->link_index.items[run]; i < days->link_index.items[run + 1]; i++)
+		foreach_owned (i, days->link_index.items, run)
 			board(enumerator,
 			      (Trace){.parent = trace,
 			              .route = days->links.items[i].route,
@@ -164,7 +164,7 @@ alight(Enumerator *enumerator, Aboard left, Money bound, bool at_end)
 		return;
 	if (enumerator->exits->first[node] != NONE)
 		reach_target(enumerator, &left, node, time, trace);
-	for (int32 i = days->change_index[node]; i < days->change_index[node + 1]; i++)
+	foreach_owned (i, days->change_index, node)
 		board_all_runs(enumerator, &left, days->changes[i].to, time + days->changes[i].duration,
 		               bound, trace);
 }
@@ -268,8 +268,7 @@ enumerate_journeys(const Enumeration *enumeration)
 	FirstDepartures departures = departures_between(
 	    query->days, &entries, query->earliest,
 	    query->arriving ? query->latest : Min(query->earliest + query->window, query->latest));
-	MemoryContext work =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare departure", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext work = work_memory("cfare departure");
 	Journeys results = {0};
 	Enumerator blank = {.given = enumeration,
 	                    .days = query->days,

@@ -8,12 +8,12 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "route/mcraptor/mcraptor.h"
 #include "route/planner/stages.h"
 #include "route/stats.h"
 #include "support/settings.h"
+#include "support/work_memory.h"
 
 typedef struct Row
 {
@@ -128,8 +128,7 @@ find_cheaper(Row *row, Fare *exact, Fare *fare)
 static void
 plan_alone(const Request *query, const Pair *pair, Journeys *set)
 {
-	MemoryContext memory =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare pair", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext memory = work_memory("cfare pair");
 	MemoryContext caller = MemoryContextSwitchTo(memory);
 	Journeys found = plan_pair(query, pair);
 

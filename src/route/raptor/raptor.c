@@ -141,7 +141,7 @@ follow_links(Raptor *raptor, Trace ride)
 	TraceIndex parent = NONE;
 
 	ride.to = days->routes.items[ride.route].ncalls - 1;
-	for (int32 i = days->link_index.items[ride.run]; i < days->link_index.items[ride.run + 1]; i++)
+	foreach_owned (i, days->link_index.items, ride.run)
 	{
 		RouteRun next = days->links.items[i];
 
