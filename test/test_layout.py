@@ -65,8 +65,10 @@ def test_a_subfolder_includes_only_those_built_before_it():
 
 
 def test_no_files_include_each_other_in_a_circle():
+    """A source file and the header of its name count as one."""
     assert circle([("a", "b"), ("b", "a")])
-    assert circle(INCLUDES) is None
+    modules = [(path.with_suffix(""), header.with_suffix("")) for path, header in INCLUDES]
+    assert circle([(source, used) for source, used in modules if source != used]) is None
 
 
 def test_no_type_name_is_defined_twice():

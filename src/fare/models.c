@@ -7,7 +7,7 @@
 #include "fare/model_rows.h"
 #include "fare/models.h"
 
-const ModelTable models_table = {
+static const ModelTable models_table = {
     .name = "models",
     .index = "models_pkey",
     .types = "ttt",

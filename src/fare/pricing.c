@@ -8,7 +8,7 @@
 
 #include "fare/fare.h"
 #include "support/pareto.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 /* Most journeys fit on the stack, which keeps bulk pricing free of allocation. */
 #define OUTCOMES_ON_STACK 32

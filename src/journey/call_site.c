@@ -8,7 +8,7 @@
 #include "utils/memutils.h"
 #include "utils/typcache.h"
 
-#include "journey/legs.h"
+#include "journey/call_site.h"
 
 #define PARTY (NFARE_ARGUMENTS - 1)
 static const char *const fare_arguments[NFARE_ARGUMENTS] = {"feed", "model", "rider_category",

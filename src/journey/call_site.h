@@ -15,6 +15,22 @@
 #include "sql/arguments.h"
 #include "sql/catalog.h"
 
+/* The fields of cfare.leg. */
+enum
+{
+	LEG_TRIP_ID,
+	LEG_ROUTE_ID,
+	LEG_FROM_STOP_ID,
+	LEG_TO_STOP_ID,
+	LEG_DEPARTURE,
+	LEG_ARRIVAL,
+	LEG_SERVICE_DATE,
+	LEG_FROM_SEQUENCE,
+	LEG_TO_SEQUENCE,
+	LEG_SEATED,
+	LEG_COLUMNS
+};
+
 /* The arguments that choose the timetable and the fare: feed, model, and the three of the rider. */
 #define NFARE_ARGUMENTS 5
 

@@ -8,21 +8,6 @@
 #include "journey/call_site.h"
 #include "route/planner/planner.h"
 
-enum
-{
-	LEG_TRIP_ID,
-	LEG_ROUTE_ID,
-	LEG_FROM_STOP_ID,
-	LEG_TO_STOP_ID,
-	LEG_DEPARTURE,
-	LEG_ARRIVAL,
-	LEG_SERVICE_DATE,
-	LEG_FROM_SEQUENCE,
-	LEG_TO_SEQUENCE,
-	LEG_SEATED,
-	LEG_COLUMNS
-};
-
 /* A ride as a cfare.leg. */
 extern Datum ride_to_leg(const CallSite *site, int64 epoch, const Ride *ride);
 

@@ -6,6 +6,7 @@
 
 #include "journey/legs.h"
 #include "journey/query.h"
+#include "route/days/trace.h"
 
 static Datum
 walk_to_leg(const CallSite *site, int64 epoch, StopIndex from, StopIndex to, Seconds departure,
@@ -46,15 +47,6 @@ ride_to_leg(const CallSite *site, int64 epoch, const Ride *ride)
 	row_add_int(&row, sequences[ride->to]);
 	row_add(&row, BoolGetDatum(ride->seated));
 	return row_to_record(site->leg_columns, &row);
-}
-
-static Seconds
-change_duration(const Timetable *timetable, const Call *from, const Call *to)
-{
-	foreach_owned (i, timetable->change_index.items, from->arrival_node)
-		if (timetable->changes.items[i].to == to->departure_node)
-			return timetable->changes.items[i].duration;
-	elog(ERROR, "a journey walks where it cannot");
 }
 
 /* The platform of `end` that is nearest to a stop; the stop itself if it is one of them. */
@@ -129,8 +121,10 @@ write_rides(const CallSite *site, int64 epoch, const Journey *journey, StopIndex
 		if (from != stop && !ride->seated)
 			legs[count++] = walk_to_leg(
 			    site, epoch, from, stop, time,
-			    left != NULL ? time + change_duration(timetable, left, &calls[ride->from])
-			                 : run_departure(timetable, &ride->run, ride->from));
+			    left != NULL
+			        ? time + change_time(timetable->change_index.items, timetable->changes.items,
+			                             left->arrival_node, calls[ride->from].departure_node)
+			        : run_departure(timetable, &ride->run, ride->from));
 		legs[count++] = ride_to_leg(site, epoch, ride);
 		left = &calls[ride->to];
 		time = run_arrival(timetable, &ride->run, ride->to);

@@ -12,7 +12,7 @@
 #include "utils/memutils.h"
 
 #include "journey/query.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 typedef struct Matrix
 {

@@ -10,7 +10,7 @@
 #include "journey/legs.h"
 #include "journey/pair_query.h"
 #include "route/planner/alternatives.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 static Datum
 tickets_of(const Request *query, const Journey *journey)

@@ -15,7 +15,7 @@
 #include "utils/float.h"
 #include "utils/geo_decls.h"
 
-#include "support/settings.h"
+#include "support/memory_limit.h"
 #include "timetable/timetable.h"
 
 /* shape_dist_traveled that puts a stop further from its place than this is not believed. */

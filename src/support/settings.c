@@ -38,7 +38,8 @@ settings_init(void)
 	              &settings.prune_by_trips);
 	define_switch("cfare.prune_by_deadline", "Finds latest departures by a backward search.",
 	              &settings.prune_by_deadline);
-	define_switch("cfare.prune_by_fare", "Ignores variables that no longer matter to a ticket.",
+	define_switch("cfare.prune_by_fare",
+	              "Ignores variables that no longer matter, and stops without a useful change.",
 	              &settings.prune_by_fare);
 	define_switch("cfare.relax_first", "Ignores time in fares first, and checks the result.",
 	              &settings.relax_first);

@@ -5,8 +5,6 @@
 #ifndef CFARE_SUPPORT_SETTINGS_H
 #define CFARE_SUPPORT_SETTINGS_H
 
-#include "support/memory_limit.h"
-
 typedef struct Settings
 {
 	int cache_memory;  /* kB for all cached objects of a backend */

@@ -10,7 +10,7 @@
 
 #include "fare/graph/machine.h"
 #include "fare/graph/variables.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 #define MOST_TICKET_STATES (1 << (ID_BITS - 1))
 #define STATES_BETWEEN_CHECKS 1024

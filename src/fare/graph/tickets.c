@@ -8,7 +8,7 @@
 #include "miscadmin.h"
 
 #include "fare/graph/model.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 #define TICKETS_SHOWN_OF_CYCLE 20
 

@@ -4,9 +4,10 @@
  */
 #include "postgres.h"
 
-#include "fare/gtfs/gtfs_fare.h"
 #include "fare/gtfs/v1.h"
 #include "fare/gtfs/v2.h"
+#include "fare/kinds.h"
+#include "fare/models.h"
 #include "cache/cache.h"
 
 /*
@@ -59,11 +60,11 @@ refuse_option(const Timetable *timetable, const char *what, const char *value)
 		        errhint("Only GTFS Fares v2 has rider categories and fare media."));
 }
 
-Fare *
+static Fare *
 gtfs_fare_open(const Timetable *timetable, const char *model, const FareOptions *options)
 {
 	const FeedFares *fares = cache_get(&versions_kind, timetable, timetable->feed, NULL);
-	bool may_use_v1 = model == NULL || strcmp(model, "gtfs_v1") == 0;
+	bool may_use_v1 = model == NULL || model_is(model, MODEL_GTFS_V1);
 	bool may_use_v2 = model == NULL || !may_use_v1;
 	bool uses_v1 = may_use_v1 && fares->has_v1;
 
@@ -81,3 +82,14 @@ gtfs_fare_open(const Timetable *timetable, const char *model, const FareOptions 
 	refuse_option(timetable, "fare medium", options->fare_media);
 	return uses_v1 ? v1_open(v1_tariff(fares, timetable)) : NULL;
 }
+
+static bool
+open_gtfs_fares(const FareRequest *request, Fare **fare)
+{
+	if (!model_is_gtfs(request->model))
+		return false;
+	*fare = gtfs_fare_open(request->timetable, request->model, &request->options);
+	return true;
+}
+
+const FareKind gtfs_fares_kind = {.open = open_gtfs_fares};

@@ -10,14 +10,13 @@
 #include "utils/builtins.h"
 #include "utils/rel.h"
 
-#include "fare/graph/model_rows.h"
+#include "fare/models.h"
 #include "fare/offers/catalogue.h"
 #include "fare/offers/party.h"
 #include "cache/cache.h"
 #include "cache/stamps.h"
 
 #define CENT_PLACES 2
-#define START_TICKET_COLUMN 2
 
 static const char *const catalogue_tables[] = {
     "models",     "regular_fares",   "distance_fares", "regions", "relation_fares",
@@ -291,16 +290,11 @@ static void *
 build_existence(const CacheRequest *request)
 {
 	bool *exists = MemoryContextAllocZero(request->keep, sizeof(bool));
-	bool is_listed = false;
+	ModelEntry entry = model_entry_read(request->name, request->restricted);
 
-	for (ModelRows *rows = model_rows_open(TABLE_MODELS, request->name, request->restricted);
-	     model_rows_next(rows);)
-	{
-		is_listed = true;
-		*exists = model_rows_text(rows, START_TICKET_COLUMN) == NULL;
-	}
-	for (const char *const *table = catalogue_tables + 1; is_listed && !*exists && *table != NULL;
-	     table++)
+	*exists = entry.exists && entry.start_ticket == NULL;
+	for (const char *const *table = catalogue_tables + 1;
+	     entry.exists && !*exists && *table != NULL; table++)
 		if (request->restricted || !was_never_filled(*table))
 			for (Rows *rows =
 			         rows_open(psprintf("SELECT FROM cfare.%s WHERE model = $1 LIMIT 1", *table),

@@ -12,7 +12,7 @@
 #include "route/days/day_timetable.h"
 #include "cache/cache.h"
 #include "support/large_pages.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 /* A service day starts within this of the local midnight, also when the clocks change. */
 #define CLOCK_CHANGE (3 * SECS_PER_HOUR)

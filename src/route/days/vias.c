@@ -11,7 +11,7 @@
 #include "miscadmin.h"
 
 #include "route/days/day_timetable.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 typedef struct RouteCopy
 {

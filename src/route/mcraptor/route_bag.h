@@ -9,6 +9,7 @@
 
 #include "route/mcraptor/state.h"
 #include "support/pareto.h"
+#include "support/memory_limit.h"
 #include "support/settings.h"
 
 #define STEPS_BETWEEN_CHECKS 4096

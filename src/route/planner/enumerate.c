@@ -15,7 +15,7 @@
 #include "route/planner/stages.h"
 #include "route/planner/state_sets.h"
 #include "support/intern.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 #include "support/work_memory.h"
 
 #define RIDES_BETWEEN_CHECKS 256

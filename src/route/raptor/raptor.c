@@ -11,7 +11,7 @@
 
 #include "route/raptor/raptor.h"
 #include "route/stats.h"
-#include "support/settings.h"
+#include "support/memory_limit.h"
 
 /* The first and the last call of a route at a marked node. */
 typedef struct MarkedCalls

@@ -1,5 +1,5 @@
 /*
- * model.c
+ * model_load.c
  *		Loads a ticket graph from its rows, and refuses rows that make no sense.
  */
 #include "postgres.h"

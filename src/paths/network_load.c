@@ -1,5 +1,5 @@
 /*
- * network.c
+ * network_load.c
  *		Compiles and checks the rows of a network.
  */
 #include "postgres.h"

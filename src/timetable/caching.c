@@ -1,5 +1,5 @@
 /*
- * timetable.c
+ * caching.c
  *		Gets a feed's timetable: from the cache, from its stored image, or from its rows.
  */
 #include "postgres.h"
