@@ -1,5 +1,5 @@
 /*
- * mcraptor.c
+ * rounds.c
  *		The rounds of McRAPTOR: board, ride, change, and reach the targets.
  */
 #include "postgres.h"
