@@ -184,6 +184,9 @@ cache_is_restricted(const CacheKind *kind)
 		return false;
 	for (const char *const *name = kind->tables; *name != NULL; name++)
 	{
+		if (!own_relation_exists(*name))
+			continue;
+
 		Oid table = own_relation(*name);
 
 		if (pg_class_aclcheck(table, GetUserId(), ACL_SELECT) != ACLCHECK_OK ||

@@ -124,6 +124,24 @@ typedef struct FareOps
 	bool (*worth_waiting)(Fare *fare, const FareState *state, const Run *tried, const Run *later,
 	                      CallPosition call);
 
+	/*
+	 * Optional, with `timing`. The rider is off the vehicle, and takes no step before `now`. Turns
+	 * the state into the simplest that has the same prices from then on, such as one without the
+	 * ticket that has expired. Gives the first time after `now` at which it gets simpler still, or
+	 * NEVER. A backward fare gets and gives negated times.
+	 */
+	Seconds (*age)(Fare *fare, FareState *state, Seconds now);
+
+	/*
+	 * Optional, with `timing`. As `bound`, but from what is known of the times: the journey's last
+	 * `alight` step will be at `last_alighting` or later, and its last `board` step, one that is
+	 * not seated, at `last_boarding` or later. That is -NEVER if no boarding need follow. This is how
+	 * a ticket that must expire on the way raises the bound. It is called for every label, so it
+	 * must be quick; MONEY_LEAST is always safe. A backward fare gets negated times.
+	 */
+	Money (*bound_in_time)(Fare *fare, const FareState *state, FarePlace place,
+	                       Seconds last_boarding, Seconds last_alighting);
+
 	/* The FareItems of a whole journey, in the order of travel. `begin` has been called. */
 	List *(*explain)(Fare *fare, const Ride *rides, int nrides);
 } FareOps;

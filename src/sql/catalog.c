@@ -19,10 +19,28 @@
 #define pg_proc_aclcheck(...) object_aclcheck(ProcedureRelationId, __VA_ARGS__)
 #endif
 
+static Oid
+find_relation(const char *name)
+{
+	return get_relname_relid(name, get_namespace_oid("cfare", false));
+}
+
+bool
+own_relation_exists(const char *name)
+{
+	return OidIsValid(find_relation(name));
+}
+
+bool
+own_column_exists(const char *table, const char *column)
+{
+	return get_attnum(find_relation(table), column) != InvalidAttrNumber;
+}
+
 Oid
 own_relation(const char *name)
 {
-	Oid relation = get_relname_relid(name, get_namespace_oid("cfare", false));
+	Oid relation = find_relation(name);
 
 	if (!OidIsValid(relation))
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_TABLE),
