@@ -142,14 +142,11 @@ def meets(timetable, query, journey):
     """Is a journey within the query's times, and by way of its vias?"""
     if journey.departure < query.earliest or journey.arrival > query.latest:
         return False
-    distance = query.time - journey.arrival if query.arriving else journey.departure - query.time
-    if query.within is not None and distance > query.within:
-        return False
     return not query.vias or visits_vias(timetable, query, journey.rides)
 
 
 def all_journeys(timetable, query):
-    """Every feasible journey. A walk alone leaves, or arrives, at the query's time."""
+    """Every feasible journey, also beyond the window. A walk alone leaves, or arrives, at the query's time."""
     journeys = [Journey(query.time - walk, query.time, 0, ()) if query.arriving
                 else Journey(query.time, query.time + walk, 0, ())
                 for walk in walks(timetable, query.origin, query.destination)]

@@ -32,11 +32,6 @@ def pareto(points):
     return front
 
 
-def unpriced(points):
-    """The optima when the price does not count."""
-    return pareto(point._replace(price=UNKNOWN) for point in points)
-
-
 def without_slower_than_walking(points):
     """In a window one can set out on foot at any time."""
     on_foot = [point for point in points if point.trips == 0]
@@ -44,14 +39,17 @@ def without_slower_than_walking(points):
         walk.time <= point.time + point.window for walk in on_foot)]
 
 
-def within_slacks(points, time_slack, trip_slack):
-    """The points within both slacks of some optimum by time and trips."""
-    anchors = unpriced(points)
-    return [point for point in points if any(
-        anchor.window <= point.window
-        and (time_slack is None or point.time <= anchor.time + time_slack)
-        and (trip_slack is None or point.trips <= anchor.trips + trip_slack)
-        for anchor in anchors)]
+def in_window(query, point):
+    return query.within is None or -point.window <= query.within
+
+
+def within_slacks(query, point, points):
+    """Is it within both slacks of an optimum by time and trips for a rider who sets out with it?"""
+    at_hand = [(other.time - (0 if other.trips else point.window), other.trips) for other in points
+               if other.window <= point.window or other.trips == 0]
+    return any((query.arrival_slack is None or point.time <= time + query.arrival_slack)
+               and (query.trip_slack is None or point.trips <= trips + query.trip_slack)
+               for time, trips in pareto(at_hand))
 
 
 def price_of(journey, price):
@@ -89,12 +87,16 @@ def relaxed_points(query, priced, strict):
 
 def optimal_points(query, journeys, price):
     priced = [(point_of(query, journey, price_of(journey, price)), journey) for journey in journeys]
-    points = pareto(point for point, _ in priced)
-    if query.hourly_wage is not None:
-        return relaxed_points(query, priced, points)
+    optima = pareto(point for point, _ in priced)
     if query.within is not None:
-        points = without_slower_than_walking(points)
-    return within_slacks(points, query.arrival_slack, query.trip_slack)
+        optima = without_slower_than_walking(optima)
+    points = [point for point in optima if in_window(query, point)]
+    if query.hourly_wage is None:
+        return [point for point in points if within_slacks(query, point, optima)]
+    beyond = pareto(point[:3] for point, _ in priced if not in_window(query, point))
+    return relaxed_points(query, [
+        (point, journey) for point, journey in priced if in_window(query, point)
+        and not any(all(a <= b for a, b in zip(rival, point)) for rival in beyond)], points)
 
 
 def unbeaten(rows):

@@ -6,25 +6,12 @@
 
 #include "route/mcraptor/route_bag.h"
 
-static bool
-serves_target(const McRaptor *search, const RaptorRoute *route)
-{
-	const RouteCall *calls = search->given.days->calls.items + route->first_call;
-
-	for (CallPosition call = 0; call < route->ncalls; call++)
-		if (search->given.exits->first[calls[call].arrival] != NONE)
-			return true;
-	return false;
-}
-
 /* The mode with the most pruning that is exact for this route under the fare. */
 ScanMode
 choose_mode(const McRaptor *search, const RaptorRoute *route)
 {
 	Fare *fare = search->given.fare;
 
-	if (search->given.not_before > -NEVER && (route->linked || serves_target(search, route)))
-		return SCAN_EVERY_RUN;
 	if (fare->ops->timing == NULL)
 		return route->linked ? SCAN_CHAINS : SCAN_EARLIEST;
 	if (route->linked)

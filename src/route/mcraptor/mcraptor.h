@@ -17,11 +17,6 @@ typedef struct McOptions
 
 	/* Several start times, the latest first: the labels of one prune those of the next. */
 	bool is_range;
-
-	/*
-	 * With one target: arriving before this does not count, so later runs must be tried. Or -NEVER.
-	 */
-	Seconds not_before;
 } McOptions;
 
 typedef struct McRaptor McRaptor;

@@ -103,8 +103,7 @@ reach_only_target(McRaptor *search, const RouteLabel *label, const FareState *st
 	                    fare->ops->price(fare, state, search->given.days->node_stops[node])};
 
 	Assert(label->bound <= point.price);
-	if (point.arrival < search->given.not_before ||
-	    point.arrival > region_deadline(search->region, point.trips, point.price))
+	if (point.arrival > region_deadline(search->region, point.trips, point.price))
 		return;
 
 	TraceIndex trace = add_trace(search, ride, &label->state);

@@ -28,7 +28,7 @@ mcraptor_create(const McOptions *options)
 
 	/* cfare.prune_by_fare switches off halts too, since they rest on a promise of the fare. */
 	if (options->fare->detours_never_pay && options->fare->most_outcomes == 1 &&
-	    options->not_before == -NEVER && settings.prune_by_fare)
+	    settings.prune_by_fare)
 		search->halts = raw_array(bool, days->calls.count);
 	vector_reserve(search->queue, days->routes.count + 1);
 	for (RaptorRouteIndex route = 0; route < days->routes.count; route++)

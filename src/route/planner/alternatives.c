@@ -17,7 +17,7 @@ typedef struct Alternatives
 {
 	Enumeration enumeration; /* first, so that the deadline functions can cast it back */
 	const Tolerance *tolerance;
-	Journeys optima, candidates;
+	Journeys optima, beyond, candidates;
 } Alternatives;
 
 /* The latest arrival at which no strict optimum clearly beats such a journey. */
@@ -90,10 +90,11 @@ plan_alternatives(const Request *query, const Pair *pair, const Tolerance *toler
 	Alternatives search = {.enumeration = {.query = query,
 	                                       .pair = pair,
 	                                       .deadline = until_clearly_beaten,
-	                                       .optima = &search.optima},
-	                       .tolerance = tolerance,
-	                       .optima = plan_pair(query, pair)};
+	                                       .optima = &search.optima,
+	                                       .beyond = &search.beyond},
+	                       .tolerance = tolerance};
 
+	search.optima = plan_window(query, pair, &search.beyond);
 	search.candidates = enumerate_journeys(&search.enumeration);
 	for (int32 i = 0; i < search.optima.count; i++)
 		if (!has_point(&search.candidates, &search.optima.items[i]))

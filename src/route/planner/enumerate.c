@@ -55,6 +55,14 @@ deadline_for(const Enumerator *enumerator, int trips, Money price)
 	Seconds deadline = enumerator->given->deadline(enumerator->given, enumerator->departure,
 	                                               Max(trips, enumerator->fewest_trips), price);
 
+	for (int32 i = 0; i < enumerator->given->beyond->count; i++)
+	{
+		const Journey *rival = &enumerator->given->beyond->items[i];
+
+		if (rival->departure >= enumerator->departure && rival->trips <= trips &&
+		    rival->price <= price)
+			deadline = Min(deadline, rival->arrival - 1);
+	}
 	return Min(deadline, enumerator->horizon);
 }
 

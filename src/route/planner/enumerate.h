@@ -19,6 +19,8 @@ typedef struct Enumeration
 	/* The optima of the query: no journey has fewer trips than those that leave no earlier. */
 	const Journeys *optima;
 
+	const Journeys *beyond; /* the optima outside the window; what they beat is left out */
+
 	bool reboarding; /* may a rider get off a vehicle and on to the same again? */
 } Enumeration;
 

@@ -9,6 +9,9 @@
  *
  * Prices are defined in the order of travel, so an arriving query searches forward too: once to
  * learn which prices can be had at all, and then from each departure, the latest first.
+ *
+ * A window is searched together with the journeys beyond it. They beat others like any journey,
+ * and are dropped at the very end.
  */
 #include "postgres.h"
 
@@ -54,6 +57,9 @@ find_anchors(Planning *planning)
 
 	if (query->window != NONE)
 	{
+		StartTime beyond = {.time = way.start + query->window + 1, .entries = &way.entries};
+
+		raptor_run(raptor, &beyond, window_horizon(query, pair, beyond.time, way.horizon), 0);
 		planning->departures = departures_between(way.days, &way.entries, way.start,
 		                                          Min(way.start + query->window, way.horizon));
 		for (StartTime start = {0}; next_start_time(&planning->departures, &start);)
@@ -74,30 +80,53 @@ find_anchors(Planning *planning)
 	{
 		const TargetLabel *found = &raptor->target_labels.items[i];
 
-		*vector_add(planning->anchors) = journey_of(way.days, pair, &raptor->traces, found, false);
+		*vector_add(planning->anchors) =
+		    clamped_to_window(query, journey_of(way.days, pair, &raptor->traces, found, false));
 		add_journey(query, way.days, pair, &raptor->traces, found, NULL, &planning->results);
 	}
 	planning->plain = query->arriving ? NULL : raptor;
 }
 
+/* How much later `journey` arrives than `other`, or for an arriving query how much sooner it
+ * leaves. */
+static Seconds
+time_lost(const Request *query, const Journey *journey, const Journey *other)
+{
+	return query->arriving ? other->departure - journey->departure
+	                       : journey->arrival - other->arrival;
+}
+
+/* Could a rider of `journey` take `other` instead? In a window, it must not have gone yet. */
+static bool
+is_at_hand(const Request *query, const Journey *journey, const Journey *other)
+{
+	return query->window == NONE || (query->arriving ? other->arrival <= journey->arrival
+	                                                 : other->departure >= journey->departure);
+}
+
 /*
- * Is the journey within both slacks of some anchor? In a window, only an anchor that leaves no
- * sooner counts, or for an arriving query one that arrives no later.
+ * Is the journey within both slacks of some anchor? In a window, the anchors that count are those
+ * of a single query at the journey's own time, the walk alone included.
  */
 static bool
 within_slacks(const Planning *planning, const Journey *journey)
 {
 	const Request *query = planning->query;
 
+	/* No journey of a window is as slow as the walk. */
+	if (query->window != NONE && planning->pair->walk != NONE &&
+	    journey->trips <= query->trip_slack)
+		return true;
 	for (int32 i = 0; i < planning->anchors.count; i++)
 	{
 		const Journey *anchor = &planning->anchors.items[i];
-		Seconds later = journey->arrival - anchor->arrival;
-		Seconds sooner = anchor->departure - journey->departure;
 
 		if (journey->trips <= anchor->trips + query->trip_slack &&
-		    (query->arriving ? sooner : later) <= query->arrival_slack &&
-		    (query->window == NONE || (query->arriving ? later : sooner) >= 0))
+		    time_lost(query, journey, anchor) <= query->arrival_slack &&
+		    is_at_hand(query, journey, anchor) &&
+		    !pareto_any(planning->anchors, member != anchor && is_at_hand(query, journey, member) &&
+		                                       member->trips <= anchor->trips &&
+		                                       time_lost(query, member, anchor) <= 0))
 			return true;
 	}
 	return false;
@@ -193,8 +222,7 @@ search_from(Planning *planning, FareSearch *stage, const StartTime *start)
 		                                             .exits = &planning->exits,
 		                                             .fare = stage->fare,
 		                                             .bounds = planning->bounds,
-		                                             .is_range = stage->by_departure,
-		                                             .not_before = earliest_arrival(query)});
+		                                             .is_range = stage->by_departure});
 
 	const TargetLabels *target_labels = mcraptor_target_labels(stage->search);
 	int32 first = target_labels->count;
@@ -202,8 +230,9 @@ search_from(Planning *planning, FareSearch *stage, const StartTime *start)
 	mcraptor_run(stage->search, start, &planning->region);
 	for (int32 i = first; i < target_labels->count; i++)
 	{
-		Journey journey = journey_of(query->days, planning->pair, mcraptor_traces(stage->search),
-		                             &target_labels->items[i], false);
+		Journey journey = clamped_to_window(query, journey_of(query->days, planning->pair,
+		                                                      mcraptor_traces(stage->search),
+		                                                      &target_labels->items[i], false));
 
 		journey.fare = stage->exact;
 		*vector_add(stage->found) = journey;
@@ -260,9 +289,12 @@ search_with(Planning *planning, Fare *exact, Fare *fare, const Journeys *lower_b
 	if (!by_departure)
 		search_from(planning, &stage,
 		            &(StartTime){.time = query->earliest, .entries = &planning->entries});
-	else
-		for (StartTime start = {0}; next_start_time(&planning->departures, &start);)
-			search_from(planning, &stage, &start);
+	else if (!query->arriving)
+		search_from(planning, &stage,
+		            &(StartTime){.time = query->earliest + query->window + 1,
+		                         .entries = &planning->entries});
+	for (StartTime start = {0}; by_departure && next_start_time(&planning->departures, &start);)
+		search_from(planning, &stage, &start);
 	for (int32 i = 0; i < stage.found.count; i++)
 	{
 		const Journey *journey = &stage.found.items[i];
@@ -367,7 +399,7 @@ find_cheaper(Planning *planning, Fare *exact)
 }
 
 Journeys
-plan_pair(const Request *query, const Pair *pair)
+plan_window(const Request *query, const Pair *pair, Journeys *beyond)
 {
 	Planning planning = {.query = query,
 	                     .pair = pair,
@@ -387,9 +419,18 @@ plan_pair(const Request *query, const Pair *pair)
 	     fare = fare->next_currency)
 		find_cheaper(&planning, fare);
 
-	pareto_remove(*results, !within_slacks(&planning, member));
+	for (int32 i = 0; i < results->count; i++)
+		if (is_beyond_window(query, &results->items[i]))
+			*vector_add(*beyond) = results->items[i];
+	pareto_remove(*results, is_beyond_window(query, member) || !within_slacks(&planning, member));
 	if (query->window != NONE && walk_alone(query, pair, &walk))
 		*vector_add(*results) = walk;
 	finish_results(query, results);
 	return *results;
+}
+
+Journeys
+plan_pair(const Request *query, const Pair *pair)
+{
+	return plan_window(query, pair, &(Journeys){0});
 }

@@ -39,6 +39,9 @@ typedef struct Pair
 /* The result, in its order. All memory of the search stays in the current context. */
 extern Journeys plan_pair(const Request *query, const Pair *pair);
 
+/* As plan_pair. `beyond` gets the optima outside the window, which are rivals but no results. */
+extern Journeys plan_window(const Request *query, const Pair *pair, Journeys *beyond);
+
 /*
  * The results for pairs that share their origin or, for an arriving query, their destination.
  * `exits` holds the other ends, in the same order, on the day timetable of the query's direction.

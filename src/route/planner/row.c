@@ -84,8 +84,7 @@ find_cheaper(Row *row, Fare *exact, Fare *fare)
 	    mcraptor_create(&(McOptions){.days = row->way.days,
 	                                 .exits = row->exits,
 	                                 .fare = fare,
-	                                 .bounds = bounds_create(row->way.days, NULL, 0, NULL),
-	                                 .not_before = -NEVER});
+	                                 .bounds = bounds_create(row->way.days, NULL, 0, NULL)});
 	const TargetLabels *target_labels = mcraptor_target_labels(search);
 	Journeys promises = {0};
 	IntVector targets = {0};

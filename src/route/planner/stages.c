@@ -78,6 +78,24 @@ earliest_arrival(const Request *query)
 	return query->arriving && query->window != NONE ? query->latest - query->window : -NEVER;
 }
 
+Journey
+clamped_to_window(const Request *query, Journey journey)
+{
+	if (query->window != NONE && query->arriving)
+		journey.arrival = Max(journey.arrival, earliest_arrival(query) - 1);
+	else if (query->window != NONE)
+		journey.departure = Min(journey.departure, query->earliest + query->window + 1);
+	return journey;
+}
+
+bool
+is_beyond_window(const Request *query, const Journey *journey)
+{
+	return query->window != NONE &&
+	       (query->arriving ? query->latest - journey->arrival
+	                        : journey->departure - query->earliest) > query->window;
+}
+
 bool
 walk_alone(const Request *query, const Pair *pair, Journey *walk)
 {
@@ -153,6 +171,7 @@ price_and_add(const Request *query, Journey journey, bool has_true_price, Journe
 	else
 		price_journey(query->fare, query->days->epoch, &journey);
 	Assert(relaxations_are_no_dearer(query->days->epoch, &journey));
+	journey = clamped_to_window(query, journey);
 	journeys_add(set, criteria_of(query), &journey);
 }
 

@@ -28,6 +28,13 @@ extern Seconds window_horizon(const Request *query, const Pair *pair, Seconds de
 /* The start of an arriving query's window, or -NEVER. */
 extern Seconds earliest_arrival(const Request *query);
 
+/*
+ * Journeys that leave after the window, or arrive before it, are searched as rivals of those in it.
+ * How far beyond they lie does not matter, so that time is set to one second past the window.
+ */
+extern Journey clamped_to_window(const Request *query, Journey journey);
+extern bool is_beyond_window(const Request *query, const Journey *journey);
+
 /* The fare to search with first: the loosest of its relaxations, or else itself. */
 extern Fare *optimistic_fare(Fare *fare);
 
