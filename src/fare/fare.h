@@ -117,10 +117,7 @@ typedef struct FareOps
 	/* Optional; without it every pattern is FARE_ANY_RUN. */
 	FareTiming (*timing)(Fare *fare, PatternIndex pattern);
 
-	/*
-	 * Optional, where timing is not FARE_ANY_RUN. `state` has tried boarding `tried` at `call`.
-	 * Could `later`, a later run of that pattern, lead to a better state at any call?
-	 */
+	/* Not used any more. */
 	bool (*worth_waiting)(Fare *fare, const FareState *state, const Run *tried, const Run *later,
 	                      CallPosition call);
 
@@ -135,9 +132,9 @@ typedef struct FareOps
 	/*
 	 * Optional, with `timing`. As `bound`, but from what is known of the times: the journey's last
 	 * `alight` step will be at `last_alighting` or later, and its last `board` step, one that is
-	 * not seated, at `last_boarding` or later. That is -NEVER if no boarding need follow. This is how
-	 * a ticket that must expire on the way raises the bound. It is called for every label, so it
-	 * must be quick; MONEY_LEAST is always safe. A backward fare gets negated times.
+	 * not seated, at `last_boarding` or later. That is -NEVER if no boarding need follow. This is
+	 * how a ticket that must expire on the way raises the bound. It is called for every label, so
+	 * it must be quick; MONEY_LEAST is always safe. A backward fare gets negated times.
 	 */
 	Money (*bound_in_time)(Fare *fare, const FareState *state, FarePlace place,
 	                       Seconds last_boarding, Seconds last_alighting);

@@ -68,7 +68,7 @@ start_matrix(CallSite *site)
 		matrix->target_places[i] =
 		    endpoint_of_stop(site->timetable, matrix->targets.items[i], query->arriving);
 	}
-	matrix->exits = exits_of(query->arriving ? days_backward(query->days) : query->days,
+	matrix->exits = exits_of(query->arriving ? days_mirrored(query->days) : query->days,
 	                         matrix->target_places, matrix->targets.count);
 	matrix->source = NONE;
 	matrix->target = matrix->targets.count;

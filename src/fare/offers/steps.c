@@ -240,64 +240,6 @@ timing(Fare *self, int32 number)
 	return of_base;
 }
 
-/* Does one of the offers last for more hops on the later run? */
-static bool
-has_more_seats(OfferFare *fare, OfferSet offers, const Run *tried, const Run *later,
-               CallPosition call)
-{
-	int32 ncalls = fare->fare.timetable->patterns.items[tried->pattern].ncalls;
-	const int32 *first = seats_of_run(fare->seats, tried, fare->search.epoch), *second = NULL;
-	int32 step = fare->backward ? -1 : 1, first_hop = call + !fare->backward;
-
-	for (int32 hop = first_hop; hop > 0 && hop < ncalls && offers != 0; hop += step)
-	{
-		OfferSet lost = sold_out(fare, offers, first, ncalls, hop), kept = lost;
-
-		if (lost == 0)
-			continue;
-		if (second == NULL)
-			second = seats_of_run(fare->seats, later, fare->search.epoch);
-		for (int32 at = first_hop; at != hop + step && kept != 0; at += step)
-			kept &= ~sold_out(fare, kept, second, ncalls, at);
-		if (kept != 0)
-			return true;
-		offers &= ~lost;
-	}
-	return false;
-}
-
-/*
- * A later run can be better in four ways: another class or a lower surcharge, a later deadline from
- * the first boarding, more seats, or a better state of the base fare.
- */
-static bool
-worth_waiting(Fare *self, const FareState *packed, const Run *tried, const Run *later,
-              CallPosition call)
-{
-	OfferFare *fare = (OfferFare *) self;
-	const Catalogue *catalogue = fare->catalogue;
-	OfferState state = offer_state(packed);
-	OfferSet left = offers_left(fare, state) & ~rules_of(fare, tried)->lost;
-	OfferSet restricted = left & rules_of(fare, tried)->restricted;
-
-	if (catalogue->pattern_trains[tried->pattern].class == NONE &&
-	    (rules_of(fare, tried) != rules_of(fare, later) ||
-	     Max(train_of(catalogue, later).surcharge, state.surcharge) <
-	         train_of(catalogue, tried).surcharge))
-		return true;
-	foreach_offer (offer, state.limits == NONE ? left & fare->search.improving : 0)
-		if (offer_deadline(fare, offer, boarding_time(fare, later, call)) >
-		    offer_deadline(fare, offer, boarding_time(fare, tried, call)))
-			return true;
-	if (restricted != 0 && has_more_seats(fare, restricted, tried, later, call))
-		return true;
-	if (state.regular == NONE || base_timing(fare, tried->pattern) == FARE_ANY_RUN)
-		return false;
-	return fare->base->ops->worth_waiting == NULL ||
-	       fare->base->ops->worth_waiting(fare->base, base_state_of(fare, state), tried, later,
-	                                      call);
-}
-
 /* Can two runs of any pattern differ in price? */
 static bool
 depends_on_the_run(const OfferFare *fare)
@@ -324,7 +266,6 @@ offer_set_steps(OfferFare *fare)
 	fare->ops.quiet_until = fare->by_network ? NULL : quiet_until;
 	fare->ops.alight = base != NULL && base->ops->alight != NULL ? alight : NULL;
 	fare->ops.timing = timed ? timing : NULL;
-	fare->ops.worth_waiting = timed ? worth_waiting : NULL;
 	fare->fare.most_outcomes = base != NULL ? Max(base->most_outcomes, 1) : 1;
 	fare->base_ops = base != NULL ? base->ops : NULL;
 }

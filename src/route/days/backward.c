@@ -111,6 +111,7 @@ build_mirror(const CacheRequest *request)
 	*mirror = (DayTimetable){.timetable = forward->timetable,
 	                         .epoch = forward->epoch,
 	                         .backward = true,
+	                         .forward = forward,
 	                         .nnodes = forward->nnodes,
 	                         .start_layer = forward->end_layer,
 	                         .end_layer = forward->start_layer,
@@ -131,7 +132,7 @@ build_mirror(const CacheRequest *request)
 static const CacheKind mirror_kind = {.label = "days backward", .build = build_mirror};
 
 const DayTimetable *
-days_backward(const DayTimetable *forward)
+days_mirrored(const DayTimetable *days)
 {
-	return cache_get(&mirror_kind, forward, "", NULL);
+	return days->backward ? days->forward : cache_get(&mirror_kind, days, "", NULL);
 }

@@ -63,6 +63,7 @@ typedef struct DayTimetable
 
 	/* Times are negated and all orders reversed; `runs` alone stays as in the forward one. */
 	bool backward;
+	const struct DayTimetable *forward; /* of a backward one */
 
 	int32 nnodes; /* of all layers */
 	int32 start_layer, end_layer;
@@ -104,7 +105,7 @@ typedef struct Restrictions
 /* These are cached, and valid until the current memory context is reset. */
 extern const DayTimetable *days_between(const Timetable *timetable, int64 earliest, int64 latest,
                                         const Restrictions *restrictions);
-extern const DayTimetable *days_backward(const DayTimetable *forward);
+extern const DayTimetable *days_mirrored(const DayTimetable *days);
 
 /* For the files of this folder. */
 extern void days_add_links(DayTimetable *days, DateADT first_day, DateADT last_day);
@@ -168,6 +169,12 @@ static inline CallPosition
 forward_call(const DayTimetable *days, const RaptorRoute *route, CallPosition call)
 {
 	return days->backward ? route->ncalls - 1 - call : call;
+}
+
+static inline StopIndex
+stop_at(const DayTimetable *days, const RaptorRoute *route, CallPosition call)
+{
+	return pattern_calls(days->timetable, route->pattern)[forward_call(days, route, call)].stop;
 }
 
 /* The same run in the day timetable of the other direction. */

@@ -49,7 +49,7 @@ static const DayTimetable *
 mirror_of(BackwardBounds *bounds)
 {
 	if (bounds->mirror == NULL)
-		bounds->mirror = days_backward(bounds->days);
+		bounds->mirror = days_mirrored(bounds->days);
 	return bounds->mirror;
 }
 

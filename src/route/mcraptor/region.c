@@ -59,3 +59,13 @@ region_exclude(SearchRegion *region, Objectives known)
 	}
 	update_worst(region);
 }
+
+void
+region_unite(SearchRegion *all, const SearchRegion *regions, int32 count)
+{
+	region_clear(all);
+	*vector_add(all->lower_bounds) = (Objectives){-NEVER, 0, MONEY_LEAST};
+	for (const SearchRegion *region = regions; region < regions + count; region++)
+		for (int32 i = 0; i < region->upper_bounds.count; i++)
+			region_add_box(all, region->upper_bounds.items[i]);
+}

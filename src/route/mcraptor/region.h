@@ -34,6 +34,9 @@ extern void region_clear(SearchRegion *region);
 extern void region_add_box(SearchRegion *region, Objectives upper);
 extern void region_exclude(SearchRegion *region, Objectives known);
 
+/* Makes `all` the union of the others. */
+extern void region_unite(SearchRegion *all, const SearchRegion *regions, int32 count);
+
 /* Is `a` at least as good as `b` in every criterion? */
 static inline bool
 weakly_dominates(const Objectives *a, const Objectives *b)

@@ -7,6 +7,7 @@
 
 #include "miscadmin.h"
 
+#include "route/days/quiet.h"
 #include "route/mcraptor/state.h"
 #include "support/pareto.h"
 #include "support/memory_limit.h"
@@ -37,46 +38,16 @@ board_step(McRaptor *search, const FareState *from, const RaptorRoute *route, Ru
 	return count;
 }
 
-static inline ScanMode
-mode_of(McRaptor *search, RaptorRouteIndex route)
-{
-	if (unlikely(search->routes[route].mode == SCAN_UNKNOWN))
-		search->routes[route].mode = choose_mode(search, &search->given.days->routes.items[route]);
-	return search->routes[route].mode;
-}
-
 /* Can `a` do all that `b` can? Both are at the same call of one route. */
 static inline bool
-route_label_dominates(const McRaptor *search, ScanMode mode, const RouteLabel *a,
-                      const RouteLabel *b)
+route_label_dominates(const McRaptor *search, bool linked, const RouteLabel *a, const RouteLabel *b)
 {
-	if (a->run > b->run || (mode >= SCAN_BY_RUN && a->run != b->run))
+	if (a->run > b->run)
 		return false;
 	/* Unless `a` stands for the later runs too, one of those may have a chain that it lacks. */
-	if (mode == SCAN_CHAINS && !a->flexible &&
-	    (b->flexible || b->run >= search->given.days->next_chain[a->run]))
+	if (linked && !a->flexible && (b->flexible || b->run >= search->given.days->next_chain[a->run]))
 		return false;
 	return fare_dominates(search->given.fare, &a->state, &b->state);
-}
-
-/* Sets up to which call the label needs no ride steps. */
-static inline void
-find_quiet(McRaptor *search, const RaptorRoute *route, CallPosition call, RouteLabel *label)
-{
-	const DayTimetable *days = search->given.days;
-	Fare *fare = search->given.fare;
-
-	if (fare->ops->ride == NULL)
-		label->quiet_until = route->ncalls - 1;
-	else if (fare->ops->quiet_until != NULL && !days->backward && call < route->ncalls - 1)
-	{
-		CallPosition quiet =
-		    fare->ops->quiet_until(fare, &label->state, &days->runs[label->run], call);
-
-		label->quiet_until = Min(quiet, route->ncalls - 1);
-	}
-	else
-		label->quiet_until = call;
 }
 
 /*
@@ -112,14 +83,14 @@ bound_route_label(McRaptor *search, const RaptorRoute *route, CallPosition call,
 		search_stats.pruned_by_target++;
 		return false;
 	}
-	find_quiet(search, route, call, label);
+	label->quiet_until = quiet_until(fare, days, route, label->run, call, &label->state);
 	return true;
 }
 
 static inline bool
-route_bag_dominates(const McRaptor *search, ScanMode mode, const RouteLabel *label)
+route_bag_dominates(const McRaptor *search, bool linked, const RouteLabel *label)
 {
-	if (!pareto_any(search->route_bag, route_label_dominates(search, mode, member, label)))
+	if (!pareto_any(search->route_bag, route_label_dominates(search, linked, member, label)))
 		return false;
 	search_stats.pruned_by_dominance++;
 	return true;
@@ -130,12 +101,12 @@ route_bag_dominates(const McRaptor *search, ScanMode mode, const RouteLabel *lab
  * each gap; pareto_remove would copy every label that stays.
  */
 static inline void
-route_bag_insert(McRaptor *search, ScanMode mode, const RouteLabel *label)
+route_bag_insert(McRaptor *search, bool linked, const RouteLabel *label)
 {
 	RouteBag *route_bag = &search->route_bag;
 
 	for (int32 i = route_bag->count - 1; i >= 0; i--)
-		if (route_label_dominates(search, mode, label, &route_bag->items[i]))
+		if (route_label_dominates(search, linked, label, &route_bag->items[i]))
 			route_bag->items[i] = route_bag->items[--route_bag->count];
 	*vector_add(*route_bag) = *label;
 }

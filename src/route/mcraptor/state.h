@@ -57,25 +57,10 @@ typedef struct BoardingLabel
 	LabelIndex next; /* at the same node */
 } BoardingLabel;
 
-/*
- * Which runs of a route must be boarded, and which of its labels can be compared. The modes are
- * ordered, from the most pruning to the least, and the code compares them by that order.
- */
-typedef enum ScanMode
-{
-	SCAN_UNKNOWN,     /* not chosen yet */
-	SCAN_EARLIEST,    /* the earliest run; it beats the later ones */
-	SCAN_CHAINS,      /* the earliest run, flexible, since later vehicles may go on elsewhere */
-	SCAN_BY_BOARDING, /* each run worth waiting for; an earlier one beats a later one */
-	SCAN_BY_RUN,      /* each run worth waiting for; only labels of one run compare */
-	SCAN_EVERY_RUN    /* each run; only labels of one run compare */
-} ScanMode;
-
 typedef struct RouteScan
 {
 	CallPosition first, last; /* calls with boarding labels; first is NEVER if there are none */
-	ScanMode mode;
-	bool has_halts; /* McRaptor.halts is filled in for it */
+	bool has_halts;           /* McRaptor.halts is filled in for it */
 } RouteScan;
 
 struct McRaptor
@@ -105,20 +90,19 @@ struct McRaptor
 
 	RouteBag seated;         /* at the start of a run that they stayed seated for */
 	IntVector seated_routes; /* the route of each of those */
-	LabelIndex *seated_bags; /* by run; by a route's first run where its runs compare */
+	LabelIndex *seated_bags; /* by route */
 
 	bool *halts; /* by RouteCallIndex; NULL if any call may be worth alighting at */
 	FareState *outcomes, *more_outcomes; /* room for the outcomes of a step */
 };
 
 /* boarding.c */
-extern ScanMode choose_mode(const McRaptor *search, const RaptorRoute *route);
 extern void add_boarding_label(McRaptor *search, const Label *label);
 extern void board_at(McRaptor *search, RaptorRouteIndex route, CallPosition call,
                      LabelIndex first_ready);
 extern void board_first_departure(McRaptor *search, const FirstDeparture *departure);
 
-/* halts.c. By call of a route whose mode is chosen: is it a halt? NULL if none is. */
+/* halts.c. By call of a route: is it a halt? NULL if none is. */
 extern const bool *halts_of(McRaptor *search, RaptorRouteIndex route);
 
 /* riding.c */

@@ -4,7 +4,7 @@
  *
  * Plain RAPTOR finds the anchors: the optima by time and trips. They are priced and seed the
  * result, and only their prices can be unknown. McRAPTOR then looks for what is cheaper. If the
- * price depends on time, it first searches with the fare's relaxation, and tries later runs only
+ * price depends on time, it searches with a relaxation that ignores time, and a scan follows only
  * where that was too optimistic.
  *
  * Prices are defined in the order of travel, so an arriving query searches forward too: once to
@@ -18,30 +18,10 @@
 #include "miscadmin.h"
 
 #include "route/mcraptor/mcraptor.h"
-#include "route/planner/stages.h"
+#include "route/planner/pair_scan.h"
 #include "route/stats.h"
 #include "support/pareto.h"
 #include "support/settings.h"
-
-/* The searches for later runs end this long after the first miss, and then ever later. */
-#define FIRST_HORIZON (15 * SECS_PER_MINUTE)
-#define HORIZON_GROWTH 4
-
-/* The state of one query. Its entries, exits and departures are those of the forward direction. */
-typedef struct Planning
-{
-	const Request *query;
-	const Pair *pair;
-	Criteria criteria;
-	EdgeVector entries;
-	Exits exits;
-	FirstDepartures departures;
-	Raptor *plain; /* forward; NULL for an arriving query */
-	BackwardBounds *bounds;
-	SearchRegion region;
-	Journeys anchors, results;
-	Seconds horizon; /* no arrival after this is looked for at present */
-} Planning;
 
 /* Stage 1. The anchors keep their times as found; the results get them priced. */
 static void
@@ -50,9 +30,13 @@ find_anchors(Planning *planning)
 	const Request *query = planning->query;
 	const Pair *pair = planning->pair;
 	Direction way = direction_of(query, pair);
-	Exits backward_exits = query->arriving ? exits_of(way.days, pair->origin, 1) : (Exits){0};
-	Raptor *raptor = raptor_create(way.days, query->arriving ? &backward_exits : &planning->exits,
-	                               query->max_trips, query->window != NONE);
+
+	if (query->arriving)
+		planning->backward_exits = exits_of(way.days, pair->origin, 1);
+
+	Raptor *raptor =
+	    raptor_create(way.days, query->arriving ? &planning->backward_exits : &planning->exits,
+	                  query->max_trips, query->window != NONE);
 	Journey walk;
 
 	if (query->window != NONE)
@@ -84,7 +68,7 @@ find_anchors(Planning *planning)
 		    clamped_to_window(query, journey_of(way.days, pair, &raptor->traces, found, false));
 		add_journey(query, way.days, pair, &raptor->traces, found, NULL, &planning->results);
 	}
-	planning->plain = query->arriving ? NULL : raptor;
+	planning->plain = raptor;
 }
 
 /* How much later `journey` arrives than `other`, or for an arriving query how much sooner it
@@ -132,110 +116,69 @@ within_slacks(const Planning *planning, const Journey *journey)
 	return false;
 }
 
-/*
- * Adds a box for each anchor: the query's limits, narrowed to the slacks around that anchor. A box
- * may be too large, since within_slacks filters the results. An arriving query's slack is on the
- * departure, so there it decides whether the anchor has a box at all.
- */
-static void
-add_boxes(Planning *planning, Seconds departure)
+/* A search in rounds, which is made when a start time first has a region. */
+typedef struct RoundSearch
 {
-	const Request *query = planning->query;
-	Objectives box = {departure == -NEVER
-	                      ? query->latest
-	                      : window_horizon(query, planning->pair, departure, query->latest),
-	                  query->max_trips, Min(query->max_price, MONEY_UNKNOWN - 1)};
-
-	box.arrival = Min(box.arrival, planning->horizon);
-	for (int32 i = 0; i < planning->anchors.count; i++)
-	{
-		const Journey *anchor = &planning->anchors.items[i];
-		Objectives near = box;
-
-		near.trips = Min(box.trips, anchor->trips + query->trip_slack);
-		if (!query->arriving && query->window == NONE)
-			near.arrival = Min(box.arrival, anchor->arrival + query->arrival_slack);
-		if (!query->arriving || query->window != NONE || departure == -NEVER ||
-		    anchor->departure - departure <= query->arrival_slack)
-			region_add_box(&planning->region, near);
-	}
-}
-
-/* Where arrival is no criterion, all journeys count as equal in it. */
-static Objectives
-objectives_of(const Planning *planning, const Journey *journey)
-{
-	return (Objectives){planning->criteria.arrival ? journey->arrival : -NEVER, journey->trips,
-	                    journey->price};
-}
-
-/* One McRAPTOR search with one fare. */
-typedef struct FareSearch
-{
-	Fare *exact;                  /* the query's fare in one currency */
-	Fare *fare;                   /* that one, or a relaxation of it */
-	const Journeys *lower_bounds; /* every journey is weakly dominated by one of these points */
-	bool by_departure;            /* a range search, with a start time for each departure */
 	McRaptor *search;
-	Journeys found; /* at the prices of `fare` */
-} FareSearch;
+	SearchRegion region;
+} RoundSearch;
 
-/* Sets the search region for the journeys that leave at `departure`, or with -NEVER at any time. */
 static void
-set_region(Planning *planning, const FareSearch *stage, Seconds departure)
-{
-	SearchRegion *region = &planning->region;
-	const Journeys *known[] = {&planning->results, &stage->found};
-
-	region_clear(region);
-	for (int32 i = 0; i < stage->lower_bounds->count; i++)
-		if (stage->lower_bounds->items[i].departure >= departure)
-			*vector_add(region->lower_bounds) =
-			    objectives_of(planning, &stage->lower_bounds->items[i]);
-	add_boxes(planning, departure);
-	for (int list = 0; list < lengthof(known) && settings.prune_by_target; list++)
-		for (int32 i = 0; i < known[list]->count && region->upper_bounds.count > 0; i++)
-		{
-			const Journey *journey = &known[list]->items[i];
-
-			if (journey->departure >= departure &&
-			    (journey->fare == stage->exact || journey->nrides == 0))
-				region_exclude(region, objectives_of(planning, journey));
-		}
-}
-
-/* Runs McRAPTOR from one start time, unless the region is empty. */
-static void
-search_from(Planning *planning, FareSearch *stage, const StartTime *start)
+search_from(Planning *planning, FareSearch *stage, RoundSearch *rounds, const StartTime *start)
 {
 	const Request *query = planning->query;
 
 	CHECK_FOR_INTERRUPTS();
-	set_region(planning, stage, stage->by_departure ? start->time : -NEVER);
-	if (planning->region.upper_bounds.count == 0)
+	set_region(planning, stage, stage->by_departure ? start->time : -NEVER, &rounds->region);
+	if (rounds->region.upper_bounds.count == 0)
 		return;
-	if (planning->bounds == NULL)
-		planning->bounds = bounds_create(query->days, planning->pair->destination, query->earliest,
-		                                 planning->plain);
-	if (stage->search == NULL)
-		stage->search = mcraptor_create(&(McOptions){.days = query->days,
-		                                             .exits = &planning->exits,
-		                                             .fare = stage->fare,
-		                                             .bounds = planning->bounds,
-		                                             .is_range = stage->by_departure});
+	if (rounds->search == NULL)
+		rounds->search = mcraptor_create(&(McOptions){.days = query->days,
+		                                              .exits = &planning->exits,
+		                                              .fare = stage->fare,
+		                                              .bounds = bounds_of(planning),
+		                                              .is_range = stage->by_departure});
 
-	const TargetLabels *target_labels = mcraptor_target_labels(stage->search);
+	const TargetLabels *target_labels = mcraptor_target_labels(rounds->search);
 	int32 first = target_labels->count;
 
-	mcraptor_run(stage->search, start, &planning->region);
+	mcraptor_run(rounds->search, start, &rounds->region);
 	for (int32 i = first; i < target_labels->count; i++)
 	{
 		Journey journey = clamped_to_window(query, journey_of(query->days, planning->pair,
-		                                                      mcraptor_traces(stage->search),
+		                                                      mcraptor_traces(rounds->search),
 		                                                      &target_labels->items[i], false));
 
 		journey.fare = stage->exact;
 		*vector_add(stage->found) = journey;
+	}
+}
+
+static void
+search_in_rounds(Planning *planning, FareSearch *stage)
+{
+	const Request *query = planning->query;
+	RoundSearch rounds = {0};
+
+	if (!stage->by_departure)
+		search_from(planning, stage, &rounds,
+		            &(StartTime){.time = query->earliest, .entries = &planning->entries});
+	else if (!query->arriving)
+		search_from(planning, stage, &rounds,
+		            &(StartTime){.time = query->earliest + query->window + 1,
+		                         .entries = &planning->entries});
+	for (StartTime start = {0};
+	     stage->by_departure && next_start_time(&planning->departures, &start);)
+		search_from(planning, stage, &rounds, &start);
+	for (int32 i = 0; i < stage->found.count; i++)
+	{
+		const Journey *journey = &stage->found.items[i];
+
+		if (journey->arrival <=
+		    window_horizon(query, planning->pair, journey->departure, query->latest))
+			add_journey(query, query->days, planning->pair, mcraptor_traces(rounds.search),
+			            &mcraptor_target_labels(rounds.search)->items[i], stage->fare,
+			            &planning->results);
 	}
 }
 
@@ -278,32 +221,17 @@ static Journeys
 search_with(Planning *planning, Fare *exact, Fare *fare, const Journeys *lower_bounds,
             bool by_departure)
 {
-	const Request *query = planning->query;
+	begin_pair_search(planning->query, planning->pair, fare);
 
-	begin_pair_search(query, planning->pair, fare);
+	FareSearch stage = {.exact = exact,
+	                    .fare = fare,
+	                    .lower_bounds = raise_lower_bounds(planning, fare, lower_bounds),
+	                    .by_departure = by_departure};
 
-	Journeys raised = raise_lower_bounds(planning, fare, lower_bounds);
-	FareSearch stage = {
-	    .exact = exact, .fare = fare, .lower_bounds = &raised, .by_departure = by_departure};
-
-	if (!by_departure)
-		search_from(planning, &stage,
-		            &(StartTime){.time = query->earliest, .entries = &planning->entries});
-	else if (!query->arriving)
-		search_from(planning, &stage,
-		            &(StartTime){.time = query->earliest + query->window + 1,
-		                         .entries = &planning->entries});
-	for (StartTime start = {0}; by_departure && next_start_time(&planning->departures, &start);)
-		search_from(planning, &stage, &start);
-	for (int32 i = 0; i < stage.found.count; i++)
-	{
-		const Journey *journey = &stage.found.items[i];
-
-		if (journey->arrival <=
-		    window_horizon(query, planning->pair, journey->departure, query->latest))
-			add_journey(query, query->days, planning->pair, mcraptor_traces(stage.search),
-			            &mcraptor_target_labels(stage.search)->items[i], fare, &planning->results);
-	}
+	if (needs_scan(fare, planning->query->days))
+		scan_forward(planning, &stage);
+	else
+		search_in_rounds(planning, &stage);
 	search_stats.candidates += stage.found.count;
 	return stage.found;
 }
@@ -333,41 +261,33 @@ lower_bounds_for_arriving(Planning *planning, Fare *exact, const Journeys *ancho
 	return lower_bounds;
 }
 
-/*
- * Searches with a fare that has `timing`, and returns the lower bounds for the next tighter one.
- * Trying every run of a day is dear, so searches with a near horizon come first, and what they find
- * shrinks the region of the last one, which has none.
- */
-static Journeys
-search_later_runs(Planning *planning, Fare *exact, Fare *fare, const Journeys *lower_bounds,
-                  Seconds missed)
+/* Drops the points that a true result is as good as. With none left, the result is proven. */
+static bool
+some_are_missed(const Planning *planning, Journeys *promised)
 {
-	bool by_departure = planning->criteria.departure;
-
-	search_stats.second_searches++;
-	for (Seconds more = FIRST_HORIZON; !by_departure && missed + more < planning->query->latest;
-	     more *= HORIZON_GROWTH)
-	{
-		planning->horizon = missed + more;
-		search_with(planning, exact, fare, lower_bounds, by_departure);
-	}
-	planning->horizon = NEVER;
-	return search_with(planning, exact, fare, lower_bounds, by_departure);
+	pareto_remove(*promised, journeys_cover(&planning->results, planning->criteria, member));
+	return promised->count > 0;
 }
 
-/*
- * A relaxed search's points are proven where a true result is as good. Gives the earliest arrival
- * among those that are not, or NEVER if the result is complete.
- */
-static Seconds
-first_missed(const Planning *planning, const Journeys *lower_bounds)
+/* An arriving query scans backward, and so reaches the latest departures first. */
+static Journeys
+search_backward(Planning *planning, Fare *exact, Journeys lower_bounds)
 {
-	Seconds missed = NEVER;
+	for (Fare *fare = optimistic_fare(exact->backward); some_are_missed(planning, &lower_bounds);
+	     fare = tighter_fare(exact->backward, fare))
+	{
+		begin_search(planning->query, fare);
+		if (needs_scan(fare, planning->query->days))
+		{
+			FareSearch stage = {.exact = exact, .fare = fare, .lower_bounds = lower_bounds};
 
-	for (int32 i = 0; i < lower_bounds->count; i++)
-		if (!journeys_cover(&planning->results, planning->criteria, &lower_bounds->items[i]))
-			missed = Min(missed, lower_bounds->items[i].arrival);
-	return missed;
+			scan_backward(planning, &stage);
+			lower_bounds = stage.found;
+		}
+		if (fare == exact->backward)
+			break;
+	}
+	return lower_bounds;
 }
 
 /* Stages 2 to 5 for one currency: from the loosest relaxation towards `exact`, until no miss. */
@@ -386,15 +306,12 @@ find_cheaper(Planning *planning, Fare *exact)
 	if (planning->query->arriving)
 		lower_bounds = lower_bounds_for_arriving(planning, exact, &lower_bounds);
 	lower_bounds = search_with(planning, exact, optimist, &lower_bounds, by_departure);
-	while (optimist != exact && first_missed(planning, &lower_bounds) != NEVER)
+	if (optimist != exact && planning->query->arriving && exact->backward != NULL)
+		lower_bounds = search_backward(planning, exact, lower_bounds);
+	while (optimist != exact && some_are_missed(planning, &lower_bounds))
 	{
-		Fare *tighter = exact;
-
-		while (tighter->relaxed != optimist)
-			tighter = tighter->relaxed;
-		optimist = tighter;
-		lower_bounds = search_later_runs(planning, exact, tighter, &lower_bounds,
-		                                 first_missed(planning, &lower_bounds));
+		optimist = tighter_fare(exact, optimist);
+		lower_bounds = search_with(planning, exact, optimist, &lower_bounds, by_departure);
 	}
 }
 
@@ -403,7 +320,6 @@ plan_window(const Request *query, const Pair *pair, Journeys *beyond)
 {
 	Planning planning = {.query = query,
 	                     .pair = pair,
-	                     .horizon = NEVER,
 	                     .criteria = criteria_of(query),
 	                     .entries = entries_of(query->days, pair->origin),
 	                     .exits = exits_of(query->days, pair->destination, 1)};

@@ -3,7 +3,8 @@
  *		One row of a matrix: from one endpoint to many, or from many to one, in one search.
  *
  * A relaxed or a backward fare may charge less than the true one. Each journey found with it is
- * priced truly, and a pair whose results then fall short of what was found gets its own search.
+ * priced truly. The targets whose results then fall short of what was found are searched again with
+ * the next tighter fare, or one by one if they are few or there is no such fare.
  */
 #include "postgres.h"
 
@@ -11,9 +12,16 @@
 
 #include "route/mcraptor/mcraptor.h"
 #include "route/planner/stages.h"
+#include "route/scan/scan.h"
 #include "route/stats.h"
 #include "support/settings.h"
 #include "support/work_memory.h"
+
+/* A search for one pair is aimed at its target, and costs at most this share of a scan for all. */
+#define PAIRS_FOR_A_SCAN 8
+
+/* The union of the targets' regions is found again when this share of them has changed. */
+#define CHANGES_FOR_A_UNION 16
 
 typedef struct Row
 {
@@ -23,7 +31,13 @@ typedef struct Row
 	Direction way;
 	StartTime start;
 	Journeys *results; /* by target */
-	bool *unproven;    /* by target: its results may be incomplete */
+
+	/*
+	 * By target: the points at which a search's fare promised a journey that no result is as good
+	 * as. Every journey that the results lack is weakly dominated by one of them.
+	 */
+	ObjectiveSet *missed;
+	bool *unproven; /* by target: its results may be incomplete */
 } Row;
 
 /* Seeds each target's results with its optima by time and trips. */
@@ -66,59 +80,207 @@ dearest_result(const Row *row, const Fare *exact)
 	return settings.prune_by_target ? dearest : MONEY_UNKNOWN;
 }
 
-/* Searches with `fare`, which charges at most what `exact` does, and notes what stays unproven. */
-static void
-find_cheaper(Row *row, Fare *exact, Fare *fare)
+/* Only one time is a criterion. A backward search's arrival is a negated departure. */
+static Objectives
+objectives_of(const Row *row, const Journey *journey)
 {
-	const Request *query = row->query;
-	Criteria criteria = criteria_of(query);
+	return (Objectives){row->query->arriving ? -journey->departure : journey->arrival,
+	                    journey->trips, journey->price};
+}
+
+static bool
+is_matched(const Row *row, Fare *exact, const TargetLabel *found)
+{
+	Journey promise = {.departure = -found->arrival,
+	                   .arrival = found->arrival,
+	                   .trips = found->trips,
+	                   .price = found->price,
+	                   .fare = exact};
+
+	return journeys_cover(&row->results[found->target], criteria_of(row->query), &promise);
+}
+
+/* Adds what a search with `fare` found at true prices, and sets Row.missed. Counts those targets.
+ */
+static int32
+take_found(Row *row, Fare *exact, Fare *fare, const TargetLabels *found, const Traces *traces)
+{
+	int32 open = 0;
+
+	search_stats.candidates += found->count;
+	for (int32 target = 0; target < row->exits->ntargets; target++)
+		row->missed[target].count = 0;
+
+	/* Last to first: a label that a later one beats needs no pricing. */
+	for (const TargetLabel *label = found->items + found->count; label-- > found->items;)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (!is_matched(row, exact, label))
+			add_journey(row->query, row->way.days, &row->pairs[label->target], traces, label, fare,
+			            &row->results[label->target]);
+	}
+	for (const TargetLabel *label = found->items; label < found->items + found->count; label++)
+		if (fare != exact && !is_matched(row, exact, label))
+		{
+			ObjectiveSet *missed = &row->missed[label->target];
+
+			open += missed->count == 0;
+			*vector_add(*missed) = (Objectives){label->arrival, label->trips, label->price};
+		}
+	return open;
+}
+
+static int32
+search_in_rounds(Row *row, Fare *exact, Fare *fare)
+{
 	Money below = dearest_result(row, exact);
 	SearchRegion region = {0};
 
 	*vector_add(region.lower_bounds) = (Objectives){-NEVER, 0, MONEY_LEAST};
-	region_add_box(&region, (Objectives){row->way.horizon, query->max_trips,
-	                                     Min(below - 1, query->max_price)});
-	begin_search(query, fare);
+	region_add_box(&region, (Objectives){row->way.horizon, row->query->max_trips,
+	                                     Min(below - 1, row->query->max_price)});
 
 	McRaptor *search =
 	    mcraptor_create(&(McOptions){.days = row->way.days,
 	                                 .exits = row->exits,
 	                                 .fare = fare,
 	                                 .bounds = bounds_create(row->way.days, NULL, 0, NULL)});
-	const TargetLabels *target_labels = mcraptor_target_labels(search);
-	Journeys promises = {0};
-	IntVector targets = {0};
 
 	mcraptor_run(search, &row->start, &region);
-	search_stats.candidates += target_labels->count;
+	return take_found(row, exact, fare, mcraptor_target_labels(search), mcraptor_traces(search));
+}
 
-	/*
-	 * Last to first: within a round a label can only be beaten by a later one, and then needs no
-	 * pricing.
-	 */
-	for (int32 i = target_labels->count - 1; i >= 0; i--)
+/* A scan for the targets that have missed points. */
+typedef struct RowScan
+{
+	Exits exits;           /* to those alone */
+	SearchRegion *regions; /* by target */
+	SearchRegion all;      /* holds them all */
+	int32 open, changes;   /* regions: those not empty, and cuts since `all` was found */
+	TargetLabels found;
+} RowScan;
+
+static void
+unite_regions(RowScan *scan)
+{
+	region_unite(&scan->all, scan->regions, scan->exits.ntargets);
+	scan->changes = 0;
+}
+
+static bool
+reach_targets(void *caller, const ScanArrival *arrival)
+{
+	RowScan *scan = caller;
+
+	for (int32 at = scan->exits.first[arrival->node]; at != NONE;
+	     at = scan->exits.list.items[at].next)
 	{
-		const TargetLabel *found = &target_labels->items[i];
-		Journeys *set = &row->results[found->target];
+		const Exit *exit = &scan->exits.list.items[at];
+		SearchRegion *region = &scan->regions[exit->target];
+		Objectives point = {arrival->time + exit->walk, arrival->trips, arrival->price};
 
-		/* Only one time is a criterion. A backward search's arrival is a negated departure. */
-		Journey promise = {.departure = -found->arrival,
-		                   .arrival = found->arrival,
-		                   .trips = found->trips,
-		                   .price = found->price,
-		                   .fare = exact};
-
-		CHECK_FOR_INTERRUPTS();
-		if (journeys_cover(set, criteria, &promise))
+		if (point.arrival > region_deadline(region, point.trips, point.price))
 			continue;
-		add_journey(query, row->way.days, &row->pairs[found->target], mcraptor_traces(search),
-		            found, fare, set);
-		*vector_add(promises) = promise;
-		*vector_add(targets) = found->target;
+		*vector_add(scan->found) = (TargetLabel){.target = exit->target,
+		                                         .arrival = point.arrival,
+		                                         .trips = point.trips,
+		                                         .trace = arrival->trace,
+		                                         .price = point.price};
+		region_exclude(region, point);
+		scan->changes++;
 	}
-	for (int32 i = 0; i < promises.count && fare != exact; i++)
-		row->unproven[targets.items[i]] |=
-		    !journeys_cover(&row->results[targets.items[i]], criteria, &promises.items[i]);
+	if (scan->changes == 0 || scan->changes < scan->open / CHANGES_FOR_A_UNION)
+		return false;
+	unite_regions(scan);
+	return true;
+}
+
+static void
+set_target_region(const Row *row, Fare *exact, int32 target, SearchRegion *region)
+{
+	const Request *query = row->query;
+	const Journeys *results = &row->results[target];
+
+	region->lower_bounds = row->missed[target];
+	region_add_box(region, (Objectives){row->way.horizon, query->max_trips,
+	                                    Min(query->max_price, MONEY_UNKNOWN - 1)});
+	for (int32 i = 0; i < results->count && settings.prune_by_target; i++)
+		if (results->items[i].fare == exact || results->items[i].nrides == 0)
+			region_exclude(region, objectives_of(row, &results->items[i]));
+}
+
+static int32
+search_by_scan(Row *row, Fare *exact, Fare *fare)
+{
+	const Exits *exits = row->exits;
+	RowScan scan = {.exits = {.ntargets = exits->ntargets,
+	                          .first = filled_array(row->way.days->nnodes + 1, NONE)},
+	                .regions = new_array(SearchRegion, exits->ntargets)};
+	Traces traces = {0};
+
+	for (int32 target = 0; target < exits->ntargets; target++)
+		if (row->missed[target].count > 0)
+		{
+			CHECK_FOR_INTERRUPTS();
+			set_target_region(row, exact, target, &scan.regions[target]);
+			scan.open++;
+		}
+	for (NodeIndex node = 0; node < row->way.days->nnodes; node++)
+		for (int32 at = exits->first[node]; at != NONE; at = exits->list.items[at].next)
+			if (row->missed[exits->list.items[at].target].count > 0)
+			{
+				Exit *exit = vector_add(scan.exits.list);
+
+				*exit = exits->list.items[at];
+				exit->next = scan.exits.first[node];
+				scan.exits.first[node] = scan.exits.list.count - 1;
+			}
+	unite_regions(&scan);
+	search_stats.second_searches++;
+	scan_hops(&(ScanOptions){.days = row->way.days,
+	                         .entries = &row->way.entries,
+	                         .exits = &scan.exits,
+	                         .fare = fare,
+	                         .starts = &row->way.start,
+	                         .regions = &scan.all,
+	                         .nstarts = 1,
+	                         .arrive = reach_targets,
+	                         .caller = &scan},
+	          &traces);
+	return take_found(row, exact, fare, &scan.found, &traces);
+}
+
+/* Searches from the loosest relaxation of `tightest` towards it, which charges at most `exact`. */
+static void
+find_cheaper(Row *row, Fare *exact, Fare *tightest)
+{
+	Fare *fare = optimistic_fare(tightest);
+
+	/* At first, any price may be had at the time and trips of a result. */
+	for (int32 target = 0; target < row->exits->ntargets; target++)
+	{
+		row->missed[target].count = 0;
+		for (int32 i = 0; i < row->results[target].count && fare->ops->timing != NULL; i++)
+		{
+			Objectives *point = vector_add(row->missed[target]);
+
+			*point = objectives_of(row, &row->results[target].items[i]);
+			point->price = MONEY_LEAST;
+		}
+	}
+	for (;; fare = tighter_fare(tightest, fare))
+	{
+		begin_search(row->query, fare);
+
+		int32 open = needs_scan(fare, row->way.days) ? search_by_scan(row, exact, fare)
+		                                             : search_in_rounds(row, exact, fare);
+
+		if (fare == tightest ||
+		    open <= Min(PAIRS_FOR_A_SCAN, row->exits->ntargets / PAIRS_FOR_A_SCAN))
+			break;
+	}
+	for (int32 target = 0; target < row->exits->ntargets; target++)
+		row->unproven[target] |= row->missed[target].count > 0;
 }
 
 /*
@@ -157,6 +319,7 @@ plan_row(const Request *query, const Pair *pairs, const Exits *exits)
 	           .exits = exits,
 	           .way = direction_of(query, pairs),
 	           .results = results,
+	           .missed = new_array(ObjectiveSet, exits->ntargets),
 	           .unproven = new_array(bool, exits->ntargets)};
 
 	row.start = (StartTime){.time = row.way.start, .entries = &row.way.entries};
@@ -167,7 +330,7 @@ plan_row(const Request *query, const Pair *pairs, const Exits *exits)
 		Fare *fare = query->arriving ? exact->backward : exact;
 
 		if (fare != NULL)
-			find_cheaper(&row, exact, optimistic_fare(fare));
+			find_cheaper(&row, exact, fare);
 		else
 			memset(row.unproven, true, exits->ntargets);
 	}

@@ -20,7 +20,7 @@ criteria_of(const Request *query)
 Direction
 direction_of(const Request *query, const Pair *pair)
 {
-	const DayTimetable *days = query->arriving ? days_backward(query->days) : query->days;
+	const DayTimetable *days = query->arriving ? days_mirrored(query->days) : query->days;
 
 	return (Direction){.days = days,
 	                   .entries =
@@ -35,6 +35,21 @@ optimistic_fare(Fare *fare)
 	return fare->ops->timing != NULL && fare->relaxed != NULL && settings.relax_first
 	           ? optimistic_fare(fare->relaxed)
 	           : fare;
+}
+
+Fare *
+tighter_fare(Fare *fare, Fare *relaxed)
+{
+	return fare->relaxed == relaxed ? fare : tighter_fare(fare->relaxed, relaxed);
+}
+
+bool
+needs_scan(Fare *fare, const DayTimetable *days)
+{
+	for (int32 i = 0; i < days->routes.count && fare->ops->timing != NULL; i++)
+		if (fare->ops->timing(fare, days->routes.items[i].pattern) != FARE_ANY_RUN)
+			return true;
+	return false;
 }
 
 static IntVector

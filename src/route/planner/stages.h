@@ -38,6 +38,12 @@ extern bool is_beyond_window(const Request *query, const Journey *journey);
 /* The fare to search with first: the loosest of its relaxations, or else itself. */
 extern Fare *optimistic_fare(Fare *fare);
 
+/* The fare that `relaxed` is the relaxation of: `fare`, or another of its relaxations. */
+extern Fare *tighter_fare(Fare *fare, Fare *relaxed);
+
+/* After it has begun a search: can a later run of some route be cheaper? */
+extern bool needs_scan(Fare *fare, const DayTimetable *days);
+
 /* Both begin a search with the fare; the second also tells it the two endpoints. */
 extern void begin_search(const Request *query, Fare *fare);
 extern void begin_pair_search(const Request *query, const Pair *pair, Fare *fare);

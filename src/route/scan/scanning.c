@@ -1,0 +1,191 @@
+/*
+ * scanning.c
+ *		Takes the hops in order of departure, until nothing is left to find.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "route/scan/labels.h"
+#include "support/memory_limit.h"
+#include "support/settings.h"
+
+/* After this many steps of labels, the memory is checked and the backward bounds may improve. */
+#define STEPS_BETWEEN_UPDATES 2048
+
+/* The first hop from `at` on that somebody is aboard of or may board. */
+static inline int32
+next_hop_in_use(const Scan *scan, const HopSlice *slice, int32 at)
+{
+	while (at < slice->count &&
+	       (scan->node_in_use[slice->nodes[at]] | scan->run_slots[slice->runs[at]]) == 0)
+		at++;
+	return at;
+}
+
+/*
+ * Takes one run's instant hops again, for the labels that came too late for the last pass. Those
+ * who are aboard have ridden them already, so they stand aside and are merged back after.
+ */
+static void
+repeat_stretch(Scan *scan, const HopSlice *slice, int32 first, int32 end, TraceIndex first_trace)
+{
+	RunIndex run = slice->runs[first];
+	bool is_needed =
+	    slice->hops[first].call == 0 && scan->runs.items[scan->run_slots[run]].seated.count > 0;
+
+	for (int32 at = first; at < end && !is_needed; at++)
+	{
+		const ScanBag *waiting = &scan->waiting[slice->nodes[at]];
+
+		is_needed = pareto_any(*waiting, member->trace >= first_trace && member->time == scan->now);
+	}
+	if (!is_needed)
+		return;
+
+	ScanBag *aboard = &bags_of_run(scan, run)->aboard;
+	ScanBag aside = *aboard;
+
+	*aboard = scan->spare;
+	for (int32 at = first; at < end; at++)
+		take_hop(scan, slice->nodes[at], run, slice->hops[at].call, first_trace);
+	aboard = &bags_of_run(scan, run)->aboard;
+	for (int32 i = 0; i < aboard->count; i++)
+		if (!scan_bag_dominates(scan, &aside, &aboard->items[i]))
+			scan_bag_insert(scan, &aside, &aboard->items[i]);
+	scan->spare = *aboard;
+	scan->spare.count = 0;
+	*aboard = aside;
+}
+
+/*
+ * Instant hops of one second can feed each other in any order, so they are repeated until no label
+ * is new. `at` is the first of them that is in use. Gives the hop after them.
+ */
+static int32
+take_instant_hops(Scan *scan, const HopSlice *slice, int32 at)
+{
+	const Hop *hops = slice->hops;
+	TraceIndex first_trace = scan->traces->count;
+	int32 first = at, end = at;
+
+	while (first > 0 && hops[first - 1].departure == scan->now)
+		first--;
+	scan->ready_now = false;
+	for (; end < slice->count && hops[end].departure == scan->now && hops[end].instant; end++)
+		take_hop(scan, slice->nodes[end], slice->runs[end], hops[end].call, NONE);
+	while (scan->ready_now)
+	{
+		TraceIndex next_trace = scan->traces->count;
+
+		CHECK_FOR_INTERRUPTS();
+		check_search_memory(CurrentMemoryContext, 0);
+		scan->ready_now = false;
+		for (int32 from = first, to; from < end; from = to)
+		{
+			for (to = from + 1; to < end && slice->runs[to] == slice->runs[from];)
+				to++;
+			repeat_stretch(scan, slice, from, to, first_trace);
+		}
+		first_trace = next_trace;
+	}
+	return end;
+}
+
+static void
+update_bounds(Scan *scan)
+{
+	BackwardBounds *bounds = scan->given.bounds;
+
+	check_search_memory(CurrentMemoryContext, 0);
+	if (bounds != NULL)
+	{
+		bounds_update(bounds, &scan->hull, scan->work);
+		for (int trips = 0; trips <= scan->most_trips; trips++)
+			scan->deadlines[trips] = bounds_deadlines(bounds, trips);
+	}
+	scan->work = 0;
+}
+
+static void
+scan_slice(Scan *scan, const HopSlice *slice, Seconds from)
+{
+	int32 hop = FIRST_NOT(0, slice->count, slice->hops[at].departure < from);
+
+	while ((hop = next_hop_in_use(scan, slice, hop)) < slice->count &&
+	       slice->hops[hop].departure <= scan->hull.worst.arrival)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (unlikely(scan->work >= STEPS_BETWEEN_UPDATES))
+			update_bounds(scan);
+		scan->now = slice->hops[hop].departure;
+		if (slice->hops[hop].instant)
+			hop = take_instant_hops(scan, slice, hop);
+		else
+		{
+			take_hop(scan, slice->nodes[hop], slice->runs[hop], slice->hops[hop].call, NONE);
+			hop++;
+		}
+	}
+}
+
+static Scan *
+start_scan(const ScanOptions *options, const HopTable *table, Traces *traces)
+{
+	const DayTimetable *days = options->days;
+	Scan *scan = palloc(sizeof(Scan));
+
+	*scan = (Scan){.given = *options,
+	               .run_routes = table->run_routes,
+	               .traces = traces,
+	               .deadlines = new_array(Deadlines, PG_UINT8_MAX + 1),
+	               .arrived = new_array(ScanBag, days->nnodes + 1),
+	               .waiting = new_array(ScanBag, days->nnodes + 1),
+	               .entry_walks = filled_array(days->nnodes + 1, NONE),
+	               .node_in_use = new_array(int32, days->nnodes + 1),
+	               .run_slots = new_array(int32, days->schedules.count),
+	               .timings = memset(palloc(days->routes.count), NONE, days->routes.count),
+	               .outcomes = raw_array(FareState, options->fare->most_outcomes),
+	               .more_outcomes = raw_array(FareState, options->fare->most_outcomes)};
+
+	/* Slot 0 stays empty, and stands for every run without labels. */
+	*vector_add(scan->runs) = (RunBags){0};
+	for (int32 i = 0; i < options->entries->count; i++)
+	{
+		scan->entry_walks[options->entries->items[i].to] = options->entries->items[i].duration;
+		scan->node_in_use[options->entries->items[i].to] = true;
+	}
+	if (options->bounds != NULL && settings.prune_by_deadline)
+		scan->ahead = time_ahead_of(days, options->exits);
+	region_unite(&scan->hull, scan->given.regions, scan->given.nstarts);
+	scan->most_trips = scan->hull.worst.trips;
+	update_bounds(scan);
+	return scan;
+}
+
+void
+scan_hops(const ScanOptions *options, Traces *traces)
+{
+	int32 first = 0;
+
+	while (first < options->nstarts && options->regions[first].upper_bounds.count == 0)
+		first++;
+	if (first == options->nstarts)
+		return;
+
+	HopTable *table = hop_table_get(options->days);
+	Scan *scan = start_scan(options, table, traces);
+	Seconds from = Max(options->starts[first], table->first);
+	MemoryContext scratch =
+	    AllocSetContextCreate(CurrentMemoryContext, "cfare slice", ALLOCSET_SMALL_SIZES);
+
+	for (Seconds start = slice_start(table, from);
+	     start <= Min(table->last, scan->hull.worst.arrival); start += SLICE_SECONDS)
+	{
+		CHECK_FOR_INTERRUPTS();
+		scan_slice(scan, hop_slice(table, start, scratch), from);
+		MemoryContextReset(scratch);
+	}
+	MemoryContextDelete(scratch);
+}
