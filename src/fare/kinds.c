@@ -19,7 +19,23 @@ open_no_fares(const FareRequest *request, Fare **fare)
 	return model_is(request->model, MODEL_NONE);
 }
 
-const FareKind no_fares_kind = {.open = open_no_fares};
+static bool
+check_no_fares(const ModelCheck *check)
+{
+	return model_is(check->model, MODEL_NONE);
+}
+
+const FareKind no_fares_kind = {.open = open_no_fares, .check = check_no_fares};
+
+bool
+check_with_every_kind(const ModelCheck *check)
+{
+	bool known = false;
+
+	for (int i = 0; i < lengthof(kinds); i++)
+		known |= kinds[i]->check != NULL && kinds[i]->check(check);
+	return known;
+}
 
 Fare *
 fare_open_request(const FareRequest *request)

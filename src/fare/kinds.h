@@ -5,6 +5,7 @@
 #ifndef CFARE_FARE_KINDS_H
 #define CFARE_FARE_KINDS_H
 
+#include "fare/check.h"
 #include "fare/fare.h"
 
 /*
@@ -30,6 +31,9 @@ typedef struct FareKind
 {
 	/* False if the model is not of this kind. Else sets `fare`, to NULL if it gives no prices. */
 	bool (*open)(const FareRequest *request, Fare **fare);
+
+	/* False if the model is not of this kind. Else reports what cfare.check_model finds in it. */
+	bool (*check)(const ModelCheck *check);
 
 	/* It reads options.party itself. Otherwise each traveller pays what its fare says. */
 	bool prices_parties;

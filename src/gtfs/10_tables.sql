@@ -15,7 +15,7 @@ COMMENT ON COLUMN cfare.feeds.walk_radius IS 'Metres between stops that get a fo
 COMMENT ON COLUMN cfare.feeds.walk_speed IS 'Metres a second.';
 COMMENT ON COLUMN cfare.feeds.link_blocks IS 'May riders stay seated between the trips of a block?';
 COMMENT ON COLUMN cfare.feeds.draft_fare_columns IS
-    'Each file.column of a Fares v2 draft that had values; v2 is not used while there is one.';
+    'Each file.column that the GTFS reference lacks and that could change a price of Fares v2.';
 
 CREATE TABLE cfare.agency (
     feed text NOT NULL,

@@ -63,7 +63,8 @@ CREATE TABLE cfare.fare_products (
     rider_category_id text,
     fare_media_id text,
     amount numeric NOT NULL,
-    currency text NOT NULL
+    currency text NOT NULL,
+    is_draft boolean
 );
 CREATE INDEX ON cfare.fare_products (feed);
 ALTER TABLE cfare.fare_products REPLICA IDENTITY FULL;
@@ -78,7 +79,8 @@ CREATE TABLE cfare.fare_leg_rules (
     from_timeframe_group_id text,
     to_timeframe_group_id text,
     fare_product_id text NOT NULL,
-    rule_priority int
+    rule_priority int,
+    is_draft boolean
 );
 CREATE INDEX ON cfare.fare_leg_rules (feed);
 ALTER TABLE cfare.fare_leg_rules REPLICA IDENTITY FULL;
@@ -86,13 +88,16 @@ COMMENT ON TABLE cfare.fare_leg_rules IS
     'GTFS fare_leg_rules.txt: the product for each kind of leg.';
 COMMENT ON COLUMN cfare.fare_leg_rules.rule_priority IS
     'NULL if the file lacks the column; 0 where it has the column and no value.';
+COMMENT ON COLUMN cfare.fare_leg_rules.is_draft IS
+    'Had the row a value in one of feeds.draft_fare_columns? NULL if that is not known.';
 
 CREATE TABLE cfare.fare_leg_join_rules (
     feed text NOT NULL,
     from_network_id text,
     to_network_id text,
     from_stop_id text,
-    to_stop_id text
+    to_stop_id text,
+    is_draft boolean
 );
 CREATE INDEX ON cfare.fare_leg_join_rules (feed);
 ALTER TABLE cfare.fare_leg_join_rules REPLICA IDENTITY FULL;
@@ -107,7 +112,8 @@ CREATE TABLE cfare.fare_transfer_rules (
     duration_limit int,
     duration_limit_type int,
     fare_transfer_type int NOT NULL,
-    fare_product_id text
+    fare_product_id text,
+    is_draft boolean
 );
 CREATE INDEX ON cfare.fare_transfer_rules (feed);
 ALTER TABLE cfare.fare_transfer_rules REPLICA IDENTITY FULL;
@@ -146,6 +152,20 @@ CREATE TABLE cfare.route_networks (
 );
 COMMENT ON TABLE cfare.route_networks IS 'GTFS route_networks.txt: the network of each route.';
 
+CREATE TABLE cfare.feed_options (
+    feed text PRIMARY KEY,
+    split_tickets boolean NOT NULL DEFAULT false,
+    fare_media text[] CONSTRAINT fare_media_has_no_nulls
+        CHECK (array_position(fare_media, NULL) IS NULL)
+);
+COMMENT ON TABLE cfare.feed_options IS
+    'How the fares of a feed are read. A row stays when its feed is replaced.';
+COMMENT ON COLUMN cfare.feed_options.split_tickets IS
+    'Under Fares v1, may riders buy a new ticket inside a station to undercut a through fare?';
+COMMENT ON COLUMN cfare.feed_options.fare_media IS
+    'Under Fares v2, the media that riders choose from unless a query names one. NULL: all.';
+
+CALL cfare._register_table('cfare.feed_options', 'fares');
 CALL cfare._register_table('cfare.fare_attributes', 'fares');
 CALL cfare._register_table('cfare.fare_rules', 'fares');
 CALL cfare._register_table('cfare.timeframes', 'fares');

@@ -182,6 +182,7 @@ read_header(Loader *loader)
 	/* The drafts of Fares v2 had other rules, and must not keep a timetable from loading. */
 	if ((role == FARES_V2_FILE || role == DRAFT_TELLING_FILE) && has_named_extras(loader))
 		loader->report->lenient = true;
+	add_draft_columns(loader);
 	drop_absent_columns(loader);
 	if (loader->missing_column != NULL && !loader->report->lenient)
 		report_error(loader->report, ERRCODE_UNDEFINED_COLUMN, NULL, "the column %s is missing",
@@ -199,6 +200,8 @@ repeats_header(const Loader *loader)
 	{
 		const FileColumn *column = &loader->columns.items[i];
 
+		if (column->position == NOT_IN_FILE)
+			continue;
 		if (column->position >= records->values.count ||
 		    pg_strcasecmp(records->values.items[column->position], column->name) != 0)
 			return false;
@@ -206,11 +209,11 @@ repeats_header(const Loader *loader)
 	return true;
 }
 
-void
-report_extra_columns(Loader *loader)
+/* Those that make the feed a draft, or the others. */
+static void
+report_extras(Loader *loader, bool draft)
 {
 	Import *import = loader->import;
-	bool draft = loader->spec->role == DRAFT_TELLING_FILE;
 	StringInfoData names;
 	int count = 0;
 
@@ -221,7 +224,7 @@ report_extra_columns(Loader *loader)
 		const char *name =
 		    *extra->name != '\0' ? extra->name : psprintf("column %d", extra->position + 1);
 
-		if (!extra->has_values)
+		if (!extra->has_values || extra->changes_price != draft)
 			continue;
 		if (count++ < MOST_EXTRAS_NAMED)
 			appendStringInfo(&names, "%s%s", count > 1 ? ", " : "", name);
@@ -236,10 +239,18 @@ report_extra_columns(Loader *loader)
 	loader->report->line = 0;
 	if (count > 0 && draft)
 		report_warning(loader->report, NULL,
-		               "a draft of Fares v2, so the feed's v2 fares are not used; these columns "
-		               "have values and are not in the GTFS reference: %s",
+		               "a draft of Fares v2, so the feed's v1 fares are used or, without any, a "
+		               "journey that such a row could apply to has no price; these columns could "
+		               "change a price and are not in the GTFS reference: %s",
 		               names.data);
 	else if (count > 0)
 		report_warning(loader->report, NULL, "ignored columns that the GTFS reference lacks: %s",
 		               names.data);
+}
+
+void
+report_extra_columns(Loader *loader)
+{
+	report_extras(loader, true);
+	report_extras(loader, false);
 }

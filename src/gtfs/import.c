@@ -17,6 +17,7 @@
 #include "gtfs/import_limits.h"
 #include "gtfs/writer.h"
 #include "sql/arguments.h"
+#include "sql/catalog.h"
 #include "sql/results.h"
 #include "sql/rows.h"
 #include "support/work_memory.h"
@@ -211,6 +212,8 @@ cfare_drop_feed(PG_FUNCTION_ARGS)
 	const char *feed = text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED));
 	uint64 rows = run_for_feed("DELETE FROM cfare.feeds WHERE feed = $1", feed, 0, NULL, NULL);
 
+	if (own_relation_exists("feed_options"))
+		rows += run_for_feed("DELETE FROM cfare.feed_options WHERE feed = $1", feed, 0, NULL, NULL);
 	if (rows + delete_rows(feed) == 0)
 		run_for_feed("SELECT cfare._require_feed($1)", feed, 0, NULL, NULL);
 	run_for_feed("SELECT cfare._drop_image($1)", feed, 0, NULL, NULL);

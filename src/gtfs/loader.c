@@ -114,6 +114,7 @@ read_values(Loader *loader)
 		               excerpt(text), problem);
 		*value = (Value){NULL};
 	}
+	mark_if_draft(loader);
 	return true;
 }
 
@@ -175,7 +176,7 @@ names_known_ids(Loader *loader)
 		const char *id = loader->values[i].text;
 		IdKind kind = column->rule.names;
 
-		if (kind == NO_IDS || id == NULL ||
+		if (kind == NO_IDS || id == NULL || *id == '\0' ||
 		    (column->id = names_find(&loader->import->ids[kind], id)) != NONE)
 			continue;
 		if (column->rule.dangling == KEEP_ROW)

@@ -8,6 +8,8 @@
 #include "gtfs/feed.h"
 #include "gtfs/writer.h"
 
+#define NOT_IN_FILE PG_INT32_MAX /* the position of a column that the loader fills itself */
+
 /* A column that both the file and its table have. */
 typedef struct FileColumn
 {
@@ -24,7 +26,7 @@ typedef struct ExtraColumn
 {
 	const char *name;
 	int position;
-	bool has_values;
+	bool has_values, changes_price;
 } ExtraColumn;
 
 typedef struct Loader
@@ -52,6 +54,10 @@ extern void load_records(Import *import, const FileSpec *spec, Records *records,
 extern bool read_header(Loader *loader);
 extern bool repeats_header(const Loader *loader);
 extern void report_extra_columns(Loader *loader);
+
+/* draft_rows.c: for the header, and for each row once its values are read. */
+extern void add_draft_columns(Loader *loader);
+extern void mark_if_draft(Loader *loader);
 
 /* An index into the columns and values, or NONE. */
 extern int column_named(const Loader *loader, const char *name);

@@ -159,8 +159,9 @@ const FileSpec gtfs_files[] = {
 		{"from_timeframe_group_id", .names = TIMEFRAME_IDS},
 		{"to_timeframe_group_id", .names = TIMEFRAME_IDS},
 		{"fare_product_id", .names = PRODUCT_IDS},
-		{"rule_priority", NEEDED, AT_LEAST(0)})},
-	{"fare_leg_join_rules", FARES_V2_FILE, {NULL}, RULES(
+		{"rule_priority", NEEDED, AT_LEAST(0)},
+		{"transfer_only", NEEDED, FLAG})},
+	{"fare_leg_join_rules", DRAFT_TELLING_FILE, {NULL}, RULES(
 		{"from_network_id", .names = NETWORK_IDS}, {"to_network_id", .names = NETWORK_IDS},
 		{"from_stop_id", .names = STOP_IDS}, {"to_stop_id", .names = STOP_IDS})},
 	{"fare_transfer_rules", DRAFT_TELLING_FILE, {NULL}, RULES(

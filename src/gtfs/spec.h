@@ -59,7 +59,7 @@ typedef enum FileRole
 	REQUIRED_FOR_TRIPS, /* unless the import is fares_only */
 	OPTIONAL_FILE,
 	FARES_V2_FILE,
-	DRAFT_TELLING_FILE, /* of Fares v2; values in other columns make the feed a draft */
+	DRAFT_TELLING_FILE, /* of Fares v2; values in other columns can make a row a draft */
 	UNUSED_FILE         /* stored for users; no answer depends on it */
 } FileRole;
 

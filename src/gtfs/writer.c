@@ -106,6 +106,8 @@ datum_of(const Value *value, Oid type)
 		case INT4OID:
 		case DATEOID:
 			return Int32GetDatum((int32) value->number);
+		case BOOLOID:
+			return BoolGetDatum(value->number != 0);
 		case FLOAT8OID:
 			return Float8GetDatum(value->number);
 		case INTERVALOID:

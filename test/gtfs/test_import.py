@@ -73,8 +73,9 @@ def test_draft_columns_are_those_with_values(db):
     files = {**FILES, "fare_products.txt": PRODUCTS,
              "fare_leg_rules.txt": "fare_product_id,min_distance,amount\np,,\n,,2.00\n"}
     warnings = load(db, files)["fare_leg_rules.txt"][1]
-    assert warnings[0] == "skipped 1 row, at line 3: fare_product_id has no value"
-    assert "draft" in warnings[1] and warnings[1].endswith(": amount")
+    assert "draft" in warnings[0] and warnings[0].endswith(": amount")
+    assert db.run("SELECT fare_product_id, is_draft FROM cfare.fare_leg_rules ORDER BY 2") == [
+        ("p", False), ("", True)]
     assert db.value(draft) == ["fare_leg_rules.amount"]
     load(db, changed("fare_leg_rules.txt", ",,2.00\n", "", files))
     assert db.value(draft) is None

@@ -11,8 +11,8 @@ from support.small_feed import load
 # The answers and the benchmarks import the larger ones.
 DRAFT_COLUMNS = {
     "bart-2023": 0, "caltrain-2009": 0, "caltrain-2017": 0, "kcm-rt": 0, "marin": 0,
-    "transcollines": 0, "transjakarta": 0, "trimet-2routes": 0, "unitrans": 4,
-    "ctran-fares-v2": 0, "mbta": 4, "trimet-2009": 0,
+    "transcollines": 0, "transjakarta": 0, "trimet-2routes": 0, "unitrans": 0,
+    "ctran-fares-v2": 0, "mbta": 3, "trimet-2009": 0,
 }
 PARTIAL = ["ctran-fares-v2", "mbta", "trimet-2009"]
 

@@ -2,7 +2,7 @@ CREATE FUNCTION cfare.check_model(model text, feed text DEFAULT NULL)
 RETURNS TABLE (finding text, subject text, comparability text, variables text[], detail text)
 LANGUAGE c STABLE PARALLEL SAFE COST 100000 ROWS 30 AS 'MODULE_PATHNAME', 'cfare_check_model';
 COMMENT ON FUNCTION cfare.check_model IS
-    'Each ticket''s comparability group and why, then what looks like a slip in the model.';
+    'What looks like a slip in a model or in a feed''s fares, and each ticket''s comparability.';
 
 CREATE FUNCTION cfare._dot_string(words text) RETURNS text
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE

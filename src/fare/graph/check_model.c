@@ -11,8 +11,10 @@
 #include "utils/builtins.h"
 
 #include "fare/graph/bare_model.h"
+#include "fare/graph/graph_fare.h"
 #include "fare/graph/overlay.h"
 #include "fare/graph/partition.h"
+#include "fare/models.h"
 
 typedef struct ModelFindings
 {
@@ -196,18 +198,15 @@ report_stops_without_zone(const ModelFindings *report, const Timetable *timetabl
 			         "trips call at it, and its steps add nothing to zones or borders");
 }
 
-PG_FUNCTION_INFO_V1(cfare_check_model);
-Datum
-cfare_check_model(PG_FUNCTION_ARGS)
+bool
+check_ticket_graph(const ModelCheck *check)
 {
-	InitMaterializedSRF(fcinfo, 0);
-	if (PG_ARGISNULL(0))
-		return (Datum) 0;
+	if (model_is_gtfs(check->model) || model_entry_read(check->model, true).start_ticket == NULL)
+		return false;
 
-	const BareModel *bare = bare_model_for(fcinfo, text_to_cstring(PG_GETARG_TEXT_PP(0)));
-	const Timetable *timetable =
-	    PG_ARGISNULL(1) ? NULL : timetable_get(text_to_cstring(PG_GETARG_TEXT_PP(1)));
-	ModelFindings report = {(ReturnSetInfo *) fcinfo->resultinfo, bare->model, bare->analysis};
+	const BareModel *bare = bare_model_for(check->call, check->model);
+	const Timetable *timetable = check->timetable;
+	ModelFindings report = {(ReturnSetInfo *) check->call->resultinfo, bare->model, bare->analysis};
 
 	report_tickets(&report);
 	report_variables(&report);
@@ -220,5 +219,5 @@ cfare_check_model(PG_FUNCTION_ARGS)
 		report_unknown_ids(&report, timetable);
 		report_stops_without_zone(&report, timetable);
 	}
-	return (Datum) 0;
+	return true;
 }

@@ -312,4 +312,4 @@ open_ticket_graph(const FareRequest *request, Fare **opened)
 	return true;
 }
 
-const FareKind ticket_graph_kind = {.open = open_ticket_graph};
+const FareKind ticket_graph_kind = {.open = open_ticket_graph, .check = check_ticket_graph};

@@ -5,6 +5,7 @@
 #ifndef CFARE_FARE_GRAPH_GRAPH_FARE_H
 #define CFARE_FARE_GRAPH_GRAPH_FARE_H
 
+#include "fare/check.h"
 #include "fare/graph/machine.h"
 #include "fare/graph/zones_ahead.h"
 
@@ -79,5 +80,8 @@ extern List *graph_explain(Fare *fare, const Ride *rides, int nrides);
 /* backward.c. The first is part of compiling, and gives NULL where there is no backward fare. */
 extern struct BackwardModel *backward_compile(CompiledModel *compiled);
 extern Fare *backward_open(CompiledModel *compiled);
+
+/* check_model.c. As FareKind.check. */
+extern bool check_ticket_graph(const ModelCheck *check);
 
 #endif

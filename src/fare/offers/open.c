@@ -6,6 +6,7 @@
 
 #include "fare/kinds.h"
 #include "fare/models.h"
+#include "fare/offers/check.h"
 #include "fare/offers/offer_fare.h"
 #include "support/work_memory.h"
 
@@ -202,7 +203,7 @@ open_offers(const FareRequest *request, Fare **fare)
 	return true;
 }
 
-const FareKind offers_kind = {.open = open_offers, .prices_parties = true};
+const FareKind offers_kind = {.open = open_offers, .check = check_offers, .prices_parties = true};
 
 Fare *
 fare_open_fixed_prices(const Timetable *timetable, const char *model, Datum party,

@@ -98,7 +98,7 @@ def test_the_draft_of_mbta_gives_no_price(db, outside):
     assert points(db, "mbta", "70061", "70063", "2026-06-15 7:00-04") == [(1, None)]
 
 
-@pytest.mark.parametrize("feed, prices", [("santacruz", {0, 2, 7}), ("unitrans", {None})])
+@pytest.mark.parametrize("feed, prices", [("santacruz", {0, 2, 7}), ("unitrans", {1.5, 3, 4.5})])
 def test_other_drafts_fall_back(db, outside, feed, prices):
     found = {price for trips, price in prices_by_trips(db, load_network(db, feed)) if trips == 1}
     assert found and found <= prices
