@@ -24,9 +24,9 @@ SELECT budget,
 FROM unnest('{2.60, 3.30, 7.50}'::numeric[]) AS budget;
 
 SELECT * FROM cfare.in_parallel('{zoo,corvale,castle,dunmere}', $$
-    SELECT origin, cfare.reach_opportunities('sample', origin, '2026-06-15 08:00',
-                       'SELECT geom, jobs AS amount FROM workplaces', '1 hour', 3.30, 'sample')
-    FROM unnest(chunk.keys) AS origin
+    SELECT origin, (SELECT coalesce(sum(jobs), 0)::numeric FROM workplaces WHERE ST_Covers(area, geom))
+    FROM unnest(chunk.keys) AS origin,
+         cfare.reach_area('sample', origin, '2026-06-15 08:00+02', '1 hour', 3.30, model => 'sample') AS area
 $$) AS (origin text, jobs numeric) ORDER BY origin;
 
 SELECT ST_AsGeoJSON(cfare.journey_geometry('sample', legs), 3)

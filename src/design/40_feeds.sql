@@ -16,7 +16,7 @@ COMMENT ON FUNCTION cfare.journey_path IS
     'The stations and stops that a journey rides through, in order; NULL without a ride.';
 
 CREATE FUNCTION cfare.feed_edges(feed text) RETURNS TABLE (source text, target text)
-LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 ROWS 5000
+LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 ROWS 5000 SET jit = off
 BEGIN ATOMIC
     SELECT DISTINCT least(one, other), greatest(one, other)
     FROM (SELECT t.stop_id, lead(t.stop_id) OVER (PARTITION BY t.trip_id ORDER BY t.stop_sequence)
@@ -56,7 +56,7 @@ CREATE FUNCTION cfare.feed_demand(
     party cfare.party DEFAULT NULL)
 RETURNS TABLE (origin text, destination text, passengers numeric, reference_price numeric,
                path text[], distance numeric, beeline numeric, legs cfare.leg[])
-LANGUAGE sql STABLE PARALLEL RESTRICTED COST 1000000 ROWS 1000
+LANGUAGE sql STABLE PARALLEL RESTRICTED COST 1000000 ROWS 1000 SET jit = off
 BEGIN ATOMIC
     SELECT pair.origin, pair.destination, pair.passengers, journey.price,
            cfare.journey_path(feed_demand.feed, journey.legs), round(ridden.metres / 1000.0, 3),

@@ -58,13 +58,17 @@ end_record(int terminator, void *argument)
 }
 
 static char
-commonest_delimiter(const char *line)
+likeliest_delimiter(const char *line, char usual)
 {
 	int counts[256] = {0};
 	unsigned char best = ',';
 
 	for (const char *at = line; *at != '\0'; at++)
+	{
+		if (*at == usual && counts['"'] % 2 == 0)
+			return usual;
 		counts[(unsigned char) *at]++;
+	}
 	for (const char *other = ";|"; *other != '\0'; other++)
 		if (counts[(unsigned char) *other] > counts[best])
 			best = *other;
@@ -115,7 +119,8 @@ next_record(Records *records)
 	if (line == NULL)
 		return false;
 	if (!records->in_body)
-		csv_set_delim(&csv->parser, records->delimiter = commonest_delimiter(line));
+		csv_set_delim(&csv->parser,
+		              records->delimiter = likeliest_delimiter(line, records->usual_delimiter));
 	resetStringInfo(&csv->text);
 	csv->starts.count = records->values.count = 0;
 	csv->complete = false;

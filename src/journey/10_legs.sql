@@ -22,19 +22,21 @@ COMMENT ON FUNCTION cfare.leg_stops IS
 CREATE FUNCTION cfare.describe(feed text, legs cfare.leg[]) RETURNS text
 LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 5000
 BEGIN ATOMIC
-    WITH zone AS (
-        SELECT min(a.agency_timezone) AS name FROM cfare.agency a WHERE a.feed = describe.feed
+    WITH zone AS MATERIALIZED (
+        -- Stored legs may outlive their feed.
+        SELECT (SELECT cfare._feed_timezone(f.feed) FROM cfare.feeds f
+                WHERE f.feed = describe.feed) AS name
     ), parts AS (
         SELECT l.ordinality AS position,
-               concat_ws(' ', to_char(l.departure AT TIME ZONE zone.name, 'HH24:MI'),
+               concat_ws(' ', to_char(cfare._wall_clock(zone.name, l.departure), 'HH24:MI'),
                          coalesce(origin.stop_name, l.from_stop_id, 'start')) AS start,
                CASE WHEN l.trip_id IS NULL THEN 'walk'
                     ELSE concat(CASE WHEN l.seated THEN 'stay on ' END,
                                 coalesce(r.route_short_name, r.route_long_name, l.route_id,
                                          l.trip_id)) END AS means,
-               concat_ws(' ', to_char(l.arrival AT TIME ZONE zone.name, 'HH24:MI'),
+               concat_ws(' ', to_char(cfare._wall_clock(zone.name, l.arrival), 'HH24:MI'),
                          coalesce(target.stop_name, l.to_stop_id, 'end')) AS finish,
-               to_char(l.departure AT TIME ZONE zone.name, 'HH24:MI') AS leaves
+               to_char(cfare._wall_clock(zone.name, l.departure), 'HH24:MI') AS leaves
         FROM unnest(describe.legs) WITH ORDINALITY l
         CROSS JOIN zone
         LEFT JOIN cfare.stops origin

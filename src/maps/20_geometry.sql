@@ -38,6 +38,7 @@ CREATE FUNCTION cfare.leg_geometries(
 RETURNS TABLE (leg int, trip_id text, route_id text, from_stop_id text, to_stop_id text,
                departure timestamptz, arrival timestamptz, geom geometry)
 LANGUAGE sql STABLE PARALLEL SAFE COST 150000 ROWS 3 SET search_path = pg_catalog, pg_temp
+SET jit = off
 BEGIN ATOMIC
     WITH rides AS MATERIALIZED (
         SELECT c.leg, min(c.stop_sequence) AS from_sequence, max(c.stop_sequence) AS to_sequence

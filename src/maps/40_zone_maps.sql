@@ -29,7 +29,8 @@ COMMENT ON FUNCTION cfare._zoned_stops IS 'Private. The stops and stations that 
 
 CREATE FUNCTION cfare.zone_polygons(feed text, model text DEFAULT NULL, margin float8 DEFAULT 1000)
 RETURNS TABLE (zone text, geom geometry)
-LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 ROWS 20 SET search_path = pg_catalog, pg_temp
+LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 ROWS 20
+SET search_path = pg_catalog, pg_temp SET jit = off
 BEGIN ATOMIC
     WITH zoned AS (
         SELECT s.zone, s.geom FROM cfare._zoned_stops(feed, model) s
@@ -39,11 +40,13 @@ BEGIN ATOMIC
         SELECT 111195 * greatest(cosd(avg(ST_Y(geom))), 0.01) AS east, 111195 AS north FROM zoned
     ), sites AS (
         -- Sites that nearly coincide upset the triangulation.
-        SELECT DISTINCT zone, ST_SnapToGrid(ST_Scale(geom, east, north), 0.01) AS site
-        FROM zoned, metres
+        SELECT zone, x, y, ST_Point(x, y, 4326) AS site
+        FROM (SELECT DISTINCT zone, round(100 * ST_X(geom) * east) / 100,
+                              round(100 * ST_Y(geom) * north) / 100
+              FROM zoned, metres) AS snapped (zone, x, y)
     ), region AS MATERIALIZED (
         SELECT ST_Collect(site) AS sites, ST_Buffer(ST_ConvexHull(ST_Collect(site)), margin) AS area
-        FROM (SELECT DISTINCT site FROM sites ORDER BY site) places
+        FROM (SELECT DISTINCT ON (x, y) site FROM sites ORDER BY x, y) places
     ), cells AS MATERIALIZED (
         SELECT (ST_Dump(CASE WHEN ST_NumGeometries(sites) = 1 THEN area
                              ELSE ST_VoronoiPolygons(sites, 0, area) END)).geom AS cell
@@ -59,59 +62,115 @@ END;
 COMMENT ON FUNCTION cfare.zone_polygons IS
     'For each zone of a model, or of the feed, the area that is nearest to its stops.';
 
+CREATE FUNCTION cfare._zone_legend(model text, zones text[], width int,
+                                   OUT legend text, OUT height int)
+LANGUAGE sql STABLE PARALLEL SAFE
+BEGIN ATOMIC
+    WITH entries (part, place, colour, label) AS (
+        SELECT 1, number::numeric, cfare._svg_colour(number), 'Zone ' || zone
+        FROM unnest(zones) WITH ORDINALITY AS z (zone, number)
+        UNION ALL
+        SELECT 2, count::numeric, NULL,
+               format('%s %s: %s %s', count, CASE count WHEN '1' THEN 'zone' ELSE 'zones' END,
+                      t.price, m.currency)
+        FROM cfare.tickets t JOIN cfare.models m USING (model),
+             substring(t.ticket FROM '^zones_([0-9]{1,9})$') AS count
+        WHERE t.model = _zone_legend.model AND count IS NOT NULL
+    ), grid AS (
+        SELECT wide, greatest((width - 56) / wide, 1) AS columns
+        FROM (SELECT 34 + 7 * max(length(label)) FROM entries) AS longest (wide)
+    ), cells AS (
+        -- The prices start on a line of their own.
+        SELECT colour, label, 28 + wide * (n % columns) AS x,
+               20 * dense_rank() OVER (ORDER BY part, n / columns) - 20 AS y
+        FROM (SELECT *, row_number() OVER (PARTITION BY part ORDER BY place) - 1 AS n FROM entries) e,
+             grid
+    )
+    SELECT string_agg(replace(cfare._svg_legend(x::int, y::int, ARRAY[colour], ARRAY[label]),
+                              '<rect ', '<rect fill-opacity="0.45" '), '' ORDER BY y, x),
+           max(y)::int + 36
+    FROM cells;
+END;
+COMMENT ON FUNCTION cfare._zone_legend IS 'Private. The colours of zones, and the prices of a model.';
+
+CREATE FUNCTION cfare._zoned_stations(feed text, model text)
+RETURNS TABLE (stop_id text, name text, geom geometry, zones text[], routes bigint)
+LANGUAGE sql STABLE PARALLEL SAFE ROWS 1000
+BEGIN ATOMIC
+    SELECT s.stop_id, coalesce(s.stop_name, s.stop_id), s.geom, z.zones, coalesce(r.routes, 0)
+    FROM (SELECT coalesce(parent.stop_id, z.stop_id), array_agg(DISTINCT z.zone COLLATE "C")
+          FROM cfare._zoned_stops(feed, model) z
+          JOIN cfare.stops own ON own.feed = $1 AND own.stop_id = z.stop_id
+          LEFT JOIN cfare.stops parent
+                 ON parent.feed = $1 AND parent.stop_id = own.parent_station AND parent.geom IS NOT NULL
+          GROUP BY 1) AS z (stop_id, zones)
+    JOIN cfare.stops s ON s.feed = $1 AND s.stop_id = z.stop_id
+    LEFT JOIN cfare._routes_at_stations(feed) r ON r.stop_id = z.stop_id;
+END;
+COMMENT ON FUNCTION cfare._zoned_stations IS
+    'Private. The places that have a zone. A station stands for its platforms.';
+
 CREATE FUNCTION cfare.zone_map(feed text, model text DEFAULT NULL, margin float8 DEFAULT 1000)
 RETURNS text
-LANGUAGE sql STABLE PARALLEL SAFE COST 2000000
+LANGUAGE sql STABLE PARALLEL SAFE COST 2000000 SET search_path = pg_catalog, pg_temp SET jit = off
 BEGIN ATOMIC
-    WITH zones AS (
-        SELECT zone, geom, ordinality AS number, cfare._svg_colour(ordinality) AS colour
-        FROM cfare.zone_polygons(feed, model, margin) WITH ORDINALITY
-    ), stops AS (
-        SELECT * FROM cfare._zoned_stops(feed, model)
+    SELECT cfare._require_map_arguments(feed, model, margin);
+
+    WITH stations AS MATERIALIZED (
+        SELECT * FROM cfare._zoned_stations(feed, model)
     ), frame AS MATERIALIZED (
-        SELECT cfare._svg_view_of(ST_Collect(geom), 800, 10) AS view FROM zones
-    ), legend AS (
-        SELECT array_agg(colour ORDER BY part, place) AS colours,
-               array_agg(label ORDER BY part, place) AS labels, max(length(label)) AS letters
-        FROM (SELECT 1, number::numeric, colour, 'Zone ' || zone FROM zones
-              UNION ALL
-              SELECT 2, count::numeric, NULL,
-                     format('%s %s: %s %s', count, CASE count WHEN '1' THEN 'zone' ELSE 'zones' END,
-                            t.price, m.currency)
-              FROM cfare.tickets t JOIN cfare.models m USING (model),
-                   substring(t.ticket FROM '^zones_([0-9]{1,9})$') AS count
-              WHERE t.model = zone_map.model AND count IS NOT NULL
-             ) AS line (part, place, colour, label)
+        SELECT view, 111195 / (view).y_scale AS pixel_metres
+        FROM (SELECT cfare._map_view(ST_Collect(geom)) FROM stations) AS fitted (view)
+        WHERE (view).width IS NOT NULL
+    ), drawn AS MATERIALIZED (
+        SELECT array_agg(ROW(name, place, NULL, 0, false, routes)::cfare._map_stop
+                         ORDER BY stop_id COLLATE "C") AS stops,
+               ST_Collect(place ORDER BY stop_id COLLATE "C") AS places,
+               string_agg(format(E'<circle %s %s><title>%s</title></circle>\n', ST_AsSVG(place, 0, 1),
+                                 CASE WHEN total <= 100 THEN 'r="3.6"'
+                                      ELSE 'r="1.3" stroke="none" fill="#33414d"' END,
+                                 cfare._svg_text(name || ': ' || array_to_string(zones, ' or '))),
+                          '' ORDER BY stop_id COLLATE "C") AS dots
+        FROM (SELECT *, count(*) OVER () AS total FROM stations) s, frame,
+             ST_SetSRID(cfare._svg_place(view, geom), 0) AS place
+    ), land AS MATERIALIZED (
+        SELECT cfare._map_outline(stops, view, margin / pixel_metres) AS outline FROM drawn, frame
+    ), zones AS MATERIALIZED (
+        -- The polygons reach to the edge of the page, so that only the outline bounds them.
+        SELECT p.zone, p.ordinality AS number, count(*) OVER () AS total,
+               ST_Intersection(ST_MakeValid(ST_SetSRID(cfare._svg_place(view, p.geom), 0)),
+                               outline) AS area
+        FROM frame, land,
+             cfare.zone_polygons(feed, model, least(1 + (view).margin * pixel_metres, 1e6))
+                 WITH ORDINALITY p
+    ), badges AS MATERIALIZED (
+        -- A zone's name goes where it has the most room to itself, if the map has few zones.
+        SELECT zone, number, cfare._map_pixel(room.center) AS at, 4.5 * length(zone) + 4 AS half
+        FROM (SELECT * FROM zones WHERE total <= 24 OFFSET 0) z, drawn,
+             LATERAL (SELECT ST_Union(part) FROM (
+                          SELECT ST_CollectionExtract(o.area, 3) FROM zones o WHERE o.number <> z.number
+                          UNION ALL
+                          SELECT ST_Buffer(places, CASE WHEN cardinality(stops) <= 100 THEN 12 ELSE 0 END, 2)
+                      ) AS parts (part)) AS others (used),
+             ST_MaximumInscribedCircle(ST_Difference(ST_CollectionExtract(area, 3), used)) AS room
+        WHERE room.radius >= 6
     )
-    SELECT cfare._svg_document(
-        (view).width + 40 + 7 * letters, greatest((view).height, 20 + 18 * cardinality(labels)),
-        'Zones of ' || coalesce(model, feed), concat(
-            (SELECT string_agg(format(
-                 '<path d="%s" fill="%s" fill-opacity="0.3" fill-rule="evenodd" stroke="white" '
-                 || E'stroke-width="2"><title>Zone %s</title></path>\n',
-                 cfare._svg_shape(view, geom), colour, cfare._svg_text(zone)), '' ORDER BY number)
-             FROM zones),
-            (SELECT format(E'<path d="%s" fill="none" stroke="#777"/>\n',
-                           string_agg(cfare._svg_shape(view, ST_MakeLine(a.geom, b.geom)), ' '
-                                      ORDER BY e.source, e.target))
-             FROM cfare.feed_edges(feed) e
-             JOIN cfare.stops a ON a.feed = zone_map.feed AND a.stop_id = e.source
-             JOIN cfare.stops b ON b.feed = zone_map.feed AND b.stop_id = e.target),
-            (SELECT string_agg(format(
-                 E'<circle %s r="%s" fill="%s" stroke="white"><title>%s</title></circle>\n',
-                 cfare._svg_shape(view, s.geom),
-                 (SELECT CASE WHEN count(*) > 500 THEN 2 ELSE 4 END FROM stops), z.colour,
-                 cfare._svg_text(coalesce(s.stop_name, s.stop_id))),
-                 '' ORDER BY s.stop_id, z.number)
-             FROM stops s JOIN zones z ON z.zone = s.zone),
-            (SELECT string_agg(format(
-                 E'<text x="%s" y="%s" text-anchor="middle" font-weight="bold">%s</text>\n',
-                 round(ST_X(middle)), round(-ST_Y(middle)), cfare._svg_text(zone)),
-                 '' ORDER BY number)
-             FROM zones, cfare._svg_place(view, ST_PointOnSurface(geom)) AS middle),
-            cfare._svg_legend((view).width + 5, 10, colours, labels)))
-    FROM frame, legend
-    WHERE (view).width IS NOT NULL;
+    SELECT cfare._map_page(
+        feed, stops, view, 'Zones of ' || coalesce(model, feed),
+        'Land has the colour of the nearest stop''s zone' ||
+        CASE WHEN EXISTS (SELECT FROM stations WHERE cardinality(zones) > 1)
+             THEN ', and mixed colours where a stop is in several' ELSE '' END,
+        (SELECT string_agg(format(
+             E'<path fill="%s" fill-opacity="0.45" d="%s"><title>Zone %s</title></path>\n',
+             cfare._svg_colour(number), cfare._map_area(area), cfare._svg_text(zone)),
+             '' ORDER BY number) FROM zones),
+        concat(dots, (SELECT string_agg(format(
+             '<text x="%s" y="%s" text-anchor="middle" font-size="15" font-weight="bold" '
+             || E'font-style="italic" fill="#1f2a33" fill-opacity="0.7" stroke="none">%s</text>\n',
+             round(at[0]), round(at[1]) + 5, cfare._svg_text(zone)), '' ORDER BY number) FROM badges)),
+        ARRAY(SELECT box(at - point(half, 8), at + point(half, 8)) FROM badges), legend, height)
+    FROM drawn, frame,
+         cfare._zone_legend(model, ARRAY(SELECT zone FROM zones ORDER BY number), (view).width);
 END;
 COMMENT ON FUNCTION cfare.zone_map IS
     'An SVG map of the zones of a model, or of the feed; NULL if no stop has a zone.';

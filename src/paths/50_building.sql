@@ -46,7 +46,7 @@ COMMENT ON FUNCTION cfare._add_cells IS 'Private. Adds cells with their access a
 CREATE FUNCTION cfare._store_network(name text, replace boolean, parts cfare._network_part[],
                                      cells cfare._network_part[])
 RETURNS cfare.network_size
-LANGUAGE plpgsql VOLATILE COST 1000000 SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql VOLATILE COST 1000000 SET search_path = pg_catalog, pg_temp SET jit = off AS $$
 DECLARE
     problem text;
     size cfare.network_size;

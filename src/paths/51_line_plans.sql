@@ -31,11 +31,11 @@ BEGIN
                   'period', id, frequency)
     FROM line WHERE frequency NOT BETWEEN 1 AND period OR frequency <> trunc(frequency)
     UNION ALL
-    SELECT format('the stops of line "%s" must be an array of two or more ids, none of them twice',
-                  id)
-    FROM line
+    SELECT format('the stops of line "%s" must be an array of two or more ids, none of them twice, '
+                  'except that a ring of three or more ends with its first', id)
+    FROM line, LATERAL (SELECT jsonb_array_length(stops) > 3 AND stops -> 0 = stops -> -1) r (is_ring)
     WHERE (SELECT count(DISTINCT s) FILTER (WHERE jsonb_typeof(s) IN ('string', 'number'))
-                  <> greatest(count(*), 2) FROM jsonb_array_elements(stops) s)
+                  <> greatest(count(*) - is_ring::int, 2) FROM jsonb_array_elements(stops) s)
     UNION ALL
     SELECT format('%s has the bounds %s and %s, but needs 0 <= lower <= upper < Infinity',
                   what, lower, coalesce(upper, lower))
@@ -95,6 +95,7 @@ BEGIN
                                     AND coalesce(e.line_id = h.line_id, true)
          ORDER BY h.number, e.line_id IS NULL, e.reversed)
         UNION ALL
+        -- This also joins the last hop of a ring to its first, so that riders stay aboard.
         SELECT CASE WHEN a.line_id = b.line_id THEN 'wait' ELSE 'change' END,
                2 * a.number, 2 * b.number - 1,
                coalesce(CASE WHEN a.line_id = b.line_id THEN s.lower ELSE s.transfer_time END, 0),

@@ -80,6 +80,7 @@ read_header(TimpassFile *file)
 		report_error(file->report, ERRCODE_UNDEFINED_COLUMN, NULL, "the header has no column %s",
 		             missing);
 	memcpy(file->positions, positions, sizeof(int) * named);
+	file->records->usual_delimiter = records->delimiter;
 	return true;
 }
 
@@ -129,6 +130,8 @@ timpass_read(Source *source, const char *stem, const char *const *columns,
 	                    .caller = CurrentMemoryContext};
 	MemoryContext row = AllocSetContextCreate(file.caller, "cfare row", ALLOCSET_DEFAULT_SIZES);
 
+	/* Names may hold more commas than their line has semicolons. */
+	file.records->usual_delimiter = ';';
 	for (; columns[file.ncolumns] != NULL; file.ncolumns++)
 		file.positions[file.ncolumns] = file.ncolumns;
 	MemoryContextSwitchTo(row);

@@ -78,7 +78,7 @@ CREATE FUNCTION cfare.reach_opportunities(
     modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
     min_change interval DEFAULT NULL)
 RETURNS numeric
-LANGUAGE c STABLE PARALLEL SAFE COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
+LANGUAGE c STABLE PARALLEL RESTRICTED COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
 COMMENT ON FUNCTION cfare.reach_opportunities(
     text, text, timestamptz, text, interval, numeric, text, int, float8, text, text,
     cfare.party, int[], text[], text, interval) IS
@@ -92,7 +92,7 @@ CREATE FUNCTION cfare.reach_opportunities(
     modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
     min_change interval DEFAULT NULL)
 RETURNS numeric
-LANGUAGE c STABLE PARALLEL SAFE COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
+LANGUAGE c STABLE PARALLEL RESTRICTED COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
 COMMENT ON FUNCTION cfare.reach_opportunities(
     text, geometry, timestamptz, text, interval, numeric, text, int, float8, text, text,
     cfare.party, int[], text[], text, interval) IS

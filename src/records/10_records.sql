@@ -55,3 +55,12 @@ RETURNS numeric
 LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 50 AS 'MODULE_PATHNAME', 'cfare_capped_price';
 COMMENT ON FUNCTION cfare.capped_price IS
     'What a journey is charged under caps. Use it OVER (PARTITION BY rider ORDER BY departure).';
+
+CREATE FUNCTION cfare.price_under_caps(
+    feed text, departure timestamptz, price numeric, caps jsonb,
+    day_starts time DEFAULT '00:00',
+    week_starts int DEFAULT 1)
+RETURNS numeric
+LANGUAGE c WINDOW STABLE PARALLEL SAFE COST 50 AS 'MODULE_PATHNAME', 'cfare_price_under_caps';
+COMMENT ON FUNCTION cfare.price_under_caps IS
+    'As capped_price, with caps for any periods, such as {"day": 8, "month": 90, "7 days": 30}.';

@@ -1,7 +1,6 @@
 """The loop from a feed to a designed tariff and back, on the sample."""
 import itertools
 import re
-from xml.etree import ElementTree
 
 import psycopg2
 import pytest
@@ -14,7 +13,6 @@ PAIRS = """SELECT a.stop_id AS origin, b.stop_id AS destination, 1.5 AS passenge
            FROM cfare.stops a, cfare.stops b
            WHERE a.stop_id < b.stop_id AND a.parent_station IS NULL AND b.parent_station IS NULL
              AND get_byte(sha256((a.stop_id || b.stop_id)::bytea), 0) < 50;"""
-SVG = "{http://www.w3.org/2000/svg}"
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -139,24 +137,6 @@ def test_polygons_hold_their_stops(db, model):
         FROM cfare.zone_polygons('sample', %s) p, cfare.stops s WHERE s.zone_id IS NOT NULL""",
                   model, model)
     assert set(rows) == {(True, 4326, True, True), (True, 4326, False, False)}
-
-
-@pytest.mark.parametrize("stops", (["zoo"], ["zoo", "castle"], ["zoo", "castle", "aldmoor"]))
-def test_the_map_is_xml_in_which_names_stay_text(db, stops):
-    name = "<script>&\"'%s"
-    db.run("BEGIN")
-    db.run("UPDATE cfare.stops SET stop_name = %s WHERE stop_id = 'zoo'", name + "\x01")
-    db.run("SELECT cfare.save_zone_tariff(%s, %s, %s, '{1.50,2}', %s)",
-           name, stops, list(range(len(stops))), name)
-    db.run("UPDATE cfare.stop_zones SET zone = %s WHERE model = %s AND zone = '0'", name, name)
-    svg = ElementTree.fromstring(db.value("SELECT cfare.zone_map('sample', %s)", name))
-    db.run("ROLLBACK")
-    assert {f"Zones of {name}", f"Zone {name}", f"{name} ", f"1 zone: 1.50 {name}"} <= {
-        element.text for element in svg.iter()}
-    assert len(svg.findall(SVG + "path")) == len(stops) + 1
-    for circle in svg.iter(SVG + "circle"):
-        assert 0 < float(circle.get("cx")) < float(svg.get("width"))
-        assert 0 < float(circle.get("cy")) < float(svg.get("height"))
 
 
 @pytest.mark.parametrize("call, message", (

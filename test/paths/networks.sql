@@ -1,6 +1,6 @@
 BEGIN;
 SET search_path = public;
-SELECT plan(60);
+SELECT plan(62);
 
 CREATE TABLE lines (line_id, stops, frequency) AS
 VALUES ('green', '{A,D}'::text[], 2), ('purple', '{A,B,C}', 6);
@@ -49,6 +49,11 @@ SELECT build(edges => $$SELECT *, NULL AS line_id FROM edges UNION ALL
 SELECT bag_has('TABLE arcs', $$VALUES ('drive green>A green>D 5 5'), ('drive green<D green<A 6 7'),
                                       ('drive purple>B purple>C 1 1'), ('drive purple>A purple>B 3 4')$$,
     'an edge of the line wins, and then one in the direction of travel');
+SELECT is(build($$SELECT 'ring' line_id, '{A,B,C,D,A}'::text[] stops, 6 frequency, true one_way$$,
+                $$TABLE edges UNION ALL VALUES ('C', 'D', 1, 1)$$, NULL),
+    '(16,16,0,10,1,4,4)', 'a ring has a wait at each of its stops');
+SELECT results_eq($$SELECT lower, transfers, stops::text FROM cfare.passenger_routes('town', 'D', 'B')$$,
+    $$VALUES (8::numeric, 0, '{D,A,B}')$$, 'riders stay aboard through the first stop of a ring');
 SELECT is(build('SELECT *, true AS one_way FROM lines', cells => NULL, stations => NULL),
     '(14,10,0,6,2,4,4)', 'one-way lines, and a cell for each station');
 
@@ -99,7 +104,8 @@ SELECT throws_ok('SELECT ' || call, code, message, call) FROM (VALUES
     ($$build('TABLE edges')$$, '42703', 'the query of lines has no column "line_id"'),
     ($$build('SELECT 1 line_id, NULL stops, 1 frequency')$$, '22004', '"stops" is null in row 1 of the lines'),
     ($$build('SELECT 1 line_id, ARRAY[1, 2, 1] stops, 1 frequency')$$, '22023',
-     'the stops of line "1" must be an array of two or more ids, none of them twice'),
+     'the stops of line "1" must be an array of two or more ids, none of them twice, '
+     'except that a ring of three or more ends with its first'),
     ($$build('SELECT 1 line_id, ARRAY[1, NULL] stops, 1 frequency')$$, '22023', NULL),
     ($$build('SELECT 1 line_id, 5 stops, 1 frequency')$$, '22023', NULL),
     ($$build(edges => 'TABLE edges LIMIT 2')$$, '22023', 'line "purple" goes from "B" to "C", but no edge joins them'),

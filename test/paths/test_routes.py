@@ -12,12 +12,14 @@ def query_of(rows, columns):
 
 
 def build_line_plan(db, rng):
-    """Fast and slow, rare and frequent lines, so that a route could gain by a loop."""
+    """Fast and slow, rare and frequent lines, and rings, so that a route could gain by a loop."""
     stations = [f"s{number}" for number in range(rng.randint(5, 7))]
     spread = rng.choice([0, 0, 0, 2])
     lines = [{"line_id": f"l{number}", "frequency": rng.choice([1, 1, 1, 4, 12, 24]),
               "stops": rng.sample(stations, rng.randint(3, 5)), "one_way": rng.random() < 0.5}
              for number in range(rng.randint(4, 6))]
+    for line in lines[:rng.choice([0, 1, 2])]:
+        line["stops"].append(line["stops"][0])
     edges = [{"line_id": line["line_id"], "source": tail, "target": head, "lower": lower,
               "upper": lower + rng.randint(0, spread)}
              for line in lines for tail, head in zip(line["stops"], line["stops"][1:])

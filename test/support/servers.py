@@ -22,7 +22,7 @@ from support.database import Database
 HOST = "127.0.0.1"
 USER = "postgres"
 DATABASE = "cfare"
-SETTINGS = {"fsync": "off", "jit": "off", "timezone": "UTC", "shared_buffers": "32MB",
+SETTINGS = {"fsync": "off", "timezone": "UTC", "shared_buffers": "32MB",
             "listen_addresses": HOST, "unix_socket_directories": "", "wal_keep_size": "256MB"}
 
 

@@ -45,6 +45,11 @@ FORMS = {
     "UTF-16": everywhere(lambda text: text.encode("utf-16")),
     "commas": everywhere(lambda text: text.replace("; ", ",")),
     "tabs, no quotes": everywhere(lambda text: text.replace("; ", "\t").replace('"', "")),
+    "commas in a name": everywhere(lambda text: text.replace("Moor; small", "Moor, small, old")),
+    "commas in a name, no header or quotes": everywhere(
+        lambda text: text.replace('"Moor; small"', "Moor, small, old").split("\n", 1)[1]),
+    "commas in a name, and tabs": everywhere(
+        lambda text: text.replace('"Moor; small"', "Moor, small").replace("; ", "\t")),
     "decimal comma": everywhere(lambda text: text.replace("7.5", "7,5")),
     "quotes kept by a spreadsheet": everywhere(
         lambda text: re.sub(r'; "(\w+)"', r';" ""\1"""', text)),

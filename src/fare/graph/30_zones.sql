@@ -31,7 +31,7 @@ COMMENT ON FUNCTION cfare._require_zone_areas IS
 
 CREATE FUNCTION cfare.assign_zones(model text, feed text, zones text[], areas geometry[])
 RETURNS bigint
-LANGUAGE sql COST 100000 SET search_path = pg_catalog, pg_temp
+LANGUAGE sql COST 100000 SET search_path = pg_catalog, pg_temp SET jit = off
 BEGIN ATOMIC
     SELECT cfare._require_model(model), cfare._require_feed(feed),
            cfare._require_zone_areas(zones, (SELECT array_agg(ST_Dimension(area))
