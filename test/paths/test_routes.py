@@ -11,14 +11,14 @@ def query_of(rows, columns):
     return f"SELECT * FROM json_to_recordset('{json.dumps(rows)}') AS given ({columns})"
 
 
-def build_line_plan(db, rng):
+def build_line_plan(db, rng, most_rings=2):
     """Fast and slow, rare and frequent lines, and rings, so that a route could gain by a loop."""
     stations = [f"s{number}" for number in range(rng.randint(5, 7))]
     spread = rng.choice([0, 0, 0, 2])
     lines = [{"line_id": f"l{number}", "frequency": rng.choice([1, 1, 1, 4, 12, 24]),
               "stops": rng.sample(stations, rng.randint(3, 5)), "one_way": rng.random() < 0.5}
              for number in range(rng.randint(4, 6))]
-    for line in lines[:rng.choice([0, 1, 2])]:
+    for line in lines[:rng.randint(0, most_rings)]:
         line["stops"].append(line["stops"][0])
     edges = [{"line_id": line["line_id"], "source": tail, "target": head, "lower": lower,
               "upper": lower + rng.randint(0, spread)}
@@ -167,7 +167,7 @@ def test_the_stored_essential_set_holds_a_shortest_route_for_any_timetable(db):
     pairs = 0
     for seed in range(25):
         rng = random.Random(seed)
-        build_line_plan(db, rng)
+        build_line_plan(db, rng, most_rings=0)  # random_timetable follows each line from its start.
         nodes, arcs = read_network(db)
         headways = dict(db.run("SELECT id, headway::int FROM cfare.passenger_nodes"))
         times, depart = random_timetable(rng, nodes, arcs), rng.randrange(24)
