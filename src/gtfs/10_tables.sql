@@ -17,6 +17,20 @@ COMMENT ON COLUMN cfare.feeds.link_blocks IS 'May riders stay seated between the
 COMMENT ON COLUMN cfare.feeds.draft_fare_columns IS
     'Each file.column that the GTFS reference lacks and that could change a price of Fares v2.';
 
+CREATE TABLE cfare.import_problems (
+    feed text NOT NULL,
+    file text NOT NULL,
+    line bigint NOT NULL,
+    action text NOT NULL,
+    problem text NOT NULL
+);
+CREATE INDEX ON cfare.import_problems (feed);
+ALTER TABLE cfare.import_problems REPLICA IDENTITY FULL;
+COMMENT ON TABLE cfare.import_problems IS 'Each row that the import of a feed mended or skipped.';
+COMMENT ON COLUMN cfare.import_problems.line IS
+    'The line of the file, counting the header; for a table, the number of the row.';
+COMMENT ON COLUMN cfare.import_problems.action IS 'mended or skipped.';
+
 CREATE TABLE cfare.agency (
     feed text NOT NULL,
     agency_id text,
@@ -56,7 +70,8 @@ CREATE TABLE cfare.stops (
 );
 CREATE INDEX ON cfare.stops USING gist (geom);
 COMMENT ON TABLE cfare.stops IS 'GTFS stops.txt: stops, platforms and stations.';
-COMMENT ON COLUMN cfare.stops.geom IS 'The same point as stop_lat and stop_lon; edit either.';
+COMMENT ON COLUMN cfare.stops.geom IS
+    'The same point as stop_lat and stop_lon; edit either. NULL for a stop at 0,0.';
 
 CREATE TABLE cfare.routes (
     feed text NOT NULL,
@@ -184,7 +199,17 @@ CREATE TABLE cfare.footpaths (
 );
 COMMENT ON TABLE cfare.footpaths IS 'Walks between stops, one row for each direction.';
 
+-- For users' joins. The feed comes last, or a planner that takes a new feed for one row would
+-- use these for any search within that feed.
+CREATE INDEX stop_times_by_stop ON cfare.stop_times (stop_id, feed);
+CREATE INDEX trips_by_route ON cfare.trips (route_id, feed);
+CREATE INDEX trips_by_service ON cfare.trips (service_id, feed);
+CREATE INDEX calendar_dates_by_date ON cfare.calendar_dates (date, feed);
+CREATE INDEX stops_by_station ON cfare.stops (parent_station, feed)
+WHERE parent_station IS NOT NULL;
+
 CALL cfare._register_table('cfare.feeds', 'timetable');
+CALL cfare._register_table('cfare.import_problems', NULL);
 CALL cfare._register_table('cfare.agency', 'timetable');
 CALL cfare._register_table('cfare.stops', 'timetable');
 CALL cfare._register_table('cfare.routes', 'timetable');

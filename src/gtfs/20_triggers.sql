@@ -22,9 +22,13 @@ BEGIN
     -- OLD is all NULL in an INSERT. Where both are given, the coordinates win.
     IF (NEW.stop_lat, NEW.stop_lon) IS DISTINCT FROM (OLD.stop_lat, OLD.stop_lon) THEN
         NEW.geom := cfare._point(NEW.stop_lon, NEW.stop_lat);
-    ELSE
+    ELSIF NEW.geom IS NOT NULL OR (NEW.stop_lat, NEW.stop_lon) IS DISTINCT FROM (0, 0) THEN
         NEW.stop_lon := cfare._lon(NEW.geom);
         NEW.stop_lat := cfare._lat(NEW.geom);
+    END IF;
+    -- Feeds write 0,0 for a position that they do not know.
+    IF NEW.stop_lat = 0 AND NEW.stop_lon = 0 THEN
+        NEW.geom := NULL;
     END IF;
     RETURN NEW;
 END

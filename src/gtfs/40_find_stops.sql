@@ -10,7 +10,9 @@ LANGUAGE sql STABLE PARALLEL SAFE COST 10000 ROWS 10
 BEGIN ATOMIC
     WITH scored AS MATERIALIZED (
         SELECT s.stop_id, s.stop_name, coalesce(s.location_type, 0) AS location_type,
-               s.parent_station, s.zone_id, s.stop_lat, s.stop_lon,
+               s.parent_station, s.zone_id,
+               CASE WHEN s.geom IS NOT NULL THEN s.stop_lat END AS stop_lat,
+               CASE WHEN s.geom IS NOT NULL THEN s.stop_lon END AS stop_lon,
                CASE WHEN find_stops.name IN (s.stop_id, s.stop_code) THEN 1
                     ELSE cfare._name_score(s.stop_name, find_stops.name) END AS score
         FROM cfare.stops s

@@ -14,10 +14,11 @@
 #include "miscadmin.h"
 #include "storage/fd.h"
 #include "utils/acl.h"
+#include "utils/memutils.h"
 
 #include "gtfs/archive.h"
 #include "gtfs/import_limits.h"
-#include "support/vector.h"
+#include "support/names.h"
 
 /* libzip holds a zip's whole list of files in its own memory. */
 #define LONGEST_ZIP_DIRECTORY (8 * 1024 * 1024)
@@ -338,6 +339,75 @@ open_descriptor(Archive *archive, const char *path)
 		report_unreadable(path);
 }
 
+/* The only zip among the files, or NONE if there is none or the marker is there. */
+static int
+find_inner_zip(const Archive *archive, const char *marker)
+{
+	const Member *files = archive->files.items;
+	int found = NONE;
+
+	for (int i = 0; i < archive->files.count; i++)
+		if (has_stem(files[i].name, marker))
+			return NONE;
+	for (int i = 0; i < archive->files.count; i++)
+	{
+		const char *extension = strrchr(files[i].name, '.');
+
+		if (extension == NULL || pg_strcasecmp(extension, ".zip") != 0)
+			continue;
+		if (found != NONE)
+			ereport(ERROR, errcode(ERRCODE_AMBIGUOUS_PARAMETER),
+			        errmsg("%s holds both \"%s\" and \"%s\"", archive->label,
+			               printable(files[found].path, MAXPGPATH),
+			               printable(files[i].path, MAXPGPATH)),
+			        errhint("Unpack it, and import each zip on its own."));
+		found = i;
+	}
+	return found;
+}
+
+static Archive *
+open_zip_in_memory(const char *label, const char *bytes, Size size)
+{
+	Archive *archive = new_archive(label);
+
+	archive->zip_bytes = bytes;
+	archive->zip_size = size;
+	list_zip(archive);
+	return archive;
+}
+
+/* A zip is read from its end, so one that lies in another must be unpacked whole. */
+static Archive *
+open_inner_zip(Archive *outer, int file)
+{
+	const char *label = psprintf("%s in %s", archive_name(outer, file), outer->label);
+	int64 size = archive_size(outer, file);
+
+	if (size >= MaxAllocSize)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		        errmsg("%s is larger than 1 GB", label), errhint("Unpack the outer zip first."));
+	archive_start(outer, file);
+
+	char *bytes = palloc(size + 1);
+
+	size = archive_read(outer, bytes, size + 1);
+	archive_close(outer);
+	return open_zip_in_memory(label, bytes, size);
+}
+
+/* Only one level is unpacked, since a zip can hold itself. */
+static Archive *
+find_marked_files(Archive *archive, const char *marker)
+{
+	int inner = import_limits.tolerance > 0 ? find_inner_zip(archive, marker) : NONE;
+
+	if (inner != NONE)
+		archive = open_inner_zip(archive, inner);
+	choose_folder(archive, marker);
+	return archive;
+}
+
 Archive *
 archive_open_path(const char *path, const char *marker)
 {
@@ -362,20 +432,13 @@ archive_open_path(const char *path, const char *marker)
 	else
 		ereport(ERROR, errcode(ERRCODE_WRONG_OBJECT_TYPE),
 		        errmsg("%s is neither a zip nor a folder", archive->label));
-	choose_folder(archive, marker);
-	return archive;
+	return find_marked_files(archive, marker);
 }
 
 Archive *
 archive_open_bytes(const char *bytes, Size size, const char *marker)
 {
-	Archive *archive = new_archive("the archive");
-
-	archive->zip_bytes = bytes;
-	archive->zip_size = size;
-	list_zip(archive);
-	choose_folder(archive, marker);
-	return archive;
+	return find_marked_files(open_zip_in_memory("the archive", bytes, size), marker);
 }
 
 int
@@ -424,6 +487,31 @@ report_damage(const Archive *archive, const char *reason)
 	        errmsg("could not read %s in %s: %s", archive->open->name, archive->label, reason));
 }
 
+static const char *
+compression_name(int method)
+{
+	static const char *const names[] = {
+	    [1] = "Shrink",     [2] = "Reduce",    [3] = "Reduce",   [4] = "Reduce",   [5] = "Reduce",
+	    [6] = "Implode",    [9] = "Deflate64", [10] = "Implode", [12] = "bzip2",   [14] = "LZMA",
+	    [93] = "Zstandard", [95] = "XZ",       [96] = "JPEG",    [97] = "WavPack", [98] = "PPMd"};
+
+	return method < lengthof(names) && names[method] != NULL ? names[method]
+	                                                         : psprintf("method %d", method);
+}
+
+static void
+check_compression(const Archive *archive)
+{
+	zip_stat_t entry;
+
+	if (zip_stat_index(archive->zip, archive->open->zip_index, 0, &entry) == 0 &&
+	    !zip_compression_method_supported(entry.comp_method, false))
+		ereport(ERROR, errcode(ERRCODE_BAD_COPY_FILE_FORMAT),
+		        errmsg("could not read %s in %s: it is compressed with %s, which is not supported",
+		               archive->open->name, archive->label, compression_name(entry.comp_method)),
+		        errhint("Unpack the zip and import the folder, or zip it again with Deflate."));
+}
+
 void
 archive_start(Archive *archive, int file)
 {
@@ -435,6 +523,7 @@ archive_start(Archive *archive, int file)
 		open_descriptor(archive, archive->open->path);
 		return;
 	}
+	check_compression(archive);
 	if (archive->reading != NULL)
 		zip_fclose(archive->reading);
 	archive->reading = zip_fopen_index(archive->zip, archive->open->zip_index, 0);

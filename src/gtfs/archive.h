@@ -14,7 +14,7 @@ typedef struct Archive Archive;
  * A zip or folder on the server; only members of pg_read_server_files may open one.
  *
  * If the files lie in a folder within it, that folder is found by a file named `marker`, with
- * any extension and in any letter case.
+ * any extension and in any letter case. With no such file but one zip inside, that zip is opened.
  */
 extern Archive *archive_open_path(const char *path, const char *marker);
 

@@ -8,30 +8,13 @@
 #include "utils/formatting.h"
 
 #include "gtfs/loader.h"
+#include "gtfs/losses.h"
+#include "gtfs/trip_times.h"
 
 #define LAST_LOCATED_TYPE 2
+#define DATE_ADDED 1
 #define TRANSFER_TIMED 2
 #define TRANSFER_SEATED 4
-
-static const Value absent = {NULL};
-
-static const Value *
-value_at(const Loader *loader, int column)
-{
-	return column == NONE ? &absent : &loader->values[column];
-}
-
-static const Value *
-value_of(const Loader *loader, const char *column)
-{
-	return value_at(loader, column_named(loader, column));
-}
-
-static bool
-has(const Loader *loader, const char *column)
-{
-	return value_of(loader, column)->text != NULL;
-}
 
 static void
 note_agency(Loader *loader)
@@ -67,9 +50,14 @@ note_stop(Loader *loader)
 	Parents *parents = loader->checks;
 	int type = value_of(loader, "location_type")->number;
 
-	if (type <= LAST_LOCATED_TYPE && !(has(loader, "stop_lat") && has(loader, "stop_lon")))
+	if (type <= LAST_LOCATED_TYPE &&
+	    !(has_value(loader, "stop_lat") && has_value(loader, "stop_lon")))
 		report_warning(loader->report, NULL, "stop \"%s\" lacks stop_lat or stop_lon",
 		               value_of(loader, "stop_id")->text);
+	else if (type <= LAST_LOCATED_TYPE && value_of(loader, "stop_lat")->number == 0 &&
+	         value_of(loader, "stop_lon")->number == 0)
+		report_mend(loader->report, NULL, "stop \"%s\" lies at 0,0, which is read as no position",
+		            value_of(loader, "stop_id")->text);
 
 	MemoryContext row_memory = MemoryContextSwitchTo(loader->memory);
 
@@ -124,135 +112,101 @@ finish_stops(Loader *loader)
 }
 
 static void
+note_service_with_days(const Loader *loader)
+{
+	MemoryContext row_memory = MemoryContextSwitchTo(loader->import->memory);
+
+	names_add(&loader->import->services_with_days, value_of(loader, "service_id")->text);
+	MemoryContextSwitchTo(row_memory);
+}
+
+static void
 note_calendar(Loader *loader)
 {
 	if (value_of(loader, "end_date")->number < value_of(loader, "start_date")->number)
 		report_warning(loader->report, NULL, "end_date is before start_date");
+	note_service_with_days(loader);
 }
 
-typedef struct TripEnd
-{
-	int64 line;
-	int32 sequence;
-	bool timed;
-} TripEnd;
-
-typedef struct TripSoFar
-{
-	TripEnd first, last;
-	int32 calls;
-	int32 latest_time; /* among the calls that came in order */
-} TripSoFar;
-
-/* The columns are looked up once, since most rows of a feed are in this file. */
-typedef struct Calls
-{
-	int trip, sequence, arrival, departure;
-	int on_demand[4];
-	TripSoFar *trips;
-} Calls;
-
 static void
-start_stop_times(Loader *loader)
+note_calendar_date(Loader *loader)
 {
-	Calls *calls = loader->checks = palloc(sizeof(Calls));
+	if (value_of(loader, "exception_type")->number == DATE_ADDED)
+		note_service_with_days(loader);
+}
 
-	*calls =
-	    (Calls){column_named(loader, "trip_id"),
-	            column_named(loader, "stop_sequence"),
-	            column_named(loader, "arrival_time"),
-	            column_named(loader, "departure_time"),
-	            {column_named(loader, "location_id"), column_named(loader, "location_group_id"),
-	             column_named(loader, "start_pickup_drop_off_window"),
-	             column_named(loader, "end_pickup_drop_off_window")},
-	            new_array(TripSoFar, names_count(&loader->import->ids[TRIP_IDS]))};
-	if (calls->arrival == NONE && calls->departure == NONE)
-		report_error(loader->report, ERRCODE_UNDEFINED_COLUMN, NULL,
-		             "the columns arrival_time and departure_time are missing");
-	if (calls->arrival == NONE || calls->departure == NONE)
-		report_warning(loader->report, NULL, "the column %s is missing; the other time stands in",
-		               calls->arrival == NONE ? "arrival_time" : "departure_time");
+/* A trip whose days went with a flawed row is as lost as one whose route did. */
+static bool
+admit_trip(Loader *loader)
+{
+	const char *service = value_of(loader, "service_id")->text;
+
+	if (!was_skipped(loader->import, SERVICE_IDS, service) ||
+	    names_find(&loader->import->services_with_days, service) != NONE)
+		return true;
+	report_flaw(loader->report, NULL, ERRCODE_FOREIGN_KEY_VIOLATION,
+	            "service_id \"%s\" was skipped in %s", service, id_homes[SERVICE_IDS]);
+	return false;
 }
 
 static bool
-admit_stop_time(Loader *loader)
+admit_frequency(Loader *loader)
 {
-	const Calls *calls = loader->checks;
+	const Value *start = value_of(loader, "start_time");
+	Value *end = &loader->values[column_named(loader, "end_time")];
+	int32 trip = written_id(loader, "trip_id", TRIP_IDS);
 
-	for (int i = 0; i < lengthof(calls->on_demand); i++)
-		if (value_at(loader, calls->on_demand[i])->text != NULL)
-		{
-			report_skip(loader->report, NULL, "service on demand is not routed");
-			return false;
-		}
-	return true;
-}
+	if (trip == NONE || start->text == NULL || end->text == NULL ||
+	    !has_value(loader, "headway_secs"))
+		return true;
 
-/* Calls that come out of order are compared when the feed is compiled. */
-static void
-note_stop_time(Loader *loader)
-{
-	const Calls *calls = loader->checks;
-	const Value *arrival = value_at(loader, calls->arrival);
-	const Value *departure = value_at(loader, calls->departure);
-	TripSoFar *trip = &calls->trips[loader->columns.items[calls->trip].id];
+	int32 mended = mend_period_end(start->number, end->number);
 
-	arrival = arrival->text != NULL ? arrival : departure;
-	departure = departure->text != NULL ? departure : arrival;
-
-	TripEnd call = {loader->report->line, loader->values[calls->sequence].number,
-	                arrival->text != NULL};
-	bool in_order = trip->calls == 0 || call.sequence > trip->last.sequence;
-
-	if (departure->number < arrival->number)
-		report_error(loader->report, ERRCODE_CHECK_VIOLATION, NULL,
-		             "departure_time %s is before arrival_time %s", excerpt(departure->text),
-		             excerpt(arrival->text));
-	if (call.timed && in_order && arrival->number < trip->latest_time)
-		report_error(loader->report, ERRCODE_CHECK_VIOLATION,
-		             "After midnight the hours go on from 24, as in 25:10:00.",
-		             "trip \"%s\" goes back in time, to %s", loader->values[calls->trip].text,
-		             excerpt(arrival->text));
-	if (call.timed && in_order)
-		trip->latest_time = departure->number;
-	if (in_order)
-		trip->last = call;
-	if (trip->calls++ == 0 || call.sequence < trip->first.sequence)
-		trip->first = call;
-}
-
-static void
-finish_stop_times(Loader *loader)
-{
-	const Calls *calls = loader->checks;
-	const Names *ids = &loader->import->ids[TRIP_IDS];
-	int32 idle = 0, first_idle = NONE;
-
-	for (int32 i = 0; i < names_count(ids); i++)
+	id_state(loader->import, TRIP_IDS, trip)->by_frequency = true;
+	if (mended < start->number && !report_is_strict(loader->report))
 	{
-		const TripSoFar *trip = &calls->trips[i];
-
-		if (trip->calls < 2 && idle++ == 0)
-			first_idle = i;
-		if (trip->calls < 2 || (trip->first.timed && trip->last.timed))
-			continue;
-		loader->report->line = trip->first.timed ? trip->last.line : trip->first.line;
-		report_error(loader->report, ERRCODE_NOT_NULL_VIOLATION, NULL,
-		             "trip \"%s\" has no time at its %s stop", name_of(ids, i),
-		             trip->first.timed ? "last" : "first");
+		report_skip(loader->report, NULL, "end_time is before start_time");
+		return false;
 	}
-	loader->report->line = 0;
-	if (idle > 0 && !loader->import->fares_only)
-		report_warning(loader->report, NULL,
-		               "trips with fewer than two stops carry nobody: %d, the first is \"%s\"",
-		               idle, name_of(ids, first_idle));
+	if (mended <= start->number)
+		report_warning(loader->report, NULL, "end_time is not after start_time, so nothing runs");
+	if (mended != end->number)
+		report_mend(loader->report, NULL, "end_time wraps at midnight, so %s is read as %s",
+		            excerpt(end->text), clock_time(mended));
+	end->number = mended;
+	return true;
 }
 
 static void
 note_frequency(Loader *loader)
 {
-	if (value_of(loader, "end_time")->number <= value_of(loader, "start_time")->number)
-		report_warning(loader->report, NULL, "end_time is not after start_time, so nothing runs");
+	*vector_add(loader->import->periods) =
+	    (PeriodRow){written_id(loader, "trip_id", TRIP_IDS), loader->report->line};
+}
+
+static void
+reject_frequency(Loader *loader, bool clashes)
+{
+	int32 trip = written_id(loader, "trip_id", TRIP_IDS);
+
+	if (trip == NONE)
+		return;
+	id_state(loader->import, TRIP_IDS, trip)->by_frequency = true;
+	id_state(loader->import, TRIP_IDS, trip)->has_flaw = true;
+}
+
+/* Left without a period, a trip would run once, at times that were meant only as a pattern. */
+static void
+finish_frequencies(Loader *loader)
+{
+	Import *import = loader->import;
+	bool *has_period = new_array(bool, names_count(&import->ids[TRIP_IDS]));
+
+	for (int32 i = 0; i < import->periods.count; i++)
+		has_period[import->periods.items[i].trip] = true;
+	for (int32 trip = 0; trip < names_count(&import->ids[TRIP_IDS]); trip++)
+		if (id_state(import, TRIP_IDS, trip)->by_frequency && !has_period[trip])
+			withdraw_id(import, TRIP_IDS, trip, "has no row left in frequencies.txt");
 }
 
 static bool
@@ -260,10 +214,12 @@ admit_transfer(Loader *loader)
 {
 	int type = value_of(loader, "transfer_type")->number;
 
-	if (type >= TRANSFER_SEATED && !(has(loader, "from_trip_id") && has(loader, "to_trip_id")))
+	if (type >= TRANSFER_SEATED &&
+	    !(has_value(loader, "from_trip_id") && has_value(loader, "to_trip_id")))
 		report_skip(loader->report, NULL, "transfer_type %d needs from_trip_id and to_trip_id",
 		            type);
-	else if (type < TRANSFER_SEATED && !(has(loader, "from_stop_id") && has(loader, "to_stop_id")))
+	else if (type < TRANSFER_SEATED &&
+	         !(has_value(loader, "from_stop_id") && has_value(loader, "to_stop_id")))
 		report_skip(loader->report, NULL, "transfer_type %d needs from_stop_id and to_stop_id",
 		            type);
 	else
@@ -275,7 +231,7 @@ static void
 note_transfer(Loader *loader)
 {
 	if (value_of(loader, "transfer_type")->number == TRANSFER_TIMED &&
-	    !has(loader, "min_transfer_time"))
+	    !has_value(loader, "min_transfer_time"))
 		report_warning(loader->report, NULL,
 		               "transfer_type 2 has no min_transfer_time; the walking time stands in");
 }
@@ -286,6 +242,40 @@ start_fare_attributes(Loader *loader)
 	if (column_named(loader, "transfers") == NONE)
 		report_warning(loader->report, NULL,
 		               "the column transfers is missing, so each fare allows any number");
+}
+
+static void
+start_fare_rules(Loader *loader)
+{
+	loader->checks = new_array(bool, names_count(&loader->import->ids[FARE_IDS]));
+}
+
+static void
+note_fare_rule(Loader *loader)
+{
+	bool *has_rule = loader->checks;
+
+	has_rule[written_id(loader, "fare_id", FARE_IDS)] = true;
+}
+
+static void
+reject_fare_rule(Loader *loader, bool clashes)
+{
+	int32 fare = written_id(loader, "fare_id", FARE_IDS);
+
+	if (fare != NONE)
+		id_state(loader->import, FARE_IDS, fare)->has_flaw = true;
+}
+
+/* Left without rules, a fare would cover rides that it was never meant for. */
+static void
+finish_fare_rules(Loader *loader)
+{
+	const bool *has_rule = loader->checks;
+
+	for (int32 fare = 0; fare < names_count(&loader->import->ids[FARE_IDS]); fare++)
+		if (id_state(loader->import, FARE_IDS, fare)->has_flaw && !has_rule[fare])
+			withdraw_id(loader->import, FARE_IDS, fare, "has no row left in fare_rules.txt");
 }
 
 /* Whether the column exists decides how empty values match, so the table must keep that. */
@@ -305,14 +295,19 @@ checks_for(const char *table)
 	    {"agency", .note = note_agency},
 	    {"stops", start_stops, NULL, note_stop, finish_stops},
 	    {"calendar", .note = note_calendar},
-	    {"stop_times", start_stop_times, admit_stop_time, note_stop_time, finish_stop_times},
-	    {"frequencies", .note = note_frequency},
+	    {"calendar_dates", .note = note_calendar_date},
+	    {"trips", .admit = admit_trip},
+	    {"frequencies", NULL, admit_frequency, note_frequency, finish_frequencies,
+	     reject_frequency},
 	    {"transfers", .admit = admit_transfer, .note = note_transfer},
 	    {"fare_attributes", start_fare_attributes},
+	    {"fare_rules", start_fare_rules, NULL, note_fare_rule, finish_fare_rules, reject_fare_rule},
 	    {"fare_leg_rules", .note = note_leg_rule},
 	    {NULL}};
 	const FileChecks *checks = all;
 
+	if (strcmp(table, stop_time_checks.table) == 0)
+		return &stop_time_checks;
 	while (checks->table != NULL && strcmp(checks->table, table) != 0)
 		checks++;
 	return checks;

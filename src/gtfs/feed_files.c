@@ -10,6 +10,7 @@
 
 #include "gtfs/import_limits.h"
 #include "gtfs/loader.h"
+#include "gtfs/losses.h"
 
 #define MOST_NAMES_IN_HINT 12
 
@@ -86,6 +87,8 @@ load_in_own_memory(Import *import, const FileSpec *spec, int file)
 	MemoryContext memory =
 	    AllocSetContextCreate(import->memory, "cfare file", ALLOCSET_DEFAULT_SIZES);
 
+	report->tolerant = import_limits.tolerance > 0;
+	report->problems = import->problems;
 	report->place = import->source->files.items[file];
 	MemoryContextSwitchTo(memory);
 	load_records(import, spec, import->source->open(import->source, file, report), file, report);
@@ -93,6 +96,11 @@ load_in_own_memory(Import *import, const FileSpec *spec, int file)
 	MemoryContextDelete(memory);
 
 	report->line = 0;
+	if (strcmp(spec->table, "trips") == 0)
+		import->lost_trips += report->flaws;
+	if (strcmp(spec->table, "stop_times") == 0 ||
+	    (report->rows == 0 && spec->role == REQUIRED_FOR_TRIPS))
+		check_lost_trips(import);
 	if (report->rows == 0 && is_required(import, spec))
 		report_error(report, ERRCODE_BAD_COPY_FILE_FORMAT, NULL, "there are no rows to import%s",
 		             report->warnings.count == 0
@@ -109,6 +117,11 @@ read_feed(Import *import)
 
 	import->memory = CurrentMemoryContext;
 	import->last_notice = GetCurrentTimestamp();
+
+	/* These outlast the files that fill them, so they start in this context. */
+	vector_reserve(import->periods, 1);
+	vector_reserve(import->mended_calls, 1);
+	vector_reserve(import->skipped_calls, 1);
 	for (int i = 0; i < gtfs_file_count; i++)
 		if (files[i] != NONE)
 		{

@@ -100,6 +100,10 @@ load_walk_stops(Walking *walking)
 		                                         .first_platform = NONE,
 		                                         .next_platform = NONE,
 		                                         .first_rule = NONE};
+
+		WalkStop *stop = &walking->stops.items[walking->stops.count - 1];
+
+		forget_null_island(&stop->lat, &stop->lon);
 	}
 
 	int32 *parent_stops = new_array(int32, names_count(&parents));

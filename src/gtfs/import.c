@@ -9,12 +9,16 @@
 
 #include "catalog/pg_type.h"
 #include "funcapi.h"
+#include "miscadmin.h"
+#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/snapmgr.h"
 
 #include "gtfs/feed.h"
 #include "gtfs/footpaths.h"
 #include "gtfs/import_limits.h"
+#include "gtfs/repairs.h"
+#include "gtfs/statistics.h"
 #include "gtfs/writer.h"
 #include "sql/arguments.h"
 #include "sql/catalog.h"
@@ -51,12 +55,25 @@ check_arguments(FunctionCallInfo fcinfo, const char *source_name)
 	check_walking(PG_GETARG_FLOAT8(ARG_WALK_RADIUS), PG_GETARG_FLOAT8(ARG_WALK_SPEED));
 }
 
+/* A role whose rights date from release 1.0 can still import, and has the warnings. */
+static bool
+may_list_problems(void)
+{
+	AclMode rights = ACL_SELECT | ACL_INSERT | ACL_DELETE;
+
+	return own_relation_exists("import_problems") &&
+	       pg_class_aclmask(own_relation("import_problems"), GetUserId(), rights, ACLMASK_ALL) ==
+	           rights;
+}
+
 /* Returns how many rows there were, apart from that of cfare.feeds. */
 static uint64
 delete_rows(const char *feed)
 {
 	uint64 rows = 0;
 
+	if (may_list_problems())
+		run_for_feed("DELETE FROM cfare.import_problems WHERE feed = $1", feed, 0, NULL, NULL);
 	for (int i = 0; i <= gtfs_file_count; i++)
 		rows += run_for_feed(psprintf("DELETE FROM cfare.%s WHERE feed = $1",
 		                              i < gtfs_file_count ? gtfs_files[i].table : "footpaths"),
@@ -130,6 +147,17 @@ finish_feed(Import *import)
 }
 
 static void
+analyze_feed(const Import *import)
+{
+	for (int i = 0; i < import->reports.count; i++)
+	{
+		const Report *report = import->reports.items[i];
+
+		analyze_new_rows(pnstrdup(report->file, strcspn(report->file, ".")), report->rows);
+	}
+}
+
+static void
 return_reports(const Import *import, FunctionCallInfo fcinfo)
 {
 	for (int i = 0; i < import->reports.count; i++)
@@ -160,25 +188,44 @@ open_source(FunctionCallInfo fcinfo, Oid type)
 	                  encoding);
 }
 
+/* Whoever imports many feeds in one statement must learn which one failed. */
+static void
+name_the_feed(void *feed)
+{
+	errcontext("import of feed \"%s\"", (const char *) feed);
+}
+
 static Datum
 import_from(FunctionCallInfo fcinfo, Oid source_type, const char *source_name)
 {
+	required_argument(fcinfo, ARG_FEED, "feed");
+
+	char *feed = text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED));
+	ErrorContextCallback context = {error_context_stack, name_the_feed, feed};
+
+	error_context_stack = &context;
 	check_arguments(fcinfo, source_name);
 	InitMaterializedSRF(fcinfo, 0);
 
 	MemoryContext caller = enter_work_memory("cfare import");
-	Import import = {.feed = text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED)),
+	Import import = {.feed = feed,
 	                 .fares_only = PG_GETARG_BOOL(ARG_FARES_ONLY),
-	                 .source = open_source(fcinfo, source_type)};
+	                 .source = open_source(fcinfo, source_type),
+	                 .problems = may_list_problems() ? problems_open(feed) : NULL};
 
 	claim_feed(fcinfo, import.feed);
 	read_feed(&import);
 	if (import.source->archive != NULL)
 		archive_close(import.source->archive);
+	if (import.problems != NULL)
+		writer_close(import.problems);
+	apply_repairs(&import);
 	finish_feed(&import);
+	analyze_feed(&import);
 	add_fare_warnings(&import);
 	return_reports(&import, fcinfo);
 	leave_work_memory(caller);
+	error_context_stack = context.previous;
 	return (Datum) 0;
 }
 

@@ -24,6 +24,10 @@ import_limits_init(void)
 	DefineCustomIntVariable("cfare.max_footpaths", "Footpaths that may be made for one feed.", NULL,
 	                        &import_limits.footpaths, 20000000, 0, INT_MAX, PGC_SUSET, 0, NULL,
 	                        NULL, NULL);
+	DefineCustomRealVariable("cfare.import_tolerance",
+	                         "Share of its trips that a feed may lose to flawed rows.",
+	                         "With 0, a flaw that could change an answer is an error.",
+	                         &import_limits.tolerance, 0.1, 0, 1, PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomIntVariable("cfare.progress_interval", "Time between the notices of an import.",
 	                        "0 turns them off.", &import_limits.progress_interval, 5000, 0, INT_MAX,
 	                        PGC_USERSET, GUC_UNIT_MS, NULL, NULL, NULL);

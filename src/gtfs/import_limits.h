@@ -15,6 +15,7 @@ typedef struct ImportLimits
 	int megabytes; /* of the files that are read, unpacked */
 	int rows;
 	int footpaths;
+	double tolerance;      /* the share of its trips that a feed may lose */
 	int progress_interval; /* milliseconds; 0 for no notices */
 } ImportLimits;
 

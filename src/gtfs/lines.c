@@ -60,6 +60,12 @@ open_converter(const char *encoding)
 		return NO_CONVERTER;
 	if (known == PG_SJIS)
 		name = "CP932";
+	else if (known == PG_SHIFT_JIS_2004)
+		name = "SHIFT_JISX0213";
+	else if (known == PG_EUC_JIS_2004)
+		name = "EUC-JISX0213";
+	else if (known == PG_SQL_ASCII || known == PG_MULE_INTERNAL)
+		name = "ASCII"; /* beyond that, neither has a mapping to Unicode */
 	else if (known >= 0 && strncmp(name, "WIN", 3) == 0)
 		name = psprintf("CP%s", name + 3);
 	else if (known >= 0)
@@ -146,6 +152,9 @@ lines_open(Archive *archive, int file, const char *encoding, Report *report)
 	initStringInfo(&lines->text);
 	lines->line_memory = work_memory("cfare line");
 
+	/* To PostgreSQL this name says that the encoding is not known. */
+	if (encoding != NULL && pg_char_to_encoding(encoding) == PG_SQL_ASCII)
+		encoding = NULL;
 	archive_start(archive, file);
 	lines->raw_length = archive_read(archive, lines->raw, CHUNK);
 	lines->encoding = marked_encoding((unsigned char *) lines->raw, lines->raw_length, encoding);
@@ -182,6 +191,19 @@ convert(iconv_t converter, char **bytes, size_t *length, StringInfo text)
 	return result != (size_t) -1 || errno == EINVAL;
 }
 
+/* A converter may hold back a letter until it knows that no accent follows. */
+static bool
+flush_converter(Lines *lines)
+{
+	char held[4 * MAX_MULTIBYTE_CHAR_LEN], *end = held;
+	size_t room = sizeof(held);
+
+	if (lines->converter != NO_CONVERTER)
+		iconv(lines->converter, NULL, NULL, &end, &room);
+	appendBinaryStringInfo(&lines->text, held, end - held);
+	return end > held;
+}
+
 /* Drops the lines that were returned and adds more text. False if there is no more. */
 static bool
 read_on(Lines *lines)
@@ -196,7 +218,7 @@ read_on(Lines *lines)
 	lines->raw_length +=
 	    archive_read(lines->archive, lines->raw + lines->raw_length, CHUNK - lines->raw_length);
 	if (lines->raw_length == 0)
-		return false;
+		return flush_converter(lines);
 
 	char *rest = lines->raw;
 	size_t left = lines->raw_length;
@@ -342,6 +364,36 @@ give_up(Lines *lines, int code, const char *hint, const char *problem)
 	return NULL;
 }
 
+/* Up to the end of the line or of the text, whatever zero bytes lie between. */
+static int
+line_length(const StringInfoData *text, bool *has_zeros)
+{
+	const char *line = text->data + text->cursor;
+	int length = strcspn(line, "\r\n");
+
+	*has_zeros = false;
+	while (line[length] == '\0' && text->cursor + length < text->len)
+	{
+		*has_zeros = true;
+		length += 1 + strcspn(line + length + 1, "\r\n");
+	}
+	return length;
+}
+
+/* Returns the new length. */
+static int
+drop_zero_bytes(Report *report, char *line, int length)
+{
+	int kept = 0;
+
+	for (int i = 0; i < length; i++)
+		if (line[i] != '\0')
+			line[kept++] = line[i];
+	line[kept] = '\0';
+	report_mend(report, NULL, "a zero byte was left out");
+	return kept;
+}
+
 char *
 lines_next(Lines *lines)
 {
@@ -359,26 +411,30 @@ lines_next(Lines *lines)
 		}
 
 		char *line = text->data + text->cursor;
-		int length = strcspn(line, "\r\n");
+		bool has_zeros;
+		int length = line_length(text, &has_zeros);
 		bool ended = text->cursor + length < text->len;
 
+		if (has_zeros)
+			report_if_strict(lines->report, ERRCODE_CHARACTER_NOT_IN_REPERTOIRE,
+			                 "Save the file as comma-separated text.",
+			                 "text cannot hold a zero byte");
 		if (length > LONGEST_ROW)
 			return give_up(lines, ERRCODE_PROGRAM_LIMIT_EXCEEDED, NULL,
 			               "the row is longer than 1 MB");
-		if (ended && line[length] == '\0')
-			return give_up(lines, ERRCODE_CHARACTER_NOT_IN_REPERTOIRE,
-			               "Save the file as comma-separated text.",
-			               "text cannot hold a zero byte");
 		if (!ended && more)
 			continue;
 		if (!ended && lines->undecodable)
 			return give_up(lines, ERRCODE_CHARACTER_NOT_IN_REPERTOIRE, encoding_hint,
-			               psprintf("the text is not valid %s", lines->encoding));
+			               pg_char_to_encoding(lines->encoding) == PG_MULE_INTERNAL
+			                   ? "MULE_INTERNAL can be read only as far as it is ASCII"
+			                   : psprintf("the text is not valid %s", lines->encoding));
 		if (!ended && length == 0)
 			return NULL;
 		lines->after_return = line[length] == '\r';
 		line[length] = '\0';
 		text->cursor += length + ended;
-		return decode(lines, line, length);
+		return decode(lines, line,
+		              has_zeros ? drop_zero_bytes(lines->report, line, length) : length);
 	}
 }

@@ -2,8 +2,8 @@
  * loader.c
  *		Turns the records of one file into rows of its table.
  *
- * A flaw that could change an answer is an error. Any other costs the value or the row, and
- * is counted in a warning.
+ * A flaw that could change an answer costs the row, and any other only the value. Both are counted
+ * in a warning. Under a tolerance of 0 the first kind is an error.
  */
 #include "postgres.h"
 
@@ -17,10 +17,45 @@
 
 #include "gtfs/import_limits.h"
 #include "gtfs/loader.h"
+#include "gtfs/losses.h"
 #include "gtfs/values.h"
 #include "cache/stamps.h"
 
 #define ROWS_PER_PROGRESS 4096
+
+const Value *
+value_at(const Loader *loader, int column)
+{
+	static const Value absent = {NULL};
+
+	return column == NONE ? &absent : &loader->values[column];
+}
+
+const Value *
+value_of(const Loader *loader, const char *column)
+{
+	return value_at(loader, column_named(loader, column));
+}
+
+bool
+has_value(const Loader *loader, const char *column)
+{
+	return value_of(loader, column)->text != NULL;
+}
+
+const char *
+written_at(const Loader *loader, int position)
+{
+	return position < loader->records->values.count ? loader->records->values.items[position] : "";
+}
+
+int32
+written_id(const Loader *loader, const char *column, IdKind kind)
+{
+	return names_find(
+	    &loader->import->ids[kind],
+	    written_at(loader, loader->columns.items[column_named(loader, column)].position));
+}
 
 static const char *
 parse_text(const FileColumn *column, Value *value)
@@ -91,8 +126,7 @@ read_values(Loader *loader)
 	for (int i = 0; i < loader->columns.count; i++)
 	{
 		const FileColumn *column = &loader->columns.items[i];
-		const char *text =
-		    column->position < records->values.count ? records->values.items[column->position] : "";
+		const char *text = written_at(loader, column->position);
 		Value *value = &loader->values[i];
 
 		*value = (Value){*text != '\0' ? text : NULL};
@@ -110,8 +144,8 @@ read_values(Loader *loader)
 			            problem);
 			return false;
 		}
-		report_warning(loader->report, column, "%s \"%s\" %s; left empty", column->name,
-		               excerpt(text), problem);
+		report_row(loader->report, ROW_KEPT_WITHOUT_VALUE, column, "%s \"%s\" %s; left empty",
+		           column->name, excerpt(text), problem);
 		*value = (Value){NULL};
 	}
 	mark_if_draft(loader);
@@ -129,10 +163,12 @@ admit_record(Loader *loader)
 	for (int i = 0; i < records->values.count; i++)
 		if (*(values[i] = trim(values[i])) != '\0')
 			used = i + 1;
-	if (used == 0)
+	if (used == 0 && !records->has_open_quote)
 		return false;
-	if (values[0][0] == '#' && used == 1 && loader->width > 1 && records->values.count == 1)
+	if (used == 1 && values[0][0] == '#' && loader->width > 1 && records->values.count == 1)
 		report_skip(loader->report, NULL, "it is a comment");
+	else if (records->has_open_quote)
+		report_flaw(loader->report, NULL, ERRCODE_BAD_COPY_FILE_FORMAT, "a quote is not closed");
 	else if (repeats_header(loader))
 		report_skip(loader->report, NULL, "it repeats the header");
 	else if (used > loader->width)
@@ -168,7 +204,7 @@ has_required_values(Loader *loader)
 static bool
 names_known_ids(Loader *loader)
 {
-	static const char format[] = "%s \"%s\" is not in %s";
+	const Import *import = loader->import;
 
 	for (int i = 0; i < loader->columns.count; i++)
 	{
@@ -176,19 +212,25 @@ names_known_ids(Loader *loader)
 		const char *id = loader->values[i].text;
 		IdKind kind = column->rule.names;
 
-		if (kind == NO_IDS || id == NULL || *id == '\0' ||
-		    (column->id = names_find(&loader->import->ids[kind], id)) != NONE)
+		if (kind == NO_IDS || id == NULL || *id == '\0')
 			continue;
+		column->id = names_find(&import->ids[kind], id);
+		if (column->id != NONE && !id_state(import, kind, column->id)->withdrawn)
+			continue;
+
+		bool skipped = column->id != NONE || was_skipped(import, kind, id);
+		const char *problem = psprintf("%s \"%s\" %s %s", column->name, id,
+		                               skipped ? "was skipped in" : "is not in", id_homes[kind]);
+
 		if (column->rule.dangling == KEEP_ROW)
 		{
-			report_warning(loader->report, column, format, column->name, id, id_homes[kind]);
+			report_warning(loader->report, column, "%s", problem);
 			continue;
 		}
-		if (column->rule.dangling == SKIP_ROW || loader->import->fares_only)
-			report_skip(loader->report, column, format, column->name, id, id_homes[kind]);
+		if (column->rule.dangling == SKIP_ROW || import->fares_only)
+			report_skip(loader->report, &column->id, "%s", problem);
 		else
-			report_flaw(loader->report, column, ERRCODE_FOREIGN_KEY_VIOLATION, format, column->name,
-			            id, id_homes[kind]);
+			report_flaw(loader->report, &column->id, ERRCODE_FOREIGN_KEY_VIOLATION, "%s", problem);
 		return false;
 	}
 	return true;
@@ -197,13 +239,54 @@ names_known_ids(Loader *loader)
 static void
 define_ids(const Loader *loader)
 {
+	Import *import = loader->import;
+	MemoryContext row_memory = MemoryContextSwitchTo(import->memory);
+
+	for (int i = 0; i < loader->columns.count; i++)
+	{
+		IdKind kind = loader->columns.items[i].rule.defines;
+
+		if (kind != NO_IDS &&
+		    names_add(&import->ids[kind], loader->values[i].text) == import->id_states[kind].count)
+			*vector_add(import->id_states[kind]) = (IdState){.line = loader->report->line};
+	}
+	MemoryContextSwitchTo(row_memory);
+}
+
+/* So that the rows which name these ids can be told from those with a wrong one. */
+static void
+note_skipped_ids(const Loader *loader)
+{
 	MemoryContext row_memory = MemoryContextSwitchTo(loader->import->memory);
 
 	for (int i = 0; i < loader->columns.count; i++)
-		if (loader->columns.items[i].rule.defines != NO_IDS)
-			names_add(&loader->import->ids[loader->columns.items[i].rule.defines],
-			          loader->values[i].text);
+	{
+		const FileColumn *column = &loader->columns.items[i];
+		const char *id = written_at(loader, column->position);
+
+		if (column->rule.defines != NO_IDS && strlen(id) <= LONGEST_ID)
+			names_add(&loader->import->skipped_ids[column->rule.defines], id);
+	}
 	MemoryContextSwitchTo(row_memory);
+}
+
+/* Reads the record into the values. False if it is not to be stored. */
+static bool
+admit_row(Loader *loader, const FileChecks *checks, Keys *keys)
+{
+	int64 flaws = loader->report->flaws;
+	bool sound = admit_record(loader) && read_values(loader) &&
+	             (checks->admit == NULL || checks->admit(loader)) && has_required_values(loader) &&
+	             names_known_ids(loader);
+
+	if (sound && keys_add(keys, loader))
+		return true;
+	if (loader->report->flaws == flaws)
+		return false;
+	note_skipped_ids(loader);
+	if (checks->reject != NULL)
+		checks->reject(loader, sound);
+	return false;
 }
 
 static void
@@ -247,9 +330,7 @@ load_rows(Loader *loader, const FileChecks *checks, int file)
 	{
 		CHECK_FOR_INTERRUPTS();
 		count_row(loader, file);
-		if (!admit_record(loader) || !read_values(loader) ||
-		    (checks->admit != NULL && !checks->admit(loader)) || !has_required_values(loader) ||
-		    !names_known_ids(loader) || !keys_add(keys, loader))
+		if (!admit_row(loader, checks, keys))
 			continue;
 		define_ids(loader);
 		if (checks->note != NULL)

@@ -62,6 +62,15 @@ extern void mark_if_draft(Loader *loader);
 /* An index into the columns and values, or NONE. */
 extern int column_named(const Loader *loader, const char *name);
 
+/* loader.c: the values of the current row; a column that the file lacks gives an empty one. */
+extern const Value *value_at(const Loader *loader, int column);
+extern const Value *value_of(const Loader *loader, const char *column);
+extern bool has_value(const Loader *loader, const char *column);
+
+/* These two also serve for a row that could not be read. They give "" and NONE for nothing. */
+extern const char *written_at(const Loader *loader, int position);
+extern int32 written_id(const Loader *loader, const char *column, IdKind kind);
+
 /* keys.c: false for a row whose key was there before, which is reported. */
 typedef struct Keys Keys;
 extern Keys *keys_create(const Loader *loader);
@@ -75,8 +84,12 @@ typedef struct FileChecks
 	bool (*admit)(Loader *loader); /* before required values and ids are looked at */
 	void (*note)(Loader *loader);  /* for a row that will be stored */
 	void (*finish)(Loader *loader);
+
+	/* For a row that was skipped for a flaw. It `clashes` if it only repeats a key. */
+	void (*reject)(Loader *loader, bool clashes);
 } FileChecks;
 
+extern const FileChecks stop_time_checks;
 extern const FileChecks *checks_for(const char *table);
 
 #endif

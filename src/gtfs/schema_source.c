@@ -11,6 +11,7 @@
 
 #include "gtfs/import_limits.h"
 #include "gtfs/source.h"
+#include "gtfs/trip_times.h"
 #include "sql/rows.h"
 
 typedef struct SchemaSource
@@ -26,14 +27,6 @@ typedef struct TableRecords
 	Rows *rows;
 	FmgrInfo *outputs;
 } TableRecords;
-
-static char *
-clock_time(int64 seconds)
-{
-	return psprintf("%lld:%02d:%02d", (long long) (seconds / SECS_PER_HOUR),
-	                (int) (seconds / SECS_PER_MINUTE % MINS_PER_HOUR),
-	                (int) (seconds % SECS_PER_MINUTE));
-}
 
 /* Other importers store the times of day as seconds. */
 static bool

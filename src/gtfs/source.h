@@ -14,6 +14,7 @@ typedef struct Records
 	VECTOR(char *) values; /* never NULL; the reader may change them, until the next record */
 	char delimiter;        /* 0 for a table */
 	char usual_delimiter;  /* if the reader sets it, it wins wherever it stands outside quotes */
+	bool has_open_quote;   /* the record's values are only a guess */
 	bool in_body;          /* set by the reader after the header; the delimiter then stays */
 
 	/* Sets the report's line. It may allocate what lasts for one record in the current context. */

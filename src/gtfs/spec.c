@@ -88,6 +88,10 @@ const FileSpec gtfs_files[] = {
 		{"wheelchair_accessible", BETWEEN(0, 2)},
 		{"bikes_allowed", BETWEEN(0, 2)},
 		{"cars_allowed", BETWEEN(0, 2)})},
+	{"frequencies", OPTIONAL_FILE, {NULL}, RULES(
+		{"trip_id", SKIPS(TRIP_IDS)},
+		{"headway_secs", AT_LEAST(1)},
+		{"exact_times", FLAG})},
 	{"stop_times", REQUIRED_FOR_TRIPS, {"trip_id", "stop_sequence"}, RULES(
 		{"trip_id", SKIPS(TRIP_IDS)},
 		{"stop_id", REQUIRES(STOP_IDS)},
@@ -100,10 +104,6 @@ const FileSpec gtfs_files[] = {
 		{"continuous_drop_off", BETWEEN(0, 3)},
 		{"shape_dist_traveled", AT_LEAST(0)},
 		{"timepoint", FLAG})},
-	{"frequencies", OPTIONAL_FILE, {NULL}, RULES(
-		{"trip_id", SKIPS(TRIP_IDS)},
-		{"headway_secs", AT_LEAST(1)},
-		{"exact_times", FLAG})},
 	{"transfers", OPTIONAL_FILE, {NULL}, RULES(
 		{"from_stop_id", SKIPS(STOP_IDS)}, {"to_stop_id", SKIPS(STOP_IDS)},
 		{"from_route_id", SKIPS(ROUTE_IDS)}, {"to_route_id", SKIPS(ROUTE_IDS)},

@@ -32,7 +32,7 @@ typedef enum Dangling
 {
 	KEEP_ROW,
 	SKIP_ROW,
-	REFUSE_ROW
+	REFUSE_ROW /* a flaw: see report_flaw */
 } Dangling;
 
 typedef enum TextFormat
@@ -71,7 +71,7 @@ typedef struct FileSpec
 	const ColumnRule *rules; /* ends with one that has no name */
 } FileSpec;
 
-/* Each file comes after those whose ids it names. */
+/* Each file comes after those whose ids it names; stop_times also after frequencies. */
 extern const FileSpec gtfs_files[];
 extern const int gtfs_file_count;
 

@@ -108,6 +108,8 @@ datum_of(const Value *value, Oid type)
 			return Int32GetDatum((int32) value->number);
 		case BOOLOID:
 			return BoolGetDatum(value->number != 0);
+		case INT8OID:
+			return Int64GetDatum((int64) value->number);
 		case FLOAT8OID:
 			return Float8GetDatum(value->number);
 		case INTERVALOID:

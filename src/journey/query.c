@@ -8,6 +8,7 @@
 #include "utils/timestamp.h"
 
 #include "journey/query.h"
+#include "journey/valid_dates.h"
 #include "sql/rows.h"
 
 #define LONGEST_DAYS 366
@@ -52,37 +53,6 @@ require(const CallSite *site, const char *argument)
 		        errmsg("%s must not be NULL", argument));
 }
 
-static char *
-day_text(DateADT day)
-{
-	return DatumGetCString(DirectFunctionCall1(date_out, DateADTGetDatum(day)));
-}
-
-/* The calendar's last day reaches as far as its trips do. */
-static void
-check_calendar(const Timetable *timetable, TimestampTz time, int64 instant)
-{
-	if (timetable->first_day > timetable->last_day)
-		ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
-		        errmsg("feed \"%s\" has no days of service", timetable->feed),
-		        errhint("Add rows to cfare.calendar or cfare.calendar_dates."));
-	if (!TIMESTAMP_NOT_FINITE(time))
-	{
-		DateADT day = local_time(timetable->timezones[0], instant).day;
-
-		if (day >= timetable->first_day &&
-		    (day <= timetable->last_day ||
-		     instant <=
-		         service_day_start(timetable, timetable->last_day) + timetable->latest_arrival))
-			return;
-	}
-	ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
-	        errmsg("%s is outside the calendar of feed \"%s\"", timestamptz_to_str(time),
-	               timetable->feed),
-	        errhint("The feed is valid from %s to %s.", day_text(timetable->first_day),
-	                day_text(timetable->last_day)));
-}
-
 static Money
 read_max_price(const CallSite *site)
 {
@@ -112,7 +82,6 @@ query_from_arguments(CallSite *site)
 	call_site_open(site);
 	require(site, "max_trips");
 	require(site, "max_duration");
-	check_calendar(site->timetable, time, instant);
 
 	/* Rounding the instant inward uses up part of a second of each span that starts at it. */
 	bool rounded = time % USECS_PER_SEC != 0;
@@ -132,6 +101,7 @@ query_from_arguments(CallSite *site)
 
 	int64 earliest = arriving ? instant - duration : instant;
 
+	check_calendar(site->timetable, time, instant, earliest, earliest + duration);
 	query.days = days_between(site->timetable, earliest, earliest + duration, &restrictions);
 	query.earliest = earliest - query.days->epoch;
 	query.latest = query.earliest + duration;

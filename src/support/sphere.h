@@ -14,6 +14,14 @@
 /* Of latitude. Rounded down, so that a band of that many degrees holds all that is near. */
 #define METRES_PER_DEGREE_AT_LEAST 111000.0
 
+/* Feeds write 0,0 for a position that they do not know. We write NaN. */
+static inline void
+forget_null_island(double *lat, double *lon)
+{
+	if (*lat == 0 && *lon == 0)
+		*lat = *lon = get_float8_nan();
+}
+
 /* Metres between two points in degrees; 0 if a coordinate is NaN. */
 static inline double
 great_circle(double lat1, double lon1, double lat2, double lon2)

@@ -28,6 +28,7 @@ compile_rows(const char *feed)
 	load_trips(&compiler);
 	load_changes(&compiler);
 	load_stop_times(&compiler);
+	find_valid_days(compiler.timetable);
 	return compiler.timetable;
 }
 

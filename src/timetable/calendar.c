@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/datetime.h"
 
 #include "sql/rows.h"
@@ -32,6 +33,15 @@ service_runs_on(const Timetable *timetable, ServiceIndex service, DateADT day)
 		return exceptions[found].runs;
 	return day >= rule->first_day && day <= rule->last_day &&
 	       (rule->weekdays >> (iso_weekday(day) - 1) & 1);
+}
+
+bool
+some_trip_runs_on(const Timetable *timetable, DateADT day)
+{
+	for (ServiceIndex service = 0; service < timetable->services.count; service++)
+		if (timetable->services.items[service].has_runs && service_runs_on(timetable, service, day))
+			return true;
+	return false;
 }
 
 int64
@@ -69,10 +79,51 @@ writable_day(DateADT day)
 }
 
 static void
-cover_days(Timetable *timetable, DateADT first, DateADT last)
+cover_day(Timetable *timetable, DateADT day)
 {
-	timetable->first_day = Min(timetable->first_day, writable_day(first));
-	timetable->last_day = Max(timetable->last_day, writable_day(last));
+	timetable->first_day = Min(timetable->first_day, writable_day(day));
+	timetable->last_day = Max(timetable->last_day, writable_day(day));
+}
+
+static void
+cover_service(Timetable *timetable, ServiceIndex service)
+{
+	const Service *rule = &timetable->services.items[service];
+	const ServiceException *exceptions = timetable->exceptions.items + rule->first_exception;
+	DateADT first = writable_day(rule->first_day), last = writable_day(rule->last_day);
+
+	CHECK_FOR_INTERRUPTS();
+	for (int32 i = 0; i < rule->nexceptions; i++)
+		if (exceptions[i].runs)
+			cover_day(timetable, exceptions[i].day);
+	if (rule->weekdays == 0)
+		return;
+	while (first <= last && !service_runs_on(timetable, service, first))
+		first++;
+	while (first < last && !service_runs_on(timetable, service, last))
+		last--;
+	if (first > last)
+		return;
+	cover_day(timetable, first);
+	cover_day(timetable, last);
+}
+
+/* Feeds keep services that no trip uses, and those say nothing about the timetable's dates. */
+void
+find_valid_days(Timetable *timetable)
+{
+	timetable->first_day = PG_INT32_MAX;
+	timetable->last_day = PG_INT32_MIN;
+	for (TripIndex i = 0; i < timetable->trips.count; i++)
+	{
+		const Trip *trip = &timetable->trips.items[i];
+
+		if (trip->service == NONE || trip->pattern == NONE || trip->nstarts == 0 ||
+		    timetable->services.items[trip->service].has_runs)
+			continue;
+		timetable->services.items[trip->service].has_runs = true;
+		cover_service(timetable, trip->service);
+	}
 }
 
 static Service *
@@ -94,8 +145,6 @@ load_services(Compiler *compiler)
 	                       "ORDER BY service_id COLLATE \"C\"",
 	                       compiler->feed);
 
-	timetable->first_day = PG_INT32_MAX;
-	timetable->last_day = PG_INT32_MIN;
 	while (rows_next(rows))
 	{
 		Service *service = service_named(timetable, rows_text(rows, 0));
@@ -104,7 +153,6 @@ load_services(Compiler *compiler)
 		service->last_day = rows_int(rows, 2, 0);
 		for (int weekday = 0; weekday < 7; weekday++)
 			service->weekdays |= (rows_int(rows, 3 + weekday, 0) == 1) << weekday;
-		cover_days(timetable, service->first_day, service->last_day);
 	}
 
 	rows = rows_open("SELECT service_id, date, exception_type FROM cfare.calendar_dates "
@@ -118,7 +166,5 @@ load_services(Compiler *compiler)
 		if (service->nexceptions++ == 0)
 			service->first_exception = timetable->exceptions.count;
 		*vector_add(timetable->exceptions) = exception;
-		if (exception.runs)
-			cover_days(timetable, exception.day, exception.day);
 	}
 }

@@ -71,13 +71,24 @@ walking_time(const Timetable *timetable, double metres)
 	return Min(walking_seconds(metres, timetable->walk_speed), LONGEST_TIME);
 }
 
+/* Release 1.0 took 0,0 for a place, and stored walks of no time between all stops there. */
+#define JOINS_STOPS_WITHOUT_POSITION                                                               \
+	"EXISTS (SELECT FROM cfare.stops a, cfare.stops b WHERE a.feed = $1 AND b.feed = $1 "          \
+	"AND a.stop_id = p.from_stop_id AND b.stop_id = p.to_stop_id "                                 \
+	"AND (a.stop_lat, a.stop_lon, b.stop_lat, b.stop_lon) = (0, 0, 0, 0) "                         \
+	"AND (a.parent_station = b.parent_station) IS NOT TRUE "                                       \
+	"AND NOT EXISTS (SELECT FROM cfare.transfers t WHERE t.feed = $1 AND t.in_footpaths "          \
+	"AND t.from_stop_id IN (a.stop_id, a.parent_station) "                                         \
+	"AND t.to_stop_id IN (b.stop_id, b.parent_station)))"
+
 static void
 load_footpaths(Compiler *compiler)
 {
 	const Names *stop_ids = &compiler->timetable->stop_ids;
-	Rows *rows = rows_open("SELECT from_stop_id, to_stop_id, duration FROM cfare.footpaths "
-	                       "WHERE feed = $1",
-	                       compiler->feed);
+	Rows *rows =
+	    rows_open("SELECT from_stop_id, to_stop_id, duration FROM cfare.footpaths p "
+	              "WHERE feed = $1 AND (duration > '0' OR NOT " JOINS_STOPS_WITHOUT_POSITION ")",
+	              compiler->feed);
 
 	while (rows_next(rows))
 	{

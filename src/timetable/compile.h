@@ -27,6 +27,7 @@ extern void load_services(Compiler *compiler);
 extern void load_trips(Compiler *compiler);
 extern void load_changes(Compiler *compiler);
 extern void load_stop_times(Compiler *compiler);
+extern void find_valid_days(Timetable *timetable);
 
 /* The node at which a trip arrives at a stop, or leaves it. */
 extern NodeIndex node_for_trip(const Compiler *compiler, StopIndex stop, TripIndex trip,

@@ -105,21 +105,49 @@ by_sequence(const void *a, const void *b)
 	return 0;
 }
 
-/* Fills the times between the first and the last of these calls. */
-static void
-interpolate(const Timetable *timetable, StopTime *calls, int32 hops)
+static bool
+has_position(const Timetable *timetable, const StopTime *call)
 {
-	Seconds span = calls[hops].arrival - calls[0].departure;
+	const Stop *stop = &timetable->stops.items[call->stop];
+
+	return !isnan(stop->lat) && !isnan(stop->lon);
+}
+
+/*
+ * Metres from the call before this one. The hops around stops without a position share the
+ * distance between the nearest calls that have one, so that the ride is still that long.
+ */
+static double
+hop_metres(const Timetable *timetable, const StopTime *calls, int32 ncalls, int32 call)
+{
+	int32 from = call - 1, to = call;
+
+	CHECK_FOR_INTERRUPTS();
+	while (from > 0 && !has_position(timetable, &calls[from]))
+		from--;
+	while (to < ncalls - 1 && !has_position(timetable, &calls[to]))
+		to++;
+	return stop_distance(timetable, calls[from].stop, calls[to].stop) / (to - from);
+}
+
+/* Fills the times between the calls `from` and `to`. */
+static void
+interpolate(const Timetable *timetable, StopTime *calls, int32 ncalls, int32 from, int32 to)
+{
+	Seconds span = calls[to].arrival - calls[from].departure;
 	double total = 0, covered = 0;
 
-	for (int32 i = 1; i <= hops; i++)
-		total += stop_distance(timetable, calls[i - 1].stop, calls[i].stop);
-	for (int32 i = 1; i < hops; i++)
+	for (int32 i = from + 1; i <= to; i++)
+		total += hop_metres(timetable, calls, ncalls, i);
+	for (int32 i = from + 1; i < to; i++)
 	{
-		covered += stop_distance(timetable, calls[i - 1].stop, calls[i].stop);
+		covered += hop_metres(timetable, calls, ncalls, i);
+
+		double elapsed =
+		    total > 0 ? span * covered / total : (double) span * (i - from) / (to - from);
+
 		calls[i].arrival = calls[i].departure =
-		    calls[0].departure +
-		    (Seconds) floor((total > 0 ? span * covered / total : (double) span * i / hops) + 0.5);
+		    calls[from].departure + (Seconds) floor(elapsed + 0.5);
 	}
 }
 
@@ -140,7 +168,7 @@ complete_times(const Compiler *compiler, TripIndex trip, StopTime *calls, int32 
 			report_trip(compiler, trip, calls[i].sequence, ERRCODE_CHECK_VIOLATION,
 			            "goes back in time");
 		if (i > timed + 1)
-			interpolate(compiler->timetable, calls + timed, i - timed);
+			interpolate(compiler->timetable, calls, ncalls, timed, i);
 		timed = i;
 	}
 }
@@ -194,7 +222,7 @@ share_pattern(Grouping *grouping, TripIndex trip, const StopTime *calls, int32 n
 		Call call = call_of(compiler, trip, calls, ncalls, i);
 
 		if (i > 0)
-			call.metres = lround(stop_distance(timetable, calls[i - 1].stop, call.stop));
+			call.metres = lround(hop_metres(timetable, calls, ncalls, i));
 		*vector_add(timetable->calls) = call;
 	}
 	return pattern;

@@ -109,11 +109,13 @@ load_stops(Compiler *compiler)
 	{
 		const char *timezone = rows_text(rows, 5);
 		bool own_timezone = timezone != NULL && pg_tzset(timezone) != NULL;
+		double lat = coordinate(rows, 1), lon = coordinate(rows, 2);
 
+		forget_null_island(&lat, &lon);
 		names_add(&timetable->stop_ids, rows_text(rows, 0));
 		*vector_add(timetable->stops) =
-		    (Stop){.lat = coordinate(rows, 1),
-		           .lon = coordinate(rows, 2),
+		    (Stop){.lat = lat,
+		           .lon = lon,
 		           .parent = names_add(&parents, rows_text(rows, 3)),
 		           .zone = names_add(&timetable->zone_ids, rows_text(rows, 4)),
 		           .timezone = own_timezone ? names_add(&timetable->timezone_names, timezone) : 0,

@@ -91,6 +91,7 @@ typedef struct Service
 	DateADT first_day, last_day;
 	int32 weekdays; /* bit 0 is Monday */
 	int32 first_exception, nexceptions;
+	int32 has_runs; /* some trip of it carries riders */
 } Service;
 
 typedef struct ServiceException
@@ -147,7 +148,7 @@ typedef struct Timetable
 	IntVector change_index;      /* by arrival node: where to board next, the same stop included */
 	EdgeVector changes;
 
-	DateADT first_day, last_day; /* of the calendar; first_day > last_day if it is empty */
+	DateADT first_day, last_day; /* on which a trip runs; first_day > last_day if none does */
 	Seconds latest_arrival;      /* of any trip, from the start of its service day */
 	double walk_radius, walk_speed;
 
@@ -180,6 +181,7 @@ extern const Timetable *timetable_get(const char *feed);
 extern StopIndex timetable_stop(const Timetable *timetable, const char *stop_id);
 
 extern bool service_runs_on(const Timetable *timetable, ServiceIndex service, DateADT day);
+extern bool some_trip_runs_on(const Timetable *timetable, DateADT day);
 
 /* Instants below are whole seconds since PostgreSQL's epoch: a timestamptz / USECS_PER_SEC. */
 

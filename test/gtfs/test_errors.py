@@ -17,7 +17,11 @@ def old(db):
 
 @pytest.mark.parametrize("files, code, message", FLAWS, ids=[flaw[2][:60] for flaw in FLAWS])
 def test_flaw_is_named(db, old, files, code, message):
-    assert refusal(db, files) == (code, message)
+    db.run("SET cfare.import_tolerance = 0")
+    try:
+        assert refusal(db, files) == (code, message)
+    finally:
+        db.run("RESET cfare.import_tolerance")
     assert stored(db) == old
 
 

@@ -37,7 +37,8 @@ def with_name(name, encoding):
 
 @pytest.mark.parametrize("name, codec, encoding", [
     ("Площадь", "cp1251", "WIN1251"), ("甲府駅", "cp932", "SJIS"),
-    ("Πλατεία", "iso8859-7", "ISO_8859_7")])
+    ("Πλατεία", "iso8859-7", "ISO_8859_7"), ("甲府駅", "shift_jis_2004", "SHIFT_JIS_2004"),
+    ("甲府駅", "euc_jis_2004", "EUC_JIS_2004")])
 def test_other_scripts_need_an_encoding(db, name, codec, encoding):
     assert refusal(db, with_name(name, codec)) == (
         "22021", "stops.txt, line 6: the text is not UTF-8, and its encoding cannot be told")
@@ -57,6 +58,16 @@ def test_given_encoding_is_obeyed_and_checked(db, clean):
         "22021", "stops.txt, line 6: the text is not valid UTF8")
     for unknown in ["klingon", "", "UTF-8//IGNORE"]:
         assert refusal(db, FILES, encoding=unknown) == ("22023", f'unknown encoding "{unknown}"')
+
+
+def test_every_encoding_of_postgresql_keeps_the_last_letter(db):
+    files = {**with_name("Mill", "ascii"), "levels.txt": "level_id,level_name\n1,Market"}
+    names = db.run("SELECT name FROM generate_series(0, 99) n, pg_encoding_to_char(n) name "
+                   "WHERE name <> ''")
+    assert len(names) >= 42
+    for name, in names:
+        load(db, files, encoding=name)
+        assert db.value("SELECT level_name FROM cfare.levels WHERE feed = 'f'") == "Market", name
 
 
 def test_damaged_utf8_is_replaced_with_a_warning(db):

@@ -164,8 +164,9 @@ def test_tables_of_another_schema(db):
         load(other, schema="My GTFS")
     assert stored(db) == stored(db, "source")
     db.run("""UPDATE "My GTFS"."Calendar" SET thursday = 4""")
-    assert refusal(db, schema="My GTFS") == (
-        "22P02", '"My GTFS"."Calendar", row 1: thursday "4" is not from 0 to 1')
+    with Database(db.name, options="-c cfare.import_tolerance=0") as strict:
+        assert refusal(strict, schema="My GTFS") == (
+            "22P02", '"My GTFS"."Calendar", row 1: thursday "4" is not from 0 to 1')
     assert refusal(db, schema="absent")[0] == "3F000"
     assert refusal(db, schema="cfare")[0] == "22023"
 
@@ -222,7 +223,7 @@ def test_long_import_reports_progress(db):
 
 def test_timeout_ends_an_import_and_leaves_no_descriptor_open(db, scratch):
     (scratch / "slow.zip").write_bytes(zipped(extended("stops.txt", "\n" * 20_000_000)))
-    (scratch / "bad.zip").write_bytes(zipped(extended("stops.txt", '"')))
+    (scratch / "bad.zip").write_bytes(zipped({**FILES, "stops.txt": '"'}))
     load(db, FILES)
     descriptors = f"/proc/{db.value('SELECT pg_backend_pid()')}/fd"
     db.run("BEGIN; SET LOCAL statement_timeout = 50")

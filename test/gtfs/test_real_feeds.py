@@ -33,3 +33,18 @@ def test_every_row_is_stored_or_counted(db, outside, name):
             assert db.value(f"SELECT count(*) FROM cfare.{file[:-4]} WHERE feed = %s", name) == rows
     assert db.value("SELECT coalesce(cardinality(draft_fare_columns), 0) FROM cfare.feeds "
                     "WHERE feed = %s", name) == DRAFT_COLUMNS[name]
+
+
+@pytest.mark.parametrize("name, mended_trips, lost_trips, skipped_calls", [
+    ("fortaleza", 4, 0, 0), ("chillicothe", 40, 0, 0), ("samtrans", 0, 0, 0), ("ktmb", 5, 0, 2),
+    ("kenosha", 0, 0, 0), ("fresno-rural", 0, 0, 0), ("sound-transit", 0, 0, 0),
+    ("kaunas", 0, 0, 0)])
+def test_flawed_feed_imports(db, outside, name, mended_trips, lost_trips, skipped_calls):
+    load(db, feed="flawed", archive=(outside / "flawed" / f"{name}.zip").read_bytes())
+    assert db.run("""
+        SELECT count(DISTINCT split_part(problem, '"', 2))
+                   FILTER (WHERE file = 'stop_times.txt' AND action = 'mended'),
+               count(*) FILTER (WHERE file = 'trips.txt'),
+               count(*) FILTER (WHERE file = 'stop_times.txt' AND action = 'skipped')
+        FROM cfare.import_problems WHERE feed = 'flawed'""") == [
+        (mended_trips, lost_trips, skipped_calls)]

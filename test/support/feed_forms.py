@@ -100,7 +100,7 @@ WARNED = [
     ({**FILES, "translations.txt": "trans_id,language,translation\na,en,b\n"},
      "translations.txt: skipped 1 row, at line 2: table_name has no value"),
     ({**FILES, "levels.txt": 'level_id,level_name\n1,"open\n'},
-     "levels.txt: line 2: a quote is not closed; the rest of the file was skipped"),
+     "levels.txt: skipped 1 row, at line 2: a quote is not closed"),
     (changed("stop_times.txt", "pickup_type\n", "pickup_type,location_id\nday,,,,5,2,moor\n"),
      "stop_times.txt: skipped 1 row, at line 2: service on demand is not routed"),
     (changed("trips.txt", "block_id\nr,week,day,", "bikes_allowed\nr,week,day,yes"),

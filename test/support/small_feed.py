@@ -89,11 +89,16 @@ def warnings_of(report):
     return [f"{file}: {text}" for file, (_, warnings) in report.items() for text in warnings]
 
 
+def problems(db, feed="f"):
+    return db.run("SELECT file, line, action, problem FROM cfare.import_problems WHERE feed = %s "
+                  "ORDER BY 1, 2, 3", feed)
+
+
 def stored(db, feed="f"):
     """Every row of the feed, by table."""
     tables = db.run("""SELECT relname FROM pg_class JOIN pg_attribute ON attrelid = oid
                        WHERE relnamespace = 'cfare'::regnamespace AND relkind = 'r'
-                       AND attname = 'feed' AND attnum = 1""")
+                       AND relname <> 'import_problems' AND attname = 'feed' AND attnum = 1""")
     rows = db.run(" UNION ALL ".join(
         f"SELECT '{table}', (to_jsonb(t) - 'feed' - 'imported_at')::text "
         f"FROM cfare.{table} t WHERE feed = %s" for table, in tables), *[feed] * len(tables))
