@@ -3,9 +3,9 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" cfare.control)
 MODULE_big = cfare
 
 # In order of dependence, which is also the order of their SQL in the install script.
-FOLDERS = support sql cache gtfs timetable fare fare/graph fare/gtfs fare/offers \
-	route route/days route/raptor route/mcraptor route/scan route/planner journey reach records batch \
-	paths design maps sample release
+FOLDERS = support sql cache streets gtfs timetable fare fare/graph fare/gtfs fare/offers \
+	route route/days route/raptor route/mcraptor route/scan route/planner route/window \
+	journey reach records batch paths design maps sample release
 SAMPLE_SQL = src/sample/00_files.sql
 SCRIPTS_SQL = $(foreach folder,$(FOLDERS),\
 	$(sort $(wildcard src/$(folder)/*.sql) $(filter src/$(folder)/%,$(SAMPLE_SQL))))

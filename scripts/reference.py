@@ -19,6 +19,8 @@ TOPICS = [
      ["fare/offers/*", "journey/*fixed_price", "sample/*rail"]),
     ("Warehouse work", "warehouse.md",
      ["reach/*", "records/*", "batch/*", "maps/*", "journey/*pareto"]),
+    ("Door to door", "door-to-door.md",
+     ["streets/*", "reach/*door_to_door", "maps/*value_map", "sample/*city"]),
     ("Path sets", "path-sets.md", ["paths/*"]),
     ("Tariff design", "tariff-design.md", ["design/*", "maps/*zone_maps"]),
     ("Administration", "administration.md", ["cache/*", "release/*"]),

@@ -13,6 +13,7 @@
 #include "support/settings.h"
 #include "cache/stamps.h"
 #include "design/design.h"
+#include "streets/streets.h"
 
 PG_MODULE_MAGIC;
 
@@ -24,6 +25,7 @@ _PG_init(void)
 	settings_init();
 	stamps_init();
 	cache_init();
+	streets_init();
 	import_limits_init();
 	paths_init();
 	design_init();

@@ -15,7 +15,7 @@ COMMENT ON FUNCTION cfare._union_of_chunks IS
 CREATE FUNCTION cfare.in_parallel(keys text[], report text) RETURNS SETOF record
 LANGUAGE plpgsql STABLE STRICT COST 10000000
 SET parallel_setup_cost = 0 SET parallel_tuple_cost = 0 SET enable_parallel_append = on
-SET parallel_leader_participation = off SET jit = off AS $$
+SET parallel_leader_participation = off SET jit = off SET cfare.queries_in_workers = on AS $$
 DECLARE
     query pg_catalog.text := cfare._union_of_chunks(keys, report);
 BEGIN

@@ -133,6 +133,13 @@ stamp_read(const char *scope, const char *name)
 	return version;
 }
 
+/* Without stamps, stamp_read leaves the second half of the version empty. */
+bool
+stamp_is_blank(pg_uuid_t version)
+{
+	return memcmp(version.data + UUID_LEN / 2, (char[UUID_LEN / 2]){0}, UUID_LEN / 2) == 0;
+}
+
 void
 delete_without_waiting(Relation table, ItemPointer row)
 {

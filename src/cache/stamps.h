@@ -18,6 +18,9 @@ extern int64 stamp_key(const char *scope, const char *name, int length);
 /* Equal for two snapshots only if both see the same rows of that scope and name. */
 extern pg_uuid_t stamp_read(const char *scope, const char *name);
 
+/* Has no row of that version's scope and name ever been written? */
+extern bool stamp_is_blank(pg_uuid_t version);
+
 /* What the triggers do; for code that writes a table without firing them. */
 extern void stamp_write(const char *scope, const char *name);
 

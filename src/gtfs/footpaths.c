@@ -21,6 +21,7 @@
 #include "gtfs/writer.h"
 #include "support/names.h"
 #include "sql/rows.h"
+#include "streets/streets.h"
 #include "support/work_memory.h"
 
 #define CELL_BITS 21
@@ -36,6 +37,7 @@ typedef struct WalkStop
 {
 	double lat, lon;
 	double xyz[3]; /* metres */
+	Spot spot;
 	int32 type;
 	int32 station; /* of a platform, else NONE */
 	int32 first_platform, next_platform;
@@ -63,6 +65,7 @@ typedef struct Walking
 {
 	const char *feed;
 	double radius, speed, cell_size;
+	Streets *streets;
 	Names ids;
 	VECTOR(WalkStop) stops;
 	VECTOR(WalkRule) rules;
@@ -195,12 +198,37 @@ build_grid(Walking *walking)
 	vector_sort(walking->grid, by_cell);
 }
 
+static void
+join_streets(Walking *walking)
+{
+	walking->streets = streets_get(walking->feed);
+	for (WalkStop *place = walking->stops.items; place < walking->stops.items + walking->stops.count;
+	     place++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		place->spot = streets_spot(walking->streets, place->lat, place->lon);
+	}
+}
+
+/* Infinite past the limit. Between the platforms of one station, nobody takes the street. */
+static double
+metres_within(const Walking *walking, int32 from, int32 to, double limit)
+{
+	const WalkStop *a = &walking->stops.items[from], *b = &walking->stops.items[to];
+
+	return a->station != NONE && a->station == b->station
+	           ? great_circle(a->lat, a->lon, b->lat, b->lon)
+	           : streets_distance(walking->streets, &a->spot, &b->spot, limit);
+}
+
+/* For a walk that the feed asks for. It is straight if the streets know no way. */
 static double
 metres_between(const Walking *walking, int32 from, int32 to)
 {
 	const WalkStop *a = &walking->stops.items[from], *b = &walking->stops.items[to];
+	double metres = metres_within(walking, from, to, INFINITY);
 
-	return great_circle(a->lat, a->lon, b->lat, b->lon);
+	return isfinite(metres) ? metres : great_circle(a->lat, a->lon, b->lat, b->lon);
 }
 
 /* The highest rank wins, and among equals the slowest, as in the compiled timetable. */
@@ -235,7 +263,7 @@ propose_near_stops(Walking *walking, int32 from)
 		for (int32 i = FIRST_NOT(0, walking->grid.count, walking->grid.items[at].number < lowest);
 		     i < walking->grid.count && walking->grid.items[i].number <= lowest + 2; i++)
 		{
-			double metres = metres_between(walking, from, walking->grid.items[i].stop);
+			double metres = metres_within(walking, from, walking->grid.items[i].stop, walking->radius);
 
 			if (metres <= walking->radius)
 				propose(walking, from, walking->grid.items[i].stop, 0,
@@ -340,6 +368,7 @@ load_walking(Walking *walking)
 	load_rules(walking);
 	if (walking->radius > 0)
 		build_grid(walking);
+	join_streets(walking);
 	PopActiveSnapshot();
 }
 

@@ -261,6 +261,8 @@ cfare_drop_feed(PG_FUNCTION_ARGS)
 
 	if (own_relation_exists("feed_options"))
 		rows += run_for_feed("DELETE FROM cfare.feed_options WHERE feed = $1", feed, 0, NULL, NULL);
+	if (own_relation_exists("streets"))
+		rows += run_for_feed("DELETE FROM cfare.streets WHERE feed = $1", feed, 0, NULL, NULL);
 	if (rows + delete_rows(feed) == 0)
 		run_for_feed("SELECT cfare._require_feed($1)", feed, 0, NULL, NULL);
 	run_for_feed("SELECT cfare._drop_image($1)", feed, 0, NULL, NULL);

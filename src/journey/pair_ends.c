@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "journey/pair_query.h"
+#include "journey/point_walks.h"
 #include "journey/points.h"
 
 static Ends
@@ -26,10 +27,13 @@ ends_at_positions(const CallSite *site, const Request *query)
 	const Point *from = argument_point(site, "origin");
 	const Point *to = argument_point(site, "destination");
 	double radius = argument_max_walk(site);
-	double apart = great_circle(from->y, from->x, to->y, to->x);
+	PointWalks walks = point_walks_of(site->timetable);
+	Spot start = streets_spot(walks.streets, from->y, from->x);
+	Spot end = streets_spot(walks.streets, to->y, to->x);
+	double apart = streets_distance(walks.streets, &start, &end, radius);
+	Endpoint first_stops = endpoint_of_spot(&walks, &start, radius);
 
-	return (Ends){NONE, NONE, endpoint_of_position(site->timetable, from->y, from->x, radius),
-	              endpoint_of_position(site->timetable, to->y, to->x, radius),
+	return (Ends){NONE, NONE, first_stops, endpoint_of_spot(&walks, &end, radius),
 	              apart <= radius && query->days->end_layer == 0
 	                  ? walking_time(site->timetable, apart)
 	                  : NONE};

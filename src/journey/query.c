@@ -74,6 +74,13 @@ query_is_given(const CallSite *site)
 Request
 query_from_arguments(CallSite *site)
 {
+	require(site, "max_duration");
+	return query_lasting(site, seconds_or(site, "max_duration", false, 0));
+}
+
+Request
+query_lasting(CallSite *site, Seconds duration)
+{
 	bool arriving = takes(site->args, "arrive_by");
 	TimestampTz time =
 	    DatumGetTimestampTz(argument_datum(site->args, arriving ? "arrive_by" : "depart"));
@@ -81,11 +88,9 @@ query_from_arguments(CallSite *site)
 
 	call_site_open(site);
 	require(site, "max_trips");
-	require(site, "max_duration");
 
 	/* Rounding the instant inward uses up part of a second of each span that starts at it. */
 	bool rounded = time % USECS_PER_SEC != 0;
-	Seconds duration = seconds_or(site, "max_duration", false, 0);
 	Seconds window = seconds_or(site, arriving ? "arrive_within" : "depart_within", false, NONE);
 	Restrictions restrictions = restrictions_from_arguments(site);
 	Request query = {.fare = site->fare,

@@ -15,6 +15,9 @@ extern bool query_is_given(const CallSite *site);
 /* Opens the call site. The network is valid until the current memory context is reset. */
 extern Request query_from_arguments(CallSite *site);
 
+/* The same with this span of time in place of the argument max_duration. */
+extern Request query_lasting(CallSite *site, Seconds duration);
+
 /* For the files that read arguments. An interval must be between 0 and a year. */
 extern Seconds checked_seconds(Datum interval, const char *argument, bool round_up);
 extern Restrictions restrictions_from_arguments(const CallSite *site);

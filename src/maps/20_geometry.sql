@@ -33,6 +33,14 @@ END;
 COMMENT ON FUNCTION cfare._ride_geometry IS
     'Private. A ride along its shape, or from stop to stop if there is none.';
 
+CREATE FUNCTION cfare._walk_geometry(feed text, origin geometry, destination geometry)
+RETURNS geometry LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 10000
+RETURN CASE WHEN ST_IsEmpty(origin) OR ST_IsEmpty(destination) THEN ST_MakeLine(origin, destination)
+            ELSE ST_SetSRID(cfare._street_way(feed, origin::point, destination::point)::geometry,
+                            4326) END;
+COMMENT ON FUNCTION cfare._walk_geometry IS
+    'Private. A walk between two points in degrees, along the streets if the feed has any.';
+
 CREATE FUNCTION cfare.leg_geometries(
     feed text, legs cfare.leg[], origin geometry DEFAULT NULL, destination geometry DEFAULT NULL)
 RETURNS TABLE (leg int, trip_id text, route_id text, from_stop_id text, to_stop_id text,
@@ -54,8 +62,11 @@ BEGIN ATOMIC
            CASE WHEN l.trip_id IS NOT NULL
                 THEN cfare._ride_geometry(leg_geometries.feed, l.trip_id, rides.from_sequence,
                                           rides.to_sequence)
-                ELSE ST_MakeLine(CASE WHEN l.from_stop_id IS NULL THEN ends.start ELSE a.geom END,
-                                 CASE WHEN l.to_stop_id IS NULL THEN ends.finish ELSE b.geom END) END
+                WHEN a.parent_station = b.parent_station THEN ST_MakeLine(a.geom, b.geom)
+                ELSE cfare._walk_geometry(
+                    leg_geometries.feed,
+                    CASE WHEN l.from_stop_id IS NULL THEN ends.start ELSE a.geom END,
+                    CASE WHEN l.to_stop_id IS NULL THEN ends.finish ELSE b.geom END) END
     FROM unnest(legs) WITH ORDINALITY l
     CROSS JOIN ends
     LEFT JOIN rides ON rides.leg = l.ordinality

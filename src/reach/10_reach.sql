@@ -12,6 +12,17 @@ END;
 COMMENT ON FUNCTION cfare._union_of_circles IS
     'Private. The land in circles with centres in degrees and radii in metres.';
 
+-- Simplifying by less than a cell takes out the steps of the grid.
+CREATE FUNCTION cfare._union_of_strips(strips box[], cell_degrees float8) RETURNS geometry
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE COST 100000 SET search_path = pg_catalog, pg_temp
+BEGIN ATOMIC
+    SELECT coalesce(ST_Multi(ST_SimplifyPreserveTopology(ST_Union(ST_MakeEnvelope(
+               (s[1])[0], (s[1])[1], (s[0])[0], (s[0])[1], 4326)), 0.75 * cell_degrees)),
+               'SRID=4326;MULTIPOLYGON EMPTY')
+    FROM unnest(strips) AS s;
+END;
+COMMENT ON FUNCTION cfare._union_of_strips IS 'Private. The land in rows of cells, given in degrees.';
+
 CREATE FUNCTION cfare.reach(
     feed text, origin text, depart timestamptz,
     max_duration interval DEFAULT '1 hour', max_price numeric DEFAULT NULL,

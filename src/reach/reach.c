@@ -8,6 +8,7 @@
 
 #include "miscadmin.h"
 
+#include "journey/point_walks.h"
 #include "journey/points.h"
 #include "journey/query.h"
 #include "reach/reach.h"
@@ -15,8 +16,12 @@
 typedef struct Reach
 {
 	Request query;
+
+	/* For the functions that take max_walk. */
 	double max_walk;
-	double lat, lon; /* of the origin; NaN if unknown */
+	PointWalks walks;
+	Spot start; /* of the origin; its coordinates are NaN if unknown */
+
 	Endpoint origin;
 	IntVector stops;
 	Journeys *journeys; /* for each of `stops` */
@@ -37,17 +42,17 @@ read_origin(const CallSite *site, Reach *reach)
 	{
 		StopIndex stop = timetable_stop(timetable, argument_text(site->args, "origin"));
 
-		reach->lat = timetable->stops.items[stop].lat;
-		reach->lon = timetable->stops.items[stop].lon;
+		if (takes(site->args, "max_walk"))
+			reach->start = streets_spot(reach->walks.streets, timetable->stops.items[stop].lat,
+			                            timetable->stops.items[stop].lon);
 		reach->origin = endpoint_of_stop(timetable, stop, true);
 		return;
 	}
 
 	const Point *point = argument_point(site, "origin");
 
-	reach->lat = point->y;
-	reach->lon = point->x;
-	reach->origin = endpoint_of_position(timetable, reach->lat, reach->lon, reach->max_walk);
+	reach->start = streets_spot(reach->walks.streets, point->y, point->x);
+	reach->origin = endpoint_of_spot(&reach->walks, &reach->start, reach->max_walk);
 }
 
 /* `aboard` asks for the journeys whose last ride ends at the stop itself. */
@@ -59,7 +64,11 @@ search_reach(CallSite *site, bool aboard)
 	Endpoint *places = new_array(Endpoint, timetable->stops.count);
 	Pair *pairs = raw_array(Pair, timetable->stops.count);
 
-	reach.max_walk = takes(site->args, "max_walk") ? argument_max_walk(site) : NAN;
+	if (takes(site->args, "max_walk"))
+	{
+		reach.max_walk = argument_max_walk(site);
+		reach.walks = point_walks_of(timetable);
+	}
 	read_origin(site, &reach);
 	for (StopIndex stop = 0; stop < timetable->stops.count; stop++)
 	{
@@ -86,30 +95,28 @@ search_reach(CallSite *site, bool aboard)
 }
 
 static void
-add_circle(WalkingCircles *circles, const Reach *reach, double lat, double lon, Seconds from)
+add_range(WalkingRanges *ranges, const Reach *reach, const Spot *centre, Seconds from)
 {
 	double metres = (reach->query.latest - from) * reach->query.days->timetable->walk_speed;
 
-	if (!isnan(lat) && !isnan(lon))
-		*vector_add(*circles) = (WalkingCircle){lat, lon, Min(metres, reach->max_walk)};
+	if (!isnan(centre->lat) && !isnan(centre->lon))
+		*vector_add(*ranges) = (WalkingRange){*centre, Min(metres, reach->max_walk)};
 }
 
-WalkingCircles
-reach_circles(CallSite *site)
+WalkingArea
+reach_walking_area(CallSite *site)
 {
 	Reach reach = search_reach(site, true);
-	WalkingCircles circles = {0};
+	WalkingRanges ranges = {0};
 
 	if (reach.query.max_price >= 0)
-		add_circle(&circles, &reach, reach.lat, reach.lon, reach.query.earliest);
+		add_range(&ranges, &reach, &reach.start, reach.query.earliest);
 	for (int32 i = 0; i < reach.stops.count; i++)
-	{
-		const Stop *stop = &site->timetable->stops.items[reach.stops.items[i]];
-
 		if (reach.journeys[i].count > 0)
-			add_circle(&circles, &reach, stop->lat, stop->lon, reach.journeys[i].items[0].arrival);
-	}
-	return circles;
+			add_range(&ranges, &reach,
+			          place_spot(reach.walks.stops, reach.walks.streets, reach.stops.items[i]),
+			          reach.journeys[i].items[0].arrival);
+	return walking_area(reach.walks.streets, ranges);
 }
 
 /* Among those in the currency of the first that has a price. */

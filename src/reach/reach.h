@@ -6,19 +6,12 @@
 #define CFARE_REACH_REACH_H
 
 #include "journey/call_site.h"
-
-typedef struct WalkingCircle
-{
-	double lat, lon;
-	double radius; /* metres */
-} WalkingCircle;
-
-typedef VECTOR(WalkingCircle) WalkingCircles;
+#include "streets/area.h"
 
 /* Are there a feed, an origin and a time? */
 extern bool reach_is_given(const CallSite *site);
 
-/* One around the origin, and one around each stop where a last ride can end. */
-extern WalkingCircles reach_circles(CallSite *site);
+/* Around the origin, and around each stop where a last ride can end. */
+extern WalkingArea reach_walking_area(CallSite *site);
 
 #endif

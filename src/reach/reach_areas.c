@@ -13,24 +13,18 @@
 #include "utils/geo_decls.h"
 
 #include "journey/points.h"
+#include "sql/results.h"
 #include "sql/rows.h"
 #include "reach/reach.h"
 
-PG_FUNCTION_INFO_V1(cfare_reach_area);
-Datum
-cfare_reach_area(PG_FUNCTION_ARGS)
+static Datum
+union_of_circles(const WalkingRanges *ranges)
 {
-	CallSite *site = call_site(fcinfo);
 	ArrayBuildState *array = initArrayResult(CIRCLEOID, CurrentMemoryContext, false);
 
-	if (!reach_is_given(site))
-		PG_RETURN_NULL();
-
-	WalkingCircles circles = reach_circles(site);
-
-	for (int32 i = 0; i < circles.count; i++)
+	for (const WalkingRange *range = ranges->items; range < ranges->items + ranges->count; range++)
 	{
-		CIRCLE circle = {{circles.items[i].lon, circles.items[i].lat}, circles.items[i].radius};
+		CIRCLE circle = {{range->centre.lon, range->centre.lat}, range->radius};
 
 		accumArrayResult(array, CirclePGetDatum(&circle), false, CIRCLEOID, CurrentMemoryContext);
 	}
@@ -38,24 +32,31 @@ cfare_reach_area(PG_FUNCTION_ARGS)
 	                        makeArrayResult(array, CurrentMemoryContext));
 }
 
-static int
-by_latitude(const void *a, const void *b)
+static Datum
+union_of_strips(const WalkingArea *area)
 {
-	ORDER_BY(((const WalkingCircle *) a)->lat, ((const WalkingCircle *) b)->lat);
-	return 0;
+	double cell_degrees;
+	AreaStrips strips = walking_area_strips(area, &cell_degrees);
+	Datum *boxes = raw_array(Datum, strips.count);
+
+	for (int32 i = 0; i < strips.count; i++)
+		boxes[i] = BoxPGetDatum(&strips.items[i]);
+	return OidFunctionCall2(own_function("_union_of_strips"), array_of(BOXOID, boxes, strips.count),
+	                        Float8GetDatum(cell_degrees));
 }
 
-/* The circles are ordered by latitude, and no radius spans more than `band` degrees of it. */
-static bool
-is_covered(const WalkingCircles *circles, double band, const Point *place)
+PG_FUNCTION_INFO_V1(cfare_reach_area);
+Datum
+cfare_reach_area(PG_FUNCTION_ARGS)
 {
-	int32 low = FIRST_NOT(0, circles->count, circles->items[at].lat < place->y - band);
+	CallSite *site = call_site(fcinfo);
 
-	for (int32 i = low; i < circles->count && circles->items[i].lat <= place->y + band; i++)
-		if (great_circle(place->y, place->x, circles->items[i].lat, circles->items[i].lon) <=
-		    circles->items[i].radius)
-			return true;
-	return false;
+	if (!reach_is_given(site))
+		PG_RETURN_NULL();
+
+	WalkingArea area = reach_walking_area(site);
+
+	return streets_exist(area.streets) ? union_of_strips(&area) : union_of_circles(&area.ranges);
 }
 
 PG_FUNCTION_INFO_V1(cfare_reach_opportunities);
@@ -67,14 +68,8 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 	if (!reach_is_given(site) || !given(site->args, "opportunities"))
 		PG_RETURN_NULL();
 
-	WalkingCircles circles = reach_circles(site);
+	WalkingArea area = reach_walking_area(site);
 	Numeric sum = int64_to_numeric(0);
-	double band = 0;
-
-	vector_sort(circles, by_latitude);
-	for (int32 i = 0; i < circles.count; i++)
-		band = Max(band, circles.items[i].radius / METRES_PER_DEGREE_AT_LEAST);
-
 	Datum subquery =
 	    OidFunctionCall1(own_function("_subquery"), argument_datum(site->args, "opportunities"));
 	Rows *rows = rows_open_user_query(
@@ -93,7 +88,7 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 			        errmsg("geom in row %lld of opportunities is not one point on the earth",
 			               (long long) rows->number),
 			        errhint("ST_PointOnSurface gives a point for an area."));
-		if (!is_covered(&circles, band, place))
+		if (!walking_area_covers(&area, place->y, place->x))
 			continue;
 
 		Numeric before = sum, amount = DatumGetNumericCopy(rows->values[1]);

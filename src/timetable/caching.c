@@ -13,6 +13,7 @@
 #include "cache/cache.h"
 #include "cache/images.h"
 #include "cache/stamps.h"
+#include "streets/streets.h"
 #include "timetable/compile.h"
 
 #define SCOPE "timetable"
@@ -100,6 +101,7 @@ cfare_compile_feed(PG_FUNCTION_ARGS)
 	if (!cache_is_restricted(&timetable_kind))
 		image_save(SCOPE, feed, stamp_read(SCOPE, feed), image);
 	PopActiveSnapshot();
+	streets_store_image(feed);
 	PG_RETURN_VOID();
 }
 
@@ -110,5 +112,6 @@ cfare_drop_image(PG_FUNCTION_ARGS)
 	require_editor();
 	PreventCommandIfReadOnly("cfare._drop_image");
 	image_drop(SCOPE, text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	image_drop(STREETS_SCOPE, text_to_cstring(PG_GETARG_TEXT_PP(0)));
 	PG_RETURN_VOID();
 }

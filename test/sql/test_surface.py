@@ -10,7 +10,8 @@ FOR_EDITORS = {
     "import_gtfs", "drop_feed", "rebuild_footpaths", "compile_feed", "load_sample",
     "load_rail_sample", "create_flat_model", "create_zone_model", "create_distance_model",
     "create_offer_model", "assign_zones", "drop_model", "save_zone_tariff", "import_timpass",
-    "network_from_lines", "network_from_feed", "drop_network", "run_batch", "drop_batch"}
+    "network_from_lines", "network_from_feed", "drop_network", "run_batch", "drop_batch",
+    "import_streets", "drop_streets"}
 FOR_THE_OWNER = {"grant_access", "revoke_access"}
 NEED_NODES = {"add_node", "drop_node", "fare_matrix_distributed"}
 VARYING = {"cache_contents", "search_stats"}

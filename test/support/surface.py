@@ -13,7 +13,8 @@ SET_UP = probes.SET_UP + """;
     CREATE TABLE public.edges (source, target, lower) AS VALUES ('A', 'B', 5);
     CREATE TABLE public.pairs (origin, destination, passengers) AS
     VALUES ('market', 'cathedral', 2);
-    CREATE TABLE public.places AS SELECT geom, 1 AS amount FROM cfare.stops WHERE feed = 'sample';
+    CREATE TABLE public.places AS SELECT stop_id AS id, geom, 1 AS amount FROM cfare.stops
+    WHERE feed = 'sample';
     CREATE TABLE public.travel AS SELECT legs, 2 AS passengers
     FROM cfare.journeys('sample', 'market', 'cathedral', '2026-06-15 07:30+02') LIMIT 1;
     CREATE TABLE public.routes AS SELECT * FROM cfare.passenger_routes('town', 'A');
@@ -57,6 +58,8 @@ VALUES = {
     "create_offer_model.base_model": "'sample'", "run_batch.batch": "'new'",
     "fixed_price_journey.feed": "'sample_rail'", "fixed_price_journey.model": "'sample_rail'",
     "fixed_price_journey.origin": "'averne'", "fixed_price_journey.destination": "'dorrin'",
+    "origins:text": "'TABLE public.places LIMIT 2'", "destinations:text": "'TABLE public.places'",
+    "import_streets.lines": "'SELECT ''LINESTRING(10.2 51.1,10.21 51.1)'' AS geom'",
     "import_gtfs.feed": "'new'",
     "import_gtfs.archive": f"'\\x{small_feed.zipped(small_feed.FILES).hex()}'",
     "import_timpass.archive": f"'\\x{small_feed.zipped(small_timpass.FILES).hex()}'",

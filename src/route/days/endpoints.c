@@ -7,7 +7,6 @@
 #include "miscadmin.h"
 
 #include "route/days/endpoints.h"
-#include "support/sphere.h"
 
 static int
 by_stop_and_walk(const void *first, const void *second)
@@ -40,28 +39,6 @@ endpoint_of_stop(const Timetable *timetable, StopIndex stop, bool is_origin)
 		if (kept == 0 || endpoint.items[kept - 1].to != endpoint.items[i].to)
 			endpoint.items[kept++] = endpoint.items[i];
 	endpoint.count = kept;
-	return endpoint;
-}
-
-Endpoint
-endpoint_of_position(const Timetable *timetable, double lat, double lon, double radius)
-{
-	Endpoint endpoint = {0};
-
-	for (StopIndex number = 0; number < timetable->stops.count; number++)
-	{
-		const Stop *stop = &timetable->stops.items[number];
-
-		/* The latitude alone rules out most stops. */
-		if (stop->location_type != LOCATION_STOP || isnan(stop->lat) || isnan(stop->lon) ||
-		    fabs(stop->lat - lat) * METRES_PER_DEGREE_AT_LEAST > radius)
-			continue;
-
-		double metres = great_circle(lat, lon, stop->lat, stop->lon);
-
-		if (metres <= radius)
-			*vector_add(endpoint) = (Edge){number, walking_time(timetable, metres)};
-	}
 	return endpoint;
 }
 

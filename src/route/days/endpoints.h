@@ -51,10 +51,6 @@ typedef struct StartTime
 /* A stop's platforms, and the stops one footpath after them, or before them. */
 extern Endpoint endpoint_of_stop(const Timetable *timetable, StopIndex stop, bool is_origin);
 
-/* The stops within a walk of a position. */
-extern Endpoint endpoint_of_position(const Timetable *timetable, double lat, double lon,
-                                     double radius);
-
 /* The walk between the endpoint and the stop itself, or NEVER. */
 extern Seconds walk_to_stop(const Endpoint *endpoint, StopIndex stop);
 
