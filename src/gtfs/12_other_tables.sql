@@ -126,7 +126,7 @@ ALTER TABLE cfare.attributions REPLICA IDENTITY FULL;
 COMMENT ON TABLE cfare.attributions IS 'GTFS attributions.txt: who is to be credited.';
 
 CALL cfare._register_table('cfare.shapes', NULL);
-CALL cfare._register_table('cfare.pathways', NULL);
+CALL cfare._register_table('cfare.pathways', 'timetable');
 CALL cfare._register_table('cfare.levels', NULL);
 CALL cfare._register_table('cfare.location_groups', NULL);
 CALL cfare._register_table('cfare.location_group_stops', NULL);

@@ -1,6 +1,6 @@
 /*
  * footpaths.c
- *		Makes the rows of cfare.footpaths from stops and transfers.
+ *		Makes the rows of cfare.footpaths from stops, pathways and transfers.
  *
  * Near stops are found in a grid of cubes around the globe, which needs no care for the poles
  * or the date line.
@@ -17,6 +17,7 @@
 #include "gtfs/codes.h"
 #include "gtfs/footpaths.h"
 #include "gtfs/import_limits.h"
+#include "gtfs/pathways.h"
 #include "support/sphere.h"
 #include "gtfs/writer.h"
 #include "support/names.h"
@@ -70,6 +71,7 @@ typedef struct Walking
 	VECTOR(WalkStop) stops;
 	VECTOR(WalkRule) rules;
 	VECTOR(GridEntry) grid;
+	PathwayWalks pathways;
 	IntVector reached;
 } Walking;
 
@@ -236,12 +238,15 @@ static void
 propose(Walking *walking, int32 from, int32 to, int32 rank, double seconds)
 {
 	WalkStop *place = &walking->stops.items[to];
+	bool is_given = rank > 0 && seconds >= 0; /* by a row of transfers */
 
 	CHECK_FOR_INTERRUPTS();
 	if (from == to)
 		return;
 	if (seconds < 0)
 		seconds = walking_seconds(metres_between(walking, from, to), walking->speed);
+	if (!is_given)
+		seconds = pathway_seconds(&walking->pathways, from, to, seconds);
 	if (place->reached_from != from)
 		*vector_add(walking->reached) = to;
 	else if (rank < place->rank || (rank == place->rank && seconds <= place->seconds))
@@ -306,6 +311,9 @@ reach_from(Walking *walking, int32 from)
 
 	CHECK_FOR_INTERRUPTS();
 	walking->reached.count = 0;
+	for (int32 i = first_pathway_walk(&walking->pathways, from, 0);
+	     i < walking->pathways.count && walking->pathways.items[i].from == from; i++)
+		propose(walking, from, walking->pathways.items[i].to, 0, BY_DISTANCE);
 	if (place->in_grid)
 		propose_near_stops(walking, from);
 	if (place->first_platform == NONE)
@@ -366,6 +374,7 @@ load_walking(Walking *walking)
 	check_walking(walking->radius, walking->speed);
 	load_walk_stops(walking);
 	load_rules(walking);
+	walking->pathways = pathway_walks(walking->feed, &walking->ids, walking->speed);
 	if (walking->radius > 0)
 		build_grid(walking);
 	join_streets(walking);

@@ -41,7 +41,7 @@ call_site(FunctionCallInfo fcinfo)
 static bool
 is_open_for_this_call(const CallSite *site)
 {
-	if (site->timetable == NULL)
+	if (site->timetable == NULL || site->opened_for_min_change != given(site->args, "min_change"))
 		return false;
 	for (int i = 0; i < NFARE_ARGUMENTS; i++)
 	{
@@ -70,10 +70,13 @@ call_site_open(CallSite *site)
 
 	site->timetable = NULL;
 	site->fare = NULL;
+	site->opened_for_min_change = given(site->args, "min_change");
 	MemoryContextReset(site->opened);
 
 	MemoryContext caller = MemoryContextSwitchTo(site->opened);
-	const Timetable *timetable = timetable_get(argument_text(site->args, "feed"));
+	const char *feed = argument_text(site->args, "feed");
+	const Timetable *timetable =
+	    site->opened_for_min_change ? timetable_for_min_change(feed) : timetable_get(feed);
 
 	for (int i = 0; i < NFARE_ARGUMENTS; i++)
 		site->opened_for[i] =

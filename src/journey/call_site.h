@@ -45,6 +45,7 @@ typedef struct CallSite
 	MemoryContext opened;
 	CacheView view;
 	struct varlena *opened_for[NFARE_ARGUMENTS];
+	bool opened_for_min_change;
 
 	void *own; /* for the function itself */
 } CallSite;

@@ -10,6 +10,7 @@
 #include "journey/legs.h"
 #include "journey/pair_query.h"
 #include "route/planner/alternatives.h"
+#include "route/planner/overshoots.h"
 #include "support/memory_limit.h"
 
 static Datum
@@ -31,13 +32,14 @@ tickets_of(const Request *query, const Journey *journey)
 }
 
 ResultRow
-journey_row(const PairQuery *call, const Journey *journey)
+journey_row(const PairQuery *call, const Journey *found)
 {
+	Journey journey = without_overshoots(&call->query, *found);
 	ResultRow row = {0};
 
-	row_add_summary(&row, &call->query, journey);
-	row_add_if(&row, journey->fare != NULL, tickets_of(&call->query, journey));
-	row_add(&row, journey_to_legs(call->site, call->query.days->epoch, journey, call->ends.origin,
+	row_add_summary(&row, &call->query, &journey);
+	row_add_if(&row, journey.fare != NULL, tickets_of(&call->query, &journey));
+	row_add(&row, journey_to_legs(call->site, call->query.days->epoch, &journey, call->ends.origin,
 	                              call->ends.destination));
 	return row;
 }
@@ -117,7 +119,8 @@ find_journeys(const PairQuery *call)
 
 	Tolerance tolerance = tolerance_from_arguments(call, fare_scale(call->query.fare));
 
-	return plan_alternatives(&call->query, &call->pair, &tolerance);
+	return plan_alternatives(&call->query, &call->pair, call->ends.origin, call->ends.destination,
+	                         &tolerance);
 }
 
 static void

@@ -88,7 +88,8 @@ put_repriced(PairQuery *call)
 
 	open_pricer(call->site, &pricer);
 
-	Journeys journeys = plan_alternatives(&call->query, &call->pair, &tolerance);
+	Journeys journeys = plan_alternatives(&call->query, &call->pair, call->ends.origin,
+	                                      call->ends.destination, &tolerance);
 	ResultRow *candidates = new_array(ResultRow, journeys.count);
 
 	for (int32 i = 0; i < journeys.count; i++)

@@ -47,7 +47,8 @@ keep_modes(const CallSite *site, bool *trips)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (RouteIndex route = 0; route < timetable->routes.count; route++)
-			routes[route] |= timetable->routes.items[route].type == DatumGetInt32(modes[i]);
+			routes[route] |=
+			    route_type_matches(timetable->routes.items[route].type, DatumGetInt32(modes[i]));
 	}
 	for (TripIndex trip = 0; trip < timetable->trips.count; trip++)
 		trips[trip] &=
@@ -82,16 +83,35 @@ static bool *
 allowed_trips(const CallSite *site)
 {
 	int32 ntrips = site->timetable->trips.count;
-	bool *trips =
-	    given(site->args, "requires")
-	        ? trips_meeting(trip_traits_get(site->timetable), argument_text(site->args, "requires"))
-	        : memset(raw_array(bool, ntrips), true, ntrips);
+	bool *trips = given(site->args, "requires")
+	                  ? trips_meeting(trip_traits_get(site->timetable),
+	                                  argument_text(site->args, "requires"), false)
+	                  : memset(raw_array(bool, ntrips), true, ntrips);
 
 	if (given(site->args, "modes"))
 		keep_modes(site, trips);
 	if (given(site->args, "classes"))
 		keep_classes(site, trips);
 	return trips;
+}
+
+/* A trip that meets the requirement only by taking wheelchairs is of no use at a barrier. */
+static void
+read_barriers(const CallSite *site, Restrictions *restrictions)
+{
+	const TripTraits *traits = trip_traits_get(site->timetable);
+
+	if (traits->barriers == NULL)
+		return;
+
+	bool *trips = trips_meeting(traits, argument_text(site->args, "requires"), true);
+
+	for (TripIndex trip = 0; trip < site->timetable->trips.count; trip++)
+		trips[trip] = restrictions->trips[trip] && !trips[trip];
+	if (memchr(trips, true, site->timetable->trips.count) == NULL)
+		return;
+	restrictions->barriers = traits->barriers;
+	restrictions->stopped_by_barriers = trips;
 }
 
 Restrictions
@@ -101,6 +121,8 @@ restrictions_from_arguments(const CallSite *site)
 
 	if (given(site->args, "modes") || given(site->args, "classes") || given(site->args, "requires"))
 		restrictions.trips = allowed_trips(site);
+	if (given(site->args, "requires"))
+		read_barriers(site, &restrictions);
 	if (given(site->args, "min_change"))
 		restrictions.min_change =
 		    checked_seconds(argument_datum(site->args, "min_change"), "min_change", true);

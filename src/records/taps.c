@@ -8,6 +8,7 @@
 #include "utils/timestamp.h"
 
 #include "records/records.h"
+#include "route/planner/overshoots.h"
 
 #define LONGEST_STAY (2 * SECS_PER_DAY)
 #define MOST_TRIPS_BETWEEN_GATES 12
@@ -273,6 +274,9 @@ cfare_legs_from_gates(PG_FUNCTION_ARGS)
 		if (other->price < best->price ||
 		    (other->price == best->price && other->trips < best->trips))
 			best = other;
+
+	Journey journey = without_overshoots(&query, *best);
+
 	return record_answer(
-	    site, ROW_OF(journey_to_legs(site, days->epoch, best, taps.origin, taps.destination)));
+	    site, ROW_OF(journey_to_legs(site, days->epoch, &journey, taps.origin, taps.destination)));
 }

@@ -19,9 +19,11 @@
 #define SCOPE "timetable"
 
 static Timetable *
-compile_rows(const char *feed)
+compile_rows(const char *feed, bool keeps_guarantees)
 {
-	Compiler compiler = {.timetable = palloc0(sizeof(Timetable)), .feed = feed};
+	Compiler compiler = {.timetable = palloc0(sizeof(Timetable)),
+	                     .feed = feed,
+	                     .keeps_guarantees = keeps_guarantees};
 
 	compiler.timetable->feed = feed;
 	load_places(&compiler);
@@ -30,6 +32,7 @@ compile_rows(const char *feed)
 	load_changes(&compiler);
 	load_stop_times(&compiler);
 	find_valid_days(compiler.timetable);
+	find_platform_moves(&compiler);
 	return compiler.timetable;
 }
 
@@ -37,13 +40,16 @@ static void *
 build_timetable(const CacheRequest *request)
 {
 	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
-	bytea *image = request->restricted ? NULL : image_load(SCOPE, request->name, request->version);
+	bool keeps_guarantees = *(const bool *) request->argument;
+	bytea *image = request->restricted || keeps_guarantees
+	                   ? NULL
+	                   : image_load(SCOPE, request->name, request->version);
 	Timetable *timetable = image != NULL ? timetable_unpack(image) : NULL;
 
 	if (timetable == NULL)
 	{
 		MemoryContextSwitchTo(scratch);
-		timetable = compile_rows(request->name);
+		timetable = compile_rows(request->name, keeps_guarantees);
 		MemoryContextSwitchTo(request->keep);
 		timetable = timetable_unpack(timetable_pack(timetable));
 	}
@@ -58,9 +64,9 @@ build_timetable(const CacheRequest *request)
 	return timetable;
 }
 
-static const char *const tables[] = {"feeds",       "agency",     "stops",     "routes",
-                                     "trips",       "stop_times", "calendar",  "calendar_dates",
-                                     "frequencies", "transfers",  "footpaths", NULL};
+static const char *const tables[] = {
+    "feeds",          "agency",      "stops",     "routes",    "trips",    "stop_times", "calendar",
+    "calendar_dates", "frequencies", "transfers", "footpaths", "pathways", NULL};
 
 static const CacheKind timetable_kind = {
     .label = "timetable", .scope = SCOPE, .tables = tables, .build = build_timetable};
@@ -68,7 +74,21 @@ static const CacheKind timetable_kind = {
 const Timetable *
 timetable_get(const char *feed)
 {
-	return cache_get(&timetable_kind, NULL, feed, NULL);
+	return cache_get(&timetable_kind, NULL, feed, &(bool){false});
+}
+
+static const CacheKind guarantees_kind = {.label = "timetable with guarantees",
+                                          .scope = SCOPE,
+                                          .tables = tables,
+                                          .build = build_timetable};
+
+const Timetable *
+timetable_for_min_change(const char *feed)
+{
+	const Timetable *timetable = timetable_get(feed);
+
+	return timetable->omits_guarantees ? cache_get(&guarantees_kind, NULL, feed, &(bool){true})
+	                                   : timetable;
 }
 
 static void
@@ -95,7 +115,7 @@ cfare_compile_feed(PG_FUNCTION_ARGS)
 	PushCopiedSnapshot(GetTransactionSnapshot());
 	UpdateActiveSnapshotCommandId();
 
-	bytea *image = timetable_pack(compile_rows(feed));
+	bytea *image = timetable_pack(compile_rows(feed, false));
 
 	/* A role that sees only some rows must not hand its view to others. */
 	if (!cache_is_restricted(&timetable_kind))

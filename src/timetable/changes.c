@@ -12,10 +12,14 @@
 #include "miscadmin.h"
 #include "utils/hsearch.h"
 
+#include "gtfs/pathways.h"
 #include "sql/rows.h"
 #include "timetable/compile.h"
 
+/* Two durations of a rule with a meaning of their own. */
 #define FORBIDDEN NEVER
+#define GUARANTEED (-1)
+
 #define MOST_CHANGES 100000000
 
 /* Whom one side of a rule is for: a trip, else a route, else anyone. */
@@ -33,6 +37,8 @@ typedef struct ChangeRule
 	int32 rank; /* the highest wins */
 	Seconds duration;
 	bool in_footpaths;
+	bool gives_time; /* a row with a min_transfer_time */
+	Seconds stored;  /* of a footpath: its duration before any pathways */
 } ChangeRule;
 
 #define RANK_OF_FOOTPATH (-1)
@@ -61,6 +67,7 @@ struct Changes
 	IntVector pair_index;
 	VECTOR(StopNode) nodes;
 	HTAB *own_nodes;
+	PathwayWalks pathways;
 };
 
 static const Vehicles anyone = {NONE, NONE};
@@ -81,6 +88,38 @@ walking_time(const Timetable *timetable, double metres)
 	"AND t.from_stop_id IN (a.stop_id, a.parent_station) "                                         \
 	"AND t.to_stop_id IN (b.stop_id, b.parent_station)))"
 
+/* Along pathways if there are any, and else in a straight line. */
+static Seconds
+time_on_foot(const Compiler *compiler, StopIndex from, StopIndex to)
+{
+	const Timetable *timetable = compiler->timetable;
+	Seconds seconds = pathway_seconds(&compiler->changes->pathways, from, to,
+	                                  walking_time(timetable, stop_distance(timetable, from, to)));
+
+	return Min(seconds, LONGEST_TIME);
+}
+
+/*
+ * Release 1.0 stored straight lines also where pathways join two platforms. A footpath of just that
+ * duration takes the pathways; any other is taken to be the user's own.
+ */
+static void
+add_footpath(Compiler *compiler, StopIndex from, StopIndex to, Seconds stored)
+{
+	const Timetable *timetable = compiler->timetable;
+	bool is_straight = compiler->changes->pathways.count > 0 &&
+	                   stored == walking_time(timetable, stop_distance(timetable, from, to));
+
+	*vector_add(compiler->changes->rules) =
+	    (ChangeRule){.from = from,
+	                 .to = to,
+	                 .arriving = anyone,
+	                 .leaving = anyone,
+	                 .rank = RANK_OF_FOOTPATH,
+	                 .duration = is_straight ? time_on_foot(compiler, from, to) : stored,
+	                 .stored = stored};
+}
+
 static void
 load_footpaths(Compiler *compiler)
 {
@@ -97,8 +136,7 @@ load_footpaths(Compiler *compiler)
 		int64 duration = Max(rows_seconds(rows, 2, 0), 0);
 
 		if (from != NONE && to != NONE && from != to)
-			*vector_add(compiler->changes->rules) = (ChangeRule){
-			    from, to, anyone, anyone, RANK_OF_FOOTPATH, Min(duration, LONGEST_TIME)};
+			add_footpath(compiler, from, to, Min(duration, LONGEST_TIME));
 	}
 }
 
@@ -122,14 +160,15 @@ specificity(Vehicles vehicles)
 }
 
 static Seconds
-transfer_time(const Timetable *timetable, StopIndex from, StopIndex to, ChangeType type,
-              int32 least)
+transfer_time(const Compiler *compiler, const ChangeRule *rule, ChangeType type, int32 least)
 {
 	if (type == TRANSFER_FORBIDDEN)
 		return FORBIDDEN;
-	if (type == TRANSFER_MINIMUM_TIME && least >= 0)
+	if (type == TRANSFER_GUARANTEED && rule->rank >= RANKS_BY_STOPS)
+		return GUARANTEED;
+	if (rule->gives_time)
 		return Min(least, LONGEST_TIME);
-	return walking_time(timetable, stop_distance(timetable, from, to));
+	return time_on_foot(compiler, rule->from, rule->to);
 }
 
 static bool
@@ -156,7 +195,8 @@ add_for_platforms(Compiler *compiler, ChangeRule row, ChangeType type, int32 lea
 				continue;
 			rule.rank = (specificity(row.arriving) + specificity(row.leaving)) * RANKS_BY_STOPS +
 			            (rule.from == row.from) * 2 + (rule.to == row.to);
-			rule.duration = transfer_time(timetable, rule.from, rule.to, type, least);
+			rule.gives_time = type == TRANSFER_MINIMUM_TIME && least >= 0;
+			rule.duration = transfer_time(compiler, &rule, type, least);
 			*vector_add(compiler->changes->rules) = rule;
 		}
 }
@@ -212,6 +252,7 @@ by_stops_and_precedence(const void *first, const void *second)
 	ORDER_BY(b->rank, a->rank);
 	ORDER_BY(b->duration, a->duration);
 	ORDER_BY(a->in_footpaths, b->in_footpaths);
+	ORDER_BY(b->gives_time, a->gives_time);
 	ORDER_BY(a->arriving.route, b->arriving.route);
 	ORDER_BY(a->arriving.trip, b->arriving.trip);
 	ORDER_BY(a->leaving.route, b->leaving.route);
@@ -220,8 +261,9 @@ by_stops_and_precedence(const void *first, const void *second)
 }
 
 static RulePair
-pair_from_rules(const ChangeRule *rules, int32 first, int32 end)
+pair_from_rules(Compiler *compiler, int32 first, int32 end)
 {
+	const ChangeRule *rules = compiler->changes->rules.items;
 	int32 general = first;
 	RulePair pair = {rules[first].to, FORBIDDEN, first};
 
@@ -230,19 +272,27 @@ pair_from_rules(const ChangeRule *rules, int32 first, int32 end)
 	if (general < end && (!rules[general].in_footpaths || rules[first].from == pair.to))
 		pair.duration = rules[general].duration;
 	else if (rules[end - 1].rank == RANK_OF_FOOTPATH)
-		pair.duration = rules[end - 1].duration;
+		pair.duration = rules[general].gives_time ? rules[end - 1].stored : rules[end - 1].duration;
 
-	/* Feeds list timed transfers by the thousand; those that change nothing need no nodes. */
-	while (general > first && rules[general - 1].duration == pair.duration)
-		general--;
+	/* Feeds list transfers by the thousand; those that change nothing need no nodes. */
+	for (; general > first; general--)
+	{
+		Seconds duration = rules[general - 1].duration;
+
+		if (duration == GUARANTEED && pair.duration == 0 && !compiler->keeps_guarantees)
+			compiler->timetable->omits_guarantees = true;
+		else if (duration != pair.duration)
+			break;
+	}
 	pair.nrules = general - first;
 	return pair;
 }
 
 static void
-gather_pairs(Changes *changes, int32 nstops)
+gather_pairs(Compiler *compiler)
 {
-	int32 first = 0;
+	Changes *changes = compiler->changes;
+	int32 first = 0, nstops = compiler->timetable->stops.count;
 
 	for (StopIndex stop = 0; stop < nstops; stop++)
 		*vector_add(changes->rules) = (ChangeRule){stop, stop, anyone, anyone, RANK_OF_FOOTPATH, 0};
@@ -259,7 +309,7 @@ gather_pairs(Changes *changes, int32 nstops)
 			while (end < changes->rules.count && rules[end].from == stop &&
 			       rules[end].to == rules[first].to)
 				end++;
-			*vector_add(changes->pairs) = pair_from_rules(rules, first, end);
+			*vector_add(changes->pairs) = pair_from_rules(compiler, first, end);
 		}
 	}
 	*vector_add(changes->pair_index) = changes->pairs.count;
@@ -383,8 +433,10 @@ add_edges(Compiler *compiler, const StopNode *from, const RulePair *pair, IntVec
 		Seconds duration =
 		    j < matching->count ? rules[matching->items[j]].duration : pair->duration;
 
+		if (duration == GUARANTEED)
+			*vector_add(timetable->guaranteed) = timetable->changes.count;
 		if (duration != FORBIDDEN)
-			*vector_add(timetable->changes) = (Edge){to->number, duration};
+			*vector_add(timetable->changes) = (Edge){to->number, Max(duration, 0)};
 	}
 	if (timetable->changes.count > MOST_CHANGES)
 		ereport(
@@ -400,10 +452,11 @@ load_changes(Compiler *compiler)
 	Changes *changes = compiler->changes = palloc0(sizeof(Changes));
 	IntVector matching = {0};
 
+	changes->pathways = pathway_walks(compiler->feed, &timetable->stop_ids, timetable->walk_speed);
 	load_footpaths(compiler);
 	load_transfers(compiler);
 	vector_sort(timetable->seat_rules, by_trips);
-	gather_pairs(changes, timetable->stops.count);
+	gather_pairs(compiler);
 	list_walks(changes, timetable);
 	make_nodes(changes, timetable);
 	for (int32 number = 0; number < changes->nodes.count; number++)

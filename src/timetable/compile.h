@@ -17,6 +17,7 @@ typedef struct Compiler
 	Timetable *timetable;
 	const char *feed;
 	bool link_blocks;
+	bool keeps_guarantees; /* also those that matter only against a min_change */
 	IntVector trip_routes;
 	Changes *changes;
 } Compiler;
@@ -28,6 +29,7 @@ extern void load_trips(Compiler *compiler);
 extern void load_changes(Compiler *compiler);
 extern void load_stop_times(Compiler *compiler);
 extern void find_valid_days(Timetable *timetable);
+extern void find_platform_moves(Compiler *compiler);
 
 /* The node at which a trip arrives at a stop, or leaves it. */
 extern NodeIndex node_for_trip(const Compiler *compiler, StopIndex stop, TripIndex trip,

@@ -13,7 +13,7 @@
 #include "timetable/compile.h"
 
 /* Raise this whenever the same rows would compile to other arrays. */
-#define COMPILER_VERSION 2
+#define COMPILER_VERSION 3
 
 typedef struct Header
 {
@@ -42,7 +42,7 @@ static const struct
               ARRAY(services),     ARRAY(exceptions), ARRAY(seat_rules),     ARRAY(member_index),
               ARRAY(members),      ARRAY(walk_index), ARRAY(walks),          ARRAY(back_walk_index),
               ARRAY(back_walks),   ARRAY(node_stops), ARRAY(node_index),     ARRAY(nodes),
-              ARRAY(change_index), ARRAY(changes)};
+              ARRAY(change_index), ARRAY(changes),    ARRAY(guaranteed),     ARRAY(platform_moves)};
 
 StaticAssertDecl(lengthof(arrays) * sizeof(AnyVector) == offsetof(Timetable, first_day),
                  "every array of a Timetable must be listed");

@@ -20,7 +20,7 @@ report_requirement(const char *problem)
 }
 
 static bool *
-trips_with(const TripTraits *traits, const char *name)
+trips_with(const TripTraits *traits, const char *name, bool at_barrier)
 {
 	const Timetable *timetable = traits->timetable;
 	int32 attribute = names_find(&traits->attributes, name);
@@ -29,6 +29,8 @@ trips_with(const TripTraits *traits, const char *name)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 		        errmsg("feed \"%s\" has no trip attribute \"%s\"", timetable->feed, name),
 		        errhint("Its attributes are %s.", list_names(&traits->attributes)));
+	if (at_barrier && strcmp(name, WHEELCHAIR) == 0)
+		return new_array(bool, timetable->trips.count);
 
 	bool *routes = new_array(bool, timetable->routes.count);
 	bool *trips = new_array(bool, timetable->trips.count);
@@ -45,12 +47,12 @@ trips_with(const TripTraits *traits, const char *name)
 }
 
 static bool *
-evaluate(const TripTraits *traits, Node *node, int depth)
+evaluate(const TripTraits *traits, Node *node, bool at_barrier, int depth)
 {
 	CHECK_FOR_INTERRUPTS();
 	if (IsA(node, ColumnRef) && list_length(((ColumnRef *) node)->fields) == 1 &&
 	    IsA(linitial(((ColumnRef *) node)->fields), String))
-		return trips_with(traits, strVal(linitial(((ColumnRef *) node)->fields)));
+		return trips_with(traits, strVal(linitial(((ColumnRef *) node)->fields)), at_barrier);
 	if (!IsA(node, BoolExpr))
 		report_requirement(psprintf("has something other than an attribute at position %d",
 		                            exprLocation(node) + 1));
@@ -60,13 +62,13 @@ evaluate(const TripTraits *traits, Node *node, int depth)
 
 	const BoolExpr *expression = (BoolExpr *) node;
 	int32 ntrips = traits->timetable->trips.count;
-	bool *result = evaluate(traits, linitial(expression->args), depth + 1);
+	bool *result = evaluate(traits, linitial(expression->args), at_barrier, depth + 1);
 
 	for (TripIndex trip = 0; trip < ntrips && expression->boolop == NOT_EXPR; trip++)
 		result[trip] = !result[trip];
 	for (int i = 1; i < list_length(expression->args); i++)
 	{
-		bool *other = evaluate(traits, list_nth(expression->args, i), depth + 1);
+		bool *other = evaluate(traits, list_nth(expression->args, i), at_barrier, depth + 1);
 
 		for (TripIndex trip = 0; trip < ntrips; trip++)
 			result[trip] = expression->boolop == AND_EXPR ? result[trip] && other[trip]
@@ -91,7 +93,7 @@ locate_error(void *requirement)
 }
 
 bool *
-trips_meeting(const TripTraits *traits, const char *requirement)
+trips_meeting(const TripTraits *traits, const char *requirement, bool at_barrier)
 {
 	ErrorContextCallback context = {error_context_stack, locate_error, (void *) requirement};
 
@@ -102,5 +104,5 @@ trips_meeting(const TripTraits *traits, const char *requirement)
 	error_context_stack = context.previous;
 	if (expression == NULL)
 		report_requirement("must be one expression");
-	return evaluate(traits, expression, 0);
+	return evaluate(traits, expression, at_barrier, 0);
 }

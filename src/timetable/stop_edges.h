@@ -14,7 +14,8 @@ typedef enum StopEdgeKind
 {
 	EDGE_HOP = 1,    /* a pattern calls at the two stops one after the other */
 	EDGE_CHANGE = 2, /* one may alight at the first and board at the second, perhaps the same */
-	EDGE_SEATED = 4  /* a trip ends at the first, and transfers.txt lets it go on from the second */
+	EDGE_SEATED =
+	    4 /* a trip ends at the first, and a rule or its block has it go on from the second */
 } StopEdgeKind;
 
 typedef struct StopEdge
@@ -25,8 +26,8 @@ typedef struct StopEdge
 } StopEdge;
 
 /*
- * Calls `visit` for each edge of the given kinds; an edge may come more than once. It is always
- * inlined, so that `visit` can be too.
+ * Calls `visit` for each edge of the given kinds; an edge may come more than once, and a block
+ * that stays at one stop has none. It is always inlined, so that `visit` can be too.
  */
 static pg_attribute_always_inline void
 visit_stop_edges(const Timetable *timetable, int kinds, void (*visit)(StopEdge edge, void *context),
@@ -61,11 +62,17 @@ visit_stop_edges(const Timetable *timetable, int kinds, void (*visit)(StopEdge e
 		if (from == NONE || to == NONE || !rule->allowed)
 			continue;
 
-		const Call *last =
-		    pattern_calls(timetable, from) + timetable->patterns.items[from].ncalls - 1;
 		const Call *onward = pattern_calls(timetable, to);
 
-		visit((StopEdge){EDGE_SEATED, last->stop, onward->stop, onward + 1}, context);
+		visit((StopEdge){EDGE_SEATED, last_call(timetable, from)->stop, onward->stop, onward + 1},
+		      context);
+	}
+	for (int32 i = 0; (kinds & EDGE_SEATED) && i < timetable->platform_moves.count; i++)
+	{
+		const PlatformMove *move = &timetable->platform_moves.items[i];
+		const Call *onward = pattern_calls(timetable, move->onward);
+
+		visit((StopEdge){EDGE_SEATED, move->from, onward->stop, onward + 1}, context);
 	}
 }
 

@@ -114,6 +114,13 @@ typedef struct SeatRule
 	int32 allowed;
 } SeatRule;
 
+/* A vehicle of a block ends a trip at one platform, and may begin its next at another. */
+typedef struct PlatformMove
+{
+	StopIndex from;
+	PatternIndex onward;
+} PlatformMove;
+
 typedef VECTOR(Edge) EdgeVector;
 
 /*
@@ -137,6 +144,7 @@ typedef struct Timetable
 	VECTOR(Service) services;
 	VECTOR(ServiceException) exceptions; /* ordered by day */
 	VECTOR(SeatRule) seat_rules;         /* ordered by from_trip */
+	VECTOR(PlatformMove) platform_moves;
 
 	IntVector member_index, members; /* by stop: itself and, for a station, its platforms */
 	IntVector walk_index;            /* by stop: the footpaths from it */
@@ -147,10 +155,12 @@ typedef struct Timetable
 	IntVector node_index, nodes; /* by stop */
 	IntVector change_index;      /* by arrival node: where to board next, the same stop included */
 	EdgeVector changes;
+	IntVector guaranteed; /* the positions in `changes` that no min_change lengthens */
 
 	DateADT first_day, last_day; /* on which a trip runs; first_day > last_day if none does */
 	Seconds latest_arrival;      /* of any trip, from the start of its service day */
 	double walk_radius, walk_speed;
+	bool omits_guarantees; /* see timetable_for_min_change */
 
 	/* Not part of the stored image. */
 	const char *feed;
@@ -176,6 +186,12 @@ typedef struct Ride
 
 /* The cached timetable, valid until the current memory context is reset. */
 extern const Timetable *timetable_get(const char *feed);
+
+/*
+ * Feeds guarantee changes by the thousand that take no time anyway. Nodes for them would slow down
+ * every search, so only this timetable has them. It is cached likewise.
+ */
+extern const Timetable *timetable_for_min_change(const char *feed);
 
 /* The number of a stop; an unknown id is an error that names similar stops. */
 extern StopIndex timetable_stop(const Timetable *timetable, const char *stop_id);
@@ -207,6 +223,23 @@ static inline const Call *
 pattern_calls(const Timetable *timetable, PatternIndex pattern)
 {
 	return timetable->calls.items + timetable->patterns.items[pattern].first_call;
+}
+
+static inline const Call *
+last_call(const Timetable *timetable, PatternIndex pattern)
+{
+	return pattern_calls(timetable, pattern) + timetable->patterns.items[pattern].ncalls - 1;
+}
+
+/* The station of a platform; any other stop is its own. */
+static inline StopIndex
+station_or_stop(const Timetable *timetable, StopIndex stop)
+{
+	StopIndex parent = timetable->stops.items[stop].parent;
+
+	return parent != NONE && timetable->stops.items[parent].location_type == LOCATION_STATION
+	           ? parent
+	           : stop;
 }
 
 /* Entrances, nodes and boarding areas are no ends of a journey. */

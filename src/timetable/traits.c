@@ -1,6 +1,6 @@
 /*
  * traits.c
- *		Loads the classes and attributes that users give to trips.
+ *		Loads the classes and attributes that users give to trips, and the stops with barriers.
  *
  * Rows that name a route or trip which the feed lacks are ignored: they outlive its timetables.
  */
@@ -69,7 +69,7 @@ load_attributes(TripTraits *traits)
 {
 	const Timetable *timetable = traits->timetable;
 	int32 bikes = names_add(&traits->attributes, "bikes");
-	int32 wheelchair = names_add(&traits->attributes, "wheelchair");
+	int32 wheelchair = names_add(&traits->attributes, WHEELCHAIR);
 	Holders routes = {{0}}, trips = {{0}};
 	Rows *rows = rows_open("SELECT route_id, trip_id, attribute FROM cfare.trip_attributes "
 	                       "WHERE feed = $1 ORDER BY attribute COLLATE \"C\"",
@@ -95,6 +95,30 @@ load_attributes(TripTraits *traits)
 	             names_count(&traits->attributes));
 }
 
+/* A stop that does not say whether wheelchairs can board is like its station. */
+static void
+load_barriers(TripTraits *traits)
+{
+	const Timetable *timetable = traits->timetable;
+	bool *barriers = NULL;
+	Rows *rows = rows_open(
+	    "SELECT s.stop_id FROM cfare.stops s "
+	    "LEFT JOIN cfare.stops p ON p.feed = $1 AND p.stop_id = s.parent_station WHERE s.feed = $1 "
+	    "AND coalesce(nullif(s.wheelchair_boarding, 0), p.wheelchair_boarding) = 2",
+	    timetable->feed);
+
+	while (rows_next(rows))
+	{
+		StopIndex stop = names_find(&timetable->stop_ids, rows_text(rows, 0));
+
+		if (barriers == NULL)
+			barriers = new_array(bool, timetable->stops.count);
+		if (stop != NONE)
+			barriers[stop] = true;
+	}
+	traits->barriers = barriers;
+}
+
 static void *
 build_traits(const CacheRequest *request)
 {
@@ -104,6 +128,7 @@ build_traits(const CacheRequest *request)
 	traits->timetable = request->parent;
 	load_classes(traits);
 	load_attributes(traits);
+	load_barriers(traits);
 	MemoryContextSwitchTo(scratch);
 	return traits;
 }

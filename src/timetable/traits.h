@@ -7,6 +7,8 @@
 
 #include "timetable/timetable.h"
 
+#define WHEELCHAIR "wheelchair"
+
 typedef struct TripTraits
 {
 	const Timetable *timetable;
@@ -17,13 +19,19 @@ typedef struct TripTraits
 	Names attributes;
 	IntVector route_index, routes;
 	IntVector trip_index, trips;
+
+	const bool
+	    *barriers; /* by stop: no wheelchair can board there; NULL if there is no such stop */
 } TripTraits;
 
 /* Cached, and valid until the current memory context is reset. */
 extern const TripTraits *trip_traits_get(const Timetable *timetable);
 
-/* By trip: does it meet a Boolean expression over attributes, such as "bistro AND NOT bikes"? */
-extern bool *trips_meeting(const TripTraits *traits, const char *requirement);
+/*
+ * By trip: does it meet a Boolean expression over attributes, such as "bistro AND NOT bikes"? At a
+ * stop with a barrier, no trip has the attribute "wheelchair".
+ */
+extern bool *trips_meeting(const TripTraits *traits, const char *requirement, bool at_barrier);
 
 /* The names, for a hint. */
 extern char *list_names(const Names *names);

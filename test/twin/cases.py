@@ -16,11 +16,11 @@ from twin.timetable import Timetable
 class Case:
     """One seed's feed, with a ticket graph of the given shape or, for 'none', without fares."""
 
-    def __init__(self, db, topic, seed, shape):
+    def __init__(self, db, topic, seed, shape, make_feed=random_feed):
         self.db = db
         self.seed = f"{topic} {shape} {seed}"
         self.rng = random.Random(self.seed)
-        self.feed = random_feed(self.seed, f"{topic}_{shape}_{seed}", imported=seed % 3 == 2)
+        self.feed = make_feed(self.seed, f"{topic}_{shape}_{seed}", imported=seed % 3 == 2)
         self.timetable = Timetable(self.feed)
         load(db, self.feed)
         self.model, self.price = "none", None

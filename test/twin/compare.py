@@ -9,7 +9,8 @@ import psycopg2
 
 from twin.journeys import all_journeys
 from twin.legs import journey_of, leg_of, parse_legs
-from twin.pareto import optimal_points, point_of, price_of
+from twin.overshoots import overshoots
+from twin.pareto import is_round_trip, optimal_points, point_of, price_of, reboards
 
 
 class Row(typing.NamedTuple):
@@ -87,13 +88,16 @@ def compare(db, timetable, query, price, settings_off=(), **pricing):
     list in `settings_off`. Returns (Row, Journey) pairs.
     """
     journeys = all_journeys(timetable, query)
-    expected = optimal_points(query, journeys, price)
+    expected = optimal_points(query, journeys, price, lambda journey: reboards(journey)
+                              or is_round_trip(timetable, query, journey))
     for settings in (*settings_off, ()):
         try:
             with switched_off(db, settings):
                 rows = search(db, timetable.feed.name, query, **pricing)
             found = [(row, journey_of(timetable, query, row.legs)) for row in rows]
             check_result(query, found, price, journeys, expected)
+            for _, journey in found:
+                assert not overshoots(timetable, journey, journeys, price), f"rides back: {journey}"
         except (AssertionError, psycopg2.Error) as error:
             call = call_of(db, timetable.feed.name, query, **pricing)
             raise AssertionError(f"{error}\nin {call}\nsettings off: {settings}") from error

@@ -5,6 +5,8 @@ import typing
 
 from twin.timetable import Run
 
+BASIC_MODES = {109: 2, 200: 3, 704: 3, 900: 0}  # of the extended types in random feeds
+
 
 @dataclasses.dataclass(frozen=True)
 class Query:
@@ -25,6 +27,7 @@ class Query:
     hourly_wage: int | None = None  # asks for the relaxed set
     traits: tuple = ()  # (argument, value) pairs that restrict the trips,
     barred: frozenset = frozenset()  # and the trips that they rule out
+    step_free: frozenset = frozenset()  # the trips that cannot be used at stops with a barrier
 
     def but(self, **changes):
         return dataclasses.replace(self, **changes)
@@ -64,32 +67,38 @@ class Journey(typing.NamedTuple):
 
 def allows(timetable, query, run):
     mode = timetable.routes[run.route_id]["route_type"]
-    return run.trip_id not in query.barred and (query.modes is None or mode in query.modes)
+    return run.trip_id not in query.barred and (
+        query.modes is None or mode in query.modes or BASIC_MODES.get(mode) in query.modes)
+
+
+def is_open(timetable, query, run, call):
+    return run.trip_id not in query.step_free or not timetable.has_barrier(call.stop_id)
 
 
 def ride_series(timetable, query):
     """Each series of rides from the origin, as (rides, boardings), by the stop where it ends."""
     return series_from_origin(timetable, Query(
         query.origin, "", query.earliest, query.max_trips, query.max_duration,
-        modes=query.modes, min_change=query.min_change, barred=query.barred))
+        modes=query.modes, min_change=query.min_change, barred=query.barred,
+        step_free=query.step_free))
 
 
 @functools.lru_cache(maxsize=4)
 def series_from_origin(timetable, query):
     earliest, latest, max_trips = query.earliest, query.latest, query.max_trips
-    min_change = query.min_change or 0
     boardings = [(run, i, call) for run in timetable.runs if allows(timetable, query, run)
                  for i, call in enumerate(run.calls[:-1])
-                 if call.pickup and earliest <= call.departure <= latest]
+                 if call.pickup and earliest <= call.departure <= latest
+                 and is_open(timetable, query, run, call)]
     series = {stop: [] for stop in timetable.stops}
 
     @functools.cache
     def changes(run, last):
         end = run.calls[last]
         return [(other, i) for other, i, call in boardings
-                if call.departure >= end.arrival + min_change
+                if call.departure >= end.arrival
                 for need in [timetable.change_time(run.trip_id, end.stop_id,
-                                                   other.trip_id, call.stop_id)]
+                                                   other.trip_id, call.stop_id, query.min_change)]
                 if need is not None and call.departure >= end.arrival + need]
 
     def ride_on(before, trips, run, first, seated):
@@ -98,7 +107,7 @@ def series_from_origin(timetable, query):
             if call.arrival > latest:
                 return
             rides = (*before, Ride(run, first, last, seated))
-            if call.drop_off:
+            if call.drop_off and is_open(timetable, query, run, call):
                 series[call.stop_id].append((rides, trips))
                 for other, i in changes(run, last) if trips < max_trips else ():
                     ride_on(rides, trips + 1, other, i, False)

@@ -3,7 +3,7 @@ import datetime
 import itertools
 import typing
 
-from twin.journeys import Journey, Ride, allows, meets
+from twin.journeys import Journey, Ride, allows, is_open, meets
 
 
 class Leg(typing.NamedTuple):
@@ -68,9 +68,10 @@ def check_change(timetable, query, ride, walks, following):
     def time_between(a, b):
         return timetable.change_time(ride.trip_id, a, following.trip_id, b)
 
-    need = time_between(ride.to_stop_id, following.from_stop_id)
+    need = timetable.change_time(ride.trip_id, ride.to_stop_id, following.trip_id,
+                                 following.from_stop_id, query.min_change)
     assert need is not None, f"no change from {ride} to {following}"
-    assert following.departure - ride.arrival >= max(need, query.min_change or 0), "a missed change"
+    assert following.departure - ride.arrival >= need, "a missed change"
     check_walk(walks, [ride.to_stop_id], [following.from_stop_id], time_between)
 
 
@@ -100,6 +101,9 @@ def journey_of(timetable, query, legs):
         assert allows(timetable, query, ride.run), f"a trip that is ruled out: {ride}"
         assert ride.seated or ride.calls[0].pickup, f"no pickup: {ride}"
         assert (following and following.seated) or ride.calls[-1].drop_off, f"no drop-off: {ride}"
+        assert ride.seated or is_open(timetable, query, ride.run, ride.calls[0]), "a barrier"
+        assert (following and following.seated) or is_open(
+            timetable, query, ride.run, ride.calls[-1]), "a barrier"
         if following:
             check_change(timetable, query, ride, between, following)
     journey = Journey(departure, arrival, sum(not ride.seated for ride in rides), tuple(rides))

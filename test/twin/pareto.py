@@ -76,16 +76,22 @@ def reboards(journey):
     return any(a.run is b.run for a, b in itertools.pairwise(journey.rides))
 
 
-def relaxed_points(query, priced, strict):
-    """Getting off a vehicle and on again makes no alternative, unless it is a strict optimum."""
-    rivals = sorted({point for point, _ in priced}, key=lambda point: point.time + point.window)
-    candidates = without_slower_than_walking(
-        {*strict, *(point for point, journey in priced if not reboards(journey))})
-    return sorted(point for point in candidates
+def is_round_trip(timetable, query, journey):
+    """Does it come back to a station that it has left?"""
+    stops = [query.origin, *(stop for ride in journey.rides for stop in ride.stop_ids),
+             query.destination]
+    stations = [station for station, _ in itertools.groupby(map(timetable.place, stops))]
+    return len(set(stations)) < len(stations)
+
+
+def relaxed_points(query, alternatives, strict):
+    rivals = sorted({*strict, *alternatives}, key=lambda point: point.time + point.window)
+    return sorted(point for point in without_slower_than_walking(rivals)
                   if not any(clearly_beats(rival, point, query.hourly_wage) for rival in rivals))
 
 
-def optimal_points(query, journeys, price):
+def optimal_points(query, journeys, price, is_detour=reboards):
+    """`is_detour` tells the journeys that a relaxed set takes only if they are strict optima."""
     priced = [(point_of(query, journey, price_of(journey, price)), journey) for journey in journeys]
     optima = pareto(point for point, _ in priced)
     if query.within is not None:
@@ -95,7 +101,7 @@ def optimal_points(query, journeys, price):
         return [point for point in points if within_slacks(query, point, optima)]
     beyond = pareto(point[:3] for point, _ in priced if not in_window(query, point))
     return relaxed_points(query, [
-        (point, journey) for point, journey in priced if in_window(query, point)
+        point for point, journey in priced if in_window(query, point) and not is_detour(journey)
         and not any(all(a <= b for a, b in zip(rival, point)) for rival in beyond)], points)
 
 

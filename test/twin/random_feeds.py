@@ -218,7 +218,7 @@ class FeedMaker:
                 self.add_seated_rule()
 
 
-def random_feed(seed, name=None, imported=False, features=None):
+def random_feed(seed, name=None, imported=False, features=None, maker=FeedMaker):
     """A feed with the given FEATURES, or with about half of them."""
     rng = random.Random(f"feed {seed}")
     if features is None:
@@ -227,7 +227,7 @@ def random_feed(seed, name=None, imported=False, features=None):
     feed = Feed(name or f"feed{seed}", imported, walk_speed=rng.choice((1.2, 2.5)),
                 walk_radius=rng.choice((300, 400)) if "footpaths" in features else 0,
                 link_blocks=rng.random() < 0.9)
-    FeedMaker(feed, rng, features).make()
+    maker(feed, rng, features).make()
     return feed
 
 
@@ -245,7 +245,8 @@ def affordable(timetable, query):
 def random_queries(feed, seed, origins=2, destinations=3):
     """Departure queries; those from one origin share an enumeration, so they come together."""
     rng = random.Random(f"queries {seed}")
-    stops = feed.column("stops", "stop_id")
+    stops = sorted(row["stop_id"] for row in feed.tables["stops"]
+                   if row.get("location_type") in (None, 0, 1))
     timetable = Timetable(feed)
     upstream = [stop for stop in stops if stop in ("s0", "s1", "s2", "s3", "X", "Y")]
     starts = [*rng.sample(upstream, len(upstream))[:2], *rng.sample(stops, len(stops))]

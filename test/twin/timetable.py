@@ -9,11 +9,13 @@ import typing
 import zoneinfo
 
 from twin.feeds import time_seconds
+from twin.footpaths import along_pathways
 
 EARTH_RADIUS = 6371008.7714
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 DAY = datetime.timedelta(days=1)
 LONGEST_BLOCK_WAIT = 30 * 60
+GUARANTEED = -1  # shorter than any change
 
 
 class Call(typing.NamedTuple):
@@ -64,10 +66,12 @@ class Timetable:
         self.routes = {row["route_id"]: row for row in feed.tables["routes"]}
         self.trips = {row["trip_id"]: row for row in feed.tables["trips"]}
         self.served = feed.column("stop_times", "stop_id")
-        self.footpaths = self._nearby_stops() if feed.imported else feed.footpaths
+        self.pathways = along_pathways(self.stops, feed.tables.get("pathways", ()), self.distance,
+                                       feed.walk_speed)
+        self.footpaths = self._nearby_stops() if feed.imported else self._listed_footpaths()
         self.runs = [run for trip in self.trips.values() for run in self._runs_of(trip)]
         self.rules_between = functools.cache(self._rules_between)
-        self.change_time = functools.cache(self._change_time)
+        self.ruling = functools.cache(self._ruling)
         self.seated_after = functools.cache(self._seated_after)
 
     def local(self, instant):
@@ -79,9 +83,18 @@ class Timetable:
     def station(self, stop_id):
         return self.stops[stop_id].get("parent_station")
 
+    def place(self, stop_id):
+        """The station of a platform; any other stop is its own."""
+        return self.station(stop_id) or stop_id
+
+    def has_barrier(self, stop_id):
+        return 2 == (self.stops[stop_id].get("wheelchair_boarding")
+                     or self.stops[self.place(stop_id)].get("wheelchair_boarding"))
+
     def platforms(self, stop_id):
         """The stops that an id stands for."""
-        return [stop for stop in self.stops if self.station(stop) == stop_id] or [stop_id]
+        return [stop for stop, row in self.stops.items()
+                if self.station(stop) == stop_id and not row.get("location_type")] or [stop_id]
 
     def walk_time(self, a, b):
         """Seconds for the first or last walk of a journey: 0 for no walk, None if impossible."""
@@ -100,14 +113,21 @@ class Timetable:
                 edit(parse_date(row["date"]))
         return sorted(dates)
 
-    def _at_walking_speed(self, a, b):
+    def _in_a_straight_line(self, a, b):
         return math.ceil(self.distance(a, b) / self.feed.walk_speed)
+
+    def _at_walking_speed(self, a, b):
+        return self.pathways.get((a, b), self._in_a_straight_line(a, b))
+
+    def _listed_footpaths(self):
+        return {pair: self._at_walking_speed(*pair) if seconds == self._in_a_straight_line(*pair)
+                else seconds for pair, seconds in self.feed.footpaths.items()}
 
     def _nearby_stops(self):
         radius = self.feed.walk_radius
         return {(a, b): self._at_walking_speed(a, b)
                 for a, b in itertools.permutations(self.served, 2)
-                if (radius > 0 and self.distance(a, b) <= radius)
+                if (radius > 0 and self.distance(a, b) <= radius) or (a, b) in self.pathways
                 or (self.station(a) and self.station(a) == self.station(b))}
 
     def _calls_of(self, trip_id):
@@ -162,14 +182,21 @@ class Timetable:
                 named["routes"] += 1
         return named["trips"], named["routes"], row["from_stop_id"] == a, row["to_stop_id"] == b
 
-    def _change_time(self, from_trip, a, to_trip, b):
+    def change_time(self, from_trip, a, to_trip, b, min_change=None):
         """Seconds from alighting at a to boarding at b, or None if that cannot be done."""
+        seconds = self.ruling(from_trip, a, to_trip, b)
+        if seconds is None:
+            return None
+        return 0 if seconds == GUARANTEED else max(seconds, min_change or 0)
+
+    def _ruling(self, from_trip, a, to_trip, b):
         rulings = []
         for row in self.rules_between(a, b):
             kind = row["transfer_type"]
             rank = self._specificity(row, from_trip, a, to_trip, b)
             if rank:
                 rulings.append((rank, math.inf if kind == 3
+                                else GUARANTEED if kind == 1 and any(rank[:2])
                                 else row["min_transfer_time"] if kind == 2
                                 else self._at_walking_speed(a, b)))
         if not rulings:
@@ -201,7 +228,7 @@ class Timetable:
             block = sorted((other for other in self.runs if other.service_date == run.service_date
                             and self._block(other) == self._block(run)), key=start)
             following += [other for other in block[block.index(run) + 1:][:1]
-                          if other.calls[0].stop_id == end.stop_id
+                          if self.place(other.calls[0].stop_id) == self.place(end.stop_id)
                           and 0 <= start(other) - end.arrival <= LONGEST_BLOCK_WAIT]
         refused = self._linked_trips(run.trip_id, 5)
         return [other for other in dict.fromkeys(following) if other.trip_id not in refused]

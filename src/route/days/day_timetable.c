@@ -30,7 +30,7 @@ typedef VECTOR(Run) RunVector;
 typedef struct Unrolling
 {
 	DayTimetable *days;
-	const bool *allowed;
+	const Restrictions *restrictions;
 	DateADT first_day;
 	int32 ndays;
 	Seconds *day_starts;
@@ -117,7 +117,7 @@ collect_runs(Unrolling *unrolling, PatternIndex number, int32 day)
 		const Trip *trip = &timetable->trips.items[id];
 
 		if (trip->service == NONE || !running[trip->service] ||
-		    (unrolling->allowed != NULL && !unrolling->allowed[id]))
+		    (unrolling->restrictions->trips != NULL && !unrolling->restrictions->trips[id]))
 			continue;
 		for (int32 j = 0; j < trip->nstarts; j++)
 		{
@@ -157,7 +157,18 @@ stays_behind(const Timetable *timetable, const Run *run, const Run *ahead, int32
 	return true;
 }
 
-/* Moves runs that keep their order into a new route, and leaves those that overtake. */
+static inline bool
+is_stopped_by_barriers(const Unrolling *unrolling, const Run *run)
+{
+	const bool *stopped = unrolling->restrictions->stopped_by_barriers;
+
+	return stopped != NULL && stopped[run->trip];
+}
+
+/*
+ * Moves runs that keep their order into a new route. It leaves those that overtake, and those that
+ * differ from the first in where they may be used.
+ */
 static void
 take_route(Unrolling *unrolling, PatternIndex pattern)
 {
@@ -168,6 +179,7 @@ take_route(Unrolling *unrolling, PatternIndex pattern)
 	                     .ncalls = timetable->patterns.items[pattern].ncalls,
 	                     .first_run = unrolling->runs.count,
 	                     .pattern = pattern};
+	bool is_stopped = is_stopped_by_barriers(unrolling, unrolling->pattern_runs.items);
 	int32 left = 0;
 
 	vector_reserve(unrolling->runs, unrolling->pattern_runs.count);
@@ -175,8 +187,10 @@ take_route(Unrolling *unrolling, PatternIndex pattern)
 	{
 		const Run *run = &unrolling->pattern_runs.items[i];
 
-		if (i == 0 || stays_behind(timetable, run,
-		                           &unrolling->runs.items[unrolling->runs.count - 1], route.ncalls))
+		if (i == 0 ||
+		    (is_stopped_by_barriers(unrolling, run) == is_stopped &&
+		     stays_behind(timetable, run, &unrolling->runs.items[unrolling->runs.count - 1],
+		                  route.ncalls)))
 			unrolling->runs.items[unrolling->runs.count++] = *run;
 		else
 			unrolling->pattern_runs.items[left++] = *run;
@@ -184,13 +198,17 @@ take_route(Unrolling *unrolling, PatternIndex pattern)
 	unrolling->pattern_runs.count = left;
 	route.nruns = unrolling->runs.count - route.first_run;
 	*vector_add(days->routes) = route;
-	for (int32 i = 0; i < route.ncalls; i++)
-		*vector_add(days->calls) =
-		    (RouteCall){calls[i].arrival_node == NONE ? no_node(days) : calls[i].arrival_node,
-		                calls[i].departure_node == NONE ? no_node(days) : calls[i].departure_node};
+	for (const Call *call = calls; call < calls + route.ncalls; call++)
+	{
+		bool closed = is_stopped && unrolling->restrictions->barriers[call->stop];
+
+		*vector_add(days->calls) = (RouteCall){
+		    closed || call->arrival_node == NONE ? no_node(days) : call->arrival_node,
+		    closed || call->departure_node == NONE ? no_node(days) : call->departure_node};
+	}
 }
 
-/* Makes every change take at least `min_change`. */
+/* Makes every change take at least `min_change`, unless it is guaranteed. */
 static void
 lengthen_changes(DayTimetable *days, Seconds min_change)
 {
@@ -199,6 +217,8 @@ lengthen_changes(DayTimetable *days, Seconds min_change)
 
 	for (int32 i = 0; i < count; i++)
 		changes[i] = (Edge){days->changes[i].to, Max(days->changes[i].duration, min_change)};
+	for (int32 i = 0; i < days->timetable->guaranteed.count; i++)
+		changes[days->timetable->guaranteed.items[i]].duration = 0;
 	days->changes = changes;
 }
 
@@ -241,7 +261,7 @@ build_days(const CacheRequest *cached)
 	const Timetable *timetable = cached->parent;
 	MemoryContext scratch = MemoryContextSwitchTo(cached->keep);
 	DayTimetable *days = palloc(sizeof(DayTimetable));
-	Unrolling unrolling = {.days = days, .allowed = restrictions->trips};
+	Unrolling unrolling = {.days = days, .restrictions = restrictions};
 
 	*days = (DayTimetable){.timetable = timetable,
 	                       .epoch = service_day_start(timetable, request->first_day),
@@ -279,10 +299,17 @@ append_day(StringInfo name, const char *before, DateADT day)
 	appendStringInfo(name, "%s%04d-%02d-%02d", before, year, month, day_of_month);
 }
 
-/*
- * The cache's key is a name that spells out the dates and the restrictions. The allowed trips enter
- * it as a hash of 128 bits.
- */
+/* A set of trips enters a name as a hash of 128 bits. */
+static void
+append_trips(StringInfo name, const char *before, const bool *trips, int32 count)
+{
+	for (uint64 seed = 1; seed <= 2 && trips != NULL; seed++)
+		appendStringInfo(
+		    name, "%s%016llx", seed == 1 ? before : "",
+		    (unsigned long long) hash_bytes_extended((const unsigned char *) trips, count, seed));
+}
+
+/* The cache's key is a name that spells out the dates and the restrictions. */
 const DayTimetable *
 days_between(const Timetable *timetable, int64 earliest, int64 latest,
              const Restrictions *restrictions)
@@ -300,10 +327,8 @@ days_between(const Timetable *timetable, int64 earliest, int64 latest,
 	for (int32 i = 0; i < restrictions->vias.count; i++)
 		appendStringInfo(&name, ", %d s at stop %d", restrictions->vias.items[i].stay,
 		                 restrictions->vias.items[i].stop);
-	for (uint64 seed = 1; seed <= 2 && restrictions->trips != NULL; seed++)
-		appendStringInfo(
-		    &name, "%s%016llx", seed == 1 ? ", trips " : "",
-		    (unsigned long long) hash_bytes_extended((const unsigned char *) restrictions->trips,
-		                                             timetable->trips.count, seed));
+	append_trips(&name, ", trips ", restrictions->trips, timetable->trips.count);
+	append_trips(&name, ", without barriers ", restrictions->stopped_by_barriers,
+	             timetable->trips.count);
 	return cache_get(&days_kind, timetable, name.data, &request);
 }

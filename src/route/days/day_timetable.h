@@ -98,6 +98,10 @@ typedef struct Via
 typedef struct Restrictions
 {
 	const bool *trips; /* by trip: may it be used? NULL allows all */
+
+	/* By stop and by trip, or both NULL: nobody boards or leaves such a trip at such a stop. */
+	const bool *barriers, *stopped_by_barriers;
+
 	Seconds min_change;
 	VECTOR(Via) vias;
 } Restrictions;

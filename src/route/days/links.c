@@ -8,15 +8,7 @@
 #include "utils/memutils.h"
 
 #include "route/days/day_timetable.h"
-
-#define LONGEST_LAYOVER (30 * SECS_PER_MINUTE)
-
-typedef struct BlockTrip
-{
-	int32 block;
-	Seconds start, duration;
-	TripIndex trip;
-} BlockTrip;
+#include "timetable/blocks.h"
 
 typedef struct Linking
 {
@@ -77,50 +69,13 @@ has_rule(const Timetable *timetable, TripIndex from_trip, TripIndex to_trip)
 	       timetable->seat_rules.items[at].to_trip == to_trip;
 }
 
-/* May riders stay seated between two consecutive trips of a block? A rule overrides this. */
-static bool
-continues(const Timetable *timetable, const BlockTrip *before, const BlockTrip *after)
-{
-	PatternIndex ending = timetable->trips.items[before->trip].pattern;
-	PatternIndex starting = timetable->trips.items[after->trip].pattern;
-	Seconds layover = after->start - before->start - before->duration;
-
-	return before->block == after->block && layover >= 0 && layover <= LONGEST_LAYOVER &&
-	       pattern_calls(timetable, ending)[timetable->patterns.items[ending].ncalls - 1].stop ==
-	           pattern_calls(timetable, starting)[0].stop &&
-	       !has_rule(timetable, before->trip, after->trip);
-}
-
-static int
-by_block_and_start(const void *first, const void *second)
-{
-	const BlockTrip *a = first, *b = second;
-
-	ORDER_BY(a->block, b->block);
-	ORDER_BY(a->start, b->start);
-	ORDER_BY(a->duration, b->duration);
-	ORDER_BY(a->trip, b->trip);
-	return 0;
-}
-
-/* Links each trip of a block to the next one that runs on the same day. */
+/* Links each trip of a block to the next one that runs on the same day, unless a rule decides. */
 static void
 link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
 {
 	const Timetable *timetable = linking->timetable;
-	VECTOR(BlockTrip) trips = {0};
+	BlockTrips trips = block_trips(timetable);
 
-	for (int32 i = 0; i < timetable->trips.count; i++)
-	{
-		const Trip *trip = &timetable->trips.items[i];
-
-		if (trip->block != NONE && trip->pattern != NONE)
-			*vector_add(trips) = (BlockTrip){.block = trip->block,
-			                                 .start = timetable->starts.items[trip->first_start],
-			                                 .duration = trip_duration(timetable, trip),
-			                                 .trip = i};
-	}
-	vector_sort(trips, by_block_and_start);
 	for (DateADT day = first_day; day <= last_day && trips.count > 0; day++)
 	{
 		Seconds midnight = service_day_start(timetable, day) - linking->days->epoch;
@@ -131,7 +86,8 @@ link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
 			CHECK_FOR_INTERRUPTS();
 			if (!service_runs_on(timetable, timetable->trips.items[trip->trip].service, day))
 				continue;
-			if (before != NULL && continues(timetable, before, trip))
+			if (before != NULL && block_continues(timetable, before, trip) &&
+			    !has_rule(timetable, before->trip, trip->trip))
 				add_link(linking,
 				         find_run(linking, before->trip, midnight + before->start, day).run,
 				         find_run(linking, trip->trip, midnight + trip->start, day));

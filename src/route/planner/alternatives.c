@@ -85,10 +85,13 @@ has_point(const Journeys *set, const Journey *journey)
 }
 
 Journeys
-plan_alternatives(const Request *query, const Pair *pair, const Tolerance *tolerance)
+plan_alternatives(const Request *query, const Pair *pair, StopIndex origin, StopIndex destination,
+                  const Tolerance *tolerance)
 {
 	Alternatives search = {.enumeration = {.query = query,
 	                                       .pair = pair,
+	                                       .origin = origin,
+	                                       .destination = destination,
 	                                       .deadline = until_clearly_beaten,
 	                                       .optima = &search.optima,
 	                                       .beyond = &search.beyond},
@@ -108,7 +111,6 @@ plan_alternatives(const Request *query, const Pair *pair, const Tolerance *toler
 	if (pareto_any(search.candidates, member->arrival - member->departure > LONGEST_MONOTONE))
 	{
 		search.enumeration.deadline = until_no_rival;
-		search.enumeration.reboarding = true;
 
 		Journeys rivals = enumerate_journeys(&search.enumeration);
 

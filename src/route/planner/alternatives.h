@@ -9,12 +9,12 @@
 #include "route/planner/tolerance.h"
 
 /*
- * One journey for each point that no feasible journey clearly beats. Getting off a vehicle and
- * on to it again would add a copy of each with one more trip, so that only counts where it is
- * a strict optimum. The fare has one currency.
+ * One journey for each point that no other clearly beats. A journey that comes back to a station it
+ * has left, or to the vehicle it has just left, only counts where it is a strict optimum. The ends
+ * of the pair are given as stops, or NONE for points. The fare has one currency.
  */
-extern Journeys plan_alternatives(const Request *query, const Pair *pair,
-                                  const Tolerance *tolerance);
+extern Journeys plan_alternatives(const Request *query, const Pair *pair, StopIndex origin,
+                                  StopIndex destination, const Tolerance *tolerance);
 
 /* Removes the journeys that one of `rivals` clearly beats. A walk alone stays. */
 extern void drop_clearly_beaten(const Tolerance *tolerance, const Journeys *rivals, Journeys *set);

@@ -2,9 +2,8 @@
  * enumerate.c
  *		Finds one journey for every (departure, arrival, trips, price) within given deadlines.
  *
- * Nothing dominates here. Two partial journeys merge only when they leave at the same time and
- * are on the same run at the same call with the same trips and fare states, since then they
- * end in the same points. The deadlines keep that finite.
+ * Nothing dominates here. The search is depth first, and skips a partial journey only if one that
+ * left at the same time has explored the same future: see trail.h. The deadlines keep that finite.
  */
 #include "postgres.h"
 
@@ -14,11 +13,12 @@
 #include "route/planner/enumerate.h"
 #include "route/planner/stages.h"
 #include "route/planner/state_sets.h"
+#include "route/planner/trail.h"
 #include "support/intern.h"
 #include "support/memory_limit.h"
 #include "support/work_memory.h"
 
-#define RIDES_BETWEEN_CHECKS 256
+#define HOPS_BETWEEN_CHECKS 4096
 
 /* A partial journey on a run, with the number of its set of fare states. */
 typedef struct Aboard
@@ -40,9 +40,10 @@ typedef struct Enumerator
 	Seconds departure, not_before, horizon;
 	int fewest_trips; /* that any journey from this departure has */
 	StateSets *sets;
-	InternTable *seen; /* boardings, hops and results, told apart by the size of their keys */
-	Traces traces;
-	VECTOR(Aboard) queue;
+	Trail *trail;
+	Traces traces;       /* the rides so far of the journey at hand */
+	InternTable *points; /* of the results */
+	int64 hops;
 } Enumerator;
 
 /* The latest arrival of use with at least these trips and this price. */
@@ -67,24 +68,34 @@ deadline_for(const Enumerator *enumerator, int trips, Money price)
 }
 
 static bool
-is_new(Enumerator *enumerator, const void *key, Size size)
+is_new(InternTable *seen, const void *key, Size size)
 {
-	int32 count = interned_count(enumerator->seen);
+	int32 count = interned_count(seen);
 
-	return intern(enumerator->seen, key, size) == count;
+	return intern(seen, key, size) == count;
 }
 
-/* Queues a boarding, unless one with the same future has been queued. */
-static void
+static void ride_hop(Enumerator *enumerator, Aboard aboard);
+
+static Aboard
 board(Enumerator *enumerator, Trace ride, int trips, int32 states)
 {
-	int32 boarded = state_set_step(enumerator->sets, states, STEP_BOARD,
-	                               &enumerator->days->runs[ride.run], ride.from, ride.seated);
-	int32 key[] = {ride.run, ride.from, trips, boarded};
+	ride.to = ride.from;
+	return (Aboard){ride, trips,
+	                state_set_step(enumerator->sets, states, STEP_BOARD,
+	                               &enumerator->days->runs[ride.run], ride.from, ride.seated)};
+}
 
-	CHECK_FOR_INTERRUPTS();
-	if (is_new(enumerator, key, sizeof(key)))
-		*vector_add(enumerator->queue) = (Aboard){ride, trips, boarded};
+/* Explores all that follows on a boarding at a stop that the trail has not entered yet. */
+static void
+enter_and_ride(Enumerator *enumerator, Aboard aboard)
+{
+	if (!trail_enter(enumerator->trail,
+	                 stop_at(enumerator->days, &enumerator->days->routes.items[aboard.ride.route],
+	                         aboard.ride.from)))
+		return;
+	ride_hop(enumerator, aboard);
+	trail_back(enumerator->trail);
 }
 
 /* Adds the journey that ends at this node, if it is in time and its point is new. */
@@ -102,7 +113,7 @@ reach_target(Enumerator *enumerator, const Aboard *left, NodeIndex node, Seconds
 
 	if (found.arrival < enumerator->not_before ||
 	    found.arrival > deadline_for(enumerator, found.trips, found.price) ||
-	    !is_new(enumerator, key, sizeof(key)))
+	    !is_new(enumerator->points, key, sizeof(key)))
 		return;
 
 	MemoryContext work = MemoryContextSwitchTo(enumerator->results_memory);
@@ -114,32 +125,60 @@ reach_target(Enumerator *enumerator, const Aboard *left, NodeIndex node, Seconds
 	MemoryContextSwitchTo(work);
 }
 
-/* Boards every run that leaves the node between `ready` and the deadline. */
+/* Boards the runs of a route from `run` up to `end`, but not the one that the rider has just left.
+ */
 static void
-board_all_runs(Enumerator *enumerator, const Aboard *left, NodeIndex node, Seconds ready,
-               Money bound, TraceIndex trace)
+board_runs(Enumerator *enumerator, const Aboard *left, RoutePosition at, RunIndex run, RunIndex end)
 {
 	const DayTimetable *days = enumerator->days;
 	const Run *before = &days->runs[left->ride.run];
+	Trace ride = {.parent = enumerator->traces.count - 1, .route = at.route, .from = at.call};
+
+	/* Up to that run, the choice is this rider's own and cannot be shared with others. */
+	for (ride.run = run; ride.run < end && days->runs[ride.run].pattern == before->pattern &&
+	                     days->runs[ride.run].start <= before->start;
+	     ride.run++)
+		if (days->runs[ride.run].trip != before->trip ||
+		    days->runs[ride.run].start != before->start)
+			ride_hop(enumerator, board(enumerator, ride, left->trips + 1, left->states));
+
+	Exploration runs = trail_explore(
+	    enumerator->trail, (TrailState){at.route, false, at.call, left->trips, left->states},
+	    ride.run, end);
+
+	if (runs.first == runs.end)
+		return;
+	for (; ride.run < runs.end; ride.run++)
+		ride_hop(enumerator, board(enumerator, ride, left->trips + 1, left->states));
+	trail_finish(enumerator->trail, &runs);
+}
+
+/* Boards every run that leaves the node between `ready` and the deadline. */
+static void
+wait_at(Enumerator *enumerator, const Aboard *left, NodeIndex node, Seconds ready, Money bound)
+{
+	const DayTimetable *days = enumerator->days;
 	const Seconds *latest = bounds_deadlines(enumerator->bounds, left->trips).board;
 	Seconds deadline =
 	    deadline_for(enumerator, left->trips + Max(enumerator->bounds->trips_from[node], 1), bound);
 
 	if (latest != NULL)
 		deadline = Min(deadline, -latest[node]);
-	for (int32 i = days->boarding_index.items[node];
-	     i < days->boarding_index.items[node + 1] && ready <= deadline; i++)
+	if (ready > deadline || !trail_enter(enumerator->trail, days->node_stops[node]))
+		return;
+	foreach_owned (i, days->boarding_index.items, node)
 	{
 		RoutePosition at = days->boardings.items[i];
 		const RaptorRoute *route = &days->routes.items[at.route];
+		RunIndex first = earliest_run(days, route, at.call, ready);
 
-		for (RunIndex run = earliest_run(days, route, at.call, ready);
-		     run < route_end(route) && departure_at(days, run, at.call) <= deadline; run++)
-			if (enumerator->given->reboarding || days->runs[run].trip != before->trip ||
-			    days->runs[run].start != before->start)
-				board(enumerator, (Trace){trace, at.route, run, at.call}, left->trips + 1,
-				      left->states);
+		if (first == route_end(route) || departure_at(days, first, at.call) > deadline ||
+		    !trail_enter(enumerator->trail, stop_at(days, route, at.call + 1)))
+			continue;
+		trail_back(enumerator->trail);
+		board_runs(enumerator, left, at, first, earliest_run(days, route, at.call, deadline + 1));
 	}
+	trail_back(enumerator->trail);
 }
 
 /* Ends a ride at its `to`, and goes on in every way: stay seated, reach the target, or change. */
@@ -162,64 +201,78 @@ alight(Enumerator *enumerator, Aboard left, Money bound, bool at_end)
 	                             left.ride.to, false);
 	if (at_end && route->linked)
 		foreach_owned (i, days->link_index.items, run)
-			board(enumerator,
-			      (Trace){.parent = trace,
-			              .route = days->links.items[i].route,
-			              .run = days->links.items[i].run,
-			              .seated = true},
-			      left.trips, left.states);
-	if (!leaves)
-		return;
-	if (enumerator->exits->first[node] != NONE)
+			enter_and_ride(enumerator, board(enumerator,
+			                                 (Trace){.parent = trace,
+			                                         .route = days->links.items[i].route,
+			                                         .run = days->links.items[i].run,
+			                                         .seated = true},
+			                                 left.trips, left.states));
+	if (leaves && enumerator->exits->first[node] != NONE)
 		reach_target(enumerator, &left, node, time, trace);
-	foreach_owned (i, days->change_index, node)
-		board_all_runs(enumerator, &left, days->changes[i].to, time + days->changes[i].duration,
-		               bound, trace);
+	if (leaves)
+		foreach_owned (i, days->change_index, node)
+			wait_at(enumerator, &left, days->changes[i].to, time + days->changes[i].duration,
+			        bound);
+	enumerator->traces.count--;
 }
 
-/* Rides on and alights at each call, until it is too late or another journey has been there. */
+/* Explores a rider who has just come into a call: rides on if that can be in time, and alights. */
 static void
-ride_to_the_end(Enumerator *enumerator, Aboard aboard)
+explore_call(Enumerator *enumerator, Aboard aboard, Money bound)
 {
 	const DayTimetable *days = enumerator->days;
 	const RaptorRoute *route = &days->routes.items[aboard.ride.route];
-	const Run *run = &days->runs[aboard.ride.run];
 	const Seconds *latest = bounds_deadlines(enumerator->bounds, aboard.trips).stay;
-	CallIndex first_call = days->timetable->patterns.items[route->pattern].first_call;
+	CallPosition call = aboard.ride.to;
+	bool at_end = call == route->ncalls - 1;
+	Exploration exploration =
+	    trail_explore(enumerator->trail,
+	                  (TrailState){aboard.ride.run, true, call, aboard.trips, aboard.states}, 0, 1);
 
-	for (CallPosition call = aboard.ride.from + 1; call < route->ncalls; call++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		aboard.ride.to = call;
-		aboard.states =
-		    state_set_step(enumerator->sets, aboard.states, STEP_RIDE, run, call, false);
+	if (exploration.first == exploration.end)
+		return;
+	if (!at_end &&
+	    (latest == NULL || -departure_at(days, aboard.ride.run, call) >=
+	                           latest[days->calls.items[route->first_call + call].departure]))
+		ride_hop(enumerator, aboard);
+	alight(enumerator, aboard, bound, at_end);
+	trail_finish(enumerator->trail, &exploration);
+}
 
-		Money bound = state_set_bound(enumerator->sets, aboard.states, first_call + call);
+/* Rides to the next call, unless that is too late or makes a round trip. */
+static void
+ride_hop(Enumerator *enumerator, Aboard aboard)
+{
+	const DayTimetable *days = enumerator->days;
+	const Run *run = &days->runs[aboard.ride.run];
+	CallPosition call = ++aboard.ride.to;
 
-		/* The fifth member tells riding into a call from boarding there. */
-		int32 key[] = {aboard.ride.run, call, aboard.trips, aboard.states, 0};
+	CHECK_FOR_INTERRUPTS();
+	check_stack_depth();
+	if (++enumerator->hops % HOPS_BETWEEN_CHECKS == 0)
+		check_search_memory(enumerator->results_memory, 0);
+	aboard.states = state_set_step(enumerator->sets, aboard.states, STEP_RIDE, run, call, false);
 
-		if (arrival_at(days, aboard.ride.run, call) >
-		        deadline_for(enumerator, aboard.trips, bound) ||
-		    !is_new(enumerator, key, sizeof(key)))
-			return;
-		alight(enumerator, aboard, bound, call == route->ncalls - 1);
-		if (latest != NULL && -departure_at(days, aboard.ride.run, call) <
-		                          latest[days->calls.items[route->first_call + call].departure])
-			return;
-	}
+	Money bound = state_set_bound(enumerator->sets, aboard.states,
+	                              days->timetable->patterns.items[run->pattern].first_call + call);
+
+	if (arrival_at(days, aboard.ride.run, call) > deadline_for(enumerator, aboard.trips, bound) ||
+	    !trail_enter(enumerator->trail,
+	                 stop_at(days, &days->routes.items[aboard.ride.route], call)))
+		return;
+	explore_call(enumerator, aboard, bound);
+	trail_back(enumerator->trail);
 }
 
 /* Computes the backward bounds for this departure; false if nothing that leaves now is of use. */
 static bool
-update_bounds(Enumerator *enumerator)
+update_bounds(Enumerator *enumerator, const Aboard *first_rides, int32 count)
 {
 	SearchRegion region = {0};
 	Money least = MONEY_UNKNOWN;
 
-	for (int32 i = 0; i < enumerator->queue.count; i++)
+	for (const Aboard *aboard = first_rides; aboard < first_rides + count; aboard++)
 	{
-		const Aboard *aboard = &enumerator->queue.items[i];
 		PatternIndex pattern = enumerator->days->routes.items[aboard->ride.route].pattern;
 		Money bound = state_set_bound(
 		    enumerator->sets, aboard->states,
@@ -236,7 +289,7 @@ update_bounds(Enumerator *enumerator)
 	return region.upper_bounds.count > 0;
 }
 
-/* Enumerates the journeys that leave at one time, breadth first. */
+/* Enumerates the journeys that leave at one time. */
 static void
 enumerate_from(Enumerator *enumerator, const StartTime *start)
 {
@@ -251,19 +304,24 @@ enumerate_from(Enumerator *enumerator, const StartTime *start)
 		if (optima->items[i].departure >= start->time && optima->items[i].trips > 0)
 			enumerator->fewest_trips = Min(enumerator->fewest_trips, optima->items[i].trips);
 	enumerator->sets = state_sets_create(query->fare);
-	enumerator->seen = intern_table_create();
-	for (const FirstDeparture *departure = start->departures;
-	     departure < start->departures + start->ndepartures; departure++)
-		board(enumerator, (Trace){NONE, departure->route, departure->run, departure->call}, 1,
-		      state_set_start(enumerator->sets));
-	if (!update_bounds(enumerator))
-		return;
-	for (int32 i = 0; i < enumerator->queue.count; i++)
+	enumerator->points = intern_table_create();
+
+	Aboard *first_rides = raw_array(Aboard, start->ndepartures);
+
+	for (int32 i = 0; i < start->ndepartures; i++)
 	{
-		if (i % RIDES_BETWEEN_CHECKS == 0)
-			check_search_memory(enumerator->results_memory, 0);
-		ride_to_the_end(enumerator, enumerator->queue.items[i]);
+		const FirstDeparture *departure = &start->departures[i];
+
+		first_rides[i] =
+		    board(enumerator, (Trace){NONE, departure->route, departure->run, departure->call}, 1,
+		          state_set_start(enumerator->sets));
 	}
+	if (!update_bounds(enumerator, first_rides, start->ndepartures))
+		return;
+	enumerator->trail = trail_create(enumerator->days->timetable, enumerator->given->origin,
+	                                 enumerator->given->destination);
+	for (int32 i = 0; i < start->ndepartures; i++)
+		enter_and_ride(enumerator, first_rides[i]);
 }
 
 Journeys

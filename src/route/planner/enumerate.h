@@ -11,6 +11,7 @@ typedef struct Enumeration
 {
 	const Request *query;
 	const Pair *pair;
+	StopIndex origin, destination; /* NONE for a point */
 
 	/* The latest arrival of use; it must not grow with the trips or the price. */
 	Seconds (*deadline)(const struct Enumeration *enumeration, Seconds departure, int trips,
@@ -20,10 +21,10 @@ typedef struct Enumeration
 	const Journeys *optima;
 
 	const Journeys *beyond; /* the optima outside the window; what they beat is left out */
-
-	bool reboarding; /* may a rider get off a vehicle and on to the same again? */
 } Enumeration;
 
+/* None of them comes back to a station that it has left, or to the vehicle that it has just left.
+ */
 extern Journeys enumerate_journeys(const Enumeration *enumeration);
 
 #endif
