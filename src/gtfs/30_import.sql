@@ -49,6 +49,11 @@ LANGUAGE c VOLATILE COST 1000000 SET search_path = pg_catalog, pg_temp
 AS 'MODULE_PATHNAME', 'cfare_drop_feed';
 COMMENT ON FUNCTION cfare.drop_feed IS 'Deletes every row of a feed. Models stay.';
 
+CREATE FUNCTION cfare._analyze_feed(feed text) RETURNS void
+LANGUAGE c VOLATILE STRICT COST 1000000
+AS 'MODULE_PATHNAME', 'cfare_analyze_feed';
+COMMENT ON FUNCTION cfare._analyze_feed IS 'Private. Tells the planner about the rows of a feed.';
+
 CREATE FUNCTION cfare._make_footpaths(feed text) RETURNS bigint
 LANGUAGE c VOLATILE STRICT COST 1000000 SET search_path = pg_catalog, pg_temp
 AS 'MODULE_PATHNAME', 'cfare_make_footpaths';

@@ -18,7 +18,6 @@
 #include "gtfs/footpaths.h"
 #include "gtfs/import_limits.h"
 #include "gtfs/repairs.h"
-#include "gtfs/statistics.h"
 #include "gtfs/writer.h"
 #include "sql/arguments.h"
 #include "sql/catalog.h"
@@ -147,17 +146,6 @@ finish_feed(Import *import)
 }
 
 static void
-analyze_feed(const Import *import)
-{
-	for (int i = 0; i < import->reports.count; i++)
-	{
-		const Report *report = import->reports.items[i];
-
-		analyze_new_rows(pnstrdup(report->file, strcspn(report->file, ".")), report->rows);
-	}
-}
-
-static void
 return_reports(const Import *import, FunctionCallInfo fcinfo)
 {
 	for (int i = 0; i < import->reports.count; i++)
@@ -221,7 +209,6 @@ import_from(FunctionCallInfo fcinfo, Oid source_type, const char *source_name)
 		writer_close(import.problems);
 	apply_repairs(&import);
 	finish_feed(&import);
-	analyze_feed(&import);
 	add_fare_warnings(&import);
 	return_reports(&import, fcinfo);
 	leave_work_memory(caller);

@@ -11,10 +11,16 @@
 #include "executor/spi.h"
 #include "miscadmin.h"
 #include "storage/lmgr.h"
+#include "utils/acl.h"
+#include "utils/builtins.h"
+#include "utils/guc.h"
 #include "utils/rel.h"
 
+#include "gtfs/spec.h"
 #include "gtfs/statistics.h"
+#include "gtfs/writer.h"
 #include "sql/catalog.h"
+#include "sql/rows.h"
 
 /* So few rows are as good as one to any plan. */
 #define FEWEST_ROWS_TO_COUNT 4
@@ -40,13 +46,21 @@ run_as_owner(Oid table, const char *statement)
 	SetUserIdAndSecContext(user, security);
 }
 
-void
-analyze_new_rows(const char *table, int64 rows)
+static void
+analyze_table(const char *table, const char *feed)
 {
-	if (rows < FEWEST_ROWS_TO_COUNT)
+	Oid relation = own_relation(table);
+	AclMode rights = ACL_SELECT | ACL_INSERT;
+
+	if (pg_class_aclmask(relation, GetUserId(), rights, ACLMASK_ALL) != rights)
 		return;
 
-	Oid relation = own_relation(table);
+	uint64 rows = run_for_feed(
+	    psprintf("SELECT FROM cfare.%s WHERE feed = $1 LIMIT %d", table, FEWEST_ROWS_TO_STUDY),
+	    feed, 0, NULL, NULL);
+
+	if (rows < FEWEST_ROWS_TO_COUNT)
+		return;
 
 	/* The lock lasts until the commit, so imports that waited for it would queue or deadlock. */
 	if (ConditionalLockRelationOid(relation, ShareUpdateExclusiveLock))
@@ -59,4 +73,23 @@ analyze_new_rows(const char *table, int64 rows)
 		           "it",
 		           table),
 		    errhint("For quick joins on this feed, have its owner run ANALYZE cfare.%s.", table));
+}
+
+void
+analyze_feed(const char *feed)
+{
+	int level = use_own_search_path();
+
+	for (int i = 0; i < gtfs_file_count; i++)
+		analyze_table(gtfs_files[i].table, feed);
+	analyze_table("footpaths", feed);
+	AtEOXact_GUC(true, level);
+}
+
+PG_FUNCTION_INFO_V1(cfare_analyze_feed);
+Datum
+cfare_analyze_feed(PG_FUNCTION_ARGS)
+{
+	analyze_feed(text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	PG_RETURN_VOID();
 }

@@ -91,11 +91,15 @@ has_draft_window(const Loader *loader)
 
 /* Those drafts also had no column for a zone, and put it in stop_id. */
 static bool
-calls_at_zone(const Loader *loader)
+is_draft_on_demand(const Loader *loader)
 {
 	const Calls *calls = loader->checks;
 	const char *stop = value_at(loader, calls->stop)->text;
+	bool timed = value_at(loader, calls->arrival)->text != NULL ||
+	             value_at(loader, calls->departure)->text != NULL;
 
+	if (!timed && has_draft_window(loader))
+		return true;
 	if (stop == NULL || names_find(&loader->import->ids[STOP_IDS], stop) != NONE ||
 	    was_skipped(loader->import, STOP_IDS, stop))
 		return false;
@@ -103,8 +107,7 @@ calls_at_zone(const Loader *loader)
 	    has_value(loader, "drop_off_booking_rule_id"))
 		return true;
 	return calls->feed_has_zones &&
-	       (!(has_value(loader, "arrival_time") || has_value(loader, "departure_time")) ||
-	        value_of(loader, "pickup_type")->number == BY_PHONE ||
+	       (!timed || value_of(loader, "pickup_type")->number == BY_PHONE ||
 	        value_of(loader, "drop_off_type")->number == BY_PHONE);
 }
 
@@ -116,7 +119,7 @@ admit_stop_time(Loader *loader)
 
 	for (int i = 0; i < lengthof(calls->on_demand); i++)
 		on_demand |= value_at(loader, calls->on_demand[i])->text != NULL;
-	if (!on_demand && (report_is_strict(loader->report) || !calls_at_zone(loader)))
+	if (!on_demand && (report_is_strict(loader->report) || !is_draft_on_demand(loader)))
 		return true;
 	report_skip(loader->report, NULL, "service on demand is not routed");
 	return false;

@@ -30,6 +30,7 @@ BEGIN
         PERFORM cfare._insert_sample_rows(left(file, -4), content)
         FROM cfare._sample_files() WHERE file LIKE '%.txt';
         PERFORM cfare.rebuild_footpaths('sample');
+        PERFORM cfare._analyze_feed('sample');
     END IF;
     IF NOT EXISTS (SELECT FROM cfare.models WHERE model = 'sample') THEN
         EXECUTE (SELECT content FROM cfare._sample_files() WHERE file = 'tariff.sql');

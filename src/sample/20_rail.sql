@@ -16,6 +16,7 @@ BEGIN
     DELETE FROM cfare.train_classes WHERE feed = 'sample_rail';
     DELETE FROM cfare.trip_attributes WHERE feed = 'sample_rail';
     EXECUTE (SELECT content FROM cfare._sample_files() WHERE file = 'rail.sql');
+    PERFORM cfare._analyze_feed('sample_rail');
 END
 $$;
 COMMENT ON FUNCTION cfare.load_rail_sample IS

@@ -13,6 +13,7 @@
 #include "cache/cache.h"
 #include "cache/images.h"
 #include "cache/stamps.h"
+#include "gtfs/statistics.h"
 #include "streets/streets.h"
 #include "timetable/compile.h"
 
@@ -122,6 +123,7 @@ cfare_compile_feed(PG_FUNCTION_ARGS)
 		image_save(SCOPE, feed, stamp_read(SCOPE, feed), image);
 	PopActiveSnapshot();
 	streets_store_image(feed);
+	analyze_feed(feed);
 	PG_RETURN_VOID();
 }
 

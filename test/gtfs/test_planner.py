@@ -32,6 +32,18 @@ def test_planner_knows_the_feed_of_an_editor_who_owns_no_table(db):
         db.run(f"DROP OWNED BY {role}; DROP ROLE {role}")
 
 
+def test_planner_knows_the_sample_and_a_feed_that_was_filled_by_hand(db):
+    db.run("SELECT cfare.load_sample()")
+    rows = db.value("SELECT count(*) FROM cfare.stop_times WHERE feed = 'sample'")
+    query = "SELECT FROM cfare.stop_times WHERE feed = 'sample'"
+    assert rows / 2 < plan(db, query)["Plan Rows"] < rows * 2
+    db.run("""INSERT INTO cfare.feeds VALUES ('own');
+              INSERT INTO cfare.agency (feed, agency_timezone) VALUES ('own', 'UTC');
+              INSERT INTO cfare.stops (feed, stop_id) SELECT 'own', generate_series(1, 50);
+              SELECT cfare.compile_feed('own')""")
+    assert plan(db, "SELECT FROM cfare.stops WHERE feed = 'own'")["Plan Rows"] == 50
+
+
 def test_departure_board_uses_an_index(db):
     load(db, LARGE)
     assert "stop_times_by_stop" in str(plan(db, """
