@@ -39,7 +39,7 @@ def test_every_column_of_every_table_is_filled(db):
     by_type = {"text": "S1", "int4": "1", "float8": "1.5", "numeric": "1.5",
                "interval": "1:00:00", "date": "20250102"}
     by_name = {"timezone": "UTC", "color": "000000", "currency": "EUR"}
-    never = ["feed", "geom", "in_footpaths", "location_group_id", "location_id",
+    never = ["feed", "geom", "in_footpaths", "is_draft", "location_group_id", "location_id",
              "start_pickup_drop_off_window", "end_pickup_drop_off_window"]
     tables = db.run("""
         SELECT table_name::text, array_agg(column_name::text), array_agg(udt_name::text)

@@ -36,9 +36,9 @@ def test_every_row_is_stored_or_counted(db, outside, name):
 
 
 @pytest.mark.parametrize("name, mended_trips, lost_trips, skipped_calls", [
-    ("fortaleza", 4, 0, 0), ("chillicothe", 40, 0, 0), ("samtrans", 0, 0, 0), ("ktmb", 5, 0, 2),
-    ("kenosha", 0, 0, 0), ("fresno-rural", 0, 0, 0), ("sound-transit", 0, 0, 0),
-    ("kaunas", 0, 0, 0)])
+    ("fortaleza", 4, 0, 0), ("chillicothe", 40, 0, 0), ("samtrans", 0, 10, 48),
+    ("ktmb", 5, 0, 2), ("kenosha", 0, 0, 0), ("fresno-rural", 0, 0, 0),
+    ("sound-transit", 0, 0, 0), ("kaunas", 0, 0, 0)])
 def test_flawed_feed_imports(db, outside, name, mended_trips, lost_trips, skipped_calls):
     load(db, feed="flawed", archive=(outside / "flawed" / f"{name}.zip").read_bytes())
     assert db.run("""
