@@ -79,12 +79,18 @@ SET parallel_leader_participation = off SET jit = off AS $$
 DECLARE
     query text := cfare._union_of_chunks(cfare._stops_or_all(feed, origins),
                                          'SELECT * FROM cfare._matrix_cells($1, chunk.keys)');
+    messages text := current_setting('client_min_messages');
 BEGIN
     IF query IS NOT NULL THEN
+        -- An empty matrix warns of the arguments once; each worker would do so again.
+        PERFORM cfare.fare_matrix(feed, '{}', '{}', depart, model, max_trips, max_duration,
+                                  max_price, rider_category, fare_media, party);
+        PERFORM set_config('client_min_messages', 'error', true);
         RETURN QUERY EXECUTE query
         USING ROW(feed, destinations, depart, model, max_trips, max_duration, max_price,
                   rider_category, fare_media, party, vias, stays, modes, classes, requires,
                   min_change)::cfare._matrix_request;
+        PERFORM set_config('client_min_messages', messages, true);
     END IF;
 END
 $$;

@@ -148,6 +148,10 @@ BEGIN
             HINT = 'cfare.add_node adds one, and cfare.nodes lists them.';
     END IF;
     origins := cfare._stops_or_all(feed, origins);
+    -- The warnings of nodes do not get here. An empty matrix tells if nothing has a price.
+    PERFORM cfare.fare_matrix(feed, '{}', '{}', depart, model, max_trips, max_duration, max_price,
+                              rider_category, fare_media, party)
+    WHERE max_price IS NOT NULL;
     rounds := ceil(cardinality(origins)::numeric / cardinality(asked) / greatest(
         pairs_in_share / greatest(cardinality(cfare._stops_or_all(feed, destinations)), 1), 1));
     FOR shares IN

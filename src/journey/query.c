@@ -10,6 +10,7 @@
 #include "journey/query.h"
 #include "journey/valid_dates.h"
 #include "sql/rows.h"
+#include "support/warn_once.h"
 
 #define LONGEST_DAYS 366
 
@@ -53,6 +54,20 @@ require(const CallSite *site, const char *argument)
 		        errmsg("%s must not be NULL", argument));
 }
 
+void
+warn_if_unpriced(const CallSite *site, const char *argument)
+{
+	static WarnedStatement warned;
+
+	if (site->fare == NULL && warn_once(&warned))
+		ereport(WARNING, errmsg("no journey has a price, so none is within %s", argument),
+		        given(site->args, "model")
+		            ? errdetail("Model \"%s\" gives no prices on feed \"%s\".",
+		                        argument_text(site->args, "model"), site->timetable->feed)
+		            : errdetail("Feed \"%s\" has no usable fares.", site->timetable->feed),
+		        errhint("Name a model with prices, or leave out %s.", argument));
+}
+
 static Money
 read_max_price(const CallSite *site)
 {
@@ -61,6 +76,7 @@ read_max_price(const CallSite *site)
 
 	Numeric price = DatumGetNumeric(argument_datum(site->args, "max_price"));
 
+	warn_if_unpriced(site, "max_price");
 	return money_from_numeric(price, fare_scale(site->fare), "max_price");
 }
 

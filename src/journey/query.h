@@ -22,6 +22,9 @@ extern Request query_lasting(CallSite *site, Seconds duration);
 extern Seconds checked_seconds(Datum interval, const char *argument, bool round_up);
 extern Restrictions restrictions_from_arguments(const CallSite *site);
 
+/* For a limit on the price that is given, on an open call site. */
+extern void warn_if_unpriced(const CallSite *site, const char *argument);
+
 /* The walk alone between two stops or stations, or NONE. `origin` is the place of the first. */
 extern Seconds query_walk(const Request *query, const Endpoint *origin, StopIndex destination);
 

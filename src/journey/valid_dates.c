@@ -4,12 +4,12 @@
  */
 #include "postgres.h"
 
-#include "access/xact.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/timestamp.h"
 
 #include "journey/valid_dates.h"
+#include "support/warn_once.h"
 
 #define FURTHEST_HINT 366 /* days */
 
@@ -52,15 +52,13 @@ has_trips(const Timetable *timetable, DateADT day, int64 instant)
 	return false;
 }
 
-/* Once for each statement, which may search a million times. */
 static void
 warn_of_empty_day(const Timetable *timetable, DateADT day)
 {
-	static TimestampTz warned_statement;
+	static WarnedStatement warned;
 
-	if (warned_statement == GetCurrentStatementStartTimestamp())
+	if (!warn_once(&warned))
 		return;
-	warned_statement = GetCurrentStatementStartTimestamp();
 
 	DateADT next = day + 1, last = Min(timetable->last_day, day + FURTHEST_HINT);
 

@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 
+#include "journey/points.h"
 #include "journey/query.h"
 #include "journey/streaming.h"
 #include "reach/study.h"
@@ -22,7 +23,8 @@ typedef struct Accessibility
 static Datum
 read_durations(const CallSite *site, Accessibility *sums)
 {
-	Datum array = PointerGetDatum(PG_DETOAST_DATUM_COPY(argument_datum(site->args, "max_durations")));
+	Datum array =
+	    PointerGetDatum(PG_DETOAST_DATUM_COPY(argument_datum(site->args, "max_durations")));
 	Datum longest = (Datum) 0;
 	Seconds most = NONE;
 
@@ -46,13 +48,16 @@ read_durations(const CallSite *site, Accessibility *sums)
 static void *
 start_accessibility(CallSite *site)
 {
-	if (!query_is_given(site) || !given(site->args, "origins") || !given(site->args, "opportunities"))
+	if (!query_is_given(site) || !given(site->args, "origins") ||
+	    !given(site->args, "opportunities"))
 		return NULL;
 
 	Accessibility *sums = palloc(sizeof(Accessibility));
 	Study *study = study_from_arguments(site, "accessibility", read_durations(site, sums));
+	StudyPoints points = read_amounts(site, "opportunities");
 
-	study_prepare(study, read_amounts(site, "opportunities"));
+	warn_if_far(site, "opportunities", points.positions.items, points.positions.count);
+	study_prepare(study, points);
 	sums->study = study;
 	sums->cell = sums->ncells = (int64) study->prices.count * sums->ndurations * study->ranks.count;
 	return sums;
@@ -65,7 +70,9 @@ amount_within(const Study *study, const PriceLimit *price, int32 percentile, Sec
 	int128 sum = 0;
 
 	for (int32 point = 0; point < points->positions.count && price->number != NONE; point++)
-		sum += study_durations(study, point, price)[percentile] <= longest ? points->amounts.items[point] : 0;
+		sum += study_durations(study, point, price)[percentile] <= longest
+		           ? points->amounts.items[point]
+		           : 0;
 	return units_to_trimmed_numeric(sum, points->scale, points->shown);
 }
 

@@ -59,6 +59,9 @@ cfare_reach_area(PG_FUNCTION_ARGS)
 	return streets_exist(area.streets) ? union_of_strips(&area) : union_of_circles(&area.ranges);
 }
 
+/* If no opportunity is in reach, so many of them show whether they lie somewhere else entirely. */
+#define MOST_MISSES_CHECKED 100000
+
 PG_FUNCTION_INFO_V1(cfare_reach_opportunities);
 Datum
 cfare_reach_opportunities(PG_FUNCTION_ARGS)
@@ -70,6 +73,8 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 
 	WalkingArea area = reach_walking_area(site);
 	Numeric sum = int64_to_numeric(0);
+	VECTOR(Point) missed = {0};
+	bool has_covered = false;
 	Datum subquery =
 	    OidFunctionCall1(own_function("_subquery"), argument_datum(site->args, "opportunities"));
 	Rows *rows = rows_open_user_query(
@@ -89,7 +94,12 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 			               (long long) rows->number),
 			        errhint("ST_PointOnSurface gives a point for an area."));
 		if (!walking_area_covers(&area, place->y, place->x))
+		{
+			if (missed.count < MOST_MISSES_CHECKED)
+				*vector_add(missed) = *place;
 			continue;
+		}
+		has_covered = true;
 
 		Numeric before = sum, amount = DatumGetNumericCopy(rows->values[1]);
 
@@ -97,5 +107,7 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 		pfree(before);
 		pfree(amount);
 	}
+	if (!has_covered)
+		warn_if_far(site, "opportunities", missed.items, missed.count);
 	PG_RETURN_NUMERIC(sum);
 }

@@ -23,7 +23,8 @@ read_minutes(const CallSite *site)
 	Datum window = argument_datum(site->args, "depart_within");
 	int64 seconds = interval_seconds(window, true);
 
-	if (interval_seconds(window, false) < 0 || seconds > (int64) LONGEST_WINDOW_HOURS * SECS_PER_HOUR)
+	if (interval_seconds(window, false) < 0 ||
+	    seconds > (int64) LONGEST_WINDOW_HOURS * SECS_PER_HOUR)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("depart_within must be between 0 and %d hours", LONGEST_WINDOW_HOURS));
 	return Max((seconds + SECS_PER_MINUTE - 1) / SECS_PER_MINUTE, 1);
@@ -48,7 +49,8 @@ read_percentiles(const CallSite *site, Study *study)
 		*vector_add(study->percentiles) = percentile;
 
 		/* As percentile_disc counts, its rounding included. */
-		*vector_add(study->ranks) = Max((int32) ceil(percentile / 100.0 * study->window.nminutes), 1);
+		*vector_add(study->ranks) =
+		    Max((int32) ceil(percentile / 100.0 * study->window.nminutes), 1);
 	}
 }
 
@@ -66,7 +68,8 @@ read_prices(const CallSite *site, Study *study)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 		        errmsg("max_prices must not be empty"), errhint("NULL stands for no limit."));
 	for (int i = 0; i < count; i++)
-		*vector_add(study->prices) = (PriceLimit){nulls[i] ? NULL : DatumGetNumericCopy(elements[i])};
+		*vector_add(study->prices) =
+		    (PriceLimit){nulls[i] ? NULL : DatumGetNumericCopy(elements[i])};
 }
 
 static Money
@@ -84,8 +87,9 @@ by_amount(const void *a, const void *b)
 }
 
 static void
-number_prices(Study *study, const Fare *fare)
+number_prices(const CallSite *site, Study *study)
 {
+	const Fare *fare = site->fare;
 	Money *limits = raw_array(Money, study->prices.count);
 	int32 count = 0;
 
@@ -93,8 +97,7 @@ number_prices(Study *study, const Fare *fare)
 		if (fare != NULL || study->prices.items[i].given == NULL)
 			limits[count++] = amount_of(&study->prices.items[i], fare);
 	if (count < study->prices.count)
-		ereport(WARNING, errmsg("no journey has a price, so none is within max_prices"),
-		        errhint("Name a model, or give the feed fares."));
+		warn_if_unpriced(site, "max_prices");
 	sort_items(limits, count, sizeof(Money), by_amount);
 	count = qunique(limits, count, sizeof(Money), by_amount);
 	for (PriceLimit *price = study->prices.items; price < study->prices.items + study->prices.count;
@@ -132,7 +135,8 @@ study_from_arguments(CallSite *site, const char *function, Datum longest)
 	                                        checked_seconds(longest, longest_name, false));
 	read_percentiles(site, study);
 	read_prices(site, study);
-	number_prices(study, site->fare);
+	number_prices(site, study);
 	study->origins = read_named_points(site, "origins");
+	warn_if_far(site, "origins", study->origins.positions.items, study->origins.positions.count);
 	return study;
 }

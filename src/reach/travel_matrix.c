@@ -9,6 +9,7 @@
 #include "utils/array.h"
 #include "utils/timestamp.h"
 
+#include "journey/points.h"
 #include "journey/query.h"
 #include "journey/streaming.h"
 #include "reach/study.h"
@@ -27,19 +28,23 @@ typedef struct TravelMatrix
 static void *
 start_travel_matrix(CallSite *site)
 {
-	if (!query_is_given(site) || !given(site->args, "origins") || !given(site->args, "destinations"))
+	if (!query_is_given(site) || !given(site->args, "origins") ||
+	    !given(site->args, "destinations"))
 		return NULL;
 
 	Study *study =
 	    study_from_arguments(site, "travel_matrix", argument_datum(site->args, "max_duration"));
 	TravelMatrix *matrix = palloc(sizeof(TravelMatrix));
+	StudyPoints points = read_named_points(site, "destinations");
 
-	study_prepare(study, read_named_points(site, "destinations"));
-	*matrix = (TravelMatrix){.study = study,
-	                         .ncells = (int64) study->destinations.positions.count * study->prices.count,
-	                         .intervals = new_array(Interval, study->ranks.count),
-	                         .elements = raw_array(Datum, study->ranks.count),
-	                         .nulls = raw_array(bool, study->ranks.count)};
+	warn_if_far(site, "destinations", points.positions.items, points.positions.count);
+	study_prepare(study, points);
+	*matrix =
+	    (TravelMatrix){.study = study,
+	                   .ncells = (int64) study->destinations.positions.count * study->prices.count,
+	                   .intervals = new_array(Interval, study->ranks.count),
+	                   .elements = raw_array(Datum, study->ranks.count),
+	                   .nulls = raw_array(bool, study->ranks.count)};
 	matrix->cell = matrix->ncells;
 	return matrix;
 }
@@ -58,8 +63,8 @@ duration_array(TravelMatrix *matrix, const Seconds *durations)
 		matrix->nulls[i] = durations[i] == NEVER;
 		any |= durations[i] != NEVER;
 	}
-	return any ? PointerGetDatum(construct_md_array(matrix->elements, matrix->nulls, 1, &count, &first,
-	                                                INTERVALOID, sizeof(Interval), false,
+	return any ? PointerGetDatum(construct_md_array(matrix->elements, matrix->nulls, 1, &count,
+	                                                &first, INTERVALOID, sizeof(Interval), false,
 	                                                TYPALIGN_DOUBLE))
 	           : (Datum) 0;
 }
