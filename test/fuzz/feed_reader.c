@@ -100,8 +100,10 @@ static void
 read_archive(Archive *archive, uint8 options)
 {
 	static const char *const encodings[] = {NULL, NULL, "SJIS", "UTF8"};
-	Import import = {"feed", options & 4, csv_source(archive, encodings[options & 3])};
+	Import import = {"feed", options & 4, csv_source(archive, encodings[options & 3]),
+	                 problems_open("feed")};
 
+	import_limits.tolerance = options & 8 ? 0 : 0.1;
 	read_feed(&import);
 	archive_close(archive);
 	for (int i = 0; i < import.reports.count; i++)

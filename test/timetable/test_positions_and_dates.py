@@ -2,6 +2,7 @@
 import psycopg2
 import pytest
 
+from support.probes import new_database
 from support.small_feed import FILES, changed, extended, load, warnings_of
 
 MONDAY = "2025-06-16 07:00+02"
@@ -52,6 +53,16 @@ def test_such_a_stop_has_no_geometry(db, edit):
     assert db.run("SELECT stop_lat, stop_lon FROM cfare.find_stops('f', 'Birch')") == [(None, None)]
     db.run("UPDATE cfare.stops SET stop_lat = 5 WHERE feed = 'f' AND stop_id = 'B'")
     assert db.value("SELECT stop_id FROM cfare.find_stops('f', ST_Point(0, 0))") == "B"
+
+
+def test_update_takes_the_geometry_from_such_stops():
+    with new_database() as earlier:
+        earlier.run("CREATE EXTENSION cfare VERSION '1.0' CASCADE")
+        assert warnings_of(load(earlier, TWO_TOWNS)) != []
+        assert arrivals(earlier, "A", "B") == []
+        earlier.run("ALTER EXTENSION cfare UPDATE")
+        assert earlier.run("SELECT stop_id, stop_lat, stop_lon FROM cfare.stops "
+                           "WHERE geom IS NULL ORDER BY 1") == [("X", 0, 0), ("Y", 0, 0)]
 
 
 LATER = "later,1,1,1,1,1,1,1,20250101,20301231\n"
