@@ -22,7 +22,7 @@ TOPICS = [
     ("Door to door", "door-to-door.md",
      ["streets/*", "reach/*door_to_door", "maps/*value_map", "sample/*city"]),
     ("Path sets", "path-sets.md", ["paths/*"]),
-    ("Tariff design", "tariff-design.md", ["design/*", "maps/*zone_maps"]),
+    ("Tariff design", "tariff-design.md", ["design/*", "maps/*zone_maps", "maps/*_chart"]),
     ("Administration", "administration.md", ["cache/*", "release/*"]),
 ]
 SECTIONS = {"routine": "Functions", "operator": "Operators", "type": "Types",

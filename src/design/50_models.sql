@@ -22,3 +22,48 @@ END
 $$;
 COMMENT ON FUNCTION cfare.save_zone_tariff IS
     'Saves the result of cfare.design_zones as a model that journeys can use.';
+
+CREATE FUNCTION cfare._save_tariff(
+    model text, currency text, price_list numeric[], base numeric, rate numeric, stop_ids text[],
+    zone_numbers int[], step numeric, counting text, distance text, replace boolean) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF stop_ids IS NOT NULL THEN
+        PERFORM cfare.save_zone_tariff(model, stop_ids, zone_numbers, price_list, currency,
+                                       counting, replace);
+        RETURN;
+    ELSIF base IS NULL THEN
+        PERFORM cfare.create_flat_model(model, price, currency, replace)
+        FROM unnest(price_list) price;
+    ELSIF base % step <> 0 THEN
+        RAISE invalid_parameter_value USING
+            MESSAGE = 'the base of the tariff is not a multiple of its step',
+            HINT = 'Pass the step that the tariff was designed with.';
+    ELSE
+        PERFORM cfare.create_distance_model(model, base, rate, currency, distance, step, replace);
+    END IF;
+    DELETE FROM cfare.stop_zones z WHERE z.model = $1;
+END
+$$;
+COMMENT ON FUNCTION cfare._save_tariff IS 'Private. Calls the builder for a tariff''s kind.';
+
+-- Each kind becomes what its builder makes, and cfare.export_gtfs knows it by that shape:
+--   flat      create_flat_model: the tickets 'start' and 'flat'.
+--   zones     save_zone_tariff: the tickets 'start' and 'zones_1' to 'zones_N', and stop_zones.
+--   distance  create_distance_model: no tickets, one row of distance_fares, and one of
+--             regular_fares whose round_to is the step. A ticket's per_km rounds only to 0.01.
+-- The query runs here, outside the private function, so that it has the caller's search_path.
+CREATE FUNCTION cfare.save_tariff(
+    model text, tariff text, currency text,
+    step numeric DEFAULT 0.01,
+    counting text DEFAULT 'single',
+    distance text DEFAULT 'network',
+    replace boolean DEFAULT false) RETURNS void
+LANGUAGE sql
+BEGIN ATOMIC
+    SELECT cfare._save_tariff(model, currency, t.price_list, t.base, t.rate, t.stop_ids,
+                              t.zone_numbers, t.step, t.counting, distance, replace)
+    FROM cfare._read_tariff(tariff, save_tariff.step, save_tariff.counting) t;
+END;
+COMMENT ON FUNCTION cfare.save_tariff IS
+    'Saves a result of cfare.design_tariff, of any kind, as a model that journeys can use.';

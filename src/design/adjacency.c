@@ -104,7 +104,7 @@ require_paths_within(const StopAdjacency *graph, const Demand *demand)
 				ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				        errmsg("the path of demand row %d leaves the network: no edge joins "
 				               "\"%s\" and \"%s\"",
-				               row + 1, name_of(&demand->stops, path[i - 1]),
+				               demand->rows.items[row], name_of(&demand->stops, path[i - 1]),
 				               name_of(&demand->stops, path[i])));
 	}
 }

@@ -22,9 +22,9 @@ decimal_from_float(double value, int digits)
 {
 	Decimal decimal = {.negative = value < 0, .finite = isfinite(value)};
 
-	if (decimal.negative || !decimal.finite)
+	if (!decimal.finite)
 		return decimal;
-	value = Min(value, (double) AMOUNT_LIMIT);
+	value = Min(fabs(value), (double) AMOUNT_LIMIT);
 
 	int64 whole = (int64) value;
 	int places = digits;
@@ -69,11 +69,26 @@ amounts_accept_type(Oid type)
 	       type == INT4OID || type == INT2OID;
 }
 
+bool
+amount_is_zero(Datum value, Oid type)
+{
+	Decimal decimal = decimal_from_datum(value, type);
+
+	return decimal.finite && decimal.units == 0;
+}
+
+static int32
+row_of(const AmountColumn *amounts, int32 number)
+{
+	return amounts->rows != NULL ? amounts->rows->items[number] : number + 1;
+}
+
 static void
 refuse_size(const AmountColumn *amounts, int32 number)
 {
 	ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-	        errmsg("%s of %s %d is out of range", amounts->name, amounts->place, number + 1),
+	        errmsg("%s of %s %d is out of range", amounts->name, amounts->place,
+	               row_of(amounts, number)),
 	        errdetail("A value has at most 18 digits, counting the most decimal places that any "
 	                  "value of its kind has."));
 }
@@ -98,15 +113,20 @@ amounts_add(AmountColumn *amounts, Datum value, bool isnull, Oid type)
 	int32 number = amounts->units.count;
 
 	if (isnull)
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-		        errmsg("%s of %s %d is null", amounts->name, amounts->place, number + 1));
+		ereport(
+		    ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+		    errmsg("%s of %s %d is null", amounts->name, amounts->place, row_of(amounts, number)));
 
 	Decimal decimal = decimal_from_datum(value, type);
 
-	if (decimal.negative || !decimal.finite)
+	if (!decimal.finite ||
+	    (amounts->negated ? !decimal.negative && decimal.units != 0 : decimal.negative))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("%s of %s %d is %s", amounts->name, amounts->place, number + 1,
-		               decimal.finite ? "negative" : "not finite"));
+		        errmsg("%s of %s %d is %s", amounts->name, amounts->place, row_of(amounts, number),
+		               !decimal.finite    ? "not finite"
+		               : amounts->negated ? "positive"
+		                                  : "negative"));
+	decimal.units = Max(decimal.units, -decimal.units);
 	Assert(amounts->scale <= AMOUNT_PLACES);
 	while (amounts->scale < decimal.scale)
 		add_place(amounts);

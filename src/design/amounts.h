@@ -23,8 +23,10 @@ typedef int128 Total;
 
 typedef struct AmountColumn
 {
-	const char *name;  /* for errors: "passengers" */
-	const char *place; /* for errors: "demand row" */
+	const char *name;      /* for errors: "passengers" */
+	const char *place;     /* for errors: "demand row" */
+	const IntVector *rows; /* for errors: the number of each value's row, if some are left out */
+	bool negated;          /* the values are at most 0, and are held without their sign */
 	VECTOR(int64) units;
 	int64 largest;
 	int scale; /* a unit is 10^-scale; it shrinks when a value needs that */
@@ -33,7 +35,9 @@ typedef struct AmountColumn
 
 extern bool amounts_accept_type(Oid type);
 
-/* Appends a value of such a type. Null, negative and infinite values are errors. */
+extern bool amount_is_zero(Datum value, Oid type);
+
+/* Appends a value of such a type. Null, infinity and the wrong sign are errors. */
 extern void amounts_add(AmountColumn *amounts, Datum value, bool isnull, Oid type);
 
 /* A list of one or more prices. */

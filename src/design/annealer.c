@@ -40,7 +40,6 @@ struct Annealer
 	double typical_loss;
 	int64 next_pricing; /* in the search's work */
 
-	ZoneNumber *first_zones; /* where a chain starts: one zone for each component of the network */
 	ZoneNumber *chain_zones; /* the best of the current chain of runs */
 	Total chain_best;
 	int32 runs_without_gain;
@@ -271,8 +270,9 @@ random_between(Annealer *annealer, double low, double high)
 	return low * pow(high / low, pg_prng_double(&annealer->random));
 }
 
-/* Cools from a random temperature, and then descends until no sweep gains. */
-static void
+/* Cools from a random temperature, and then descends until no sweep gains. Returns the deviation.
+ */
+static Total
 anneal(Annealer *annealer)
 {
 	/* The first runs are short, so that there is a good tariff early. */
@@ -292,6 +292,7 @@ anneal(Annealer *annealer)
 		sweep(annealer, 0);
 		deviation = moves_reprice(annealer->moves);
 	} while (deviation < before && zone_search_go_on(annealer->search, 1));
+	return deviation;
 }
 
 void
@@ -302,7 +303,7 @@ annealer_run(Annealer *annealer)
 
 	if (annealer->runs == 0 || annealer->runs_without_gain >= RUNS_WITHOUT_GAIN)
 	{
-		memcpy(annealer->trial, annealer->first_zones, size);
+		memcpy(annealer->trial, annealer->search->first_zones, size);
 		annealer->chain_best = TOTAL_INFINITE;
 		for (ZoneNumber zone = 0;
 		     zone < problem->max_zones && zone_search_go_on(annealer->search, 1); zone++)
@@ -318,13 +319,13 @@ annealer_run(Annealer *annealer)
 			refill_zone(annealer, zone);
 	}
 	moves_load(annealer->moves, annealer->trial);
-	anneal(annealer);
+
+	Total deviation = anneal(annealer);
+
 	annealer->runs++;
 	annealer->runs_without_gain++;
-
-	Total deviation = zone_search_offer(annealer->search, annealer->moves->zone_of);
-
-	if (deviation < annealer->chain_best)
+	zone_search_offer(annealer->search, annealer->moves->zone_of);
+	if (annealer->chain_best == TOTAL_INFINITE || deviation < annealer->chain_best)
 	{
 		memcpy(annealer->chain_zones, annealer->moves->zone_of, size);
 		annealer->chain_best = deviation;
@@ -341,12 +342,10 @@ annealer_create(ZoneSearch *search, int32 seed)
 	*annealer = (Annealer){.search = search,
 	                       .problem = search->problem,
 	                       .moves = moves_create(search),
-	                       .first_zones = raw_array(int32, nstops),
 	                       .chain_zones = raw_array(int32, nstops),
 	                       .trial = raw_array(int32, nstops),
 	                       .queue = raw_array(int32, nstops),
 	                       .marks = new_array(int64, nstops)};
-	memcpy(annealer->first_zones, search->best_zones, sizeof(int32) * nstops);
 	pg_prng_seed(&annealer->random, (uint32) seed);
 	return annealer;
 }

@@ -35,6 +35,15 @@ extern NamedColumn number_column(const Rows *rows, const char *query, const char
 extern IdColumn *id_column(const Rows *rows, const char *query, const char *name, bool is_array,
                            Names *names);
 
+#define has_column(rows, query, name) (optional_column(rows, query, name).number != NONE)
+
+/* Does the query have the column, and is it not null in the current row? */
+static inline bool
+has_value(const Rows *rows, const NamedColumn *column)
+{
+	return column->number != NONE && !rows->nulls[column->number];
+}
+
 static inline void
 read_number(const Rows *rows, const NamedColumn *column, AmountColumn *amounts)
 {

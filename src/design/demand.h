@@ -20,18 +20,38 @@ typedef int32 ZoneNumber; /* from 0: in Zoning.zones, or a zone that is being de
 typedef struct Demand
 {
 	int32 count;
+	IntVector rows; /* the number of each in the query, from 1; pairs without a ride are left out */
 	AmountColumn passengers;
 	AmountColumn prices;
 	AmountColumn distances;
+	AmountColumn elasticities; /* without their sign; none unless they were asked for */
 	int64 total_passengers;
+
+	Names groups;
+	IntVector group_of; /* NONE for a null */
 
 	Names stops;
 	IntVector path_starts; /* into path_stops, with one past the last */
 	IntVector path_stops;
 } Demand;
 
-/* An error if there are no rows. */
-extern Demand *demand_read(const char *query, int columns);
+/* What else to read. Either may be NULL. */
+typedef struct DemandExtras
+{
+	Numeric elasticity;   /* for rows that have none of their own */
+	const char *group_by; /* the name of a column */
+} DemandExtras;
+
+/* An error if there are no rows. A warning counts the pairs without a ride. */
+extern Demand *demand_read_with(const char *query, int wanted, DemandExtras extras);
+
+#define demand_read(query, columns) demand_read_with(query, columns, (DemandExtras){0})
+
+static inline int64
+demand_elasticity(const Demand *demand, int32 row)
+{
+	return demand->elasticities.units.count > 0 ? demand->elasticities.units.items[row] : 0;
+}
 
 /* An error if no row has passengers, since every tariff would be optimal. */
 extern void demand_require_passengers(const Demand *demand);

@@ -4,10 +4,7 @@
  */
 #include "postgres.h"
 
-#include <math.h>
-
 #include "utils/builtins.h"
-#include "utils/timestamp.h"
 
 #include "sql/arguments.h"
 #include "design/calls.h"
@@ -30,16 +27,6 @@ enum
 	ARG_PROGRESS
 };
 
-/* `no_elongation` is the position of that argument, and no_stopover follows it. */
-static PriceRules
-rules_arguments(FunctionCallInfo fcinfo, int no_elongation)
-{
-	return (PriceRules){
-	    .counting = counting_argument(fcinfo, ARG_COUNTING),
-	    .no_elongation = DatumGetBool(required_argument(fcinfo, no_elongation, "no_elongation")),
-	    .no_stopover = DatumGetBool(required_argument(fcinfo, no_elongation + 1, "no_stopover"))};
-}
-
 /* With `needs_fractions`, the unit of prices is made small enough for those of no_stopover. */
 static Demand *
 demand_argument(FunctionCallInfo fcinfo, bool needs_fractions)
@@ -58,7 +45,7 @@ Datum
 cfare_design_prices(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller = MemoryContextSwitchTo(design_memory_create());
-	PriceRules rules = rules_arguments(fcinfo, 3);
+	PriceRules rules = rules_arguments(fcinfo, ARG_COUNTING, 3);
 	const char *zones = required_text(fcinfo, 1, "zones");
 	Demand *demand = demand_argument(fcinfo, rules.no_stopover);
 	Zoning *zoning = zoning_read(zones, &demand->stops);
@@ -105,14 +92,10 @@ require_rules(ZonePriceList list, PriceRules rules)
 static ZoneProblem
 problem_arguments(FunctionCallInfo fcinfo)
 {
-	ZoneProblem problem = {
-	    .max_zones = DatumGetInt32(required_argument(fcinfo, ARG_MAX_ZONES, "max_zones")),
-	    .connected = DatumGetBool(required_argument(fcinfo, ARG_CONNECTED, "connected")),
-	    .rules = rules_arguments(fcinfo, ARG_NO_ELONGATION)};
-
-	if (problem.max_zones < 1)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("max_zones must be at least 1"));
+	ZoneProblem problem = {.max_zones = max_zones_argument(fcinfo, ARG_MAX_ZONES),
+	                       .connected =
+	                           DatumGetBool(required_argument(fcinfo, ARG_CONNECTED, "connected")),
+	                       .rules = rules_arguments(fcinfo, ARG_COUNTING, ARG_NO_ELONGATION)};
 
 	Demand *demand = demand_argument(fcinfo, problem.rules.no_stopover && PG_ARGISNULL(ARG_PRICES));
 
@@ -129,42 +112,6 @@ problem_arguments(FunctionCallInfo fcinfo)
 	    PG_ARGISNULL(ARG_EDGES) ? NULL : required_text(fcinfo, ARG_EDGES, "edges"), demand);
 	zone_problem_prepare(&problem);
 	return problem;
-}
-
-/* An interval in seconds; infinite for NULL. */
-static double
-seconds_argument(FunctionCallInfo fcinfo, int number, const char *name)
-{
-	if (PG_ARGISNULL(number))
-		return INFINITY;
-
-	const Interval *span = PG_GETARG_INTERVAL_P(number);
-	double seconds = ((double) span->month * DAYS_PER_MONTH + span->day) * SECS_PER_DAY +
-	                 (double) span->time / USECS_PER_SEC;
-
-	if (seconds < 0)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("%s must not be negative", name));
-	return seconds;
-}
-
-/* Zones are numbered from 1, in the order of their first stops. */
-static Datum
-zone_numbers(const ZoneSearch *search)
-{
-	const ZoneProblem *problem = search->problem;
-	int32 *number_of = new_array(int32, problem->max_zones), nzones = 0;
-	int32 *numbers = raw_array(int32, problem->nstops);
-
-	for (DemandStop stop = 0; stop < problem->nstops; stop++)
-	{
-		int32 *number = &number_of[search->best_zones[stop]];
-
-		if (*number == 0)
-			*number = ++nzones;
-		numbers[stop] = *number;
-	}
-	return int_array(numbers, problem->nstops);
 }
 
 PG_FUNCTION_INFO_V1(cfare_design_zones);
@@ -191,8 +138,10 @@ cfare_design_zones(PG_FUNCTION_ARGS)
 	else
 		search_by_turns(&search, seed);
 
-	Datum numbers = zone_numbers(&search);
-	Total deviation = zone_search_offer(&search, search.best_zones);
+	zone_search_offer(&search, search.best_zones);
+
+	Datum numbers = zone_numbers_datum(&problem, search.best_zones);
+	Total deviation;
 	ZonePriceList list = zone_search_prices(&search, search.counts, &deviation);
 	ResultRow *row =
 	    ROW_OF(name_array(&demand->stops, NULL, problem.nstops), numbers,

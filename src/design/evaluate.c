@@ -55,9 +55,10 @@ cfare_evaluate_zones(PG_FUNCTION_ARGS)
 		int64 reference = demand->prices.units.items[row];
 		Total deviation = deviation_of(passengers, price, reference);
 
-		put_row(fcinfo, ROW_OF(Int64GetDatum(row + 1), Int32GetDatum(evaluation.counts[row]),
-		                       amount_datum(&demand->prices, price),
-		                       NumericGetDatum(demand_total_numeric(demand, deviation))));
+		put_row(fcinfo,
+		        ROW_OF(Int64GetDatum(demand->rows.items[row]),
+		               Int32GetDatum(evaluation.counts[row]), amount_datum(&demand->prices, price),
+		               NumericGetDatum(demand_total_numeric(demand, deviation))));
 		MemoryContextReset(CurrentMemoryContext);
 	}
 	MemoryContextSwitchTo(caller);

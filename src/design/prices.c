@@ -61,7 +61,7 @@ pool_medians(AbsTerm *terms, const int32 *starts, bool rising, ZonePriceList lis
 			list.prices[k] = pools[npools - 1].price;
 }
 
-static bool
+bool
 has_cheaper_split(ZonePriceList list, Counting counting)
 {
 	for (int32 zones = 1; zones <= list.count; zones++)
@@ -70,11 +70,7 @@ has_cheaper_split(ZonePriceList list, Counting counting)
 	return false;
 }
 
-/*
- * The last price repeats for longer paths. If splitting such a path would be cheaper, this appends
- * the price of the cheapest split.
- */
-static void
+void
 close_list(ZonePriceList *list, Counting counting)
 {
 	int64 last = price_of_zones(*list, list->count), beyond = last;

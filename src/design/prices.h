@@ -26,6 +26,15 @@ typedef struct CountedDemand
 /* Covers the most zones that a row has, and one more if the rules need another price there. */
 extern ZonePriceList best_prices(const CountedDemand *demand, PriceRules rules);
 
+/* Does it break no_stopover for as many zones as it has prices, or fewer? */
+extern bool has_cheaper_split(ZonePriceList list, Counting counting);
+
+/*
+ * The last price repeats for longer paths. If splitting such a path would be cheaper, this appends
+ * the price of the cheapest split, for which the list has room.
+ */
+extern void close_list(ZonePriceList *list, Counting counting);
+
 extern Total deviation_under(const CountedDemand *demand, ZonePriceList list);
 
 /*

@@ -20,6 +20,7 @@ enum
 {
 	USE_ALL,
 	USE_RANGES,
+	USE_CUTS,
 	USE_BOXES
 };
 
@@ -29,7 +30,7 @@ void
 design_init(void)
 {
 	static const struct config_enum_entry choices[] = {
-	    {"all", USE_ALL}, {"ranges", USE_RANGES}, {"boxes", USE_BOXES}, {NULL}};
+	    {"all", USE_ALL}, {"ranges", USE_RANGES}, {"cuts", USE_CUTS}, {"boxes", USE_BOXES}, {NULL}};
 
 	DefineCustomEnumVariable("cfare.zone_search", "Runs one proof of zone design on its own.",
 	                         "For developers; it changes no proven deviation.", &methods_in_use,
@@ -40,24 +41,27 @@ void
 search_by_turns(ZoneSearch *search, int32 seed)
 {
 	Annealer *annealer = annealer_create(search, seed);
+	bool is_deviation = search->pricing == NULL || search->pricing->is_deviation;
 
 	if (methods_in_use == USE_ALL)
 		annealer_run(annealer);
-	bound_by_price_list(search);
+	if (is_deviation)
+		bound_by_price_list(search);
 
 	const DemandStop *order = branching_order(search);
 
 	if (order == NULL)
 		return;
 
-	RangeProof *ranges = range_proof_create(search, order);
-	BoxProof *boxes = box_proof_create(search, order);
-	double progress = range_proof_continue(ranges, 0);
+	ZoneTree *cuts = methods_in_use != USE_RANGES ? cut_proof_create(search, order) : NULL;
+	ZoneTree *tree = cuts != NULL ? cuts : range_proof_create(search, order);
+	BoxProof *boxes = is_deviation ? box_proof_create(search, order) : NULL;
+	double progress = zone_tree_prove(tree, 0);
 
 	if (methods_in_use == USE_BOXES && boxes != NULL)
 		box_proof_continue(boxes, PG_INT64_MAX);
 	else if (methods_in_use != USE_ALL)
-		range_proof_continue(ranges, PG_INT64_MAX);
+		zone_tree_prove(tree, PG_INT64_MAX);
 
 	for (int64 turn = FIRST_TURN; zone_search_go_on(search, 1);
 	     turn = Min(turn + turn / 4, LONGEST_TURN))
@@ -70,7 +74,9 @@ search_by_turns(ZoneSearch *search, int32 seed)
 		int64 spent = search->work - start;
 		bool hopeful = boxes != NULL || progress > HOPEFUL_PROGRESS;
 
-		progress = range_proof_continue(ranges, search->work + (hopeful ? spent : spent / 16));
+		progress = zone_tree_prove(tree, search->work + (cuts != NULL ? 16 * spent
+		                                                 : hopeful    ? spent
+		                                                              : spent / 16));
 		if (boxes != NULL)
 			box_proof_continue(boxes, search->work + 2 * spent);
 	}

@@ -181,12 +181,15 @@ cfare_check_paths(PG_FUNCTION_ARGS)
 	MemoryContextSwitchTo(design_memory_create()); /* reset after each row */
 	for (int32 row = 0; row < demand->count; row++)
 	{
-		PricedPath path = {
-		    .fcinfo = fcinfo, .seq = row + 1, .names = &demand->stops, .like = &prices};
+		PricedPath path = {.fcinfo = fcinfo,
+		                   .seq = demand->rows.items[row],
+		                   .names = &demand->stops,
+		                   .like = &prices};
 
 		CHECK_FOR_INTERRUPTS();
 		path.stops = demand_path(demand, row, &path.length);
-		require_short_path(path.length, psprintf("the path of demand row %d", row + 1));
+		require_short_path(path.length,
+		                   psprintf("the path of demand row %d", demand->rows.items[row]));
 		path.prices = raw_array(int64, path.length * path.length);
 		for (int32 from = 0; from < path.length; from++)
 		{

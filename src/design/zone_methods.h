@@ -19,16 +19,15 @@ extern void annealer_run(Annealer *annealer);
 
 /*
  * A proof is a branch and bound that raises the lower bound until it meets the best tariff. There
- * are two, each of which is much the faster on some problems. They pause
- * when the search's work reaches `until`.
+ * are three, each of which is much the fastest on some problems. They pause when the search's work
+ * reaches `until`. The first two are trees for zone_tree_prove.
  */
-typedef struct RangeProof RangeProof;
+extern ZoneTree *range_proof_create(ZoneSearch *search, const DemandStop *order);
+
+/* NULL unless zones must be connected and the network is nearly a tree. */
+extern ZoneTree *cut_proof_create(ZoneSearch *search, const DemandStop *order);
+
 typedef struct BoxProof BoxProof;
-
-extern RangeProof *range_proof_create(ZoneSearch *search, const DemandStop *order);
-
-/* Returns the share of its tree that is explored. */
-extern double range_proof_continue(RangeProof *proof, int64 until);
 
 /* NULL if the problem is too large for it. */
 extern BoxProof *box_proof_create(ZoneSearch *search, const DemandStop *order);

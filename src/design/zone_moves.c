@@ -4,8 +4,6 @@
  */
 #include "postgres.h"
 
-#include <math.h>
-
 #include "miscadmin.h"
 
 #include "design/calls.h"
@@ -51,16 +49,20 @@ moves_create(ZoneSearch *search)
 {
 	const ZoneProblem *problem = search->problem;
 	ZoneMoves *moves = palloc(sizeof(ZoneMoves));
+	Size ncharges = (Size) problem->nlevels * problem->max_count;
 
+	design_check_memory((double) sizeof(float) * (double) ncharges);
 	*moves = (ZoneMoves){.search = search,
 	                     .problem = problem,
 	                     .zone_of = filled_array(problem->nstops + 1, NONE),
 	                     .sizes = raw_array(int32, problem->max_zones),
 	                     .counts = raw_array(int32, problem->nflows),
 	                     .flows = raw_array(MovingFlow, problem->nflows),
-	                     .prices = raw_array(float, problem->max_count + 1)};
+	                     .charges = raw_array(float, ncharges)};
 	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
-		moves->flows[flow] = (MovingFlow){problem->prices[flow], problem->weights[flow]};
+		moves->flows[flow] =
+		    (MovingFlow){moves->charges + (Size) problem->levels[flow] * problem->max_count,
+		                 (float) problem->weights[flow]};
 	if (problem->rules.counting == COUNT_MULTIPLE)
 		index_calls(moves);
 	else
@@ -103,12 +105,7 @@ moves_load(ZoneMoves *moves, const ZoneNumber *zone_of)
 Total
 moves_reprice(ZoneMoves *moves)
 {
-	Total deviation;
-	ZonePriceList list = zone_search_prices(moves->search, moves->counts, &deviation);
-
-	for (int32 count = 1; count <= moves->problem->max_count; count++)
-		moves->prices[count] = (float) price_of_zones(list, count);
-	return deviation;
+	return zone_search_charges(moves->search, moves->counts, moves->charges);
 }
 
 /* The change of deviation if a flow counts `change` more zones. */
@@ -123,8 +120,7 @@ recount(const ZoneMoves *moves, FlowIndex flow, int32 change, bool apply)
 
 	if (apply)
 		moves->counts[flow] += change;
-	return moving.weight * (fabsf(moves->prices[count + change] - moving.price) -
-	                        fabsf(moves->prices[count] - moving.price));
+	return moving.weight * (moving.charges[count + change - 1] - moving.charges[count - 1]);
 }
 
 /*

@@ -11,7 +11,8 @@
 
 typedef struct MovingFlow
 {
-	float price, weight;
+	const float *charges; /* of one passenger, by the count less 1 */
+	float weight;
 } MovingFlow;
 
 typedef struct ZoneMoves
@@ -22,7 +23,7 @@ typedef struct ZoneMoves
 	int32 *sizes;        /* of each zone */
 	int32 *counts;       /* of each flow */
 	MovingFlow *flows;
-	float *prices; /* for each count */
+	float *charges; /* see zone_search_charges */
 
 	/* With single counting: for each zone and flow, the flow's stops in the zone. */
 	uint16 *stops_in;

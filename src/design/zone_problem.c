@@ -8,13 +8,14 @@
 
 #include "design/calls.h"
 #include "design/zone_problem.h"
+#include "sql/results.h"
 
 /* So that a stop's visits on a path, and a count of zones, fit 16 bits. */
 #define MAX_PATH_STOPS 10000
 
 typedef struct FlowRow
 {
-	int64 price, weight;
+	int64 price, elasticity, weight;
 	const DemandStop *stops;
 	int32 length;
 } FlowRow;
@@ -47,6 +48,7 @@ compare_rows(const void *left, const void *right)
 	const FlowRow *a = left, *b = right;
 
 	ORDER_BY(a->price, b->price);
+	ORDER_BY(a->elasticity, b->elasticity);
 	ORDER_BY(a->length, b->length);
 	for (int32 i = 0; i < a->length; i++)
 		ORDER_BY(a->stops[i], b->stops[i]);
@@ -67,13 +69,14 @@ sorted_rows(const Demand *demand, Counting counting, FlowRow *rows, DemandStop *
 		CHECK_FOR_INTERRUPTS();
 		if (length > MAX_PATH_STOPS)
 			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-			        errmsg("the path of demand row %d has %d stops; the limit is %d", row + 1,
-			               length, MAX_PATH_STOPS));
+			        errmsg("the path of demand row %d has %d stops; the limit is %d",
+			               demand->rows.items[row], length, MAX_PATH_STOPS));
 		if (demand->passengers.units.items[row] == 0)
 			continue;
 		memcpy(stops, path, sizeof(int32) * length);
 		length = normalise_path(stops, length, counting);
 		rows[count++] = (FlowRow){.price = demand->prices.units.items[row],
+		                          .elasticity = demand_elasticity(demand, row),
 		                          .weight = demand->passengers.units.items[row],
 		                          .stops = stops,
 		                          .length = length};
@@ -83,12 +86,13 @@ sorted_rows(const Demand *demand, Counting counting, FlowRow *rows, DemandStop *
 	return count;
 }
 
+/* The rows come from one array, in its order. */
 static void
 add_flow(ZoneProblem *problem, const FlowRow *row)
 {
 	FlowIndex flow = problem->nflows++;
 
-	if (flow == 0 || row->price != problem->prices[flow - 1])
+	if (flow == 0 || row->price != row[-1].price || row->elasticity != row[-1].elasticity)
 		problem->level_prices[problem->nlevels++] = row->price;
 	problem->prices[flow] = row->price;
 	problem->levels[flow] = problem->nlevels - 1;
@@ -163,4 +167,21 @@ zone_problem_prepare(ZoneProblem *problem)
 		problem->max_count = Min(problem->max_count, problem->max_zones);
 	if (problem->rules.no_stopover && problem->given.count == 0)
 		require_checkable(problem->max_count);
+}
+
+Datum
+zone_numbers_datum(const ZoneProblem *problem, const ZoneNumber *zone_of)
+{
+	int32 *number_of = new_array(int32, problem->max_zones), nzones = 0;
+	int32 *numbers = raw_array(int32, problem->nstops);
+
+	for (DemandStop stop = 0; stop < problem->nstops; stop++)
+	{
+		int32 *number = &number_of[zone_of[stop]];
+
+		if (*number == 0)
+			*number = ++nzones;
+		numbers[stop] = *number;
+	}
+	return int_array(numbers, problem->nstops);
 }

@@ -17,6 +17,7 @@ typedef int32 FlowIndex; /* in the arrays of a ZoneProblem that have nflows item
  * A flow is the rows of demand that have one price and whose paths count alike under any zones.
  * With single counting its stops are a set; else they are in order, and none follows itself.
  * Its count is the number of zones that it pays for. The levels are the distinct reference prices.
+ * Where riders react to prices, rows with different elasticities differ in flow and in level.
  */
 typedef struct ZoneProblem
 {
@@ -46,6 +47,9 @@ typedef struct ZoneProblem
 /* Fills in the rest, given the fields from `demand` to `given`. */
 extern void zone_problem_prepare(ZoneProblem *problem);
 
+/* Zones as an SQL array, numbered from 1 in the order of their first stops. */
+extern Datum zone_numbers_datum(const ZoneProblem *problem, const ZoneNumber *zone_of);
+
 static inline const DemandStop *
 flow_stops(const ZoneProblem *problem, FlowIndex flow, int32 *length)
 {
@@ -56,11 +60,34 @@ flow_stops(const ZoneProblem *problem, FlowIndex flow, int32 *length)
 #define for_flows_through(at, problem, stop)                                                       \
 	for (int32 at = (problem)->flow_starts[stop]; at < (problem)->flow_starts[(stop) + 1]; at++)
 
+typedef struct ZoneSearch ZoneSearch;
+
+/*
+ * Stands in for the least deviation, to search under a policy. "Deviation" then means whatever the
+ * policy minimises.
+ */
+typedef struct ZonePricing
+{
+	/* Prices the search's counts. If they are the best so far, it sets `best` and says so. */
+	bool (*offer)(ZoneSearch *search);
+
+	/* As zone_search_charges. */
+	Total (*charges)(ZoneSearch *search, const int32 *counts, float *charges);
+
+	/* A lower bound, given the passengers by their least and their most count; see range_bound.h.
+	 */
+	Total (*bound)(ZoneSearch *search, const int64 *at_least, const int64 *at_most);
+
+	bool is_deviation; /* if so, the bounds that know no policy hold too */
+} ZonePricing;
+
 /* What the methods share. They count their work, so that only the time limit needs the clock. */
-typedef struct ZoneSearch
+struct ZoneSearch
 {
 	const ZoneProblem *problem;
-	ZoneNumber *best_zones; /* for each stop, from 0 */
+	const ZonePricing *pricing; /* NULL without a policy */
+	ZoneNumber *first_zones;    /* one zone for each component of the network */
+	ZoneNumber *best_zones;     /* for each stop, from 0 */
 	Total best;
 	Total bound;       /* no tariff has less deviation */
 	Total solver_best; /* for reports: the deviation of a tariff that the solver still holds */
@@ -76,16 +103,22 @@ typedef struct ZoneSearch
 	ZoneCounter counter;
 	int32 *counts; /* of each flow, as the last zone_search_offer left them */
 	MemoryContext scratch;
-} ZoneSearch;
+};
 
 /* Starts with a zone for each component of the network; an error if there are too many. */
 extern void zone_search_start(ZoneSearch *search, const ZoneProblem *problem);
 
 /* Prices zones, which must be allowed, and keeps them if they are the best so far. */
-extern Total zone_search_offer(ZoneSearch *search, const ZoneNumber *zone_of);
+extern void zone_search_offer(ZoneSearch *search, const ZoneNumber *zone_of);
 
 /* The best prices, or the given ones, for these counts. They last until the next call. */
 extern ZonePriceList zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation);
+
+/*
+ * Takes the best prices for these counts, and returns their deviation. What one passenger then adds
+ * to it goes into charges[level * max_count + count - 1].
+ */
+extern Total zone_search_charges(ZoneSearch *search, const int32 *counts, float *charges);
 
 /* Checks for interrupts and the time limit, and reports progress when that is due. */
 extern void zone_search_check_clock(ZoneSearch *search);

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
@@ -23,6 +25,7 @@ zone_search_start(ZoneSearch *search, const ZoneProblem *problem)
 
 	search->problem = problem;
 	search->best = search->solver_best = TOTAL_INFINITE;
+	search->first_zones = zone_of;
 	search->best_zones = raw_array(int32, problem->nstops);
 	search->counter = zone_counter(problem->rules.counting, problem->max_zones);
 	search->counts = raw_array(int32, problem->nflows);
@@ -38,6 +41,7 @@ zone_search_start(ZoneSearch *search, const ZoneProblem *problem)
 		               ncomponents, problem->max_zones),
 		        errhint("Raise max_zones, join the components by edges, or pass connected => "
 		                "false."));
+	memcpy(search->best_zones, zone_of, sizeof(int32) * problem->nstops);
 	zone_search_offer(search, zone_of);
 }
 
@@ -64,10 +68,36 @@ zone_search_prices(ZoneSearch *search, const int32 *counts, Total *deviation)
 }
 
 Total
+zone_search_charges(ZoneSearch *search, const int32 *counts, float *charges)
+{
+	if (search->pricing != NULL)
+		return search->pricing->charges(search, counts, charges);
+
+	const ZoneProblem *problem = search->problem;
+	Total deviation;
+	ZonePriceList list = zone_search_prices(search, counts, &deviation);
+
+	for (int32 level = 0; level < problem->nlevels; level++)
+		for (int32 count = 1; count <= problem->max_count; count++)
+			*charges++ =
+			    fabsf((float) price_of_zones(list, count) - (float) problem->level_prices[level]);
+	return deviation;
+}
+
+static bool
+has_least_deviation(ZoneSearch *search)
+{
+	Total deviation, before = search->best;
+
+	zone_search_prices(search, search->counts, &deviation);
+	search->best = Min(before, deviation);
+	return deviation < before;
+}
+
+void
 zone_search_offer(ZoneSearch *search, const ZoneNumber *zone_of)
 {
 	const ZoneProblem *problem = search->problem;
-	Total deviation;
 
 	for (FlowIndex flow = 0; flow < problem->nflows; flow++)
 	{
@@ -78,13 +108,8 @@ zone_search_offer(ZoneSearch *search, const ZoneNumber *zone_of)
 		search->counts[flow] = count_zones(&search->counter, zone_of, stops, length);
 	}
 	search->work += 2 * (int64) problem->stop_starts[problem->nflows];
-	zone_search_prices(search, search->counts, &deviation);
-	if (deviation < search->best)
-	{
-		search->best = deviation;
+	if (search->pricing != NULL ? search->pricing->offer(search) : has_least_deviation(search))
 		memcpy(search->best_zones, zone_of, sizeof(int32) * problem->nstops);
-	}
-	return deviation;
 }
 
 static char *

@@ -1,6 +1,6 @@
 /*
  * zone_tree.c
- *		ZoneBranch and bound over the zones of stops, with a choice of bounds.
+ *		Branch and bound over the zones of stops, with a choice of bounds.
  *
  * Stops get their zones one by one, and a new zone always takes the next number, so each partition
  * is one leaf. Bounds ignore no_stopover; the pricing of a leaf does not.
@@ -13,8 +13,9 @@
 typedef struct ZoneBranch
 {
 	ZoneNumber next_zone;
-	int32 nzones; /* that the stops before have */
-	Total bound;  /* before this stop has a zone */
+	int32 nzones;    /* that the stops before have */
+	Total bound;     /* before this stop has a zone */
+	bool is_settled; /* the stops before decide every count */
 } ZoneBranch;
 
 void
@@ -47,12 +48,27 @@ choices_of(const ZoneTree *tree, const ZoneBranch *branch)
 	return Min(branch->nzones + 1, tree->problem->max_zones);
 }
 
+bool
+zone_tree_is_new(const ZoneTree *tree, ZoneNumber zone)
+{
+	return zone == tree->branches[tree->depth].nzones;
+}
+
 static void
 unassign(ZoneTree *tree)
 {
 	tree->zone_of[tree->order[tree->depth]] = NONE;
 	if (tree->bound->unassigned != NULL)
 		tree->bound->unassigned(tree);
+}
+
+/* Leaves that differ only in stops that change no count would all get the same prices. */
+static void
+price_leaf(ZoneTree *tree)
+{
+	zone_search_offer(tree->search, tree->zone_of);
+	for (int32 depth = tree->depth; tree->branches[depth].is_settled; depth--)
+		tree->branches[depth].bound = TOTAL_INFINITE;
 }
 
 /* Tries the next zone for the stop at the current depth. Returns false to give the tree up. */
@@ -73,17 +89,19 @@ try_next_zone(ZoneTree *tree)
 		tree->zone_of[stop] = NONE;
 		return true;
 	}
+	tree->nzones = nzones;
 
 	Total bound = tree->bound->assigned(tree);
 
+	bound = Max(bound, branch->bound);
 	if (bound < search->best && tree->depth + 1 < tree->problem->nstops)
 	{
-		tree->branches[++tree->depth] =
-		    (ZoneBranch){.next_zone = 0, .nzones = nzones, .bound = bound};
+		tree->branches[++tree->depth] = (ZoneBranch){
+		    .next_zone = 0, .nzones = nzones, .bound = bound, .is_settled = tree->is_settled};
 		return true;
 	}
 	if (bound < search->best)
-		zone_search_offer(search, tree->zone_of);
+		price_leaf(tree);
 	if (bound < search->best && tree->bound->too_weak != NULL && tree->bound->too_weak(tree))
 		return false;
 	unassign(tree);
@@ -127,10 +145,13 @@ zone_tree_open_bound(const ZoneTree *tree)
 }
 
 double
-zone_tree_progress(const ZoneTree *tree)
+zone_tree_prove(ZoneTree *tree, int64 until)
 {
+	bool finished = zone_tree_explore(tree, until) == TREE_FINISHED;
 	double behind = 0, share = 1;
 
+	zone_search_raise_bound(tree->search,
+	                        finished ? tree->search->best : zone_tree_open_bound(tree));
 	for (int32 depth = 0; depth < tree->depth; depth++)
 	{
 		share /= choices_of(tree, &tree->branches[depth]);

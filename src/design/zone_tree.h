@@ -1,6 +1,6 @@
 /*
  * zone_tree.h
- *		ZoneBranch and bound over the zones of stops, with a choice of bounds.
+ *		Branch and bound over the zones of stops, with a choice of bounds.
  */
 #ifndef CFARE_DESIGN_ZONE_TREE_H
 #define CFARE_DESIGN_ZONE_TREE_H
@@ -11,8 +11,7 @@
 
 typedef struct ZoneTree ZoneTree;
 
-/* A lower bound on the deviation, which never falls as stops get zones. Only `assigned` is
- * required. */
+/* A lower bound on the deviation. Only `assigned` is required. */
 typedef struct TreeBound
 {
 	/* A quick bound for giving the stop at the tree's depth this zone. */
@@ -37,6 +36,8 @@ struct ZoneTree
 	ZoneNumber *zone_of; /* NONE for the stops below the depth */
 	ZoneCounter counter;
 	int32 open_stops; /* of the flow that the counter saw last */
+	int32 nzones;     /* in use, when a bound is asked about a stop that has just got its zone */
+	bool is_settled;  /* set by a bound that knows that the open stops change no count */
 
 	struct ZoneBranch *branches;
 	struct Connectivity *connectivity; /* NULL unless zones must be connected */
@@ -56,12 +57,17 @@ extern void zone_tree_init(ZoneTree *tree, ZoneSearch *search, const DemandStop 
                            const TreeBound *bound);
 extern void zone_tree_restart(ZoneTree *tree, Total root_bound);
 
+/* Would the stop at the tree's depth be the first in this zone? */
+extern bool zone_tree_is_new(const ZoneTree *tree, ZoneNumber zone);
+
 /* Pauses when the search's work reaches `until`. */
 extern TreeOutcome zone_tree_explore(ZoneTree *tree, int64 until);
 
-/* The least bound of what is left, and the share of the tree that is explored. */
+/* The same, and raises the search's bound. Returns the share of the tree that is explored. */
+extern double zone_tree_prove(ZoneTree *tree, int64 until);
+
+/* The least bound of what is left. */
 extern Total zone_tree_open_bound(const ZoneTree *tree);
-extern double zone_tree_progress(const ZoneTree *tree);
 
 /* The counts that a flow can still have. */
 typedef struct CountRange

@@ -10,12 +10,27 @@
 #include "design/columns.h"
 #include "design/zoning.h"
 
-/* Extends zone_of with NONE to all stops that are known. */
-static void
-cover_stops(Zoning *zoning, const Names *stops)
+void
+zoning_cover(Zoning *zoning, const Names *stops)
 {
 	while (zoning->zone_of.count < names_count(stops))
 		*vector_add(zoning->zone_of) = NONE;
+}
+
+void
+zoning_set(Zoning *zoning, const Names *stops, DemandStop stop, ZoneNumber zone, const char *place,
+           int64 number)
+{
+	zoning_cover(zoning, stops);
+
+	ZoneNumber *known = &zoning->zone_of.items[stop];
+
+	if (*known != NONE && *known != zone)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("%s %lld puts stop \"%s\" in zone \"%s\", but it is in \"%s\"", place,
+		               (long long) number, name_of(stops, stop), name_of(&zoning->zones, zone),
+		               name_of(&zoning->zones, *known)));
+	*known = zone;
 }
 
 Zoning *
@@ -26,26 +41,17 @@ zoning_read(const char *query, Names *stops)
 	IdColumn *stop_ids = id_column(rows, "zones", "stop_id", false, stops);
 	IdColumn *zone_ids = id_column(rows, "zones", "zone", false, &zoning->zones);
 
-	cover_stops(zoning, stops);
+	zoning_cover(zoning, stops);
 	while (rows_next(rows))
 	{
 		DemandStop stop = read_id(rows, stop_ids);
 
 		design_check_memory(0);
-		cover_stops(zoning, stops);
+		zoning_cover(zoning, stops);
 		/* As in stops.zone_id, a null is no zone. That matters only if a path has the stop. */
 		if (rows->nulls[zone_ids->column.number])
 			continue;
-
-		ZoneNumber zone = read_id(rows, zone_ids);
-		int32 *known = &zoning->zone_of.items[stop];
-
-		if (*known != NONE && *known != zone)
-			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			        errmsg("zones row %lld puts stop \"%s\" in zone \"%s\", but it is in \"%s\"",
-			               (long long) rows->number, name_of(stops, stop),
-			               name_of(&zoning->zones, zone), name_of(&zoning->zones, *known)));
-		*known = zone;
+		zoning_set(zoning, stops, stop, read_id(rows, zone_ids), "zones row", rows->number);
 	}
 	return zoning;
 }
@@ -63,7 +69,7 @@ zoning_require_paths(const Zoning *zoning, const Demand *demand)
 			if (zoning->zone_of.items[path[i]] == NONE)
 				ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				        errmsg("stop \"%s\" of demand row %d has no zone",
-				               name_of(&demand->stops, path[i]), row + 1));
+				               name_of(&demand->stops, path[i]), demand->rows.items[row]));
 	}
 }
 

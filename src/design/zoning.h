@@ -14,6 +14,13 @@ typedef struct Zoning
 	IntVector zone_of; /* for each stop; NONE for one that the query lacks */
 } Zoning;
 
+/* Extends zone_of with NONE to all stops that are known. */
+extern void zoning_cover(Zoning *zoning, const Names *stops);
+
+/* An error, which names the place and its number, if the stop has another zone. */
+extern void zoning_set(Zoning *zoning, const Names *stops, DemandStop stop, ZoneNumber zone,
+                       const char *place, int64 number);
+
 /* Reads a user's zones query, and adds its stops to `stops`. A stop has one zone. */
 extern Zoning *zoning_read(const char *query, Names *stops);
 

@@ -67,6 +67,48 @@ def test_a_pair_without_a_ride_keeps_its_row(db):
                   pairs, DEPART) == [("zoo", 2, None), ("castle", 2, None)]
 
 
+EDGES = "SELECT * FROM cfare.feed_edges(''sample'')"
+FEED_ZONES = """SELECT DISTINCT coalesce(parent_station, stop_id) AS stop_id, zone_id AS zone
+                FROM cfare.stops"""
+
+
+@pytest.mark.parametrize("call", (
+    "design_flat(%s)", "design_distance(%s)", f"design_prices(%s, '{FEED_ZONES}')",
+    "design_zones(%s, 1, connected => false)", "zone_design_lp(%s, 2)", "design_tariff(%s, 'flat')",
+    "design_tradeoff(%s, 'distance', min_revenues => '{1,2}')",
+    "tariff_impact(%s, 'SELECT 1 AS base, 1 AS rate')", f"zone_connectivity(%s, '{FEED_ZONES}')",
+    f"summarize_zones(%s, '{FEED_ZONES}', '{{1,2}}')"), ids=lambda call: call.split("(")[0])
+def test_unreachable_pairs_are_left_out_with_a_warning(db, call):
+    db.run("""CREATE TABLE IF NOT EXISTS public.hurried AS SELECT * FROM cfare.feed_demand(
+                  'sample', %s, %s, 'sample', max_duration => '30 min')""", PAIRS, DEPART)
+    (rides, pairs), = db.run("SELECT count(path), count(*) FROM public.hurried")
+    db.connection.notices.clear()
+    filtered = db.run(f"SELECT * FROM cfare.{call}",
+                      "SELECT * FROM public.hurried WHERE path IS NOT NULL")
+    assert db.run(f"SELECT * FROM cfare.{call}", "TABLE public.hurried") == filtered
+    warning, = db.connection.notices
+    assert warning.startswith(f"WARNING:  {pairs - rides} of {pairs} pairs") and rides > 5
+
+
+@pytest.mark.parametrize("kind, arguments, saving", [
+    ("flat", "", ""), ("distance", "", ""), ("zones", f", '{FEED_ZONES}'", ""),
+    ("distance", ", rate_step => 0.0125", ", step => 0.25"),
+    ("zones", f", max_zones => 4, edges => '{EDGES}', time_limit => '0.1 s'",
+     ", step => 0.05, counting => 'multiple'")])
+def test_a_saved_tariff_charges_what_was_designed(db, kind, arguments, saving):
+    db.run(f"""DROP TABLE IF EXISTS public.design; CREATE TABLE public.design AS
+               SELECT * FROM cfare.design_tariff('TABLE public.demand', %s{arguments}{saving},
+                                                 min_revenue => 1, elasticity => -0.3)""", kind)
+    tariff = "'TABLE public.design'"
+    db.run(f"SELECT cfare.save_tariff('saved', {tariff}, 'EUR', replace => true{saving})")
+    assert deviation_under(db, "saved") == db.value("SELECT deviation FROM public.design")
+    assert db.run("SELECT cfare.price('sample', legs, 'saved') FROM public.demand") == db.run(
+        f"SELECT price FROM cfare.evaluate_tariff('TABLE public.demand', {tariff}{saving})")
+    assert db.run("SELECT revenue, passengers FROM public.design") == db.run(
+        f"""SELECT revenue, passengers FROM cfare.tariff_impact(
+                'TABLE public.demand', {tariff}, elasticity => -0.3{saving})""")
+
+
 @pytest.mark.parametrize("counting", ("single", "multiple"))
 def test_a_saved_zone_tariff_charges_what_was_designed(db, counting):
     (stops, zones, prices, deviation), = db.run("""

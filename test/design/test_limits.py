@@ -35,10 +35,11 @@ def design(stations, more=""):
 
 @pytest.mark.parametrize("call", (
     design(60), design(90), design(25, ", method => 'milp'"),
+    "SELECT cfare.design_tariff('TABLE hard90', 'zones', max_zones => 4, min_revenue => 1)",
     f"SELECT cfare.design_distance($${ENDLESS}$$)",
     f"SELECT cfare.design_prices($${STEEP % 1000}$$, '{LINE}', no_stopover => true)",
     f"SELECT cfare.check_paths($${STEEP % 1000}$$, '{LINE}', '{{3,2,1}}')"),
-    ids=("boxes", "ranges", "milp", "reading", "prices", "paths"))
+    ids=("boxes", "ranges", "milp", "policy", "reading", "prices", "paths"))
 def test_a_timeout_ends_it_and_the_backend_goes_on(db, call):
     """Left alone, each call would run far longer than this waits, even on a busy machine."""
     started = time.monotonic()
@@ -133,18 +134,21 @@ ODD_VALUES = {
     "text": ODD_TEXTS, "integer": [-2 ** 31, 0, 1, 2 ** 31 - 1], "boolean": [False, True],
     "interval": ["0", "178000000 years", "-178000000 years"],
     "numeric[]": ["{}", "{0}", "{NULL}", "{{1}}", "{NaN}", "{9e17,1e-9}", "[0:2]={9e17,0,9e17}"],
+    "numeric": ["0", "1e-9", "1e-400", "0.999999999999999999999", "1000", "-1000", "9e17", "NaN"],
     "text[]": ["{}", "{NULL}", "{{a},{b}}", "{a}", "{a,b,c}"]}
 USUAL_VALUES = {
     "demand": f"SELECT *, 1 AS distance FROM ({STEEP % 4}) d", "zones": LINE, "max_zones": 3,
     "prices": "{1,2,3}", "counting": "multiple", "connected": True, "no_elongation": False,
     "no_stopover": True, "edges": None, "time_limit": "1 s", "method": "search", "seed": 0,
-    "progress": None, "stop_ids": "{a,b,c}"}
+    "progress": None, "stop_ids": "{a,b,c}", "kind": "distance", "step": 1, "rate_step": 1,
+    "min_revenue": "0.1", "max_rise": 1, "exempt": "0.3", "elasticity": "-0.3",
+    "objective": "passengers", "tariff": "SELECT 1 AS base, 0.5 AS rate", "group_by": "path"}
 
 
 @pytest.mark.parametrize("function", (
     "design_flat", "design_distance", "design_prices", "design_zones", "zone_design_lp",
     "evaluate_zones", "summarize_zones", "zone_connectivity", "check_prices", "check_paths",
-    "_check_stretches"))
+    "_check_stretches", "design_tariff", "tariff_impact"))
 def test_odd_arguments_give_a_result_or_a_proper_error(db, function):
     arguments = db.run("""SELECT name, type::regtype::text
                           FROM pg_proc, unnest(proargnames, proargtypes::oid[]) a (name, type)
@@ -154,6 +158,10 @@ def test_odd_arguments_give_a_result_or_a_proper_error(db, function):
     bases = [usual]
     if function == "design_zones":
         bases += [{**usual, "prices": None}, {**usual, "prices": None, "method": "milp"}]
+    if function == "design_tariff":
+        bases = [{**usual, "kind": "zones", "zones": None},
+                 {**usual, "kind": "zones", "max_zones": None},
+                 {**usual, "zones": None, "max_zones": None}]
     for base in bases:
         db.run(call, *base.values())
         for name, kind in arguments:
@@ -161,4 +169,4 @@ def test_odd_arguments_give_a_result_or_a_proper_error(db, function):
                 try:
                     db.run(call, *{**base, name: value}.values())
                 except psycopg2.Error as error:
-                    assert error.pgcode and error.pgcode[:2] in ("22", "42", "54"), (name, value)
+                    assert (error.pgcode or "")[:2] in ("22", "42", "53", "54"), (name, value)

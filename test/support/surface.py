@@ -52,9 +52,11 @@ VALUES = {
        for function in ["passenger_routes", "passenger_route_counts", "station_routes"]},
     **{f"{function}.model": "'new'" for function in [
         "create_flat_model", "create_zone_model", "create_distance_model", "create_offer_model",
-        "save_zone_tariff"]},
+        "save_zone_tariff", "save_tariff"]},
     **{f"{function}.network": "'new'"
        for function in ["network_from_lines", "network_from_feed", "import_timpass"]},
+    "kind:text": "'distance'", "tariff:text": "'SELECT 1 AS base, 0.5 AS rate'",
+    "tariffs:text": "$$SELECT * FROM cfare.design_tradeoff('TABLE public.demand', 'flat')$$",
     "create_offer_model.base_model": "'sample'", "run_batch.batch": "'new'",
     "fixed_price_journey.feed": "'sample_rail'", "fixed_price_journey.model": "'sample_rail'",
     "fixed_price_journey.origin": "'averne'", "fixed_price_journey.destination": "'dorrin'",

@@ -19,10 +19,20 @@ def create(db: Database, table: str) -> None:
                CREATE TABLE {table} (passengers numeric, reference_price numeric, path int[])""")
 
 
-def load(db: Database, table: str, file: pathlib.Path) -> None:
-    create(db, table)
+def copy_rows(db: Database, table: str, file: pathlib.Path) -> None:
     with open(file) as rows, db.connection.cursor() as cursor:
         cursor.copy_expert(f"COPY {table} FROM STDIN (FORMAT csv, HEADER)", rows)
+
+
+def load(db: Database, table: str, file: pathlib.Path) -> None:
+    create(db, table)
+    copy_rows(db, table, file)
+
+
+def load_bart(db: Database, file: pathlib.Path) -> None:
+    db.run("""CREATE TABLE bart (origin text, destination text, passengers numeric,
+                                 reference_price numeric, distance numeric, path text[])""")
+    copy_rows(db, "bart", file)
 
 
 def random_network(random: Random, stations: int) -> Graph:
