@@ -5,11 +5,8 @@ stands in for rnv.
 """
 from __future__ import annotations
 
-import math
 import os
 import sys
-import time
-from typing import Mapping
 
 from generated_region import GeneratedRegion
 from report import Targets, print_table
@@ -17,24 +14,13 @@ from support.database import Database
 from support.memory import private_megabytes
 from support.networks import load_network
 from support.places import HAVE_DATA
-from timing import Variant, journeys_call, literal, time_variants
+from timing import Variant, journeys_call, least_seconds, literal, time_variants
 
 PARTS = ("matrix", "pricing", "parallel")
 ROWS = 20  # of the matrix
 PARALLEL_ROWS = 500
 JOURNEYS = 1000
 MILLION = 1_000_000
-
-
-def least_seconds(db: Database, queries: Mapping[str, str], passes: int = 3) -> dict[str, float]:
-    """The queries take turns, and other processes can only add to a time."""
-    seconds = dict.fromkeys(queries, math.inf)
-    for _ in range(passes):
-        for name, query in queries.items():
-            started = time.perf_counter()
-            db.run(query)
-            seconds[name] = min(seconds[name], time.perf_counter() - started)
-    return seconds
 
 
 class Benchmark:

@@ -3,6 +3,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import time
 import statistics
 from typing import Any, Mapping, Sequence
 
@@ -118,6 +119,17 @@ def time_variants(db: Database, variants: Mapping[str, Variant], pairs: Sequence
                   passes: int = 3) -> dict[str, Timing]:
     runners = [(db, variant) for variant in variants.values()]
     return dict(zip(variants, time_in_turns(runners, pairs, passes)))
+
+
+def least_seconds(db: Database, queries: Mapping[str, str], passes: int = 3) -> dict[str, float]:
+    """The queries take turns, and other processes can only add to a time."""
+    seconds = dict.fromkeys(queries, math.inf)
+    for _ in range(passes):
+        for name, query in queries.items():
+            started = time.perf_counter()
+            db.run(query)
+            seconds[name] = min(seconds[name], time.perf_counter() - started)
+    return seconds
 
 
 def cache_megabytes(db: Database) -> float:

@@ -204,8 +204,8 @@ static void
 join_streets(Walking *walking)
 {
 	walking->streets = streets_get(walking->feed);
-	for (WalkStop *place = walking->stops.items; place < walking->stops.items + walking->stops.count;
-	     place++)
+	for (WalkStop *place = walking->stops.items;
+	     place < walking->stops.items + walking->stops.count; place++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		place->spot = streets_spot(walking->streets, place->lat, place->lon);
@@ -268,7 +268,8 @@ propose_near_stops(Walking *walking, int32 from)
 		for (int32 i = FIRST_NOT(0, walking->grid.count, walking->grid.items[at].number < lowest);
 		     i < walking->grid.count && walking->grid.items[i].number <= lowest + 2; i++)
 		{
-			double metres = metres_within(walking, from, walking->grid.items[i].stop, walking->radius);
+			double metres =
+			    metres_within(walking, from, walking->grid.items[i].stop, walking->radius);
 
 			if (metres <= walking->radius)
 				propose(walking, from, walking->grid.items[i].stop, 0,

@@ -12,12 +12,12 @@
 #include "utils/memutils.h"
 
 #include "journey/query.h"
+#include "journey/streaming.h"
 #include "support/memory_limit.h"
 
 typedef struct Matrix
 {
-	MemoryContext memory, row_memory;
-	TupleDesc columns;
+	MemoryContext row_memory;
 	Request query;
 	IntVector sources, targets;
 	Endpoint *target_places;
@@ -49,15 +49,16 @@ read_stops(const CallSite *site, const char *argument)
 	return stops;
 }
 
-static Matrix *
+static void *
 start_matrix(CallSite *site)
 {
+	if (!query_is_given(site))
+		return NULL;
+
 	Matrix *matrix = palloc0(sizeof(Matrix));
 	const Request *query = &matrix->query;
 
-	matrix->memory = CurrentMemoryContext;
 	matrix->row_memory = search_memory_create();
-	matrix->columns = result_columns(site->args->call);
 	matrix->query = query_from_arguments(site);
 	matrix->sources = read_stops(site, query->arriving ? "destinations" : "origins");
 	matrix->targets = read_stops(site, query->arriving ? "origins" : "destinations");
@@ -119,62 +120,29 @@ next_journey(Matrix *matrix)
 	return NULL;
 }
 
-static Datum
-form_cell(const Matrix *matrix, const Journey *journey)
+static bool
+next_matrix_row(void *state, ResultRow *row)
 {
+	Matrix *matrix = state;
+	const Journey *journey = next_journey(matrix);
+
+	if (journey == NULL)
+		return false;
+
 	const Names *stop_ids = &matrix->query.days->timetable->stop_ids;
 	bool arriving = matrix->query.arriving;
 	StopIndex source = matrix->sources.items[matrix->source];
 	StopIndex target = matrix->targets.items[matrix->target];
-	ResultRow row = {0};
 
-	row_add_name(&row, stop_ids, arriving ? target : source);
-	row_add_name(&row, stop_ids, arriving ? source : target);
-	row_add_summary(&row, &matrix->query, journey);
-	return row_to_record(matrix->columns, &row);
-}
-
-/* Also runs when the executor stops early, as for a LIMIT or a rescan. */
-static void
-end_matrix(Datum argument)
-{
-	CallSite *site = (CallSite *) DatumGetPointer(argument);
-
-	MemoryContextDelete(((Matrix *) site->own)->memory);
-	site->own = NULL;
+	row_add_name(row, stop_ids, arriving ? target : source);
+	row_add_name(row, stop_ids, arriving ? source : target);
+	row_add_summary(row, &matrix->query, journey);
+	return true;
 }
 
 PG_FUNCTION_INFO_V1(cfare_fare_matrix);
 Datum
 cfare_fare_matrix(PG_FUNCTION_ARGS)
 {
-	ReturnSetInfo *result = (ReturnSetInfo *) fcinfo->resultinfo;
-	CallSite *site = call_site(fcinfo);
-
-	if (result == NULL || !IsA(result, ReturnSetInfo))
-		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-		        errmsg("set-valued function called in context that cannot accept a set"));
-	if (site->own == NULL && query_is_given(site))
-	{
-		MemoryContext caller = MemoryContextSwitchTo(
-		    AllocSetContextCreate(fcinfo->flinfo->fn_mcxt, "cfare matrix", ALLOCSET_DEFAULT_SIZES));
-
-		site->own = start_matrix(site);
-		MemoryContextSwitchTo(caller);
-		RegisterExprContextCallback(result->econtext, end_matrix, PointerGetDatum(site));
-	}
-	if (site->own != NULL)
-	{
-		const Journey *journey = next_journey(site->own);
-
-		if (journey != NULL)
-		{
-			result->isDone = ExprMultipleResult;
-			return form_cell(site->own, journey);
-		}
-		UnregisterExprContextCallback(result->econtext, end_matrix, PointerGetDatum(site));
-		end_matrix(PointerGetDatum(site));
-	}
-	result->isDone = ExprEndResult;
-	PG_RETURN_NULL();
+	return stream_rows(fcinfo, &(RowStream){start_matrix, next_matrix_row});
 }

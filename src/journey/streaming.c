@@ -1,6 +1,7 @@
 /*
  * streaming.c
- *		The body of a search function that returns one row for each call, and so never holds them all.
+ *		The body of a search function that returns one row for each call, and so never holds them
+ *all.
  */
 #include "postgres.h"
 

@@ -89,7 +89,8 @@ CREATE FUNCTION cfare.reach_opportunities(
     modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
     min_change interval DEFAULT NULL)
 RETURNS numeric
-LANGUAGE c STABLE PARALLEL RESTRICTED COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
+LANGUAGE c STABLE PARALLEL RESTRICTED COST 2000000 SUPPORT cfare._offer_to_workers
+AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
 COMMENT ON FUNCTION cfare.reach_opportunities(
     text, text, timestamptz, text, interval, numeric, text, int, float8, text, text,
     cfare.party, int[], text[], text, interval) IS
@@ -103,8 +104,33 @@ CREATE FUNCTION cfare.reach_opportunities(
     modes int[] DEFAULT NULL, classes text[] DEFAULT NULL, requires text DEFAULT NULL,
     min_change interval DEFAULT NULL)
 RETURNS numeric
-LANGUAGE c STABLE PARALLEL RESTRICTED COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
+LANGUAGE c STABLE PARALLEL RESTRICTED COST 2000000 SUPPORT cfare._offer_to_workers
+AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
 COMMENT ON FUNCTION cfare.reach_opportunities(
     text, geometry, timestamptz, text, interval, numeric, text, int, float8, text, text,
     cfare.party, int[], text[], text, interval) IS
     'Sums amount over the rows of a query whose geom is within a time and a price of a point.';
+
+CREATE FUNCTION cfare._reach_opportunities_in_worker(
+    feed text, origin text, depart timestamptz, opportunities text, max_duration interval,
+    max_price numeric, model text, max_trips int, max_walk float8, rider_category text,
+    fare_media text, party cfare.party, modes int[], classes text[], requires text,
+    min_change interval)
+RETURNS numeric
+LANGUAGE c STABLE PARALLEL SAFE COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
+COMMENT ON FUNCTION cfare._reach_opportunities_in_worker(
+    text, text, timestamptz, text, interval, numeric, text, int, float8, text, text,
+    cfare.party, int[], text[], text, interval) IS
+    'Private. cfare.reach_opportunities from a stop, for a worker; see workers.c.';
+
+CREATE FUNCTION cfare._reach_opportunities_in_worker(
+    feed text, origin geometry, depart timestamptz, opportunities text, max_duration interval,
+    max_price numeric, model text, max_trips int, max_walk float8, rider_category text,
+    fare_media text, party cfare.party, modes int[], classes text[], requires text,
+    min_change interval)
+RETURNS numeric
+LANGUAGE c STABLE PARALLEL SAFE COST 2000000 AS 'MODULE_PATHNAME', 'cfare_reach_opportunities';
+COMMENT ON FUNCTION cfare._reach_opportunities_in_worker(
+    text, geometry, timestamptz, text, interval, numeric, text, int, float8, text, text,
+    cfare.party, int[], text[], text, interval) IS
+    'Private. cfare.reach_opportunities from a point, for a worker; see workers.c.';

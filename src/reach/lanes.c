@@ -71,7 +71,8 @@ select_wide(const LaneFormat *format, const void *row, const int32 *ranks, int32
 	memset(durations, 0, sizeof(Seconds) * nranks);
 	for (Seconds bit = top_bit(format); bit > 0; bit >>= 1)
 		for (int32 i = 0; i < nranks; i++)
-			durations[i] |= bit * (count_wide_below(row, format->nlanes, durations[i] | bit) < ranks[i]);
+			durations[i] |=
+			    bit * (count_wide_below(row, format->nlanes, durations[i] | bit) < ranks[i]);
 }
 
 static const LaneOps wide_lanes = {sizeof(Seconds), clear_wide, walk_from_wide, wait_wide,
@@ -100,7 +101,8 @@ walk_from_narrow(const LaneFormat *format, void *row, const char *rows, const Ed
 
 		for (const Edge *walk = walks; walk < walks + nwalks; walk++)
 		{
-			const __m256i_u *from = (const __m256i_u *) (rows + walk->to * format->row_size + offset);
+			const __m256i_u *from =
+			    (const __m256i_u *) (rows + walk->to * format->row_size + offset);
 			__m256i seconds = _mm256_set1_epi16((int16) walk->duration);
 
 			a = _mm256_min_epu16(a, _mm256_adds_epu16(from[0], seconds));
@@ -118,7 +120,7 @@ walk_from_narrow(const LaneFormat *format, void *row, const char *rows, const Ed
 /* Each lane waits for the one so many minutes later within its vector of eight. */
 #define WAIT_WITHIN(lanes, minutes, empty)                                                         \
 	_mm_min_epu16(lanes, _mm_adds_epu16(_mm_alignr_epi8(empty, lanes, 2 * (minutes)),              \
-	                                    _mm_set1_epi16((minutes) * SECS_PER_MINUTE)))
+	                                    _mm_set1_epi16((minutes) *SECS_PER_MINUTE)))
 
 AVX2_TARGET static void
 wait_narrow(const LaneFormat *format, void *row)

@@ -64,12 +64,14 @@ rows_of_arrivals(const Study *study, const StopArrivals *arrivals)
 		if (stops.numbers[arrival->limit * nstops + arrival->stop] == NONE)
 			stops.numbers[arrival->limit * nstops + arrival->stop] = nrows++;
 	check_search_memory(CurrentMemoryContext, nrows * lanes->row_size);
-	stops.rows = (char *) CACHELINEALIGN(raw_array(char, nrows * lanes->row_size + PG_CACHE_LINE_SIZE));
+	stops.rows =
+	    (char *) CACHELINEALIGN(raw_array(char, nrows * lanes->row_size + PG_CACHE_LINE_SIZE));
 	for (int32 row = 0; row < nrows; row++)
 		lanes->ops->clear(lanes, stops.rows + row * lanes->row_size);
 	for (const StopArrival *arrival = arrivals->items; arrival < end; arrival++)
 		lane_lower(lanes,
-		           stops.rows + stops.numbers[arrival->limit * nstops + arrival->stop] * lanes->row_size,
+		           stops.rows +
+		               stops.numbers[arrival->limit * nstops + arrival->stop] * lanes->row_size,
 		           arrival->minute, arrival->duration);
 	return stops;
 }
@@ -106,7 +108,8 @@ ride_to_destinations(Study *study, const StopRows *stops)
 		lanes->ops->clear(lanes, row);
 		for (int32 limit = 0; limit < study->window.nlimits; limit++, durations += nranks)
 		{
-			int32 nwalks = walks_from_rows(study, stops->numbers + limit * nstops, destination, walks);
+			int32 nwalks =
+			    walks_from_rows(study, stops->numbers + limit * nstops, destination, walks);
 
 			CHECK_FOR_INTERRUPTS();
 			if (nwalks > 0)
@@ -182,11 +185,12 @@ static void
 report_stranded(const Study *study)
 {
 	if (study->nstranded > 0)
-		ereport(WARNING,
-		        errmsg("%s: %d of %d origins reach no other point", study->function,
-		               study->nstranded, study->origins.positions.count),
-		        errdetail("The first is \"%s\".", name_of(&study->origins.ids, study->first_stranded)),
-		        errhint("Check their SRID, the date and the time, and max_walk."));
+		ereport(
+		    WARNING,
+		    errmsg("%s: %d of %d origins reach no other point", study->function, study->nstranded,
+		           study->origins.positions.count),
+		    errdetail("The first is \"%s\".", name_of(&study->origins.ids, study->first_stranded)),
+		    errhint("Check their SRID, the date and the time, and max_walk."));
 }
 
 bool

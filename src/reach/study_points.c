@@ -36,13 +36,14 @@ open_points(const CallSite *site, const char *argument, const char *column, cons
 	NamedColumn geom = required_column(shape, argument, "geom");
 
 	/* A geometry, a geography and WKT all pass as text, which needs no name of PostGIS. */
-	if (TypeCategory(geom.type) != TYPCATEGORY_USER && TypeCategory(geom.type) != TYPCATEGORY_STRING)
+	if (TypeCategory(geom.type) != TYPCATEGORY_USER &&
+	    TypeCategory(geom.type) != TYPCATEGORY_STRING)
 		refuse_column_type(&geom, "a geometry");
 	required_column(shape, argument, column);
 	rows_close(shape);
-	return rows_open_user_query(psprintf(
-	    "SELECT cfare._lon_lat(geom::pg_catalog.text), %s::pg_catalog.%s FROM %s AS point",
-	    column, type, query));
+	return rows_open_user_query(
+	    psprintf("SELECT cfare._lon_lat(geom::pg_catalog.text), %s::pg_catalog.%s FROM %s AS point",
+	             column, type, query));
 }
 
 static void
@@ -137,9 +138,9 @@ build_destinations(const CacheRequest *request)
 		place_set_add(&ends->places, position.y, position.x);
 		MemoryContextSwitchTo(scratch);
 
-		Endpoint stops =
-		    endpoint_of_spot(wanted->walks, place_spot(&ends->places, wanted->walks->streets, point),
-		                     wanted->max_walk);
+		Endpoint stops = endpoint_of_spot(wanted->walks,
+		                                  place_spot(&ends->places, wanted->walks->streets, point),
+		                                  wanted->max_walk);
 
 		MemoryContextSwitchTo(request->keep);
 		for (int32 i = 0; i < stops.count; i++)

@@ -9,14 +9,48 @@
  */
 #include "postgres.h"
 
-#include "fmgr.h"
+#include "catalog/namespace.h"
+#include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
 #include "nodes/supportnodes.h"
 #include "parser/parse_func.h"
+#include "parser/scansup.h"
+#include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
 #include "sql/catalog.h"
 #include "support/settings.h"
+
+#define BETWEEN_NAMES " \t\r\n(),.;:'\""
+
+/*
+ * Is a word of some text in the expression the name of a table in this schema? The queries are not
+ * complete before they run, so they cannot be parsed. A false alarm only costs the workers.
+ */
+static bool
+names_table_in(Node *node, void *schema)
+{
+	if (node == NULL || !IsA(node, Const))
+		return expression_tree_walker(node, names_table_in, schema);
+
+	const Const *constant = (Const *) node;
+	char *rest = NULL;
+
+	if (constant->consttype != TEXTOID || constant->constisnull)
+		return false;
+	for (char *word = strtok_r(TextDatumGetCString(constant->constvalue), BETWEEN_NAMES, &rest);
+	     word != NULL; word = strtok_r(NULL, BETWEEN_NAMES, &rest))
+	{
+		char *folded = downcase_truncate_identifier(word, strlen(word), false);
+
+		truncate_identifier(word, strlen(word), false);
+		if (OidIsValid(get_relname_relid(word, *(Oid *) schema)) ||
+		    OidIsValid(get_relname_relid(folded, *(Oid *) schema)))
+			return true;
+	}
+	return false;
+}
 
 PG_FUNCTION_INFO_V1(cfare_offer_to_workers);
 Datum
@@ -29,10 +63,12 @@ cfare_offer_to_workers(PG_FUNCTION_ARGS)
 
 	FuncExpr *call = copyObject(((SupportRequestSimplify *) request)->fcall);
 	char *twin = psprintf("_%s_in_worker", get_func_name(call->funcid));
-	Oid *types;
+	Oid temporary, toast, *types;
 	int count;
 
-	if (!may_execute(call->funcid))
+	GetTempNamespaceState(&temporary, &toast);
+	if (!may_execute(call->funcid) ||
+	    (OidIsValid(temporary) && names_table_in((Node *) call, &temporary)))
 		PG_RETURN_POINTER(NULL);
 	get_func_signature(call->funcid, &types, &count);
 	call->funcid =

@@ -8,7 +8,8 @@
 
 #include "streets/area.h"
 
-/* Cells are made so large that the ranges hold about this many, but no smaller than so many metres. */
+/* Cells are made so large that the ranges hold about this many, but no smaller than so many metres.
+ */
 #define CELLS_WANTED 100000
 #define SMALLEST_CELL 10.0
 
@@ -84,14 +85,15 @@ list_spans(const WalkingArea *area, double lat, double width, ColumnSpans *spans
 	int32 kept = 0;
 
 	spans->count = 0;
-	foreach_range_near(range, area, lat)
-		if (fabs(range->centre.lat - lat) * METRES_PER_DEGREE_AT_LEAST <= range->radius)
-		{
-			double reach = Min(range->radius / metres_per_degree, 180);
+	foreach_range_near(range, area,
+	                   lat) if (fabs(range->centre.lat - lat) * METRES_PER_DEGREE_AT_LEAST <=
+	                            range->radius)
+	{
+		double reach = Min(range->radius / metres_per_degree, 180);
 
-			*vector_add(*spans) = (ColumnSpan){(int64) floor((range->centre.lon - reach) / width),
-			                                   (int64) floor((range->centre.lon + reach) / width)};
-		}
+		*vector_add(*spans) = (ColumnSpan){(int64) floor((range->centre.lon - reach) / width),
+		                                   (int64) floor((range->centre.lon + reach) / width)};
+	}
 	vector_sort(*spans, by_first_column);
 	for (int32 i = 0; i < spans->count; i++)
 		if (kept > 0 && spans->items[i].first <= spans->items[kept - 1].last + 1)
@@ -135,7 +137,8 @@ add_strips(const WalkingArea *area, int64 row, ColumnSpan span, Point cell, Area
 		if (covered && !in_strip)
 			vector_add(*strips)->low = (Point){column * cell.x, row * cell.y};
 		if (covered)
-			strips->items[strips->count - 1].high = (Point){(column + 1) * cell.x, (row + 1) * cell.y};
+			strips->items[strips->count - 1].high =
+			    (Point){(column + 1) * cell.x, (row + 1) * cell.y};
 		in_strip = covered;
 	}
 }

@@ -73,7 +73,8 @@ stored_image(const char *feed, pg_uuid_t version)
 {
 	StreetImage *image = (StreetImage *) image_load(STREETS_SCOPE, feed, version);
 
-	return image != NULL && VARSIZE(image) >= sizeof(StreetImage) && image->format == GRAPH_FORMAT &&
+	return image != NULL && VARSIZE(image) >= sizeof(StreetImage) &&
+	               image->format == GRAPH_FORMAT &&
 	               EQ_CRC32C(image->checksum, image_checksum(image))
 	           ? image
 	           : NULL;
@@ -83,7 +84,8 @@ stored_image(const char *feed, pg_uuid_t version)
 static bool
 may_have_streets(const CacheRequest *request)
 {
-	return own_relation_exists("streets") && !(request->restricted && stamp_is_blank(request->version));
+	return own_relation_exists("streets") &&
+	       !(request->restricted && stamp_is_blank(request->version));
 }
 
 static void *

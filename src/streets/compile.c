@@ -29,10 +29,9 @@ static int most_vertices;
 void
 streets_init(void)
 {
-	DefineCustomIntVariable("cfare.max_street_vertices",
-	                        "Points that the street lines of one feed may have.", NULL,
-	                        &most_vertices, 10000000, 0, INT_MAX / 4, PGC_SUSET, 0, NULL, NULL,
-	                        NULL);
+	DefineCustomIntVariable(
+	    "cfare.max_street_vertices", "Points that the street lines of one feed may have.", NULL,
+	    &most_vertices, 10000000, 0, INT_MAX / 4, PGC_SUSET, 0, NULL, NULL, NULL);
 }
 
 static VertexKey
@@ -44,7 +43,8 @@ key_of(const char *feed, Point point)
 		               feed, point.x, point.y));
 
 	/* Both sides of the date line are one meridian. */
-	uint64 east = (uint64) rint((point.x + 180) * STEPS_PER_DEGREE) % (uint64) (360 * STEPS_PER_DEGREE);
+	uint64 east =
+	    (uint64) rint((point.x + 180) * STEPS_PER_DEGREE) % (uint64) (360 * STEPS_PER_DEGREE);
 
 	return (uint64) rint((point.y + 90) * STEPS_PER_DEGREE) << 32 | east;
 }
@@ -66,7 +66,8 @@ static VertexKeys
 read_lines(const char *feed, IntVector *line_ends)
 {
 	VertexKeys points = {0};
-	Rows *rows = rows_open("SELECT cfare._line_points(geom) FROM cfare.streets WHERE feed = $1", feed);
+	Rows *rows =
+	    rows_open("SELECT cfare._line_points(geom) FROM cfare.streets WHERE feed = $1", feed);
 
 	while (rows_next(rows))
 	{
@@ -203,7 +204,8 @@ drop_islands(StreetGraph *graph)
 	double least = Min(LONGEST_ISLAND, LARGEST_ISLAND_SHARE * longest);
 
 	for (int32 vertex = 0; vertex < graph->vertices.count; vertex++)
-		graph->nislands += parents[vertex] == vertex && metres[vertex] > 0 && metres[vertex] < least;
+		graph->nislands +=
+		    parents[vertex] == vertex && metres[vertex] > 0 && metres[vertex] < least;
 	for (int32 i = 0; i < graph->segments.count; i++)
 		if (metres[part_of(parents, segments[i].from)] >= least)
 		{
@@ -251,9 +253,10 @@ compile_streets(const char *feed)
 	add_segments(&graph, feed, &points, &line_ends);
 	drop_islands(&graph);
 	if (graph.metres > LONGEST_NETWORK_KM * 1000.0)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		        errmsg("the streets of feed \"%s\" are longer than %d km", feed, LONGEST_NETWORK_KM),
-		        errhint("Take only the lines near its stops."));
+		ereport(
+		    ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		    errmsg("the streets of feed \"%s\" are longer than %d km", feed, LONGEST_NETWORK_KM),
+		    errhint("Take only the lines near its stops."));
 	index_segments(&graph);
 	return graph;
 }

@@ -60,11 +60,12 @@ struct Streets
 {
 	StreetGraph graph;
 
-	/* The present search. Its arrays are kept, so that a short walk costs little in a large city. */
+	/* The present search. Its arrays are kept, so that a short walk costs little in a large city.
+	 */
 	VECTOR(WalkStart) starts; /* ordered by segment */
 	DIJKSTRA(Millimetres) search;
-	IntVector touched; /* the vertices that have a length */
-	uint64 ranges_id;  /* of the ranges that it started from, or 0 for one spot */
+	IntVector touched;  /* the vertices that have a length */
+	uint64 ranges_id;   /* of the ranges that it started from, or 0 for one spot */
 	Millimetres widest; /* of those ranges */
 
 	IntVector nearby; /* the segments that a place might join */

@@ -41,7 +41,8 @@ join_within(Streets *streets, Spot *spot, GlobePoint place, double radius)
 		GlobePoint aside = globe_difference(place, point_on(graph, number, share));
 		double squared = globe_dot(aside, aside);
 
-		if (squared < least || (squared == least && (spot->segment == NONE || number < spot->segment)))
+		if (squared < least ||
+		    (squared == least && (spot->segment == NONE || number < spot->segment)))
 		{
 			least = squared;
 			spot->segment = number;
@@ -106,8 +107,8 @@ length_within_segment(const Streets *streets, const Spot *to)
 
 	for (int32 i = FIRST_NOT(0, count, starts[at].spot.segment < to->segment);
 	     i < count && starts[i].spot.segment == to->segment; i++)
-		least = Min(least,
-		            starts[i].behind + starts[i].spot.aside + abs(starts[i].spot.along - to->along));
+		least = Min(least, starts[i].behind + starts[i].spot.aside +
+		                       abs(starts[i].spot.along - to->along));
 	return least;
 }
 

@@ -29,10 +29,11 @@ settings_init(void)
 	DefineCustomIntVariable("cfare.search_memory", "Memory that one search may use.", NULL,
 	                        &settings.search_memory, 1024 * 1024, 64, MAX_KILOBYTES, PGC_USERSET,
 	                        GUC_UNIT_KB, NULL, NULL, NULL);
-	DefineCustomBoolVariable("cfare.queries_in_workers",
-	                         "Lets parallel workers run the queries of points that a search is given.",
-	                         "cfare.in_parallel turns it on.", &settings.queries_in_workers, false,
-	                         PGC_USERSET, GUC_NOT_IN_SAMPLE, NULL, NULL, NULL);
+	DefineCustomBoolVariable(
+	    "cfare.queries_in_workers",
+	    "Lets parallel workers run the queries of points that a search is given.",
+	    "cfare.in_parallel turns it on.", &settings.queries_in_workers, false, PGC_USERSET,
+	    GUC_NOT_IN_SAMPLE, NULL, NULL, NULL);
 
 	define_switch("cfare.use_avx2", "Uses AVX2 instructions where the processor has them.",
 	              &settings.use_avx2);

@@ -12,7 +12,7 @@ FOR_EDITORS = {
     "create_offer_model", "assign_zones", "drop_model", "save_zone_tariff", "import_timpass",
     "network_from_lines", "network_from_feed", "drop_network", "run_batch", "drop_batch",
     "save_tariff",
-    "import_streets", "drop_streets"}
+    "import_streets", "load_city_sample", "drop_streets"}
 FOR_THE_OWNER = {"grant_access", "revoke_access"}
 NEED_NODES = {"add_node", "drop_node", "fare_matrix_distributed"}
 VARYING = {"cache_contents", "search_stats"}

@@ -61,6 +61,7 @@ VALUES = {
     "fixed_price_journey.feed": "'sample_rail'", "fixed_price_journey.model": "'sample_rail'",
     "fixed_price_journey.origin": "'averne'", "fixed_price_journey.destination": "'dorrin'",
     "origins:text": "'TABLE public.places LIMIT 2'", "destinations:text": "'TABLE public.places'",
+    "value_map.points": "'SELECT geom, amount AS value FROM public.places'",
     "import_streets.lines": "'SELECT ''LINESTRING(10.2 51.1,10.21 51.1)'' AS geom'",
     "import_gtfs.feed": "'new'",
     "import_gtfs.archive": f"'\\x{small_feed.zipped(small_feed.FILES).hex()}'",

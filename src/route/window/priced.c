@@ -2,9 +2,9 @@
  * priced.c
  *		The search of a window for the limits that are a price.
  *
- * One scan, with the minutes as its starts, finds all that the highest limit allows. A relaxation of
- * the fare may promise too much, so its journeys are priced truly. If one then misses its limit, and
- * no other arrives as soon within it, the minutes up to its own are scanned with a tighter fare.
+ * One scan, with the minutes as its starts, finds all that the highest limit allows. A relaxation
+ *of the fare may promise too much, so its journeys are priced truly. If one then misses its limit,
+ *and no other arrives as soon within it, the minutes up to its own are scanned with a tighter fare.
  */
 #include "postgres.h"
 
@@ -43,7 +43,8 @@ typedef struct WindowScan
 	Traces traces;
 } WindowScan;
 
-/* One that ignores time is left out: over a window it is little quicker, and nearly always fails. */
+/* One that ignores time is left out: over a window it is little quicker, and nearly always fails.
+ */
 static void
 add_stages(PricedWindow *search, Fare *fare, bool is_exact)
 {
@@ -126,8 +127,8 @@ true_price(const Request *query, const Traces *traces, TraceIndex last, Traces *
 }
 
 /*
- * Adds what a scan with `fare` has found, at true prices. Gives how many minutes are unproven: those
- * up to the last one with a promise that no true arrival keeps.
+ * Adds what a scan with `fare` has found, at true prices. Gives how many minutes are unproven:
+ * those up to the last one with a promise that no true arrival keeps.
  */
 static int32
 accept_found(const PricedWindow *search, const WindowScan *scan, const Fare *fare, int32 nminutes,
@@ -173,7 +174,8 @@ accept_found(const PricedWindow *search, const WindowScan *scan, const Fare *far
 			const ScanArrival *arrival = &found.items[i];
 			int32 limit = limit_for(search, arrival->price);
 
-			if (limit < search->nlimits && arrival->time < earliest[stops[arrival->node] * nlimits + limit])
+			if (limit < search->nlimits &&
+			    arrival->time < earliest[stops[arrival->node] * nlimits + limit])
 				unproven = minute + 1;
 		}
 	}

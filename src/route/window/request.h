@@ -9,7 +9,8 @@
 
 typedef struct WindowRequest
 {
-	Request query; /* the first minute is its `earliest`; `latest` covers the last minute's journeys */
+	Request
+	    query; /* the first minute is its `earliest`; `latest` covers the last minute's journeys */
 	int32 nminutes;
 	Seconds longest; /* of a journey, counted from its minute */
 

@@ -62,8 +62,8 @@ search_without_limit(const WindowSearch *search, const EdgeVector *entries, Stop
 	const Request *query = &window->query;
 	Raptor *raptor = raptor_create(query->days, &search->exits, query->max_trips, true);
 	int32 last_minute = window->nminutes - 1, nlabels = 0;
-	FirstDepartures departures =
-	    departures_between(query->days, entries, query->earliest, minute_time(window, last_minute) - 1);
+	FirstDepartures departures = departures_between(query->days, entries, query->earliest,
+	                                                minute_time(window, last_minute) - 1);
 
 	for (int32 minute = last_minute; minute >= 0; minute--)
 	{

@@ -12,8 +12,8 @@ typedef struct WindowSearch WindowSearch;
 extern WindowSearch *window_search_create(const WindowRequest *request);
 
 /*
- * For each stop, minute and limit, one of the arrivals that serve them is the earliest there is. All
- * memory of the search stays in the current context.
+ * For each stop, minute and limit, one of the arrivals that serve them is the earliest there is.
+ * All memory of the search stays in the current context.
  */
 extern StopArrivals window_search_run(WindowSearch *search, const Endpoint *origin);
 
