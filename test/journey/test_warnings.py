@@ -10,6 +10,7 @@ TOWN, SWAPPED, WILDS = (f"public.ST_Point({position})"
 def warnings_of(db, call):
     """Calls it twice in one statement."""
     del db.connection.notices[:]
+    db.run("SET enable_parallel_append = off")  # each worker would warn for itself
     db.run(f"SELECT FROM (SELECT FROM cfare.{call} UNION ALL SELECT FROM cfare.{call}) twice")
     return list(db.connection.notices)
 

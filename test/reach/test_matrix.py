@@ -44,7 +44,7 @@ class Study:
                                 + rng.choice((0, 0, 0, 0.25)))
         self.window = rng.choice((0, 601, 1200, 1500, 4000))
         self.minutes = max(math.ceil(self.window / 60), 1)
-        self.longest = rng.choice((1200, 2700, 5400, 9000, 26 * 3600 if self.minutes < 15 else 3600))
+        self.longest = rng.choice((1200, 2700, 5400, 9000, 93600 if self.minutes < 15 else 3600))
         self.arguments = named(
             db, feed=self.feed.name, max_trips=rng.choice((1, 2, 3, 4, 7)),
             max_walk=rng.choice((0, 200, 350, 600)), modes=rng.choice((None, None, None, [0, 3])),
@@ -79,9 +79,9 @@ class Study:
 
     def expected(self, journeys, limits):
         """Every minute's duration is some percentile, since there are fewer than 100 minutes."""
-        ranks = self.db.value("""SELECT percentile_disc(ARRAY(SELECT generate_series(0, 100) / 100.0))
-                                        WITHIN GROUP (ORDER BY n) FROM generate_series(0, %s) n""",
-                              self.minutes - 1)
+        ranks = self.db.value("""
+            SELECT percentile_disc(ARRAY(SELECT generate_series(0, 100) / 100.0))
+                   WITHIN GROUP (ORDER BY n) FROM generate_series(0, %s) n""", self.minutes - 1)
         cells = {(*pair, limit): sorted(
             min((time for time, price, _ in minute
                  if limit is None or price is not None and price <= limit), default=NEVER)

@@ -73,8 +73,9 @@ def test_points_in_any_form(city):
 
 def test_the_river_is_crossed_only_by_a_bridge(city):
     def walks(x):
-        banks = f"""SELECT side AS id, cfare._city_point({x}, cfare._city_river_y({x}) + side)::geometry
-                                       AS geom FROM unnest('{{-1,1}}'::int[]) AS side"""
+        banks = f"""
+            SELECT id, cfare._city_point({x}, cfare._city_river_y({x}) + id)::geometry AS geom
+            FROM unnest('{{-1,1}}'::int[]) AS id"""
         return len(rows(city, origins=banks, destinations=banks, max_trips=0))
 
     assert (walks(2), walks(10)) == (4, 2)
