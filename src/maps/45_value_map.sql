@@ -93,7 +93,7 @@ BEGIN ATOMIC
                CASE side
                    WHEN 0 THEN '#f1efe9'
                    WHEN 2 THEN cfare._ramp_colour(
-                       ARRAY[x'fdf6c9', x'c5e5a4', x'6fc5a8', x'3a9bbf', x'4062a8']::int[],
+                       ARRAY[x'fdf6c9', x'cde9a8', x'86cfb0', x'55aed0', x'637fc6']::int[],
                        (u.class - min(u.class) OVER ())::float8
                        / greatest(max(u.class) OVER () - min(u.class) OVER (), 1))
                    -- Losses and gains darken at the same pace.
@@ -129,8 +129,8 @@ BEGIN ATOMIC
                      40) AS gap
         FROM sites, ST_Dump(ST_DelaunayTriangles(sites, 0, 1)) AS edge
     ), land AS MATERIALIZED (
-        SELECT ST_Buffer(ST_Simplify(ST_Union(ST_Buffer(ST_Point(x, y), 2.2 * gap, 6) ORDER BY x, y),
-                                     0.1), -1.65 * min(gap), 6) AS outline
+        SELECT ST_Buffer(ST_Simplify(ST_Union(ST_Buffer(ST_Point(x, y), 1.6 * gap, 6) ORDER BY x, y),
+                                     0.1), -1.05 * min(gap), 6) AS outline
         FROM dots, spacing
     ), cells AS MATERIALIZED (
         SELECT ST_ClipByBox2D(part.geom, ST_Expand(outline, 1)::box2d) AS cell
@@ -172,7 +172,8 @@ CREATE FUNCTION cfare._map_scale_bar(view cfare._svg_view) RETURNS text
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 BEGIN ATOMIC
     SELECT format(E'<path d="M 28 -26 v 5 h %s v -5" fill="none" stroke="#5d6975"/>'
-                  '<text x="%s" y="-20" fill="#5d6975">%s</text>\n',
+                  '<text x="%s" y="-20" fill="#5d6975" stroke="white" stroke-width="3" '
+                  'paint-order="stroke">%s</text>\n',
                   pixels, 34 + pixels,
                   CASE WHEN metres < 1000 THEN metres || ' m' ELSE metres / 1000 || ' km' END)
     FROM (SELECT max(factor * 10 ^ power)::bigint
@@ -185,19 +186,27 @@ COMMENT ON FUNCTION cfare._map_scale_bar IS 'Private. A bar of a round length, a
 CREATE FUNCTION cfare._busiest_stops(feed text, view cfare._svg_view) RETURNS cfare._map_stop[]
 LANGUAGE sql STABLE STRICT PARALLEL SAFE
 BEGIN ATOMIC
-    -- One from each square of the page, so that they are spread over it.
-    SELECT coalesce(array_agg(ROW(name, pixel, NULL, 0, false, routes + 2)::cfare._map_stop
-                              ORDER BY name COLLATE "C", stop_id COLLATE "C"), '{}')
-    FROM (SELECT DISTINCT ON (floor(ST_X(pixel) / 200), floor(ST_Y(pixel) / 130))
-                 s.stop_id, s.stop_name AS name, pixel, r.routes
-          FROM cfare._routes_at_stations(feed) r
-          JOIN cfare.stops s ON s.feed = _busiest_stops.feed AND s.stop_id = r.stop_id,
-               ST_SetSRID(cfare._svg_place(view, s.geom), 0) AS pixel
-          WHERE r.routes > 1 AND length(s.stop_name) <= 20
-            AND ST_X(pixel) BETWEEN (view).margin AND (view).width - (view).margin
-            AND -ST_Y(pixel) BETWEEN (view).margin AND (view).height - (view).margin
-          ORDER BY floor(ST_X(pixel) / 200), floor(ST_Y(pixel) / 130), r.routes DESC,
-                   length(s.stop_name), s.stop_id COLLATE "C") AS busiest;
+    WITH busiest AS MATERIALIZED (
+        -- One from each part of the page, so that they are spread over it.
+        SELECT DISTINCT ON (floor(x / 200), floor(y / 130))
+               s.stop_name AS name, x, y, r.routes,
+               row_number() OVER (ORDER BY r.routes DESC, length(s.stop_name), s.stop_id COLLATE "C")
+                   AS rank
+        FROM cfare._routes_at_stations(feed) r
+        JOIN cfare.stops s ON s.feed = _busiest_stops.feed AND s.stop_id = r.stop_id,
+             cfare._svg_place(view, s.geom) AS pixel, ST_X(pixel) AS x, ST_Y(pixel) AS y
+        WHERE r.routes > 1 AND length(s.stop_name) <= 20
+          AND x BETWEEN (view).margin AND (view).width - (view).margin
+          AND -y BETWEEN (view).margin AND (view).height - (view).margin
+        ORDER BY floor(x / 200), floor(y / 130), rank
+    )
+    -- With more than two routes, a name is written even across a railway.
+    SELECT coalesce(array_agg(ROW(name, ST_Point(x, y), NULL, 0, false, routes + 2)::cfare._map_stop
+                              ORDER BY rank), '{}')
+    FROM busiest b
+    WHERE NOT EXISTS (SELECT FROM busiest other
+                      WHERE other.rank < b.rank
+                        AND (other.name = b.name OR abs(other.x - b.x) < 160 AND abs(other.y - b.y) < 30));
 END;
 COMMENT ON FUNCTION cfare._busiest_stops IS
     'Private. A few interchanges with short names, by which a reader finds the way on a map.';
