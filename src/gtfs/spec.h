@@ -60,7 +60,7 @@ typedef enum FileRole
 	OPTIONAL_FILE,
 	FARES_V2_FILE,
 	DRAFT_TELLING_FILE, /* of Fares v2; values in other columns can make a row a draft */
-	UNUSED_FILE         /* stored for users; no answer depends on it */
+	UNUSED_FILE         /* stored leniently; no answer depends on it, save on pathways */
 } FileRole;
 
 typedef struct FileSpec

@@ -155,7 +155,7 @@ typedef struct Timetable
 	IntVector node_index, nodes; /* by stop */
 	IntVector change_index;      /* by arrival node: where to board next, the same stop included */
 	EdgeVector changes;
-	IntVector guaranteed; /* the positions in `changes` that no min_change lengthens */
+	IntVector guaranteed; /* ascending: the positions in `changes` that no min_change lengthens */
 
 	DateADT first_day, last_day; /* on which a trip runs; first_day > last_day if none does */
 	Seconds latest_arrival;      /* of any trip, from the start of its service day */

@@ -208,18 +208,42 @@ take_route(Unrolling *unrolling, PatternIndex pattern)
 	}
 }
 
-/* Makes every change take at least `min_change`, unless it is guaranteed. */
+/*
+ * Makes every change take at least `min_change`, unless it is guaranteed. Guarantees give many
+ * trips nodes of their own, so the changes of those that do not run on these days are left out.
+ */
 static void
 lengthen_changes(DayTimetable *days, Seconds min_change)
 {
-	int32 count = days->timetable->changes.count;
-	Edge *changes = new_array(Edge, count);
+	const IntVector *guaranteed = &days->timetable->guaranteed;
+	bool *is_used = new_array(bool, days->nnodes + 1);
+	int32 *index = new_array(int32, days->nnodes + 1);
+	EdgeVector changes = {0};
 
-	for (int32 i = 0; i < count; i++)
-		changes[i] = (Edge){days->changes[i].to, Max(days->changes[i].duration, min_change)};
-	for (int32 i = 0; i < days->timetable->guaranteed.count; i++)
-		changes[days->timetable->guaranteed.items[i]].duration = 0;
-	days->changes = changes;
+	for (const RouteCall *call = days->calls.items; call < days->calls.items + days->calls.count;
+	     call++)
+		is_used[call->arrival] = is_used[call->departure] = true;
+	vector_reserve(changes, 1);
+	for (NodeIndex node = 0; node < days->nnodes; node++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (int32 i = days->change_index[node]; is_used[node] && i < days->change_index[node + 1];
+		     i++)
+		{
+			Edge change = days->changes[i];
+
+			if (!is_used[change.to])
+				continue;
+			if (guaranteed->count == 0 || bsearch(&i, guaranteed->items, guaranteed->count,
+			                                      sizeof(int32), compare_int32) == NULL)
+				change.duration = Max(change.duration, min_change);
+			*vector_add(changes) = change;
+		}
+		index[node + 1] = changes.count;
+	}
+	pfree(is_used);
+	days->change_index = index;
+	days->changes = changes.items;
 }
 
 /* Fills in the routes, with their calls and runs. */
