@@ -2,18 +2,17 @@
 from twin.cases import Case
 from twin.compare import call_of, seeds
 from twin.journeys import all_journeys
-from twin.pareto import UNKNOWN, clearly_beats, optimal_points, pareto, point_of, price_of, reboards
+from twin.pareto import UNKNOWN, alternative_points, clearly_beats, detours, optimal_points, pareto
 from twin.random_models import SHAPES
 
 WAGE = 5
 
 
-def candidates_of(query, journeys, price, margin):
+def candidates_of(case, query, journeys, margin):
     """The points that nothing clearly beats, even when dearer by the margin."""
-    priced = [(point_of(query, journey, price_of(journey, price)), journey) for journey in journeys]
-    rivals = {point._replace(price=point.price + margin) for point, _ in priced}
-    points = {*optimal_points(query, journeys, price),
-              *(point for point, journey in priced if not reboards(journey))}
+    points = {*optimal_points(query, journeys, case.price),
+              *alternative_points(query, journeys, case.price, detours(case.timetable, query))}
+    rivals = {point._replace(price=point.price + margin) for point in points}
     return [point for point in points
             if not any(clearly_beats(rival, point, WAGE) for rival in rivals)]
 
@@ -36,7 +35,7 @@ def test_pricer_sees_every_candidate_within_the_margin(db):
             rows = db.run(f"""SELECT extract(epoch FROM arrival) - {query.time}, trips, price,
                                      {query.time} - extract(epoch FROM departure), estimate, proven
                               FROM {call}""")
-            candidates = candidates_of(query, journeys, case.price, margin)
+            candidates = candidates_of(case, query, journeys, margin)
             assert sorted(row[:4] for row in rows) == pareto(
                 point._replace(price=(query.time + point.time) // 60 % 7)
                 for point in candidates), (case.seed, query)

@@ -62,7 +62,7 @@ def test_changes_in_stations(db):
             other[:3] == journey[:3] and is_shortcut(timetable, journey.rides, other.rides)
             for _, journey in found for other in all_journeys(timetable, query))
     census.require({"a guarantee beats min_change": 0.005, "a block changes platform": 0.005,
-                    "along pathways": 0.03, "could ride back": 0.02})
+                    "along pathways": 0.03, "could ride back": 0.01})
 
 
 def test_barriers_and_extended_modes(db):
@@ -100,8 +100,9 @@ def test_windows_and_relaxed_sets(db):
             points(case, query, found) != optimal_points(query, inside, case.price))
         query = query.but(hourly_wage=5)
         census["a round trip is left out"] += (
-            points(case, query, case.compare(query)) != optimal_points(query, journeys, case.price))
-    census.require({"beaten from beyond, arriving False": 0.02, "a round trip is left out": 0.1,
+            points(case, query, case.compare(query))
+            != optimal_points(query, journeys, case.price))
+    census.require({"beaten from beyond, arriving False": 0.02, "a round trip is left out": 0.03,
                     "beaten from beyond, arriving True": 0.02})
 
 

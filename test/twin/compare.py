@@ -10,7 +10,7 @@ import psycopg2
 from twin.journeys import all_journeys
 from twin.legs import journey_of, leg_of, parse_legs
 from twin.overshoots import overshoots
-from twin.pareto import is_round_trip, optimal_points, point_of, price_of, reboards
+from twin.pareto import detours, optimal_points, point_of, price_of
 
 
 class Row(typing.NamedTuple):
@@ -88,8 +88,7 @@ def compare(db, timetable, query, price, settings_off=(), **pricing):
     list in `settings_off`. Returns (Row, Journey) pairs.
     """
     journeys = all_journeys(timetable, query)
-    expected = optimal_points(query, journeys, price, lambda journey: reboards(journey)
-                              or is_round_trip(timetable, query, journey))
+    expected = optimal_points(query, journeys, price, detours(timetable, query))
     for settings in (*settings_off, ()):
         try:
             with switched_off(db, settings):

@@ -9,19 +9,19 @@ def hops(rides):
 
 
 def boardings(rides):
-    return [(ride.run, ride.first) for ride in rides if not ride.seated]
+    """For each boarding, the number of hops before it."""
+    return [len(hops(rides[:i])) for i, ride in enumerate(rides) if not ride.seated]
 
 
 def is_shortcut(timetable, rides, longer):
     """Are the rides the longer ones less a stretch around a change, now made within one station?"""
-    whole = hops(longer)
+    whole, theirs = hops(longer), boardings(longer)
+    saved = len(whole) - len(hops(rides))
     for i, (before, after) in enumerate(itertools.pairwise(rides), 1):
-        head, tail = hops(rides[:i]), hops(rides[i:])
-        if (not after.seated and len(head) + len(tail) < len(whole)
+        cut = len(hops(rides[:i]))
+        if (saved > 0 and not after.seated and hops(rides) == whole[:cut] + whole[cut + saved:]
                 and timetable.place(before.to_stop_id) == timetable.place(after.from_stop_id)
-                and head == whole[:len(head)] and tail == whole[-len(tail):]
-                and boardings(rides[:i]) == boardings(longer)[:len(boardings(rides[:i]))]
-                and boardings(rides[i + 1:]) == boardings(longer)[len(boardings(rides[:i + 1])):]):
+                and boardings(rides) == [min(at, max(cut, at - saved)) for at in theirs]):
             return True
     return False
 

@@ -84,6 +84,19 @@ def is_round_trip(timetable, query, journey):
     return len(set(stations)) < len(stations)
 
 
+def detours(timetable, query):
+    return lambda journey: reboards(journey) or is_round_trip(timetable, query, journey)
+
+
+def alternative_points(query, journeys, price, is_detour):
+    """The points in the window that are no detours, and that nothing beyond it matches."""
+    priced = [(point_of(query, journey, price_of(journey, price)), journey) for journey in journeys]
+    beyond = pareto(point[:3] for point, _ in priced if not in_window(query, point))
+    return [point for point, journey in priced
+            if in_window(query, point) and not is_detour(journey)
+            and not any(all(a <= b for a, b in zip(rival, point)) for rival in beyond)]
+
+
 def relaxed_points(query, alternatives, strict):
     rivals = sorted({*strict, *alternatives}, key=lambda point: point.time + point.window)
     return sorted(point for point in without_slower_than_walking(rivals)
@@ -92,17 +105,13 @@ def relaxed_points(query, alternatives, strict):
 
 def optimal_points(query, journeys, price, is_detour=reboards):
     """`is_detour` tells the journeys that a relaxed set takes only if they are strict optima."""
-    priced = [(point_of(query, journey, price_of(journey, price)), journey) for journey in journeys]
-    optima = pareto(point for point, _ in priced)
+    optima = pareto(point_of(query, journey, price_of(journey, price)) for journey in journeys)
     if query.within is not None:
         optima = without_slower_than_walking(optima)
     points = [point for point in optima if in_window(query, point)]
     if query.hourly_wage is None:
         return [point for point in points if within_slacks(query, point, optima)]
-    beyond = pareto(point[:3] for point, _ in priced if not in_window(query, point))
-    return relaxed_points(query, [
-        point for point, journey in priced if in_window(query, point) and not is_detour(journey)
-        and not any(all(a <= b for a, b in zip(rival, point)) for rival in beyond)], points)
+    return relaxed_points(query, alternative_points(query, journeys, price, is_detour), points)
 
 
 def unbeaten(rows):
