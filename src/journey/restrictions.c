@@ -118,10 +118,11 @@ Restrictions
 restrictions_from_arguments(const CallSite *site)
 {
 	Restrictions restrictions = {0};
+	bool has_requirement = given(site->args, "requires");
 
-	if (given(site->args, "modes") || given(site->args, "classes") || given(site->args, "requires"))
+	if (has_requirement || given(site->args, "modes") || given(site->args, "classes"))
 		restrictions.trips = allowed_trips(site);
-	if (given(site->args, "requires"))
+	if (has_requirement)
 		read_barriers(site, &restrictions);
 	if (given(site->args, "min_change"))
 		restrictions.min_change =

@@ -17,7 +17,8 @@ front,front,,,4,S1,
 hall,hall,,,3,S,
 """
 TRANSFERS = "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_trip_id,to_trip_id\n"
-PATHWAYS = "pathway_id,from_stop_id,to_stop_id,pathway_mode,is_bidirectional,traversal_time,length\n"
+PATHWAYS = ("pathway_id,from_stop_id,to_stop_id,pathway_mode,is_bidirectional,traversal_time,"
+            "length\n")
 THROUGH_S = {"a": "A 8:00 S1 8:20", "b": "S2 8:21 B 8:40", "c": "S2 8:31 B 8:50"}
 PAST_M = {"a": "A 8:00 M 8:10 N 8:15 O 8:20", "b": "O 8:25 N 8:30 M 8:35 B 8:45"}
 

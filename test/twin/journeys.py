@@ -155,7 +155,7 @@ def meets(timetable, query, journey):
 
 
 def all_journeys(timetable, query):
-    """Every feasible journey, also beyond the window. A walk alone leaves, or arrives, at the query's time."""
+    """Every feasible journey, also beyond the window. A walk alone keeps to the query's time."""
     journeys = [Journey(query.time - walk, query.time, 0, ()) if query.arriving
                 else Journey(query.time, query.time + walk, 0, ())
                 for walk in walks(timetable, query.origin, query.destination)]
