@@ -150,3 +150,13 @@ def test_a_basic_mode_takes_in_its_extended_types(db, basic, extended):
                types={"a": extended, "b": basic, "air": 1100})
     assert ways(db, f", modes => '{{{basic}}}'") == ["a B"]
     assert ways(db, f", modes => '{{{extended}}}'", time="7:00") == ["a B"]
+
+
+def test_a_role_that_may_not_read_pathways_can_search(db):
+    load_trips(db, THROUGH_S, pathways=PATHWAYS + "p,S1,S2,2,1,300,")
+    db.run("""BEGIN; CREATE ROLE pathless; SELECT cfare.grant_access('pathless');
+              REVOKE ALL ON cfare.pathways FROM pathless; SET LOCAL ROLE pathless""")
+    try:
+        assert ways(db) == ["a S1, walk S2, c B"]
+    finally:
+        db.run("ROLLBACK")
