@@ -362,8 +362,6 @@ list_footpaths(Walking *walking, Writer *writer)
 static void
 load_walking(Walking *walking)
 {
-	push_fresh_snapshot();
-
 	Rows *rows =
 	    rows_open("SELECT walk_radius, walk_speed FROM cfare.feeds WHERE feed = $1", walking->feed);
 
@@ -379,7 +377,6 @@ load_walking(Walking *walking)
 	if (walking->radius > 0)
 		build_grid(walking);
 	join_streets(walking);
-	PopActiveSnapshot();
 }
 
 int64
@@ -394,7 +391,9 @@ make_footpaths(const char *feed)
 	    " AND NOT in_footpaths AND (from_stop_id <> to_stop_id OR EXISTS (SELECT FROM "
 	    "cfare.stops s WHERE s.feed = $1 AND stop_id = from_stop_id AND location_type = 1))",
 	    feed, 0, NULL, NULL);
+	push_fresh_snapshot();
 	load_walking(&walking);
+	PopActiveSnapshot();
 
 	int64 count = list_footpaths(&walking, NULL);
 	Writer *writer = writer_open("footpaths", feed);
@@ -406,6 +405,31 @@ make_footpaths(const char *feed)
 	writer_close(writer);
 	leave_work_memory(caller);
 	return count;
+}
+
+void
+visit_footpaths(const char *feed, void (*visitor)(void *, const char *, const char *, double),
+                void *argument)
+{
+	MemoryContext caller = enter_work_memory("cfare footpaths");
+	Walking walking = {.feed = feed};
+
+	load_walking(&walking);
+	for (int32 stop = 0; stop < walking.stops.count; stop++)
+		walking.stops.items[stop].reached_from = NONE;
+	for (int32 from = 0; from < walking.stops.count; from++)
+	{
+		reach_from(&walking, from);
+		for (int32 i = 0; i < walking.reached.count; i++)
+		{
+			int32 to = walking.reached.items[i];
+
+			if (walking.stops.items[to].seconds != FORBIDDEN)
+				visitor(argument, name_of(&walking.ids, from), name_of(&walking.ids, to),
+				        walking.stops.items[to].seconds);
+		}
+	}
+	leave_work_memory(caller);
 }
 
 PG_FUNCTION_INFO_V1(cfare_make_footpaths);

@@ -11,4 +11,10 @@ extern void check_walking(double radius, double speed);
 /* For a feed that has no footpaths, by its row of cfare.feeds. Returns how many it made. */
 extern int64 make_footpaths(const char *feed);
 
+/* Lists the footpaths that make_footpaths would make, and writes nothing. */
+extern void visit_footpaths(const char *feed,
+                            void (*visitor)(void *argument, const char *from_stop_id,
+                                            const char *to_stop_id, double seconds),
+                            void *argument);
+
 #endif

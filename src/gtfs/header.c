@@ -29,18 +29,6 @@ plain_name(char *written)
 	return name;
 }
 
-/* The others are cfare's own. */
-static bool
-is_gtfs_column(const FormData_pg_attribute *attribute)
-{
-	Oid type = attribute->atttypid;
-
-	return attribute->attnum > 1 && !attribute->attisdropped && !attribute->attgenerated &&
-	       !attribute->atthasdef && !attribute->attidentity &&
-	       (type == TEXTOID || type == INT4OID || type == FLOAT8OID || type == NUMERICOID ||
-	        type == DATEOID || type == INTERVALOID);
-}
-
 static FileColumn
 column_of(const FileSpec *spec, const FormData_pg_attribute *attribute)
 {

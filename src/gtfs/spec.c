@@ -6,6 +6,7 @@
 
 #include <float.h>
 
+#include "catalog/pg_type.h"
 #include "datatype/timestamp.h"
 
 #include "gtfs/spec.h"
@@ -193,3 +194,14 @@ const FileSpec gtfs_files[] = {
 /* clang-format on */
 
 const int gtfs_file_count = lengthof(gtfs_files);
+
+bool
+is_gtfs_column(const FormData_pg_attribute *attribute)
+{
+	Oid type = attribute->atttypid;
+
+	return attribute->attnum > 1 && !attribute->attisdropped && !attribute->attgenerated &&
+	       !attribute->atthasdef && !attribute->attidentity &&
+	       (type == TEXTOID || type == INT4OID || type == FLOAT8OID || type == NUMERICOID ||
+	        type == DATEOID || type == INTERVALOID);
+}

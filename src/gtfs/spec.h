@@ -5,6 +5,8 @@
 #ifndef CFARE_GTFS_SPEC_H
 #define CFARE_GTFS_SPEC_H
 
+#include "catalog/pg_attribute.h"
+
 /* The sets of ids that one file defines and others name. */
 typedef enum IdKind
 {
@@ -74,6 +76,9 @@ typedef struct FileSpec
 /* Each file comes after those whose ids it names; stop_times also after frequencies. */
 extern const FileSpec gtfs_files[];
 extern const int gtfs_file_count;
+
+/* Is this column of a file's table one of the file? The others are cfare's own. */
+extern bool is_gtfs_column(const FormData_pg_attribute *attribute);
 
 /* Where ids of each kind are defined, for messages. */
 extern const char *const id_homes[ID_KINDS];

@@ -2,8 +2,14 @@
 import datetime
 import decimal
 import json
+import os
+import re
+import subprocess
+import sys
 
 import pytest
+
+from support.places import ROOT
 
 JOURNEYS = """cfare.stops s, cfare.journeys('sample', 'market', s.stop_id, '2026-06-15 08:00+02',
                                             model => %(model)s, party => %(party)s) j"""
@@ -50,3 +56,11 @@ def test_geojson_has_a_line_for_each_leg_from_door_to_door(sample):
 def test_offsets_west_of_greenwich_and_by_half_hours(sample):
     assert sample.value("SELECT cfare._iso_time('America/St_Johns', '2026-01-15 12:00Z')") == (
         "2026-01-15T08:30:00-03:30")
+
+
+def test_the_python_of_the_manual_prints_what_it_shows(sample, tmp_path):
+    page = (ROOT / "docs/warehouse.md").read_text()
+    program, shown = re.search(r"```python\n(.*?)```\n```\n(.*?)```", page, re.DOTALL).groups()
+    assert subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True,
+                                   env={**os.environ, "PGDATABASE": sample.name}) == shown
+    assert len(json.loads((tmp_path / "journey.geojson").read_text())["features"]) > 1

@@ -16,7 +16,8 @@ PERIODS = {"day": 6, "week": 20, "month": 55, "year": 150, "1 day": 7, "7 days":
 
 def charged(db, rows, day_starts=datetime.time(), week_starts=1):
     db.run("""DROP TABLE IF EXISTS pg_temp.taps;
-              CREATE TEMP TABLE taps (rider int, departure timestamptz, price numeric, caps jsonb)""")
+              CREATE TEMP TABLE taps
+                  (rider int, departure timestamptz, price numeric, caps jsonb)""")
     db.insert("taps", ((*row[:3], json.dumps(row[3])) for row in rows))
     return [charge for charge, in db.run("""
         SELECT cfare.price_under_caps('sample', departure, price, caps, %s, %s)

@@ -54,7 +54,8 @@ def test_opportunities_may_be_a_temporary_table(db, public_functions):
               FROM origins"""
     with Database(db.name) as session:
         session.run("""CREATE TEMP TABLE jobs AS TABLE public.places;
-                       CREATE TABLE origins AS SELECT stop_id FROM cfare.stops WHERE feed = 'sample';
+                       CREATE TABLE origins AS
+                       SELECT stop_id FROM cfare.stops WHERE feed = 'sample';
                        SET min_parallel_table_scan_size = 0; SET parallel_setup_cost = 0;
                        SET parallel_leader_participation = off""")
         assert session.value(call, "TABLE jobs") == db.value(call, "TABLE public.places") > 0

@@ -1,4 +1,4 @@
-"""Fare caps by their definition: name the period of each journey, and add up those that share it."""
+"""Fare caps by their definition: name each journey's period, and add up those that share it."""
 import datetime
 
 
