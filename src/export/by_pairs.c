@@ -21,7 +21,8 @@ typedef struct PairPrices
 {
 	Tariff *tariff;
 	int32 nstops;
-	Money *row;        /* by destination, for the origin at hand */
+	Money *row; /* by destination, for the origin at hand */
+	StopIndex origin;
 	WayEnd clash;      /* an end with another price than `row` has for it */
 	InternTable *rows; /* the distinct ones */
 	int32 *stop_rows;  /* by origin */
@@ -34,8 +35,12 @@ note_price(void *argument, const WayEnd *end)
 
 	if (prices->row[end->stop] == NO_WAY)
 		prices->row[end->stop] = end->price;
+	if (prices->row[end->stop] == end->price)
+		return true;
 	prices->clash = *end;
-	return prices->row[end->stop] == end->price;
+
+	/* A round trip makes a poor example for the error, so look on for a better one. */
+	return end->stop == prices->origin;
 }
 
 static const char *
@@ -56,11 +61,11 @@ find_prices(PairPrices *prices)
 		for (StopIndex stop = 0; stop < prices->nstops; stop++)
 			prices->row[stop] = NO_WAY;
 
-		WaysOutcome outcome = follow_ways(tariff->ways, &(WayRequest){origin}, note_price, prices);
-
-		if (outcome == WAYS_TOO_MANY)
+		prices->origin = origin;
+		prices->clash.stop = NONE;
+		if (follow_ways(tariff->ways, &(WayRequest){origin}, note_price, prices) == WAYS_TOO_MANY)
 			return "There are too many ways to tell whether the two ends fix the price.";
-		if (outcome == WAYS_STOPPED)
+		if (prices->clash.stop != NONE)
 			return psprintf(
 			    "The two ends do not fix the price: from stop \"%s\" to \"%s\", one way "
 			    "costs %s and another %s.",
