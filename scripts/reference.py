@@ -23,7 +23,6 @@ TOPICS = [
      ["streets/*", "reach/*door_to_door", "maps/*value_map", "sample/*city"]),
     ("Path sets", "path-sets.md", ["paths/*"]),
     ("Tariff design", "tariff-design.md", ["design/*", "maps/*zone_maps", "maps/*_chart"]),
-    ("Tariff design", "tariff-design.md", ["design/*", "maps/*zone_maps"]),
     ("Export", "export.md", ["export/*"]),
     ("Administration", "administration.md", ["cache/*", "release/*"]),
 ]
