@@ -4,7 +4,7 @@ MODULE_big = cfare
 
 # In order of dependence, which is also the order of their SQL in the install script.
 FOLDERS = support sql cache streets gtfs timetable fare fare/graph fare/gtfs fare/offers \
-	route route/days route/raptor route/mcraptor route/scan route/planner route/window \
+	route route/days route/raptor route/mcraptor route/scan route/lanes route/planner route/window \
 	journey reach records batch paths design maps export sample release
 SAMPLE_SQL = src/sample/00_files.sql
 SCRIPTS_SQL = $(foreach folder,$(FOLDERS),\

@@ -46,6 +46,23 @@ typedef enum FareTiming
 	FARE_BY_RUN       /* later steps can favour a later run too */
 } FareTiming;
 
+#define MOST_TICKET_PRICES 8
+
+/*
+ * The commonest tariff: a ticket covers every boarding for some time after its first. In this form
+ * of it, a rider may buy a new one at any boarding, and staying seated is none.
+ */
+typedef struct TimeTicket
+{
+	Seconds window; /* from the first boarding to the last */
+	int nprices;
+	Money prices[MOST_TICKET_PRICES]; /* rising, and more than 0 */
+
+	/* With several prices: which of them a ticket has whose first boarding is this one. */
+	int (*price_at)(Fare *fare, const Run *run, CallPosition call);
+	Fare *fare;
+} TimeTicket;
+
 /* A line of cfare.explain_fare. */
 typedef struct FareItem
 {
@@ -138,6 +155,12 @@ typedef struct FareOps
 	 */
 	Money (*bound_in_time)(Fare *fare, const FareState *state, FarePlace place,
 	                       Seconds last_boarding, Seconds last_alighting);
+
+	/*
+	 * Optional, after `begin`. True if the tariff is a time ticket, or all but; the router then has a
+	 * far quicker search. As with a relaxation, its price for any rides must be at most this one's.
+	 */
+	bool (*as_time_ticket)(Fare *fare, TimeTicket *ticket);
 
 	/* The FareItems of a whole journey, in the order of travel. `begin` has been called. */
 	List *(*explain)(Fare *fare, const Ride *rides, int nrides);

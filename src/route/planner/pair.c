@@ -290,6 +290,26 @@ search_backward(Planning *planning, Fare *exact, Journeys lower_bounds)
 	return lower_bounds;
 }
 
+/* For a time ticket: raises the lower bounds by a scan in lanes. False if there was none. */
+static bool
+search_in_lanes(Planning *planning, Fare *exact, Journeys *lower_bounds)
+{
+	TimeTicket ticket;
+
+	if (!begin_time_ticket(planning->query, exact, &ticket))
+		return false;
+	for (int32 i = 0; i < lower_bounds->count; i++)
+		if (lower_bounds->items[i].nrides > 0)
+			lower_bounds->items[i].price = ticket.prices[0];
+
+	FareSearch stage = {.exact = exact, .ticket = &ticket, .lower_bounds = *lower_bounds};
+
+	(planning->query->arriving ? scan_backward : scan_forward)(planning, &stage);
+	if (!stage.gave_up)
+		*lower_bounds = stage.found;
+	return !stage.gave_up;
+}
+
 /* Stages 2 to 5 for one currency: from the loosest relaxation towards `exact`, until no miss. */
 static void
 find_cheaper(Planning *planning, Fare *exact)
@@ -302,6 +322,12 @@ find_cheaper(Planning *planning, Fare *exact)
 	{
 		*vector_add(lower_bounds) = planning->anchors.items[i];
 		lower_bounds.items[i].price = MONEY_LEAST;
+	}
+	if (search_in_lanes(planning, exact, &lower_bounds))
+	{
+		if (some_are_missed(planning, &lower_bounds))
+			search_with(planning, exact, exact, &lower_bounds, by_departure);
+		return;
 	}
 	if (planning->query->arriving)
 		lower_bounds = lower_bounds_for_arriving(planning, exact, &lower_bounds);

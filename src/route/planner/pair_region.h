@@ -30,7 +30,12 @@ typedef struct FareSearch
 	Fare *fare;            /* that one, or one that charges no more */
 	Journeys lower_bounds; /* each journey that the results lack is weakly dominated by one */
 	bool by_departure;     /* a range search, with a start time for each departure */
-	Journeys found;        /* at the prices of `fare` */
+
+	/* In place of `fare`, for a scan in lanes. That gives up if the region is too large for it. */
+	const TimeTicket *ticket;
+	bool gave_up;
+
+	Journeys found; /* at the prices of `fare` */
 } FareSearch;
 
 /* The journey as a point of a region. Where arrival is no criterion, all are equal in it. */

@@ -6,8 +6,8 @@
 
 #include "miscadmin.h"
 
+#include "route/lanes/lane_scan.h"
 #include "route/planner/pair_scan.h"
-#include "route/scan/scan.h"
 #include "route/stats.h"
 #include "support/settings.h"
 
@@ -65,19 +65,26 @@ scan_starts(PairScan *scan, int32 nopen)
 		set_region(planning, scan->stage,
 		           scan->stage->by_departure ? scan->starts.items[i] : -NEVER, &scan->regions[i]);
 	}
+
+	ScanOptions options = {.days = planning->query->days,
+	                       .entries = &planning->entries,
+	                       .exits = &planning->exits,
+	                       .fare = scan->stage->fare,
+	                       .starts = scan->starts.items,
+	                       .regions = scan->regions,
+	                       .nstarts = scan->starts.count,
+	                       .arrive = reach_target,
+	                       .caller = scan};
+
 	scan->labels.count = 0;
 	search_stats.second_searches++;
-	scan_hops(&(ScanOptions){.days = planning->query->days,
-	                         .entries = &planning->entries,
-	                         .exits = &planning->exits,
-	                         .fare = scan->stage->fare,
-	                         .starts = scan->starts.items,
-	                         .regions = scan->regions,
-	                         .nstarts = scan->starts.count,
-	                         .bounds = bounds_of(planning),
-	                         .arrive = reach_target,
-	                         .caller = scan},
-	          &scan->traces);
+	if (scan->stage->ticket != NULL)
+		scan->stage->gave_up = !scan_in_lanes(&options, scan->stage->ticket, &scan->traces);
+	else
+	{
+		options.bounds = bounds_of(planning);
+		scan_hops(&options, &scan->traces);
+	}
 }
 
 /* Makes a start of each departure from `first` to before `end`, and then of `end` itself. */
@@ -190,6 +197,7 @@ scan_backward(Planning *planning, FareSearch *stage)
 	                   .results = mirrored_journeys(&planning->results)};
 	FareSearch mirror_stage = {.exact = stage->exact,
 	                           .fare = stage->fare,
+	                           .ticket = stage->ticket,
 	                           .lower_bounds = mirrored_journeys(&stage->lower_bounds),
 	                           .by_departure = query->window != NONE};
 	PairScan scan = {.planning = &mirror, .stage = &mirror_stage};
@@ -198,5 +206,6 @@ scan_backward(Planning *planning, FareSearch *stage)
 		mirror.departures = departures_between(way.days, &way.entries, way.start,
 		                                       Min(way.start + query->window, way.horizon));
 	scan_departing(&scan);
+	stage->gave_up = mirror_stage.gave_up;
 	take_labels(&scan, planning, stage);
 }

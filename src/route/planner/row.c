@@ -10,9 +10,9 @@
 
 #include "miscadmin.h"
 
+#include "route/lanes/lane_scan.h"
 #include "route/mcraptor/mcraptor.h"
 #include "route/planner/stages.h"
-#include "route/scan/scan.h"
 #include "route/stats.h"
 #include "support/settings.h"
 #include "support/work_memory.h"
@@ -209,8 +209,9 @@ set_target_region(const Row *row, Fare *exact, int32 target, SearchRegion *regio
 			region_exclude(region, objectives_of(row, &results->items[i]));
 }
 
+/* With a `ticket` the scan is in lanes, and gives NONE if it cannot be. */
 static int32
-search_by_scan(Row *row, Fare *exact, Fare *fare)
+search_by_scan(Row *row, Fare *exact, Fare *fare, const TimeTicket *ticket)
 {
 	const Exits *exits = row->exits;
 	RowScan scan = {.exits = {.ntargets = exits->ntargets,
@@ -236,48 +237,75 @@ search_by_scan(Row *row, Fare *exact, Fare *fare)
 				scan.exits.first[node] = scan.exits.list.count - 1;
 			}
 	unite_regions(&scan);
+
+	ScanOptions options = {.days = row->way.days,
+	                       .entries = &row->way.entries,
+	                       .exits = &scan.exits,
+	                       .fare = fare,
+	                       .starts = &row->way.start,
+	                       .regions = &scan.all,
+	                       .nstarts = 1,
+	                       .arrive = reach_targets,
+	                       .caller = &scan};
+
 	search_stats.second_searches++;
-	scan_hops(&(ScanOptions){.days = row->way.days,
-	                         .entries = &row->way.entries,
-	                         .exits = &scan.exits,
-	                         .fare = fare,
-	                         .starts = &row->way.start,
-	                         .regions = &scan.all,
-	                         .nstarts = 1,
-	                         .arrive = reach_targets,
-	                         .caller = &scan},
-	          &traces);
+	if (ticket == NULL)
+		scan_hops(&options, &traces);
+	else if (!scan_in_lanes(&options, ticket, &traces))
+		return NONE;
 	return take_found(row, exact, fare, &scan.found, &traces);
 }
 
-/* Searches from the loosest relaxation of `tightest` towards it, which charges at most `exact`. */
+/* Before any search, a price from `least` up may be had at the time and trips of each result. */
 static void
-find_cheaper(Row *row, Fare *exact, Fare *tightest)
+doubt_all_prices(Row *row, Money least)
 {
-	Fare *fare = optimistic_fare(tightest);
-
-	/* At first, any price may be had at the time and trips of a result. */
 	for (int32 target = 0; target < row->exits->ntargets; target++)
 	{
 		row->missed[target].count = 0;
-		for (int32 i = 0; i < row->results[target].count && fare->ops->timing != NULL; i++)
+		for (int32 i = 0; i < row->results[target].count; i++)
 		{
-			Objectives *point = vector_add(row->missed[target]);
+			Objectives point = objectives_of(row, &row->results[target].items[i]);
 
-			*point = objectives_of(row, &row->results[target].items[i]);
-			point->price = MONEY_LEAST;
+			if (point.price > least || row->query->fare->next_currency != NULL)
+				*vector_add(row->missed[target]) = (Objectives){point.arrival, point.trips, least};
 		}
 	}
-	for (;; fare = tighter_fare(tightest, fare))
+}
+
+static bool
+are_few(const Row *row, int32 ntargets)
+{
+	return ntargets <= Min(PAIRS_FOR_A_SCAN, row->exits->ntargets / PAIRS_FOR_A_SCAN);
+}
+
+/*
+ * Searches with ever tighter fares, none of which charges more than `exact`. A scan in lanes is
+ * tighter than any relaxation that ignores time, and so takes its place.
+ */
+static void
+find_cheaper(Row *row, Fare *exact)
+{
+	Fare *tightest = row->query->arriving ? exact->backward : exact;
+	Fare *fare = tightest != NULL ? optimistic_fare(tightest) : NULL;
+	TimeTicket ticket;
+	int32 open = NONE;
+
+	if (begin_time_ticket(row->query, exact, &ticket))
+	{
+		doubt_all_prices(row, ticket.prices[0]);
+		open = search_by_scan(row, exact, NULL, &ticket);
+	}
+	else if (fare == NULL || fare->ops->timing != NULL)
+		doubt_all_prices(row, MONEY_LEAST);
+	for (; fare != NULL && (open == NONE || !are_few(row, open));
+	     fare = fare != tightest ? tighter_fare(tightest, fare) : NULL)
 	{
 		begin_search(row->query, fare);
-
-		int32 open = needs_scan(fare, row->way.days) ? search_by_scan(row, exact, fare)
-		                                             : search_in_rounds(row, exact, fare);
-
-		if (fare == tightest ||
-		    open <= Min(PAIRS_FOR_A_SCAN, row->exits->ntargets / PAIRS_FOR_A_SCAN))
-			break;
+		if (needs_scan(fare, row->way.days))
+			open = search_by_scan(row, exact, fare, NULL);
+		else if (open == NONE)
+			open = search_in_rounds(row, exact, fare);
 	}
 	for (int32 target = 0; target < row->exits->ntargets; target++)
 		row->unproven[target] |= row->missed[target].count > 0;
@@ -326,14 +354,7 @@ plan_row(const Request *query, const Pair *pairs, const Exits *exits)
 	search_stats.searches++;
 	find_anchors(&row);
 	for (Fare *exact = query->fare; exact != NULL; exact = exact->next_currency)
-	{
-		Fare *fare = query->arriving ? exact->backward : exact;
-
-		if (fare != NULL)
-			find_cheaper(&row, exact, fare);
-		else
-			memset(row.unproven, true, exits->ntargets);
-	}
+		find_cheaper(&row, exact);
 	for (int32 target = 0; target < exits->ntargets; target++)
 	{
 		if (row.unproven[target] && results[target].count > 0)

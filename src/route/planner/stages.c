@@ -70,6 +70,16 @@ begin_search(const Request *query, Fare *fare)
 		fare->ops->set_time_range(fare, query->earliest, query->latest);
 }
 
+bool
+begin_time_ticket(const Request *query, Fare *fare, TimeTicket *ticket)
+{
+	if (fare->ops->as_time_ticket == NULL || !settings.relax_first || query->window != NONE)
+		return false;
+	begin_search(query, fare);
+	return fare->ops->as_time_ticket(fare, ticket) &&
+	       ticket->window < query->latest - query->earliest;
+}
+
 void
 begin_pair_search(const Request *query, const Pair *pair, Fare *fare)
 {

@@ -44,6 +44,9 @@ extern Fare *tighter_fare(Fare *fare, Fare *relaxed);
 /* After it has begun a search: can a later run of some route be cheaper? */
 extern bool needs_scan(Fare *fare, const DayTimetable *days);
 
+/* Begins a search with the fare. Can that be a scan in lanes, with this ticket? */
+extern bool begin_time_ticket(const Request *query, Fare *fare, TimeTicket *ticket);
+
 /* Both begin a search with the fare; the second also tells it the two endpoints. */
 extern void begin_search(const Request *query, Fare *fare);
 extern void begin_pair_search(const Request *query, const Pair *pair, Fare *fare);

@@ -7,12 +7,14 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "cache/cache.h"
 #include "route/scan/hops.h"
 #include "support/memory_limit.h"
 #include "support/settings.h"
+#include "support/work_memory.h"
+
+#define SLICE_SECONDS SECS_PER_HOUR
 
 /* A table keeps its slices up to this share of cfare.cache_memory. */
 #define SHARE_OF_CACHE 8
@@ -44,12 +46,16 @@ build_table(const CacheRequest *request)
 	return table;
 }
 
-HopTable *
-hop_table_get(const DayTimetable *days)
+SliceCursor
+open_slices(const DayTimetable *days, Seconds from)
 {
 	static const CacheKind kind = {.label = "hops", .build = build_table};
+	HopTable *table = cache_get(&kind, days, "", NULL);
 
-	return cache_get(&kind, days, "", NULL);
+	from = Max(from, table->first);
+	return (SliceCursor){.table = table,
+	                     .next = from - (from - table->first) % SLICE_SECONDS,
+	                     .scratch = work_memory("cfare slice")};
 }
 
 /*
@@ -84,14 +90,25 @@ sort_pass(const DayTimetable *days, Seconds start, int32 *places, HopSlice *slic
 					continue;
 				slice->nodes[place] = calls[call].departure;
 				slice->runs[place] = run;
-				slice->hops[place] = (Hop){departure, call, instant};
+				slice->hops[place] =
+				    (Hop){.departure = departure, .instant = instant, .call = call};
 			}
 		}
 	}
 }
 
-const HopSlice *
-hop_slice(HopTable *table, Seconds start, MemoryContext scratch)
+static void
+set_gaps(HopSlice *slice, Seconds *next_departures)
+{
+	for (int32 at = slice->count - 1; at >= 0; at--)
+	{
+		slice->hops[at].gap = next_departures[slice->nodes[at]] - slice->hops[at].departure;
+		next_departures[slice->nodes[at]] = slice->hops[at].departure;
+	}
+}
+
+static const HopSlice *
+get_slice(HopTable *table, Seconds start, MemoryContext scratch)
 {
 	HopSlice **kept = &table->slices[(start - table->first) / SLICE_SECONDS];
 
@@ -125,10 +142,27 @@ hop_slice(HopTable *table, Seconds start, MemoryContext scratch)
 	slice->runs = slice->nodes + count;
 	slice->hops = (Hop *) (slice->runs + count);
 	sort_pass(table->days, start, places, slice);
+	MemoryContext caller = MemoryContextSwitchTo(scratch);
+
+	set_gaps(slice, filled_array(table->days->nnodes + 1, start + SLICE_SECONDS));
+	MemoryContextSwitchTo(caller);
 	if (keep)
 	{
 		MemoryContextSetParent(memory, table->home);
 		*kept = slice;
 	}
 	return slice;
+}
+
+const HopSlice *
+next_slice(SliceCursor *cursor, Seconds until)
+{
+	Seconds start = cursor->next;
+
+	CHECK_FOR_INTERRUPTS();
+	MemoryContextReset(cursor->scratch);
+	cursor->next += SLICE_SECONDS;
+	return start <= Min(cursor->table->last, until)
+	           ? get_slice(cursor->table, start, cursor->scratch)
+	           : NULL;
 }

@@ -11,13 +11,13 @@
 
 #include "route/days/day_timetable.h"
 
-#define SLICE_SECONDS SECS_PER_HOUR
-
 typedef struct Hop
 {
 	Seconds departure;
+	uint16 gap : 15; /* until the next hop leaves this node, or less */
+	uint16 instant : 1;
 	uint16 call; /* the CallPosition that it leaves */
-	bool instant;
+
 } Hop;
 
 /* Three arrays by hop. A scan reads only `nodes` and `runs` of the hops that nobody can take. */
@@ -39,17 +39,65 @@ typedef struct HopTable
 	MemoryContext home;
 } HopTable;
 
-/* Cached, and valid until the current memory context is reset. */
-extern HopTable *hop_table_get(const DayTimetable *days);
-
-/* The start of the slice that holds a time from HopTable.first on. */
-static inline Seconds
-slice_start(const HopTable *table, Seconds time)
+/* Goes through the slices of a day timetable. */
+typedef struct SliceCursor
 {
-	return time - (time - table->first) % SLICE_SECONDS;
+	HopTable *table;       /* cached, and valid until the current memory context is reset */
+	Seconds next;          /* the start of the next slice */
+	MemoryContext scratch; /* holds the last slice, if the table is too large to keep it */
+} SliceCursor;
+
+/* The first slice will hold `from`. */
+extern SliceCursor open_slices(const DayTimetable *days, Seconds from);
+
+/* NULL if no hop is left that leaves by `until`. */
+extern const HopSlice *next_slice(SliceCursor *cursor, Seconds until);
+
+static inline int32
+first_hop_from(const HopSlice *slice, Seconds time)
+{
+	return FIRST_NOT(0, slice->count, slice->hops[at].departure < time);
 }
 
-/* The slice that starts then. If the table is too large to keep it, it is built in `scratch`. */
-extern const HopSlice *hop_slice(HopTable *table, Seconds start, MemoryContext scratch);
+/* The first hop from `at` on whose node or run is marked, as one that labels are at or aboard of.
+ */
+static inline int32
+next_hop_in_use(const HopSlice *slice, int32 at, const int32 *nodes, const int32 *runs)
+{
+	while (at < slice->count && (nodes[slice->nodes[at]] | runs[slice->runs[at]]) == 0)
+		at++;
+	return at;
+}
+
+typedef struct HopRange
+{
+	int32 first, end;
+} HopRange;
+
+/* All instant hops that leave in the same second as this one. */
+static inline HopRange
+instant_hops_around(const HopSlice *slice, int32 at)
+{
+	const Hop *hops = slice->hops;
+	HopRange range = {at, at};
+
+	while (range.first > 0 && hops[range.first - 1].departure == hops[at].departure)
+		range.first--;
+	while (range.end < slice->count && hops[range.end].departure == hops[at].departure &&
+	       hops[range.end].instant)
+		range.end++;
+	return range;
+}
+
+/* Among instant hops that end at `end`: the first after `at` that is of another run. */
+static inline int32
+stretch_end(const HopSlice *slice, int32 at, int32 end)
+{
+	RunIndex run = slice->runs[at];
+
+	while (at < end && slice->runs[at] == run)
+		at++;
+	return at;
+}
 
 #endif

@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "route/scan/labels.h"
 #include "support/memory_limit.h"
@@ -13,16 +12,6 @@
 
 /* After this many steps of labels, the memory is checked and the backward bounds may improve. */
 #define STEPS_BETWEEN_UPDATES 2048
-
-/* The first hop from `at` on that somebody is aboard of or may board. */
-static inline int32
-next_hop_in_use(const Scan *scan, const HopSlice *slice, int32 at)
-{
-	while (at < slice->count &&
-	       (scan->node_in_use[slice->nodes[at]] | scan->run_slots[slice->runs[at]]) == 0)
-		at++;
-	return at;
-}
 
 /*
  * Takes one run's instant hops again, for the labels that came too late for the last pass. Those
@@ -66,15 +55,11 @@ repeat_stretch(Scan *scan, const HopSlice *slice, int32 first, int32 end, TraceI
 static int32
 take_instant_hops(Scan *scan, const HopSlice *slice, int32 at)
 {
-	const Hop *hops = slice->hops;
+	HopRange instant = instant_hops_around(slice, at);
 	TraceIndex first_trace = scan->traces->count;
-	int32 first = at, end = at;
 
-	while (first > 0 && hops[first - 1].departure == scan->now)
-		first--;
-	scan->ready_now = false;
-	for (; end < slice->count && hops[end].departure == scan->now && hops[end].instant; end++)
-		take_hop(scan, slice->nodes[end], slice->runs[end], hops[end].call, NONE);
+	for (scan->ready_now = false; at < instant.end; at++)
+		take_hop(scan, slice->nodes[at], slice->runs[at], slice->hops[at].call, NONE);
 	while (scan->ready_now)
 	{
 		TraceIndex next_trace = scan->traces->count;
@@ -82,15 +67,14 @@ take_instant_hops(Scan *scan, const HopSlice *slice, int32 at)
 		CHECK_FOR_INTERRUPTS();
 		check_search_memory(CurrentMemoryContext, 0);
 		scan->ready_now = false;
-		for (int32 from = first, to; from < end; from = to)
+		for (int32 from = instant.first, to; from < instant.end; from = to)
 		{
-			for (to = from + 1; to < end && slice->runs[to] == slice->runs[from];)
-				to++;
+			to = stretch_end(slice, from, instant.end);
 			repeat_stretch(scan, slice, from, to, first_trace);
 		}
 		first_trace = next_trace;
 	}
-	return end;
+	return instant.end;
 }
 
 static void
@@ -111,9 +95,9 @@ update_bounds(Scan *scan)
 static void
 scan_slice(Scan *scan, const HopSlice *slice, Seconds from)
 {
-	int32 hop = FIRST_NOT(0, slice->count, slice->hops[at].departure < from);
+	int32 hop = first_hop_from(slice, from);
 
-	while ((hop = next_hop_in_use(scan, slice, hop)) < slice->count &&
+	while ((hop = next_hop_in_use(slice, hop, scan->node_in_use, scan->run_slots)) < slice->count &&
 	       slice->hops[hop].departure <= scan->hull.worst.arrival)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -174,18 +158,9 @@ scan_hops(const ScanOptions *options, Traces *traces)
 	if (first == options->nstarts)
 		return;
 
-	HopTable *table = hop_table_get(options->days);
-	Scan *scan = start_scan(options, table, traces);
-	Seconds from = Max(options->starts[first], table->first);
-	MemoryContext scratch =
-	    AllocSetContextCreate(CurrentMemoryContext, "cfare slice", ALLOCSET_SMALL_SIZES);
+	SliceCursor cursor = open_slices(options->days, options->starts[first]);
+	Scan *scan = start_scan(options, cursor.table, traces);
 
-	for (Seconds start = slice_start(table, from);
-	     start <= Min(table->last, scan->hull.worst.arrival); start += SLICE_SECONDS)
-	{
-		CHECK_FOR_INTERRUPTS();
-		scan_slice(scan, hop_slice(table, start, scratch), from);
-		MemoryContextReset(scratch);
-	}
-	MemoryContextDelete(scratch);
+	for (const HopSlice *slice; (slice = next_slice(&cursor, scan->hull.worst.arrival)) != NULL;)
+		scan_slice(scan, slice, options->starts[first]);
 }

@@ -1,0 +1,119 @@
+/*
+ * bags.h
+ *		The state of a scan in lanes.
+ *
+ * Lane k of a vector is for at most k trips, so no lane is worse than the one before it. It holds a
+ * time, and more is better:
+ *
+ * forward   the last time to board on the ticket held. It is paid for on the first boarding.
+ * backward  in negated time, the last at which the ticket's first boarding can still come. It is
+ *           paid for there, since that boarding sets the price; the lane is then TICKET_PAID.
+ */
+#ifndef CFARE_ROUTE_LANES_BAGS_H
+#define CFARE_ROUTE_LANES_BAGS_H
+
+#include "route/scan/hops.h"
+#include "route/scan/scan.h"
+
+#define LANES 8
+#define MOST_LEVELS 24
+
+#define NO_LABEL (-NEVER - 1)
+#define TICKET_EXPIRED (-NEVER)
+#define TICKET_PAID NEVER
+
+/* A label aboard has its arrival before and its call of boarding in one lane. */
+#define CALL_BITS 10
+#define STAYED_SEATED ((1 << CALL_BITS) - 1)
+#define MOST_ARRIVALS (1 << (31 - CALL_BITS))
+
+#define ARRIVALS_IN_CHUNK 16384
+
+typedef int32 TripLanes __attribute__((vector_size(LANES * sizeof(int32)), aligned(4), may_alias));
+
+/* The labels of one level, and for each where it came from. */
+typedef struct LaneLabels
+{
+	TripLanes times;
+	TripLanes sources;
+} LaneLabels;
+
+/* The labels of one level that ended a ride together. Arrival 0 stands for the origin. */
+typedef struct LaneArrival
+{
+	LaneLabels labels;
+	RunIndex run;
+	uint16 call;
+	uint16 level;
+} LaneArrival;
+
+/* An arrival whose labels get to a node at this time. */
+typedef struct OnTheWay
+{
+	Seconds time;
+	int32 arrival;
+} OnTheWay;
+
+typedef struct LaneNode
+{
+	/* The labels that get here only after the next departure. All others are in its waiting bag. */
+	VECTOR(OnTheWay) later;
+	Seconds next_departure; /* or an earlier time */
+
+	Seconds last_arrival; /* of the labels in its arrived bag */
+	int32 last_instant;   /* the last arrival that got here in the second in which it left */
+	bool is_entry;        /* forward, only these have labels that have paid nothing */
+} LaneNode;
+
+typedef struct LaneScan
+{
+	ScanOptions given;
+	TimeTicket ticket;
+	const RaptorRouteIndex *run_routes;
+	Traces *traces;
+
+	/* Rising, from 0. Only the first `nuseful` are still in the region. */
+	int nlevels, nuseful;
+	Money totals[MOST_LEVELS];
+	int8 after_buying[MOST_TICKET_PRICES][MOST_LEVELS]; /* MOST_LEVELS if that is too dear */
+	int8 far_cheaper[MOST_LEVELS]; /* the last level that is cheaper by any ticket, or NONE */
+	TripLanes allowed;             /* NEVER in the lanes that the region has, else NO_LABEL */
+
+	Seconds now;
+	bool ready_now; /* a label has become ready to leave within this second */
+
+	LaneNode *nodes;
+	int32 *node_in_use;
+	TripLanes *arrived;  /* by node and level */
+	LaneLabels *waiting; /* by node and level */
+
+	/* A slot is the bag of a run: one item of `slots` for each level. Slot 0 is none. */
+	int32 *run_slots, *seated_slots; /* by run */
+	VECTOR(LaneLabels) slots;
+	IntVector free_slots;
+
+	VECTOR(LaneArrival *) chunks;
+	int32 narrivals;
+} LaneScan;
+
+static inline LaneArrival *
+arrival_of(const LaneScan *scan, uint32 number)
+{
+	return &scan->chunks.items[number / ARRIVALS_IN_CHUNK][number % ARRIVALS_IN_CHUNK];
+}
+
+/* bags.c. An empty bag for a run. That may move the others. */
+extern int32 new_slot(LaneScan *scan);
+extern void add_chunk(LaneScan *scan);
+
+/* bags.c. Hands one label of an arrival at an exit to the caller. */
+extern void report_arrival(LaneScan *scan, NodeIndex node, Seconds time, int32 arrival, int trips);
+
+/* bags.c. Sets `nuseful` and `allowed`. */
+extern void fit_to_region(LaneScan *scan);
+
+/* kernel.h, compiled for two kinds of processor. Takes the hops that leave from `from` on. */
+extern void scan_slice_portable(LaneScan *scan, const HopSlice *slice, Seconds from);
+extern void scan_slice_avx2(LaneScan *scan, const HopSlice *slice, Seconds from);
+
+#endif
