@@ -31,6 +31,7 @@ typedef struct Entry
 	void *object;
 	int pins;
 	int children;
+	bool restricted;  /* built for one role, and so retired from the start */
 	bool retired;     /* never handed out again */
 	bool provisional; /* built amid this transaction's writes */
 } Entry;
@@ -100,26 +101,21 @@ cache_init(void)
 }
 
 static void
-unpin(void *entry)
+unpin(void *argument)
 {
-	((Entry *) entry)->pins--;
+	Entry *entry = argument;
+
+	entry->pins--;
+	restricted_pins -= entry->restricted;
 }
 
 static void
-unpin_restricted(void *entry)
+pin(Entry *entry, MemoryContextCallback *release)
 {
-	unpin(entry);
-	restricted_pins--;
-}
-
-static void
-pin(Entry *entry, MemoryContextCallback *release, bool restricted)
-{
-	release->func = restricted ? unpin_restricted : unpin;
-	release->arg = entry;
+	*release = (MemoryContextCallback){.func = unpin, .arg = entry};
 	MemoryContextRegisterResetCallback(CurrentMemoryContext, release);
 	entry->pins++;
-	restricted_pins += restricted;
+	restricted_pins += entry->restricted;
 }
 
 /*
@@ -258,7 +254,7 @@ build_entry(const CacheKind *kind, Entry *parent, CacheRequest *request)
 	entry->parent = parent;
 	entry->version = request->version;
 	entry->context = request->keep;
-	entry->retired = request->restricted;
+	entry->retired = entry->restricted = request->restricted;
 	entry->provisional = stamps_written();
 	if (parent != NULL)
 		parent->children++;
@@ -286,7 +282,7 @@ cache_get(const CacheKind *kind, const void *parent, const char *name, const voi
 		tidy();
 		entry = build_entry(kind, parent_entry, &request);
 	}
-	pin(entry, release, request.restricted);
+	pin(entry, release);
 	dlist_move_head(&entries, &entry->link);
 	if (untidy || enforced_budget != settings.cache_memory)
 		tidy();

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
+#include "lib/qunique.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
@@ -13,7 +14,7 @@
 
 typedef struct ArcRow
 {
-	int64 id, source, target;
+	int64 id, source, target; /* id is first, for compare_int64 */
 	Decimal lower, upper;
 } ArcRow;
 
@@ -46,26 +47,20 @@ find_column(const Rows *rows, const char *name, bool whole)
 }
 
 static int64
-integer_value(const Rows *rows, const NamedColumn *column)
+integer_value(Datum value, Oid type)
 {
-	return column->type == INT8OID   ? DatumGetInt64(rows->values[column->number])
-	       : column->type == INT4OID ? DatumGetInt32(rows->values[column->number])
-	                                 : DatumGetInt16(rows->values[column->number]);
+	return type == INT8OID   ? DatumGetInt64(value)
+	       : type == INT4OID ? DatumGetInt32(value)
+	                         : DatumGetInt16(value);
 }
 
-static void
-require_value(const Rows *rows, const NamedColumn *column, int64 id)
+static Datum
+required_value(const Rows *rows, const NamedColumn *column, int64 id)
 {
 	if (rows->nulls[column->number])
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
 		        errmsg("\"%s\" of arc %lld is null", column->name, (long long) id));
-}
-
-static int64
-read_node(const Rows *rows, const NamedColumn *column, int64 id)
-{
-	require_value(rows, column, id);
-	return integer_value(rows, column);
+	return rows->values[column->number];
 }
 
 static void
@@ -83,11 +78,10 @@ refuse_digits(int64 id, int digits)
 static Decimal
 read_bound(const Rows *rows, const NamedColumn *column, int64 id, int digits)
 {
-	Datum value = rows->values[column->number];
+	Datum value = required_value(rows, column, id);
 
-	require_value(rows, column, id);
 	if (is_integer(column->type))
-		value = NumericGetDatum(int64_to_numeric(integer_value(rows, column)));
+		value = NumericGetDatum(int64_to_numeric(integer_value(value, column->type)));
 	else if (column->type != NUMERICOID)
 		value =
 		    DirectFunctionCall1(column->type == FLOAT4OID ? float4_numeric : float8_numeric, value);
@@ -103,13 +97,6 @@ read_bound(const Rows *rows, const NamedColumn *column, int64 id, int digits)
 	if (decimal.units >= power_of_ten(LENGTH_DIGITS))
 		refuse_digits(id, digits);
 	return decimal;
-}
-
-static int
-compare_rows(const void *left, const void *right)
-{
-	ORDER_BY(((const ArcRow *) left)->id, ((const ArcRow *) right)->id);
-	return 0;
 }
 
 /* The arcs in the order of their ids, so that a repeated id is easy to find. */
@@ -135,22 +122,15 @@ read_rows(Rows *rows, int digits)
 		ArcRow *arc = vector_add(arcs);
 		MemoryContext caller = MemoryContextSwitchTo(rows->scratch);
 
-		arc->id = integer_value(rows, &id);
-		arc->source = read_node(rows, &source, arc->id);
-		arc->target = read_node(rows, &target, arc->id);
+		arc->id = integer_value(rows->values[id.number], id.type);
+		arc->source = integer_value(required_value(rows, &source, arc->id), source.type);
+		arc->target = integer_value(required_value(rows, &target, arc->id), target.type);
 		arc->lower = read_bound(rows, &lower, arc->id, digits);
 		arc->upper = read_bound(rows, &upper, arc->id, digits);
 		MemoryContextSwitchTo(caller);
 	}
-	vector_sort(arcs, compare_rows);
+	vector_sort(arcs, compare_int64);
 	return arcs;
-}
-
-static int
-compare_node_ids(const void *left, const void *right)
-{
-	ORDER_BY(*(const int64 *) left, *(const int64 *) right);
-	return 0;
 }
 
 /* Gives the graph the nodes that its arcs name. */
@@ -164,10 +144,8 @@ collect_nodes(Digraph *graph, const ArcRowVector *arcs)
 		ids[2 * i] = arcs->items[i].source;
 		ids[2 * i + 1] = arcs->items[i].target;
 	}
-	sort_items(ids, 2 * arcs->count, sizeof(int64), compare_node_ids);
-	for (int32 i = 0; i < 2 * arcs->count; i++)
-		if (graph->nnodes == 0 || ids[graph->nnodes - 1] != ids[i])
-			ids[graph->nnodes++] = ids[i];
+	sort_items(ids, 2 * arcs->count, sizeof(int64), compare_int64);
+	graph->nnodes = qunique(ids, 2 * arcs->count, sizeof(int64), compare_int64);
 	graph->node_ids = ids;
 }
 

@@ -20,6 +20,18 @@ compare_numerics(Numeric a, Numeric b)
 	return DatumGetInt32(DirectFunctionCall2(numeric_cmp, NumericGetDatum(a), NumericGetDatum(b)));
 }
 
+/* NULL if there are none. */
+static inline Numeric
+least_numeric(const Numeric *values, int32 count)
+{
+	Numeric least = NULL;
+
+	for (int32 i = 0; i < count; i++)
+		if (least == NULL || compare_numerics(values[i], least) < 0)
+			least = values[i];
+	return least;
+}
+
 /* sum + times * amount, leaving nothing else allocated. */
 static inline Numeric
 add_multiple(Numeric sum, int64 times, Numeric amount)

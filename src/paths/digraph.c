@@ -46,13 +46,6 @@ digraph_node(const Digraph *graph, int64 id)
 	return node < graph->nnodes && graph->node_ids[node] == id ? node : NONE;
 }
 
-static int
-compare_arc_ids(const void *left, const void *right)
-{
-	ORDER_BY(((const ArcId *) left)->id, ((const ArcId *) right)->id);
-	return 0;
-}
-
 ArcId *
 digraph_arc_ids(const Digraph *graph)
 {
@@ -60,15 +53,14 @@ digraph_arc_ids(const Digraph *graph)
 
 	for (ArcIndex arc = 0; arc < graph->narcs; arc++)
 		ids[arc] = (ArcId){graph->arcs[arc].id, arc};
-	sort_items(ids, graph->narcs, sizeof(ArcId), compare_arc_ids);
+	sort_items(ids, graph->narcs, sizeof(ArcId), compare_int64);
 	return ids;
 }
 
 ArcIndex
 digraph_arc(const Digraph *graph, const ArcId *ids, int64 id)
 {
-	ArcId key = {id, NONE};
-	const ArcId *found = bsearch(&key, ids, graph->narcs, sizeof(ArcId), compare_arc_ids);
+	const ArcId *found = bsearch(&id, ids, graph->narcs, sizeof(ArcId), compare_int64);
 
 	if (found == NULL)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),

@@ -37,8 +37,6 @@ typedef struct Arc
 	int64 id;
 } Arc;
 
-typedef VECTOR(Arc) ArcVector;
-
 /* The items of node n are those from x_index[n] up to x_index[n + 1]. */
 typedef struct Digraph
 {
@@ -59,7 +57,7 @@ extern GraphNode digraph_node(const Digraph *graph, int64 id);
 
 typedef struct ArcId
 {
-	int64 id;
+	int64 id; /* first, for compare_int64 */
 	ArcIndex arc;
 } ArcId;
 

@@ -7,11 +7,11 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/builtins.h"
 #include "utils/timestamp.h"
 
 #include "paths/parts.h"
 #include "sql/arguments.h"
+#include "sql/results.h"
 #include "sql/rows.h"
 #include "timetable/timetable.h"
 #include "support/work_memory.h"
@@ -197,12 +197,6 @@ add_changes(Condenser *condenser, const OpenEvent *arrival)
 		}
 }
 
-static char *
-date_text(DateADT day)
-{
-	return DatumGetCString(DirectFunctionCall1(date_out, DateADTGetDatum(day)));
-}
-
 PG_FUNCTION_INFO_V1(cfare_feed_parts);
 Datum
 cfare_feed_parts(PG_FUNCTION_ARGS)
@@ -213,8 +207,7 @@ cfare_feed_parts(PG_FUNCTION_ARGS)
 	required_argument(fcinfo, 3, "fixed_times");
 
 	const Timetable *timetable = timetable_get(required_text(fcinfo, 0, "feed"));
-	TimestampTz depart = PG_GETARG_TIMESTAMPTZ(1);
-	int64 start = depart / USECS_PER_SEC + (depart % USECS_PER_SEC > 0);
+	int64 start = whole_seconds(PG_GETARG_TIMESTAMPTZ(1), true);
 	int64 period = interval_seconds(PG_GETARG_DATUM(2), false);
 	Condenser condenser = {.fcinfo = fcinfo,
 	                       .timetable = timetable,

@@ -6,7 +6,6 @@
 
 #include "funcapi.h"
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "paths/arc_rows.h"
 #include "paths/arguments.h"
@@ -14,6 +13,7 @@
 #include "paths/path_set.h"
 #include "sql/arguments.h"
 #include "sql/results.h"
+#include "support/work_memory.h"
 
 typedef struct PathRow
 {
@@ -34,14 +34,12 @@ graph_argument(FunctionCallInfo fcinfo)
 static GraphNode
 node_argument(FunctionCallInfo fcinfo, int number, const char *name, const Digraph *graph)
 {
-	required_argument(fcinfo, number, name);
-
-	GraphNode node = digraph_node(graph, PG_GETARG_INT64(number));
+	int64 id = DatumGetInt64(required_argument(fcinfo, number, name));
+	GraphNode node = digraph_node(graph, id);
 
 	if (node == NONE)
-		ereport(
-		    ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-		    errmsg("%s %lld is not a node of any arc", name, (long long) PG_GETARG_INT64(number)));
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
+		        errmsg("%s %lld is not a node of any arc", name, (long long) id));
 	return node;
 }
 
@@ -107,8 +105,7 @@ return_path_set(FunctionCallInfo fcinfo, SetKind kind)
 		                       output_cached_numeric(&numerics[0], rows[i].lower, graph.scale),
 		                       output_cached_numeric(&numerics[1], rows[i].upper, graph.scale)));
 	}
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(budget.memory);
+	leave_work_memory(caller);
 	return (Datum) 0;
 }
 

@@ -164,12 +164,8 @@ pivot_at(Tableau *tableau, int32 pivot_row, int32 pivot_column)
 int
 maximin_sign(const Maximin *problem)
 {
-	Numeric least = problem->offsets[0], unit = common_unit(problem);
-
-	for (int32 i = 1; i < problem->nfunctions; i++)
-		if (compare_numerics(problem->offsets[i], least) < 0)
-			least = problem->offsets[i];
-
+	Numeric least = least_numeric(problem->offsets, problem->nfunctions);
+	Numeric unit = common_unit(problem);
 	Tableau tableau = first_tableau(problem, least, unit);
 
 	for (int32 column; (column = entering_column(&tableau)) != NONE;)

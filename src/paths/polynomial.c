@@ -44,13 +44,6 @@ polynomial_add_factor(Polynomial *polynomial, Factor factor)
 	polynomial->monomials.items[polynomial->monomials.count - 1].nfactors++;
 }
 
-static int
-compare_factors(const void *left, const void *right)
-{
-	ORDER_BY(((const Factor *) left)->variable, ((const Factor *) right)->variable);
-	return 0;
-}
-
 /*
  * Orders the factors of a monomial, adds the powers of a repeated variable and drops zero powers.
  */
@@ -60,7 +53,7 @@ merge_factors(Polynomial *polynomial, Monomial *monomial)
 	Factor *factors = monomial_factors(polynomial, monomial);
 	int32 kept = 0;
 
-	sort_items(factors, monomial->nfactors, sizeof(Factor), compare_factors);
+	sort_items(factors, monomial->nfactors, sizeof(Factor), compare_int64);
 	for (int32 i = 0; i < monomial->nfactors; i++)
 		if (kept > 0 && factors[kept - 1].variable == factors[i].variable)
 		{

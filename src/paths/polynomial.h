@@ -19,7 +19,7 @@
 
 typedef struct Factor
 {
-	int64 variable;
+	int64 variable; /* first, for compare_int64 */
 	int64 power;
 } Factor;
 

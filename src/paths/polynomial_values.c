@@ -116,13 +116,8 @@ monomial_values(const Polynomial *polynomial, Jsonb *object, Numeric (*value_in)
 Numeric
 polynomial_evaluate(const Polynomial *polynomial, Jsonb *scenario)
 {
-	Numeric *values = monomial_values(polynomial, scenario, cost_in);
-	Numeric least = NULL;
-
-	for (int32 i = 0; i < polynomial->monomials.count; i++)
-		if (least == NULL || compare_numerics(values[i], least) < 0)
-			least = values[i];
-	return least;
+	return least_numeric(monomial_values(polynomial, scenario, cost_in),
+	                     polynomial->monomials.count);
 }
 
 /* The power of a variable in the monomial with that number; 0 if it does not occur. */
@@ -158,14 +153,7 @@ sign_of_maximum(Maximin *problem, const Polynomial *a, const Factor *undecided)
 	int32 n = problem->nfunctions, k = problem->nvariables;
 
 	if (k == 0)
-	{
-		Numeric zero = int64_to_numeric(0);
-		int sign = 1;
-
-		for (int32 i = 0; i < n && sign >= 0; i++)
-			sign = Min(sign, compare_numerics(problem->offsets[i], zero));
-		return sign;
-	}
+		return compare_numerics(least_numeric(problem->offsets, n), int64_to_numeric(0));
 	if ((int64) (n + k) * k > MAXIMIN_MAX_SIZE)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 		        errmsg("the polynomials are too large to compare"),

@@ -117,12 +117,11 @@ rivals_spread(Rivals *rivals, GraphNode node, int32 layer, TravelTime cost, Trav
 	for (; number < rivals->all.count; number++)
 	{
 		Rival rival = rivals->all.items[number];
-		int32 end = network->graph.out_index[rival.node + 1];
 
 		CHECK_FOR_INTERRUPTS();
 		if (rival_slot(rivals, rival.node, rival.layer)->rival != number)
 			continue;
-		for (ArcIndex arc = network->graph.out_index[rival.node]; arc < end; arc++)
+		foreach_owned (arc, network->graph.out_index, rival.node)
 		{
 			const Activity *activity = &network->activities[arc];
 

@@ -6,12 +6,12 @@
 
 #include "funcapi.h"
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 
 #include "paths/output.h"
 #include "paths/routes.h"
 #include "sql/arguments.h"
 #include "sql/results.h"
+#include "support/work_memory.h"
 
 static CellIndex
 known_cell(const PassengerNetwork *network, const char *network_name, const char *name)
@@ -86,7 +86,6 @@ typedef struct RouteCursor
 	IntVector arcs, stations, lines;
 	ArrayBuffer arc_buffer, station_buffer, line_buffer;
 	NumericCache lowers, uppers;
-	ResultRow row;
 } RouteCursor;
 
 static void
@@ -138,21 +137,21 @@ next_row(RouteCursor *cursor, TupleDesc columns)
 {
 	const PassengerNetwork *network = cursor->network;
 	const PassengerRoute *route = &cursor->routes.by_cell[cursor->cell].items[cursor->next];
-	ResultRow *row = &cursor->row;
 	MemoryContext caller = MemoryContextSwitchTo(cursor->memory);
 
 	if (cursor->next++ == 0)
 		cursor->cell_name = cstring_to_text(name_of(&network->cell_ids, cursor->cell));
 	trace_route(cursor, route);
-	row->count = 0;
-	row_add(row, PointerGetDatum(cursor->cell_name));
-	row_add(row, output_cached_numeric(&cursor->lowers, route->lower, network->graph.scale));
-	row_add(row, output_cached_numeric(&cursor->uppers, route->upper, network->graph.scale));
-	row_add(row, Int32GetDatum(route->transfers));
-	row_add(row, output_texts_reversed(&cursor->station_buffer, network->station_names,
-	                                   &cursor->stations));
-	row_add(row, output_texts_reversed(&cursor->line_buffer, network->line_names, &cursor->lines));
-	row_add(row, output_arc_ids_reversed(&cursor->arc_buffer, &network->graph, &cursor->arcs));
+
+	ResultRow *row = ROW_OF(
+	    PointerGetDatum(cursor->cell_name),
+	    output_cached_numeric(&cursor->lowers, route->lower, network->graph.scale),
+	    output_cached_numeric(&cursor->uppers, route->upper, network->graph.scale),
+	    Int32GetDatum(route->transfers),
+	    output_texts_reversed(&cursor->station_buffer, network->station_names, &cursor->stations),
+	    output_texts_reversed(&cursor->line_buffer, network->line_names, &cursor->lines),
+	    output_arc_ids_reversed(&cursor->arc_buffer, &network->graph, &cursor->arcs));
+
 	MemoryContextSwitchTo(caller);
 	return row_to_record(columns, row);
 }
@@ -203,8 +202,7 @@ cfare_passenger_route_counts(PG_FUNCTION_ARGS)
 		                       NumericGetDatum(units_to_numeric(least.upper, network->graph.scale)),
 		                       Int32GetDatum(least.transfers), Int64GetDatum(routes->count)));
 	}
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(query.budget.memory);
+	leave_work_memory(caller);
 	return (Datum) 0;
 }
 

@@ -4,9 +4,9 @@
  *
  * Let a rival beat a route on the way to some node, and let the route go on from there. The rival
  * with the same continuation is a better route, unless that enters a station of the rival. Then
- *take the first such station along the rival, where it arrives by the event x, and go from x
- *straight to the continuation's way out of the station: a departure, an exit, or a change to
- *another station. That is a route again, and has no more transfers.
+ * take the first such station along the rival, where it arrives by the event x, and go from x
+ * straight to the continuation's way out of the station: a departure, an exit, or a change to
+ * another station. That is a route again, and has no more transfers.
  *
  * shortcut[x] is the most that this one arc can cost, or TRAVEL_TIME_INFINITE if it may be missing.
  */
@@ -213,7 +213,7 @@ compute_shortcuts(PassengerNetwork *network)
 static void
 build_station_graph(PassengerNetwork *network)
 {
-	ArcVector hops = {0};
+	VECTOR(Arc) hops = {0};
 
 	for (int32 i = 0; i < network->graph.narcs; i++)
 	{

@@ -265,9 +265,7 @@ PG_FUNCTION_INFO_V1(cfare_timpass_archive_parts);
 Datum
 cfare_timpass_archive_parts(PG_FUNCTION_ARGS)
 {
-	required_argument(fcinfo, 0, "archive");
-
-	bytea *zip = PG_GETARG_BYTEA_PP(0);
+	bytea *zip = DatumGetByteaPP(required_argument(fcinfo, 0, "archive"));
 
 	return return_parts(fcinfo,
 	                    archive_open_bytes(VARDATA_ANY(zip), VARSIZE_ANY_EXHDR(zip), "Events"));

@@ -10,12 +10,12 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 #include "utils/formatting.h"
-#include "utils/memutils.h"
 
 #include "gtfs/import_limits.h"
 #include "gtfs/values.h"
 #include "paths/network.h"
 #include "paths/timpass_file.h"
+#include "support/work_memory.h"
 
 #define MOST_TITLE_LINES 10
 
@@ -128,14 +128,13 @@ timpass_read(Source *source, const char *stem, const char *const *columns,
 	                    .records = source->open(source, number, report),
 	                    .columns = columns,
 	                    .caller = CurrentMemoryContext};
-	MemoryContext row = AllocSetContextCreate(file.caller, "cfare row", ALLOCSET_DEFAULT_SIZES);
 
 	/* Names may hold more commas than their line has semicolons. */
 	file.records->usual_delimiter = ';';
 	for (; columns[file.ncolumns] != NULL; file.ncolumns++)
 		file.positions[file.ncolumns] = file.ncolumns;
-	MemoryContextSwitchTo(row);
-	for (; file.records->next(file.records); MemoryContextReset(row))
+	enter_work_memory("cfare row");
+	for (; file.records->next(file.records); MemoryContextReset(CurrentMemoryContext))
 	{
 		CHECK_FOR_INTERRUPTS();
 		if (report->line > import_limits.rows)
@@ -144,8 +143,7 @@ timpass_read(Source *source, const char *stem, const char *const *columns,
 		if (is_data(&file))
 			read_row(state, &file);
 	}
-	MemoryContextSwitchTo(file.caller);
-	MemoryContextDelete(row);
+	leave_work_memory(file.caller);
 	report->line = 0;
 	for (int i = 0; i < report->warnings.count; i++)
 		ereport(WARNING,

@@ -150,13 +150,12 @@ static void
 match_day(const Taps *taps, const RecordSite *records, RouteIndex route, DateADT day, Match *best)
 {
 	const Timetable *timetable = taps->timetable;
-	const int32 *members = timetable->member_index.items + taps->origin;
 	int64 day_start = service_day_start(timetable, day);
 
 	if (day_start > taps->in + taps->tolerance ||
 	    day_start + timetable->latest_arrival < taps->out - taps->tolerance)
 		return;
-	for (int32 member = members[0]; member < members[1]; member++)
+	foreach_owned (member, timetable->member_index.items, taps->origin)
 	{
 		foreach_owned (i, records->call_index.items, timetable->members.items[member])
 		{
@@ -217,10 +216,9 @@ cfare_leg_from_taps(PG_FUNCTION_ARGS)
 static Endpoint
 platforms_of(const Timetable *timetable, StopIndex stop)
 {
-	const int32 *members = timetable->member_index.items + stop;
 	Endpoint place = {0};
 
-	for (int32 i = members[0]; i < members[1]; i++)
+	foreach_owned (i, timetable->member_index.items, stop)
 		*vector_add(place) = (Edge){timetable->members.items[i], 0};
 	return place;
 }

@@ -42,6 +42,12 @@ row_to_record(TupleDesc columns, ResultRow *row)
 	return HeapTupleGetDatum(heap_form_tuple(columns, row->values, row->nulls));
 }
 
+char *
+date_text(DateADT day)
+{
+	return DatumGetCString(DirectFunctionCall1(date_out, DateADTGetDatum(day)));
+}
+
 Datum
 array_of(Oid element_type, Datum *elements, int32 count)
 {

@@ -12,6 +12,7 @@
 
 #include "funcapi.h"
 #include "utils/builtins.h"
+#include "utils/date.h"
 
 #include "support/names.h"
 
@@ -65,6 +66,9 @@ extern TupleDesc result_columns(FunctionCallInfo fcinfo);
 /* The row as a value of a composite type; and as the result of a function that returns one. */
 extern Datum row_to_record(TupleDesc columns, ResultRow *row);
 #define result_record(fcinfo, row) row_to_record(result_columns(fcinfo), row)
+
+/* A date as the session writes it, for messages. */
+extern char *date_text(DateADT day);
 
 /* Arrays of one dimension, without nulls. */
 extern Datum array_of(Oid element_type, Datum *elements, int32 count);

@@ -76,6 +76,13 @@ compare_int32(const void *a, const void *b)
 	return 0;
 }
 
+int
+compare_int64(const void *a, const void *b)
+{
+	ORDER_BY(*(const int64 *) a, *(const int64 *) b);
+	return 0;
+}
+
 void
 sort_distinct(IntVector *values)
 {

@@ -65,7 +65,9 @@ extern void sort_items(void *items, Size count, Size item_size,
 #define vector_sort(vector, compare)                                                               \
 	sort_items((vector).items, (vector).count, sizeof(*(vector).items), compare)
 
+/* For integers, and for structs that are ordered by such a first member. */
 extern int compare_int32(const void *a, const void *b);
+extern int compare_int64(const void *a, const void *b);
 
 /* Sorts the integers and drops repeats. */
 extern void sort_distinct(IntVector *values);

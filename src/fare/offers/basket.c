@@ -54,17 +54,11 @@ check_names(const Catalogue *catalogue, const Party *party, OfferFilter filter)
 static int32
 comfort_factor(const Catalogue *catalogue, const char *name)
 {
-	Names known = {0};
+	int32 number = names_find(&catalogue->comfort_classes, name);
 
-	for (int32 i = 0; i < catalogue->comfort_classes.count; i++)
-		if (strcmp(catalogue->comfort_classes.items[i].name, name) == 0)
-			return catalogue->comfort_classes.items[i].factor;
-	if (strcmp(name, STANDARD_COMFORT) == 0)
-		return FACTOR_UNIT;
-	for (int32 i = 0; i < catalogue->comfort_classes.count; i++)
-		names_add(&known, catalogue->comfort_classes.items[i].name);
-	refuse_name(catalogue, "comfort class", name, &known);
-	pg_unreachable();
+	if (number == NONE && strcmp(name, STANDARD_COMFORT) != 0)
+		refuse_name(catalogue, "comfort class", name, &catalogue->comfort_classes);
+	return number != NONE ? catalogue->comfort_factors.items[number] : FACTOR_UNIT;
 }
 
 static bool
@@ -220,9 +214,7 @@ make_choice(const Basket *basket, int32 number, const Discount *discount, int32 
 	choice.denominator = (int128) FACTOR_UNIT * WHOLE * WHOLE * basket->round_to;
 	if (fixed && offer != NULL)
 	{
-		choice.price = choice.needs & basket->held
-		                   ? 0
-		                   : basket_checked(basket, (int128) offer->price * basket->own_unit);
+		choice.price = choice.needs & basket->held ? 0 : from_catalogue(basket, offer->price);
 		if (choice.discount != NULL)
 			choice.price = share_of(basket, &choice, choice.price);
 	}

@@ -84,4 +84,11 @@ extern Money basket_price(const Basket *basket, OfferSet valid, Money regular);
 /* Raises an error if the amount is too large to be a price. */
 extern Money basket_checked(const Basket *basket, int128 amount);
 
+/* An amount of the catalogue, in the basket's scale. */
+static inline Money
+from_catalogue(const Basket *basket, Money amount)
+{
+	return basket_checked(basket, (int128) amount * basket->own_unit);
+}
+
 #endif

@@ -93,12 +93,6 @@ typedef struct Train
 	int32 surcharge; /* in Catalogue.surcharges */
 } Train;
 
-typedef struct ComfortClass
-{
-	const char *name;
-	int32 factor;
-} ComfortClass;
-
 typedef struct Catalogue
 {
 	const char *model;
@@ -119,7 +113,8 @@ typedef struct Catalogue
 	const Train *pattern_trains;  /* by pattern; the class is NONE if its trips differ */
 	bool has_mixed_patterns;
 
-	VECTOR(ComfortClass) comfort_classes;
+	Names comfort_classes;
+	IntVector comfort_factors; /* by comfort class */
 	VECTOR(Discount) discounts;
 	VECTOR(Offer) offers; /* those with a contingent first, then by name */
 	Names contingents, cards;

@@ -111,16 +111,11 @@ start_table(DistanceTables *distance, const char *class, int32 from)
 static void
 assign_classes(DistanceTables *distance, const Names *tables, const Names *classes)
 {
-	TableSet covers[MOST_TABLES] = {0};
+	DistanceTable *all = distance->tables.items;
 
 	for (int32 table = 0; table < distance->tables.count; table++)
-	{
-		DistanceTable *own = &distance->tables.items[table];
-
 		for (int32 other = 0; other < distance->tables.count; other++)
-			covers[table] |= nowhere_dearer(&distance->tables.items[other], own) << other;
-		own->covers = covers[table];
-	}
+			all[table].covers |= nowhere_dearer(&all[other], &all[table]) << other;
 	distance->of_class = raw_array(TableSet, names_count(classes));
 	distance->of_every_class = UNPRICED;
 	for (int32 class = 0; class < names_count(classes); class ++)
@@ -129,7 +124,7 @@ assign_classes(DistanceTables *distance, const Names *tables, const Names *class
 
 		if (table == NONE)
 			table = names_find(tables, "");
-		distance->of_class[class] = table != NONE ? covers[table] : UNPRICED;
+		distance->of_class[class] = table != NONE ? all[table].covers : UNPRICED;
 		distance->of_every_class &= distance->of_class[class];
 	}
 }

@@ -1,7 +1,7 @@
 /*
  * limits.c
  *		Starts a search with offers, and keeps the parts of its states that do not fit in a
- *FareState.
+ *		FareState.
  */
 #include "postgres.h"
 
@@ -9,6 +9,7 @@
 #include "utils/memutils.h"
 
 #include "fare/offers/offer_fare.h"
+#include "sql/results.h"
 #include "support/memory_limit.h"
 
 #define ORIGINS_KEPT 32
@@ -120,13 +121,11 @@ check_dates(const OfferFare *fare, int64 earliest, int64 latest)
 	const pg_tz *zone = fare->fare.timetable->timezones[0];
 
 	if (party->return_date != NO_DATE && party->return_date < local_time(zone, earliest).day)
-		ereport(
-		    ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		    errmsg("return_date %s is before the journey", party_date_text(party->return_date)));
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("return_date %s is before the journey", date_text(party->return_date)));
 	if (party->booking_date != NO_DATE && party->booking_date > local_time(zone, latest).day)
-		ereport(
-		    ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		    errmsg("booking_date %s is after the journey", party_date_text(party->booking_date)));
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("booking_date %s is after the journey", date_text(party->booking_date)));
 }
 
 /* Drops the offers that are closed all the time, and finds those for which waiting can pay. */

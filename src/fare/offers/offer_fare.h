@@ -3,8 +3,8 @@
  *		The fare that joins a regular fare with a basket of offers: what its files share.
  *
  * One state serves all offers. It has a bit for each that the journey has lost, and what the
- *regular fare needs; the party's cheapest tickets are chosen only when a price is asked for. A
- *backward fare takes the same steps with the ends of a journey swapped and its times negated.
+ * regular fare needs; the party's cheapest tickets are chosen only when a price is asked for. A
+ * backward fare takes the same steps with the ends of a journey swapped and its times negated.
  *
  * offer       a special price with conditions: a fixed one, or a share of the regular fare
  * lost        of an offer: the journey has broken one of its conditions, for good
@@ -230,9 +230,7 @@ from_base(const OfferFare *fare, Money amount)
 static inline Money
 surcharge_of(const OfferFare *fare, OfferState state)
 {
-	return basket_checked(fare->basket,
-	                      (int128) fare->catalogue->surcharges.items[state.surcharge].price *
-	                          fare->basket->own_unit);
+	return from_catalogue(fare->basket, fare->catalogue->surcharges.items[state.surcharge].price);
 }
 
 #endif

@@ -104,28 +104,23 @@ catalogue_read_offers(Catalogue *catalogue)
 	    catalogue->model);
 
 	while (rows_next(rows))
-	{
-		Offer offer = read_offer(catalogue, rows);
-
-		*vector_add(catalogue->offers) = offer;
-	}
+		*vector_add(catalogue->offers) = read_offer(catalogue, rows);
 
 	rows = rows_open("SELECT discount, " COMMON_COLUMNS
 	                 " FROM cfare.discounts WHERE model = $1 ORDER BY percent DESC, discount",
 	                 catalogue->model);
 	while (rows_next(rows))
-	{
-		Discount discount = {.name = catalogue_text(rows, NAME),
-		                     .share = rows_int(rows, SHARE, WHOLE),
-		                     .eligibility = read_eligibility(catalogue, rows)};
-
-		*vector_add(catalogue->discounts) = discount;
-	}
+		*vector_add(catalogue->discounts) =
+		    (Discount){.name = catalogue_text(rows, NAME),
+		               .share = rows_int(rows, SHARE, WHOLE),
+		               .eligibility = read_eligibility(catalogue, rows)};
 
 	rows = rows_open("SELECT comfort_class, (factor * 10000)::int FROM cfare.comfort_classes"
 	                 " WHERE model = $1 ORDER BY comfort_class",
 	                 catalogue->model);
 	while (rows_next(rows))
-		*vector_add(catalogue->comfort_classes) =
-		    (ComfortClass){catalogue_text(rows, 0), rows_int(rows, 1, FACTOR_UNIT)};
+	{
+		names_add(&catalogue->comfort_classes, rows_text(rows, 0));
+		*vector_add(catalogue->comfort_factors) = rows_int(rows, 1, FACTOR_UNIT);
+	}
 }

@@ -10,34 +10,6 @@
 #include "fare/offers/offer_fare.h"
 #include "support/work_memory.h"
 
-/* What the forward, backward and relaxed fares of one party share. */
-typedef struct SharedParts
-{
-	const Basket *basket;
-	bool with_regular;
-	Seats *seats;
-	Validity *validity;
-	const DistanceGraphs *graphs;
-} SharedParts;
-
-/* `with_regular` is false where only fixed prices count. */
-static SharedParts
-gather_parts(const Basket *basket, bool with_regular)
-{
-	const Catalogue *catalogue = basket->catalogue;
-	SharedParts parts = {
-	    .basket = basket, .with_regular = with_regular, .validity = validity_create(basket)};
-	bool needs_ways = with_regular && catalogue->source == REGULAR_NETWORK;
-
-	for (int32 i = 0; i < basket->noffers; i++)
-		needs_ways |= basket->offers[i]->longest_share != NONE;
-	if (needs_ways)
-		parts.graphs = distance_graphs_get(catalogue->traits->timetable);
-	if (basket->noffers > 0 && basket->offers[0]->contingent != NONE)
-		parts.seats = seats_get(catalogue);
-	return parts;
-}
-
 /* Notes which offers each rule and each class of train can end, so that steps need no search. */
 static void
 sort_out_offers(OfferFare *fare)
@@ -70,42 +42,56 @@ sort_out_offers(OfferFare *fare)
 	}
 }
 
-/* One fare, without its relaxation and its backward fare. `base` may be NULL. */
-static OfferFare *
-create_fare(const SharedParts *parts, Fare *base, bool backward)
+/*
+ * What the forward, backward and relaxed fares of one party share; each starts as a copy of it.
+ * `with_regular` is false where only fixed prices count.
+ */
+static OfferFare
+shared_parts(const Basket *basket, bool with_regular)
 {
-	const Catalogue *catalogue = parts->basket->catalogue;
+	const Catalogue *catalogue = basket->catalogue;
+	OfferFare fare = {.fare = {.timetable = catalogue->traits->timetable,
+	                           .currency = catalogue->currency,
+	                           .scale = basket->scale},
+	                  .ops = {.begin = offer_search_begin,
+	                          .set_time_range = offer_search_set_time_range,
+	                          .set_endpoints = offer_search_set_endpoints,
+	                          .explain = offer_explain},
+	                  .catalogue = catalogue,
+	                  .basket = basket,
+	                  .by_network = with_regular && catalogue->source == REGULAR_NETWORK,
+	                  .by_beeline = with_regular && catalogue->source == REGULAR_BEELINE,
+	                  .validity = validity_create(basket)};
+
+	if (fare.by_network || fare.by_beeline)
+		fare.distance = &catalogue->distance;
+	sort_out_offers(&fare);
+	if (fare.by_network || fare.by_margin != 0)
+		fare.graphs = distance_graphs_get(fare.fare.timetable);
+	if (fare.by_contingent != 0)
+		fare.seats = seats_get(catalogue);
+	return fare;
+}
+
+/* One fare, without its relaxation and its backward fare. `relations` and `base` may be NULL. */
+static OfferFare *
+create_fare(const OfferFare *shared, const RelationFares *relations, Fare *base, bool backward)
+{
 	OfferFare *fare = palloc(sizeof(OfferFare));
 
-	*fare = (OfferFare){
-	    .fare = {.ops = &fare->ops,
-	             .timetable = catalogue->traits->timetable,
-	             .currency = catalogue->currency == NULL && base != NULL ? base->currency
-	                                                                     : catalogue->currency,
-	             .scale = parts->basket->scale},
-	    .ops = {.begin = offer_search_begin,
-	            .set_time_range = offer_search_set_time_range,
-	            .set_endpoints = offer_search_set_endpoints,
-	            .explain = offer_explain},
-	    .backward = backward,
-	    .catalogue = catalogue,
-	    .basket = parts->basket,
-	    .by_network = parts->with_regular && catalogue->source == REGULAR_NETWORK,
-	    .by_beeline = parts->with_regular && catalogue->source == REGULAR_BEELINE,
-	    .base = base,
-	    .base_unit = base != NULL ? power_of_ten(parts->basket->scale - base->scale) : 1,
-	    .seats = parts->seats,
-	    .validity = parts->validity,
-	    .graphs = parts->graphs};
-	if (fare->by_network || fare->by_beeline)
-		fare->distance = &catalogue->distance;
-	if (parts->with_regular && catalogue->relations[backward].all.count > 0)
-		fare->relations = &catalogue->relations[backward];
+	*fare = *shared;
+	fare->fare.ops = &fare->ops;
+	fare->backward = backward;
+	fare->base = base;
+	fare->base_unit = base != NULL ? power_of_ten(fare->fare.scale - base->scale) : 1;
+	if (fare->fare.currency == NULL && base != NULL)
+		fare->fare.currency = base->currency;
+	if (relations != NULL && relations->all.count > 0)
+		fare->relations = relations;
 	fare->fare.detours_never_pay = base == NULL && fare->relations == NULL;
 	fare->distance_memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare routes", ALLOCSET_START_SMALL_SIZES);
 	fare->search_memory = work_memory("cfare offers");
-	sort_out_offers(fare);
 	offer_set_steps(fare);
 	offer_set_prices(fare);
 	return fare;
@@ -116,12 +102,12 @@ create_fare(const SharedParts *parts, Fare *base, bool backward)
  * same rides that is never dearer, which is all that a relaxation with `timing` must promise.
  */
 static Fare *
-create_with_relaxation(const SharedParts *parts, Fare *base, bool backward)
+create_with_relaxation(const OfferFare *shared, Fare *base, bool backward)
 {
-	OfferFare *fare = create_fare(parts, base, backward);
+	OfferFare *fare = create_fare(shared, &shared->catalogue->relations[backward], base, backward);
 
 	if (base != NULL && base->relaxed != NULL)
-		fare->fare.relaxed = create_with_relaxation(parts, base->relaxed, backward);
+		fare->fare.relaxed = create_with_relaxation(shared, base->relaxed, backward);
 	return &fare->fare;
 }
 
@@ -129,12 +115,13 @@ create_with_relaxation(const SharedParts *parts, Fare *base, bool backward)
 static Fare *
 wrap(const Catalogue *catalogue, const Party *party, Fare *base)
 {
-	SharedParts parts = gather_parts(
+	OfferFare shared = shared_parts(
 	    basket_create(catalogue, party, base != NULL ? base->scale : 0, (OfferFilter){0}), true);
-	Fare *fare = create_with_relaxation(&parts, base, false);
+	Fare *fare = create_with_relaxation(&shared, base, false);
 
 	if (base == NULL || base->backward != NULL)
-		fare->backward = create_with_relaxation(&parts, base != NULL ? base->backward : NULL, true);
+		fare->backward =
+		    create_with_relaxation(&shared, base != NULL ? base->backward : NULL, true);
 	return fare;
 }
 
@@ -158,20 +145,11 @@ has_catalogue(const char *model)
 	return !model_is_gtfs(model) && !model_is(model, MODEL_NONE) && catalogue_exists(model);
 }
 
-static const Party *
-keep_party(Datum datum)
-{
-	Party *party = palloc(sizeof(Party));
-
-	*party = party_read(datum);
-	return party;
-}
-
 /* An empty catalogue over the fare of each currency multiplies it, and checks the party. */
 Fare *
 fare_for_party(const Timetable *timetable, Fare *single, Datum value)
 {
-	const Party *party = keep_party(value);
+	const Party *party = party_read(value);
 	Fare *first = NULL, **link = &first;
 
 	for (Fare *base = single; base != NULL; base = base->next_currency)
@@ -188,7 +166,7 @@ open_offers(const FareRequest *request, Fare **fare)
 	if (!has_catalogue(request->model))
 		return false;
 
-	const Party *party = keep_party(request->options.party);
+	const Party *party = party_read(request->options.party);
 	FareRequest regular = fare_request_for_part(request);
 	const Catalogue *catalogue = catalogue_get(request->timetable, request->model);
 	Fare *base = NULL;
@@ -211,8 +189,8 @@ fare_open_fixed_prices(const Timetable *timetable, const char *model, Datum part
 {
 	const Catalogue *catalogue =
 	    catalogue_get(timetable, has_catalogue(model) ? model : MODEL_NONE);
-	SharedParts parts = gather_parts(
-	    basket_create(catalogue, keep_party(party), 0, (OfferFilter){true, offer}), false);
+	OfferFare shared = shared_parts(
+	    basket_create(catalogue, party_read(party), 0, (OfferFilter){true, offer}), false);
 
-	return &create_fare(&parts, NULL, false)->fare;
+	return &create_fare(&shared, NULL, NULL, false)->fare;
 }

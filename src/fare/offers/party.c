@@ -6,12 +6,12 @@
 
 #include "access/htup_details.h"
 #include "catalog/pg_type.h"
-#include "funcapi.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
 #include "utils/typcache.h"
 
 #include "fare/offers/party.h"
+#include "sql/results.h"
 
 #define OLDEST 150
 
@@ -27,12 +27,6 @@ enum
 	RETURN_DATE,
 	NFIELDS
 };
-
-typedef struct Fields
-{
-	Datum values[NFIELDS];
-	bool nulls[NFIELDS];
-} Fields;
 
 #define refuse(...) ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), __VA_ARGS__)
 
@@ -51,12 +45,6 @@ text_array_list(Datum array)
 	return texts;
 }
 
-char *
-party_date_text(DateADT day)
-{
-	return DatumGetCString(DirectFunctionCall1(date_out, DateADTGetDatum(day)));
-}
-
 static void
 check_columns(TupleDesc columns)
 {
@@ -70,7 +58,7 @@ check_columns(TupleDesc columns)
 }
 
 static DateADT
-read_date(const Fields *fields, int field, const char *name)
+read_date(const ResultRow *fields, int field, const char *name)
 {
 	if (fields->nulls[field])
 		return NO_DATE;
@@ -80,7 +68,7 @@ read_date(const Fields *fields, int field, const char *name)
 }
 
 static void
-read_travellers(const Fields *fields, Party *party)
+read_travellers(const ResultRow *fields, Party *party)
 {
 	List *cards = fields->nulls[CARDS] ? NIL : text_array_list(fields->values[CARDS]);
 	Datum *ages = NULL;
@@ -114,32 +102,33 @@ read_travellers(const Fields *fields, Party *party)
 	}
 }
 
-static Party
-party_of(const Fields *fields)
+static const Party *
+party_of(const ResultRow *fields)
 {
-	Party party = {.passes = fields->nulls[PASSES] ? NIL : text_array_list(fields->values[PASSES]),
-	               .comfort_class = fields->nulls[COMFORT_CLASS]
-	                                    ? STANDARD_COMFORT
-	                                    : TextDatumGetCString(fields->values[COMFORT_CLASS]),
-	               .company =
-	                   fields->nulls[COMPANY] ? NULL : TextDatumGetCString(fields->values[COMPANY]),
-	               .booking_date = read_date(fields, BOOKING_DATE, "booking_date"),
-	               .return_date = read_date(fields, RETURN_DATE, "return_date")};
+	Party *party = palloc(sizeof(Party));
 
-	read_travellers(fields, &party);
-	if (list_member_ptr(party.passes, NULL))
+	*party = (Party){
+	    .passes = fields->nulls[PASSES] ? NIL : text_array_list(fields->values[PASSES]),
+	    .comfort_class = fields->nulls[COMFORT_CLASS]
+	                         ? STANDARD_COMFORT
+	                         : TextDatumGetCString(fields->values[COMFORT_CLASS]),
+	    .company = fields->nulls[COMPANY] ? NULL : TextDatumGetCString(fields->values[COMPANY]),
+	    .booking_date = read_date(fields, BOOKING_DATE, "booking_date"),
+	    .return_date = read_date(fields, RETURN_DATE, "return_date")};
+	read_travellers(fields, party);
+	if (list_member_ptr(party->passes, NULL))
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
 		        errmsg("passes must not contain NULL"));
-	if (party.return_date != NO_DATE && party.return_date < party.booking_date)
-		refuse(errmsg("return_date %s is before booking_date %s",
-		              party_date_text(party.return_date), party_date_text(party.booking_date)));
+	if (party->return_date != NO_DATE && party->return_date < party->booking_date)
+		refuse(errmsg("return_date %s is before booking_date %s", date_text(party->return_date),
+		              date_text(party->booking_date)));
 	return party;
 }
 
-Party
+const Party *
 party_read(Datum party)
 {
-	Fields fields = {0};
+	ResultRow fields = {0};
 
 	memset(fields.nulls, true, sizeof(fields.nulls));
 	if (party != 0)
@@ -160,19 +149,13 @@ PG_FUNCTION_INFO_V1(cfare_party);
 Datum
 cfare_party(PG_FUNCTION_ARGS)
 {
-	Fields fields;
-	TupleDesc columns;
+	ResultRow fields = {0};
+	TupleDesc columns = result_columns(fcinfo);
 
-	if (get_call_result_type(fcinfo, NULL, &columns) != TYPEFUNC_COMPOSITE)
-		elog(ERROR, "cfare.party must return a row");
 	check_columns(columns);
 	for (int i = 0; i < NFIELDS; i++)
-	{
-		fields.values[i] = PG_GETARG_DATUM(i);
-		fields.nulls[i] = PG_ARGISNULL(i);
-	}
-	fields.values[TRAVELLERS] = Int32GetDatum(party_of(&fields).count);
+		row_add_nullable(&fields, PG_GETARG_DATUM(i), PG_ARGISNULL(i));
+	fields.values[TRAVELLERS] = Int32GetDatum(party_of(&fields)->count);
 	fields.nulls[TRAVELLERS] = false;
-	PG_RETURN_DATUM(
-	    HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(columns), fields.values, fields.nulls)));
+	return row_to_record(columns, &fields);
 }

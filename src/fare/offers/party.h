@@ -33,11 +33,9 @@ typedef struct Party
 } Party;
 
 /* The Datum 0 stands for one adult. */
-extern Party party_read(Datum party);
+extern const Party *party_read(Datum party);
 
 /* The elements of a text[], with NULL for those that are. */
 extern List *text_array_list(Datum array);
-
-extern char *party_date_text(DateADT day);
 
 #endif

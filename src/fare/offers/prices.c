@@ -34,12 +34,6 @@ offer_relation_to(const OfferFare *fare, OfferState state, StopIndex stop)
 	return own == NULL || (station != NULL && station->price < own->price) ? station : own;
 }
 
-static inline Money
-from_catalogue(const OfferFare *fare, Money amount)
-{
-	return basket_checked(fare->basket, (int128) amount * fare->basket->own_unit);
-}
-
 /* The regular fare of one traveller, if the journey ends at the stop. */
 Money
 offer_regular_price(OfferFare *fare, OfferState state, StopIndex stop)
@@ -48,7 +42,7 @@ offer_regular_price(OfferFare *fare, OfferState state, StopIndex stop)
 	int32 origin = limits_of(fare, state)->origin;
 
 	if (relation != NULL)
-		return from_catalogue(fare, relation->price);
+		return from_catalogue(fare->basket, relation->price);
 	if (state.regular == NONE)
 		return MONEY_UNKNOWN;
 	if (fare->base != NULL)
@@ -104,7 +98,7 @@ or_a_relation(const OfferFare *fare, OfferState state, Money regular)
 	Money relation = state.limits == NONE ? 0 : limits_of(fare, state)->cheapest_relation;
 
 	if (relation != MONEY_UNKNOWN)
-		relation = from_catalogue(fare, relation);
+		relation = from_catalogue(fare->basket, relation);
 	return Min(regular, relation);
 }
 

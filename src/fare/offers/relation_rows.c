@@ -29,10 +29,8 @@ index_relations(const Timetable *timetable, RelationFares *relations)
 	vector_sort(relations->all, by_end);
 	for (int32 number = 0; number < relations->all.count; number++)
 	{
-		const int32 *members = timetable->member_index.items + relations->all.items[number].from;
-
 		CHECK_FOR_INTERRUPTS();
-		for (int32 i = members[0]; i < members[1]; i++)
+		foreach_owned (i, timetable->member_index.items, relations->all.items[number].from)
 		{
 			*vector_add(numbers) = number;
 			*vector_add(stops) = timetable->members.items[i];

@@ -10,11 +10,11 @@
 #include "catalog/pg_type.h"
 #include "common/hashfn.h"
 #include "utils/builtins.h"
-#include "utils/memutils.h"
 
 #include "fare/offers/seats.h"
 #include "cache/cache.h"
 #include "cache/stamps.h"
+#include "support/work_memory.h"
 
 static KeptQuery run_query = {
     .text = "SELECT contingent, start_time, stop_sequence, seats FROM cfare.contingents"
@@ -124,17 +124,16 @@ read_run(Seats *seats, const Run *run, int64 start)
 {
 	const Catalogue *catalogue = seats->catalogue;
 	const Timetable *timetable = catalogue->traits->timetable;
-	MemoryContext caller = MemoryContextSwitchTo(seats->home);
-	int32 *left = new_array(int32, (Size) names_count(&catalogue->contingents) *
-	                                   timetable->patterns.items[run->pattern].ncalls);
+	Size nhops = (Size) names_count(&catalogue->contingents) *
+	             timetable->patterns.items[run->pattern].ncalls;
+	int32 *left = MemoryContextAllocExtended(seats->home, sizeof(int32) * nhops,
+	                                         MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO);
 
 	/* A search reads thousands of runs, so no query may leave anything behind. */
-	MemoryContext scratch = AllocSetContextCreate(caller, "cfare seats", ALLOCSET_DEFAULT_SIZES);
+	MemoryContext caller = enter_work_memory("cfare seats");
 
-	MemoryContextSwitchTo(scratch);
 	apply_rows(catalogue, run, start - service_day_start(timetable, run->day), left);
-	MemoryContextSwitchTo(caller);
-	MemoryContextDelete(scratch);
+	leave_work_memory(caller);
 	return left;
 }
 
