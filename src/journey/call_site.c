@@ -25,6 +25,8 @@ call_site(FunctionCallInfo fcinfo)
 		CallSite *site = palloc0(sizeof(CallSite));
 
 		site->args = arguments_of(fcinfo);
+		for (int i = 0; i < NFARE_ARGUMENTS; i++)
+			site->fare_positions[i] = argument_position(site->args, fare_arguments[i]);
 		site->leg_columns = lookup_rowtype_tupdesc_copy(get_rel_type_id(own_relation("leg")), -1);
 		if (site->leg_columns->natts != LEG_COLUMNS)
 			ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
@@ -38,6 +40,17 @@ call_site(FunctionCallInfo fcinfo)
 	return function->fn_extra;
 }
 
+/* NULL if it is not given. Bulk pricing asks on every row, so this spares the look-up by name. */
+static inline struct varlena *
+fare_argument(const CallSite *site, int number)
+{
+	int position = site->fare_positions[number];
+
+	return position == NONE || site->args->call->args[position].isnull
+	           ? NULL
+	           : PG_DETOAST_DATUM_PACKED(site->args->call->args[position].value);
+}
+
 static bool
 is_open_for_this_call(const CallSite *site)
 {
@@ -45,18 +58,12 @@ is_open_for_this_call(const CallSite *site)
 		return false;
 	for (int i = 0; i < NFARE_ARGUMENTS; i++)
 	{
-		const struct varlena *before = site->opened_for[i];
+		const struct varlena *before = site->opened_for[i], *now = fare_argument(site, i);
 
-		if (given(site->args, fare_arguments[i]) != (before != NULL))
-			return false;
-		if (before == NULL)
-			continue;
-
-		const struct varlena *now =
-		    PG_DETOAST_DATUM_PACKED(argument_datum(site->args, fare_arguments[i]));
-
-		if (VARSIZE_ANY_EXHDR(now) != VARSIZE_ANY_EXHDR(before) ||
-		    memcmp(VARDATA_ANY(now), VARDATA_ANY(before), VARSIZE_ANY_EXHDR(now)) != 0)
+		if (now == NULL || before == NULL
+		        ? now != before
+		        : VARSIZE_ANY_EXHDR(now) != VARSIZE_ANY_EXHDR(before) ||
+		              memcmp(VARDATA_ANY(now), VARDATA_ANY(before), VARSIZE_ANY_EXHDR(now)) != 0)
 			return false;
 	}
 	return cache_view_holds(&site->view);

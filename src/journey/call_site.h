@@ -37,6 +37,7 @@ enum
 typedef struct CallSite
 {
 	Arguments *args;
+	int fare_positions[NFARE_ARGUMENTS];
 	TupleDesc leg_columns;
 
 	/* Set by call_site_open. */
