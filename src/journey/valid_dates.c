@@ -9,15 +9,10 @@
 #include "utils/timestamp.h"
 
 #include "journey/valid_dates.h"
+#include "sql/results.h"
 #include "support/warn_once.h"
 
 #define FURTHEST_HINT 366 /* days */
-
-static char *
-day_text(DateADT day)
-{
-	return DatumGetCString(DirectFunctionCall1(date_out, DateADTGetDatum(day)));
-}
 
 /* A service day reaches as far as the feed's trips do. */
 static int64
@@ -64,10 +59,10 @@ warn_of_empty_day(const Timetable *timetable, DateADT day)
 
 	for (; next <= last && !some_trip_runs_on(timetable, next); next++)
 		CHECK_FOR_INTERRUPTS();
-	ereport(WARNING, errmsg("no trip of feed \"%s\" runs on %s", timetable->feed, day_text(day)),
-	        next <= last ? errhint("The next day with trips is %s.", day_text(next))
+	ereport(WARNING, errmsg("no trip of feed \"%s\" runs on %s", timetable->feed, date_text(day)),
+	        next <= last ? errhint("The next day with trips is %s.", date_text(next))
 	                     : errhint("The feed is valid from %s to %s.",
-	                               day_text(timetable->first_day), day_text(timetable->last_day)));
+	                               date_text(timetable->first_day), date_text(timetable->last_day)));
 }
 
 void
@@ -99,6 +94,6 @@ check_calendar(const Timetable *timetable, TimestampTz time, int64 instant, int6
 	ereport(ERROR, errcode(ERRCODE_DATETIME_VALUE_OUT_OF_RANGE),
 	        errmsg("%s is outside the calendar of feed \"%s\"", timestamptz_to_str(time),
 	               timetable->feed),
-	        errhint("The feed is valid from %s to %s.", day_text(timetable->first_day),
-	                day_text(timetable->last_day)));
+	        errhint("The feed is valid from %s to %s.", date_text(timetable->first_day),
+	                date_text(timetable->last_day)));
 }

@@ -47,7 +47,7 @@ trace_label(LaneScan *scan, int32 number, int trips)
 	while (number != 0)
 	{
 		const LaneArrival *arrival = arrival_of(scan, number);
-		int32 source = arrival->labels.sources[trips];
+		int32 source = arrival->sources[trips];
 		bool seated = (source & STAYED_SEATED) == STAYED_SEATED;
 		Trace *ride = vector_add(*scan->traces);
 
@@ -65,12 +65,9 @@ trace_label(LaneScan *scan, int32 number, int trips)
 }
 
 void
-report_arrival(LaneScan *scan, NodeIndex node, Seconds time, int32 arrival, int trips)
+report_arrival(LaneScan *scan, NodeIndex node, Seconds time, int32 arrival, int level, int trips)
 {
-	ScanArrival found = {.node = node,
-	                     .time = time,
-	                     .trips = trips,
-	                     .price = scan->totals[arrival_of(scan, arrival)->level]};
+	ScanArrival found = {.node = node, .time = time, .trips = trips, .price = scan->totals[level]};
 
 	if (time > region_deadline(scan->given.regions, trips, found.price))
 		return;
@@ -85,6 +82,11 @@ fit_to_region(LaneScan *scan)
 	const Objectives *worst = &scan->given.regions->worst;
 
 	scan->nuseful = FIRST_NOT(0, scan->nlevels, scan->totals[at] <= worst->price);
+
+	/* Backward, the ticket held is not in the total yet. */
+	Money next = scan->ticket.prices[0] * (1 + scan->given.days->backward);
+
+	scan->last_ticket = FIRST_NOT(0, scan->nlevels, scan->totals[at] + next <= worst->price);
 	for (int lane = 0; lane < LANES; lane++)
 		scan->allowed[lane] = lane <= worst->trips ? NEVER : NO_LABEL;
 }

@@ -14,6 +14,7 @@
 
 #include "route/scan/hops.h"
 #include "route/scan/scan.h"
+#include "route/scan/time_ahead.h"
 
 #define LANES 8
 #define MOST_LEVELS 24
@@ -38,20 +39,20 @@ typedef struct LaneLabels
 	TripLanes sources;
 } LaneLabels;
 
-/* The labels of one level that ended a ride together. Arrival 0 stands for the origin. */
+/* Where the labels of one level came from that ended a ride together. Number 0 is the origin. */
 typedef struct LaneArrival
 {
-	LaneLabels labels;
+	TripLanes sources;
 	RunIndex run;
-	uint16 call;
-	uint16 level;
+	CallPosition call;
 } LaneArrival;
 
-/* An arrival whose labels get to a node at this time. */
+/* The labels of an arrival, on their way to another node. */
 typedef struct OnTheWay
 {
-	Seconds time;
-	int32 arrival;
+	Seconds time; /* when they get there */
+	int32 arrival, level;
+	TripLanes times;
 } OnTheWay;
 
 typedef struct LaneNode
@@ -78,6 +79,10 @@ typedef struct LaneScan
 	int8 after_buying[MOST_TICKET_PRICES][MOST_LEVELS]; /* MOST_LEVELS if that is too dear */
 	int8 far_cheaper[MOST_LEVELS]; /* the last level that is cheaper by any ticket, or NONE */
 	TripLanes allowed;             /* NEVER in the lanes that the region has, else NO_LABEL */
+
+	/* With one target. From this level on, the region allows no ticket after the one held. */
+	TimeAhead ahead;
+	int last_ticket;
 
 	Seconds now;
 	bool ready_now; /* a label has become ready to leave within this second */
@@ -107,9 +112,10 @@ extern int32 new_slot(LaneScan *scan);
 extern void add_chunk(LaneScan *scan);
 
 /* bags.c. Hands one label of an arrival at an exit to the caller. */
-extern void report_arrival(LaneScan *scan, NodeIndex node, Seconds time, int32 arrival, int trips);
+extern void report_arrival(LaneScan *scan, NodeIndex node, Seconds time, int32 arrival, int level,
+                           int trips);
 
-/* bags.c. Sets `nuseful` and `allowed`. */
+/* bags.c. Sets `nuseful`, `allowed` and `last_ticket`. */
 extern void fit_to_region(LaneScan *scan);
 
 /* kernel.h, compiled for two kinds of processor. Takes the hops that leave from `from` on. */

@@ -37,26 +37,26 @@ add_bag(const LaneScan *scan, LaneLabels *bag, const LaneLabels *other)
 }
 
 STEP int32
-add_arrival(LaneScan *scan, const TripLanes *times, const TripLanes *sources, RunIndex run,
-            CallPosition call, int level)
+add_arrival(LaneScan *scan, const LaneLabels *labels, RunIndex run, CallPosition call)
 {
 	if (unlikely(scan->narrivals % ARRIVALS_IN_CHUNK == 0))
 		add_chunk(scan);
-	*arrival_of(scan, scan->narrivals) = (LaneArrival){{*times, *sources}, run, call, level};
+	*arrival_of(scan, scan->narrivals) = (LaneArrival){labels->sources, run, call};
 	return scan->narrivals++;
 }
 
 /* By level: where a ticket that is bought for a boarding at this call leads. */
 STEP const int8 *
-levels_after_buying(const LaneScan *scan, const RaptorRoute *route, RunIndex run, CallPosition call)
+levels_after_buying(const LaneScan *scan, RunIndex run, CallPosition call)
 {
-	const DayTimetable *days = scan->given.days;
-	const TimeTicket *ticket = &scan->ticket;
+	if (scan->ticket.nprices == 1)
+		return scan->after_buying[0];
 
-	return scan->after_buying[ticket->nprices == 1
-	                              ? 0
-	                              : ticket->price_at(ticket->fare, forward_run(days, route, run),
-	                                                 forward_call(days, route, call))];
+	const DayTimetable *days = scan->given.days;
+	const RaptorRoute *route = &days->routes.items[scan->run_routes[run]];
+
+	return scan->after_buying[scan->ticket.price_at(
+	    scan->ticket.fare, forward_run(days, route, run), forward_call(days, route, call))];
 }
 
 /* Moves the labels that have got to the node by now into its bag. */
@@ -68,27 +68,25 @@ waiting_now(LaneScan *scan, NodeIndex node)
 
 	for (int32 i = here->later.count - 1; i >= 0; i--)
 	{
-		OnTheWay item = here->later.items[i];
+		OnTheWay *item = &here->later.items[i];
 
-		if (item.time > scan->now)
+		if (item->time > scan->now)
 			continue;
 
-		const LaneArrival *arrival = arrival_of(scan, item.arrival);
-		TripLanes sources = all_lanes(item.arrival << CALL_BITS);
+		TripLanes sources = all_lanes(item->arrival << CALL_BITS);
 
-		add_labels(&waiting[arrival->level], &arrival->labels.times, &sources);
-		here->later.items[i] = here->later.items[--here->later.count];
+		add_labels(&waiting[item->level], &item->times, &sources);
+		*item = here->later.items[--here->later.count];
 	}
 	return waiting;
 }
 
 /* Forward, a rider goes on with a valid ticket, or buys one. Backward, that is settled later. */
 STEP void
-board_lanes(LaneScan *scan, const RaptorRoute *route, RunIndex run, CallPosition call,
-            const LaneLabels *waiting, LaneLabels *aboard, int first_level, bool backward)
+board_lanes(LaneScan *scan, RunIndex run, CallPosition call, const LaneLabels *waiting,
+            LaneLabels *aboard, int first_level, bool backward)
 {
-	const int8 *after =
-	    backward ? scan->after_buying[0] : levels_after_buying(scan, route, run, call);
+	const int8 *after = backward ? scan->after_buying[0] : levels_after_buying(scan, run, call);
 	Seconds expiry = Min(scan->now + scan->ticket.window, NEVER);
 
 	for (int level = first_level; level < scan->nuseful; level++)
@@ -110,10 +108,10 @@ board_lanes(LaneScan *scan, const RaptorRoute *route, RunIndex run, CallPosition
 
 /* The labels aboard as they are once they have got off. Backward, this is the true boarding. */
 STEP void
-end_ride_lanes(LaneScan *scan, const RaptorRoute *route, RunIndex run, CallPosition call,
-               Seconds time, const LaneLabels *aboard, LaneLabels *off, bool backward)
+end_ride_lanes(LaneScan *scan, RunIndex run, CallPosition call, Seconds time,
+               const LaneLabels *aboard, LaneLabels *off, bool backward)
 {
-	const int8 *after = backward ? levels_after_buying(scan, route, run, call) : NULL;
+	const int8 *after = backward ? levels_after_buying(scan, run, call) : NULL;
 
 	for (int level = scan->nuseful - 1; level >= !backward; level--)
 	{
@@ -159,8 +157,25 @@ change_from(LaneScan *scan, NodeIndex node, Seconds time, int level, const TripL
 		if (time + change.duration <= Max(there->next_departure, scan->now))
 			add_labels(waiting, times, &sources);
 		else if (lane_bits(*times > waiting->times) != 0)
-			*vector_add(there->later) = (OnTheWay){time + change.duration, arrival};
+			*vector_add(there->later) = (OnTheWay){time + change.duration, arrival, level, *times};
 	}
+}
+
+/* With one target: drops the labels whose last ticket must expire on the way. False if all are
+ * late. */
+STEP bool
+drop_hopeless(const LaneScan *scan, NodeIndex node, Seconds time, LaneLabels *off, bool backward)
+{
+	StopIndex stop = scan->given.days->node_stops[node];
+	Seconds arrival = time + scan->ahead.to_alighting[stop];
+	Seconds needed = backward ? arrival : time + scan->ahead.to_boarding[stop];
+
+	if (scan->given.exits->first[node] != NONE)
+		return true;
+	for (int level = Max(scan->last_ticket, !backward); level < scan->nuseful; level++)
+		off[level].times =
+		    lanes_where(off[level].times >= needed, off[level].times, all_lanes(NO_LABEL));
+	return arrival <= scan->given.regions->worst.arrival;
 }
 
 /*
@@ -193,12 +208,12 @@ alight_lanes(LaneScan *scan, RunIndex run, CallPosition call, NodeIndex node, Se
 		if (lane_bits(off[level].times > rivals) == 0)
 			continue;
 
-		int32 arrival = add_arrival(scan, &off[level].times, &off[level].sources, run, call, level);
+		int32 arrival = add_arrival(scan, &off[level], run, call);
 		uint32 results = lane_bits((off[level].times >= ended) & (rivals < ended));
 
 		change_from(scan, node, time, level, &off[level].times, arrival);
 		if (results != 0 && scan->given.exits->first[node] != NONE)
-			report_arrival(scan, node, time, arrival, pg_rightmost_one_pos32(results));
+			report_arrival(scan, node, time, arrival, level, pg_rightmost_one_pos32(results));
 	}
 }
 
@@ -224,7 +239,7 @@ follow_lane_links(LaneScan *scan, RunIndex run, CallPosition call, int32 slot)
 			if (lane_bits(aboard->times > seated->times) == 0)
 				continue;
 
-			int32 arrival = add_arrival(scan, &aboard->times, &aboard->sources, run, call, level);
+			int32 arrival = add_arrival(scan, aboard, run, call);
 			TripLanes sources = all_lanes(arrival << CALL_BITS | STAYED_SEATED);
 
 			add_labels(seated, &aboard->times, &sources);
@@ -240,55 +255,49 @@ is_seated_for(const LaneScan *scan, RunIndex run, CallPosition call)
 }
 
 STEP void
-take_hop_in(LaneScan *scan, NodeIndex node, RunIndex run, Hop hop, bool backward)
+take_hop_in(LaneScan *scan, NodeIndex node, RunIndex run, const Hop *hop, bool backward)
 {
-	CallPosition call = hop.call;
-	const DayTimetable *days = scan->given.days;
-	const RaptorRoute *route = &days->routes.items[scan->run_routes[run]];
-
 	if (scan->run_slots[run] == 0)
 	{
-		if (!scan->node_in_use[node] && !is_seated_for(scan, run, call))
+		if (!scan->node_in_use[node] && !is_seated_for(scan, run, hop->call))
 			return;
 		scan->run_slots[run] = new_slot(scan);
 	}
 
 	int32 slot = scan->run_slots[run];
 	LaneLabels *aboard = &scan->slots.items[slot];
-	NodeIndex next = days->calls.items[route->first_call + call + 1].arrival;
+	LaneLabels off[MOST_LEVELS];
 
-	if (is_seated_for(scan, run, call))
+	if (is_seated_for(scan, run, hop->call))
 		add_bag(scan, aboard, &scan->slots.items[scan->seated_slots[run]]);
 	if (scan->node_in_use[node])
-		board_lanes(scan, route, run, call, waiting_now(scan, node), aboard,
+		board_lanes(scan, run, hop->call, waiting_now(scan, node), aboard,
 		            !backward && !scan->nodes[node].is_entry, backward);
-	/* An instant hop may be taken again in this second. */
-	scan->nodes[node].next_departure = scan->now + (hop.instant ? 0 : hop.gap);
-	call++;
-	if (next != no_node(days))
-	{
-		Seconds time = arrival_at(days, run, call);
-		LaneLabels off[MOST_LEVELS];
 
-		end_ride_lanes(scan, route, run, call, time, aboard, off, backward);
-		alight_lanes(scan, run, call, next, time, off, backward);
-	}
-	if (call == route->ncalls - 1)
+	/* An instant hop may be taken again in this second. */
+	scan->nodes[node].next_departure = scan->now + (is_instant(hop) ? 0 : hop->gap);
+	if (hop->to != no_node(scan->given.days))
 	{
-		if (route->linked)
-			follow_lane_links(scan, run, call, slot);
-		*vector_add(scan->free_slots) = slot;
-		scan->run_slots[run] = 0;
+		end_ride_lanes(scan, run, hop->call + 1, hop->arrival, aboard, off, backward);
+		if (scan->ahead.last_exit == NULL ||
+		    drop_hopeless(scan, hop->to, hop->arrival, off, backward))
+			alight_lanes(scan, run, hop->call + 1, hop->to, hop->arrival, off, backward);
 	}
+	if (!hop->is_last)
+		return;
+	if (scan->seated_slots != NULL)
+		follow_lane_links(scan, run, hop->call + 1, slot);
+	*vector_add(scan->free_slots) = slot;
+	scan->run_slots[run] = 0;
 }
 
 KERNEL static void
 take_lane_hop(LaneScan *scan, const HopSlice *slice, int32 at)
 {
 	if (scan->given.days->backward)
-		take_hop_in(scan, slice->nodes[at], slice->runs[at], slice->hops[at], true);
+		take_hop_in(scan, slice->nodes[at], slice->runs[at], &slice->hops[at], true);
 	else
-		take_hop_in(scan, slice->nodes[at], slice->runs[at], slice->hops[at], false);
+		take_hop_in(scan, slice->nodes[at], slice->runs[at], &slice->hops[at], false);
 }
 
 /* Takes one run's instant hops again if a label came too late for them; those aboard stand aside.
@@ -327,7 +336,7 @@ SCAN_SLICE(LaneScan *scan, const HopSlice *slice, Seconds from)
 	{
 		CHECK_FOR_INTERRUPTS();
 		scan->now = slice->hops[hop].departure;
-		if (!slice->hops[hop].instant)
+		if (!is_instant(&slice->hops[hop]))
 		{
 			take_lane_hop(scan, slice, hop++);
 			continue;

@@ -68,7 +68,7 @@ make_bags(LaneScan *scan)
 	check_search_memory(CurrentMemoryContext, nbags * (sizeof(TripLanes) + sizeof(LaneLabels)));
 	scan->nodes = raw_array(LaneNode, days->nnodes + 1);
 	for (NodeIndex node = 0; node <= days->nnodes; node++)
-		scan->nodes[node] = (LaneNode){.next_departure = -NEVER, .last_arrival = -NEVER};
+		scan->nodes[node] = (LaneNode){.last_arrival = -NEVER};
 	scan->node_in_use = new_array(int32, days->nnodes + 1);
 	scan->arrived = empty_lanes(nbags);
 	scan->waiting = (LaneLabels *) empty_lanes(2 * nbags);
@@ -84,12 +84,11 @@ enter_origin(LaneScan *scan)
 	Seconds no_ticket = scan->given.days->backward ? TICKET_PAID : TICKET_EXPIRED;
 
 	add_chunk(scan);
-	*arrival_of(scan, scan->narrivals++) =
-	    (LaneArrival){.labels.times = (TripLanes){0} + no_ticket};
+	scan->narrivals = 1;
 	for (const Edge *entry = entries->items; entry < entries->items + entries->count; entry++)
 	{
-		*vector_add(scan->nodes[entry->to].later) =
-		    (OnTheWay){.time = scan->given.starts[0] + entry->duration};
+		*vector_add(scan->nodes[entry->to].later) = (OnTheWay){
+		    .time = scan->given.starts[0] + entry->duration, .times = (TripLanes){0} + no_ticket};
 		scan->node_in_use[entry->to] = scan->nodes[entry->to].is_entry = true;
 	}
 }
@@ -114,11 +113,17 @@ scan_in_lanes(const ScanOptions *options, const TimeTicket *ticket, Traces *trac
 	SliceCursor cursor = open_slices(options->days, options->starts[0]);
 
 	scan.run_routes = cursor.table->run_routes;
+	if (options->exits->ntargets == 1 && settings.prune_by_deadline)
+		scan.ahead = time_ahead_of(options->days, options->exits);
 	make_bags(&scan);
 	fit_to_region(&scan);
 	enter_origin(&scan);
 	for (const HopSlice *slice; (slice = next_slice(&cursor, worst->arrival)) != NULL;)
+	{
+		for (NodeIndex node = 0; node <= options->days->nnodes; node++)
+			scan.nodes[node].next_departure = slice->first_departures[node];
 		scan_slice(&scan, slice, options->starts[0]);
+	}
 	search_stats.labels += scan.narrivals;
 	return true;
 }

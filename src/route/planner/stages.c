@@ -188,7 +188,8 @@ relaxations_are_no_dearer(int64 epoch, const Journey *journey)
 }
 #endif
 
-static void
+/* Gives its price. */
+static Money
 price_and_add(const Request *query, Journey journey, bool has_true_price, Journeys *set)
 {
 	if (has_true_price)
@@ -198,11 +199,12 @@ price_and_add(const Request *query, Journey journey, bool has_true_price, Journe
 	Assert(relaxations_are_no_dearer(query->days->epoch, &journey));
 	journey = clamped_to_window(query, journey);
 	journeys_add(set, criteria_of(query), &journey);
+	return journey.price;
 }
 
 /*
  * Without a window, the journey is shown with its waits cut. Where the price depends on time,
- * that can change it either way, so the journey as it was found competes too.
+ * that can raise it, and the journey as it was found then competes too.
  */
 void
 add_journey(const Request *query, const DayTimetable *days, const Pair *pair, const Traces *traces,
@@ -211,8 +213,7 @@ add_journey(const Request *query, const DayTimetable *days, const Pair *pair, co
 	bool timed = depends_on_time(query->fare);
 	bool exact = searched != NULL && searched == query->fare;
 
-	if (query->window == NONE)
-		price_and_add(query, journey_of(days, pair, traces, found, true), exact && !timed, set);
-	if (query->window != NONE || timed)
+	if (query->window != NONE || price_and_add(query, journey_of(days, pair, traces, found, true),
+	                                           exact && !timed, set) > found->price)
 		price_and_add(query, journey_of(days, pair, traces, found, false), exact, set);
 }

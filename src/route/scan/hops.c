@@ -83,27 +83,34 @@ sort_pass(const DayTimetable *days, Seconds start, int32 *places, HopSlice *slic
 				if (departure < start || departure >= end)
 					continue;
 
-				bool instant = arrival_at(days, run, call + 1) == departure;
-				int32 place = places[2 * (departure - start) + !instant]++;
+				Seconds arrival = arrival_at(days, run, call + 1);
+				int32 place = places[2 * (departure - start) + (arrival > departure)]++;
 
 				if (slice == NULL)
 					continue;
 				slice->nodes[place] = calls[call].departure;
 				slice->runs[place] = run;
-				slice->hops[place] =
-				    (Hop){.departure = departure, .instant = instant, .call = call};
+				slice->hops[place] = (Hop){.departure = departure,
+				                           .arrival = arrival,
+				                           .to = calls[call + 1].arrival,
+				                           .call = call,
+				                           .is_last = call == route->ncalls - 2};
 			}
 		}
 	}
 }
 
 static void
-set_gaps(HopSlice *slice, Seconds *next_departures)
+set_gaps(HopSlice *slice, int32 nnodes, Seconds end)
 {
+	Seconds *next = slice->first_departures;
+
+	for (NodeIndex node = 0; node <= nnodes; node++)
+		next[node] = end;
 	for (int32 at = slice->count - 1; at >= 0; at--)
 	{
-		slice->hops[at].gap = next_departures[slice->nodes[at]] - slice->hops[at].departure;
-		next_departures[slice->nodes[at]] = slice->hops[at].departure;
+		slice->hops[at].gap = next[slice->nodes[at]] - slice->hops[at].departure;
+		next[slice->nodes[at]] = slice->hops[at].departure;
 	}
 }
 
@@ -127,7 +134,8 @@ get_slice(HopTable *table, Seconds start, MemoryContext scratch)
 		count += here;
 	}
 
-	Size size = sizeof(HopSlice) + count * (sizeof(NodeIndex) + sizeof(RunIndex) + sizeof(Hop));
+	Size size = sizeof(HopSlice) + count * (sizeof(NodeIndex) + sizeof(RunIndex) + sizeof(Hop)) +
+	            sizeof(Seconds) * (table->days->nnodes + 1);
 	bool keep = MemoryContextMemAllocated(table->home, true) + size <=
 	            (Size) settings.cache_memory * 1024 / SHARE_OF_CACHE;
 
@@ -141,11 +149,9 @@ get_slice(HopTable *table, Seconds start, MemoryContext scratch)
 	slice->nodes = (NodeIndex *) (slice + 1);
 	slice->runs = slice->nodes + count;
 	slice->hops = (Hop *) (slice->runs + count);
+	slice->first_departures = (Seconds *) (slice->hops + count);
 	sort_pass(table->days, start, places, slice);
-	MemoryContext caller = MemoryContextSwitchTo(scratch);
-
-	set_gaps(slice, filled_array(table->days->nnodes + 1, start + SLICE_SECONDS));
-	MemoryContextSwitchTo(caller);
+	set_gaps(slice, table->days->nnodes, start + SLICE_SECONDS);
 	if (keep)
 	{
 		MemoryContextSetParent(memory, table->home);

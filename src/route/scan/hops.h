@@ -13,12 +13,18 @@
 
 typedef struct Hop
 {
-	Seconds departure;
-	uint16 gap : 15; /* until the next hop leaves this node, or less */
-	uint16 instant : 1;
-	uint16 call; /* the CallPosition that it leaves */
-
+	Seconds departure, arrival;
+	NodeIndex to;       /* of its arrival */
+	uint16 call;        /* the CallPosition that it leaves */
+	uint16 gap : 15;    /* until the next hop leaves the same node, or less */
+	uint16 is_last : 1; /* of its run */
 } Hop;
+
+static inline bool
+is_instant(const Hop *hop)
+{
+	return hop->arrival == hop->departure;
+}
 
 /* Three arrays by hop. A scan reads only `nodes` and `runs` of the hops that nobody can take. */
 typedef struct HopSlice
@@ -27,6 +33,8 @@ typedef struct HopSlice
 	NodeIndex *nodes; /* of its departure */
 	RunIndex *runs;
 	Hop *hops;
+
+	Seconds *first_departures; /* by node; the end of the slice if it has none */
 } HopSlice;
 
 typedef struct HopTable
@@ -84,7 +92,7 @@ instant_hops_around(const HopSlice *slice, int32 at)
 	while (range.first > 0 && hops[range.first - 1].departure == hops[at].departure)
 		range.first--;
 	while (range.end < slice->count && hops[range.end].departure == hops[at].departure &&
-	       hops[range.end].instant)
+	       is_instant(&hops[range.end]))
 		range.end++;
 	return range;
 }

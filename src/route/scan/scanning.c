@@ -104,7 +104,7 @@ scan_slice(Scan *scan, const HopSlice *slice, Seconds from)
 		if (unlikely(scan->work >= STEPS_BETWEEN_UPDATES))
 			update_bounds(scan);
 		scan->now = slice->hops[hop].departure;
-		if (slice->hops[hop].instant)
+		if (is_instant(&slice->hops[hop]))
 			hop = take_instant_hops(scan, slice, hop);
 		else
 		{
