@@ -26,6 +26,25 @@
 /* Up to this size, reading a scattered table whole beats a jump for nearly every row. */
 #define PAGES_TO_READ_WHOLE 400
 
+/* For a letter of ModelTable.types. */
+static Oid
+type_of(char letter)
+{
+	switch (letter)
+	{
+		case 't':
+			return TEXTOID;
+		case 'i':
+			return INT4OID;
+		case 'b':
+			return BOOLOID;
+		case 'a':
+			return TEXTARRAYOID;
+		default:
+			return NUMERICOID;
+	}
+}
+
 /* Can its tuples be read with these types, and its models compared as bytes? */
 static bool
 is_as_installed(Relation table, const char *types)
@@ -35,9 +54,7 @@ is_as_installed(Relation table, const char *types)
 	if (columns->natts != (int) strlen(types) || table->rd_rel->relhassubclass)
 		return false;
 	for (int i = 0; i < columns->natts; i++)
-		if (TupleDescAttr(columns, i)->atttypid != (types[i] == 't'   ? TEXTOID
-		                                            : types[i] == 'i' ? INT4OID
-		                                                              : NUMERICOID))
+		if (TupleDescAttr(columns, i)->atttypid != type_of(types[i]))
 			return false;
 	return TupleDescAttr(columns, 0)->attcollation == C_COLLATION_OID;
 }

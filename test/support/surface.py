@@ -57,6 +57,7 @@ VALUES = {
        for function in ["network_from_lines", "network_from_feed", "import_timpass"]},
     "kind:text": "'distance'", "tariff:text": "'SELECT 1 AS base, 0.5 AS rate'",
     "tariffs:text": "$$SELECT * FROM cfare.design_tradeoff('TABLE public.demand', 'flat')$$",
+    "create_timed_model.model": "'new'", "create_timed_model.valid_for": "'1 hour'",
     "create_offer_model.base_model": "'sample'", "run_batch.batch": "'new'",
     "fixed_price_journey.feed": "'sample_rail'", "fixed_price_journey.model": "'sample_rail'",
     "fixed_price_journey.origin": "'averne'", "fixed_price_journey.destination": "'dorrin'",

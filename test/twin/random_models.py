@@ -3,8 +3,8 @@ import decimal
 import itertools
 import random
 
-from twin.random_feeds import BUSY_MINUTES, MINUTE, ZONES
-from twin.tickets import Model
+from twin.random_feeds import BUSY_MINUTES, MINUTE, MODES, ZONES
+from twin.tickets import Model, Transition
 
 COMPARISONS = ("<", "<=", "=", "<>", ">=", ">", ">", ">=")
 MEMBERS = ("x", "y", "z")
@@ -25,7 +25,12 @@ class ModelMaker:
         return name
 
     def link(self, from_ticket, to_ticket, condition):
-        self.model.transitions.append((from_ticket, to_ticket, condition))
+        self.model.transitions.append(Transition(from_ticket, to_ticket, condition))
+
+    def renew(self, from_ticket, to_ticket, condition, anywhere=False):
+        """A renewal that is tried first, or at any place among the ticket's transitions."""
+        place = self.rng.randint(0, len(self.model.transitions)) if anywhere else 0
+        self.model.transitions.insert(place, Transition(from_ticket, to_ticket, condition, True))
 
     def mark(self, variable, kind, **columns):
         self.model.variables[variable] = kind
@@ -40,6 +45,19 @@ class ModelMaker:
                 counts = (0, 0, 0, 1) if self.timetable.station(stop) else (1,) * 12 + (0, 2, 2, 3)
                 self.model.stop_zones += [(stop, zone)
                                           for zone in rng.sample(self.zones, rng.choice(counts))]
+
+    def add_hop_zones(self):
+        rng = self.rng
+        hops = sorted({hop for run in self.timetable.runs
+                       for hop in itertools.pairwise(call.stop_id for call in run.calls)})
+        for hop in rng.sample(hops, len(hops) // 2):
+            ends = tuple((rng.random() < 0.4 and self.timetable.station(stop)) or stop
+                         for stop in hop)
+            self.model.hop_zones[ends] = rng.choices([*self.zones, "far"], k=rng.randint(0, 3))
+
+    def span(self, longest):
+        """Seconds, in steps of five minutes."""
+        return self.rng.randint(1, longest // 5) * 5 * MINUTE
 
     def clock(self):
         instant = self.timetable.feed.busy_from + self.rng.randint(5, BUSY_MINUTES) * MINUTE
@@ -96,13 +114,15 @@ class ModelMaker:
                 self.comparison("toll", (0.3, 1, 1.5, 2, 4)),
                 self.comparison("grade", (0.2, 0.5, 1, 2)),
                 rng.choice((f"zone = {zone}", f"zone <> {zone}", f"zone IN ({zone}, {other})")),
-                "board", "transfer", "flag", "other_flag"]
+                "board", "transfer", "flag", "other_flag",
+                self.comparison("route_type", MODES)]
 
     def time_tests(self):
         today = self.weekday()
         return [self.comparison("elapsed", range(0, 50 * MINUTE, 5 * MINUTE)),
                 self.comparison("clock", [self.clock(), self.clock()]),
-                self.comparison("weekday", (today, today % 7 + 1))]
+                self.comparison("weekday", (today, today % 7 + 1)),
+                self.comparison("wait", range(0, 20 * MINUTE, 2 * MINUTE))]
 
     def condition(self, tests, depth=0):
         rng = self.rng
@@ -129,6 +149,7 @@ class ModelMaker:
         for i, name in enumerate(names[:-1]):
             for _ in range(rng.randint(1, 3)):
                 self.link(name, rng.choice(names[i + 1:i + 4]), self.condition(tests))
+        return names, tests
 
     def lawless_with_time(self):
         self.lawless(with_time=True)
@@ -182,8 +203,8 @@ class ModelMaker:
         dearer = self.random_ladder("dear", 350)
         self.rng.setstate(before)
         plain = self.random_ladder("plain")
-        upgrades = [(a, b, condition) for a, b in zip([self.model.start, *plain],
-                                                      [dearer[0], *dearer])]
+        upgrades = [Transition(a, b, condition)
+                    for a, b in zip([self.model.start, *plain], [dearer[0], *dearer])]
         self.model.transitions[:0] = upgrades
         self.link(self.model.start, plain[0], "true")
 
@@ -209,10 +230,81 @@ class ModelMaker:
             f"board AND clock < {end}", f"clock >= {start} AND clock < {end}",
             f"board AND NOT transfer AND clock <= {start} AND weekday = {self.weekday()}")))
 
+    def passing(self):
+        """Hops pass zones without a stop."""
+        self.add_hop_zones()
+        if self.rng.random() < 0.4:
+            self.lawless(with_time=self.rng.random() < 0.3)
+        else:
+            variable = self.rng.choice(("cardinality(zones)", "borders"))
+            self.link(self.model.start, self.ladder("z", variable, range(1, 6))[0], "true")
+
+    def lawless_renewing(self, with_time=False):
+        """Any renewals, to any ticket, with rates and discounts."""
+        rng = self.rng
+        names, tests = self.lawless(with_time)
+        for name in rng.sample(names, rng.randint(2, len(names))):
+            self.renew(name, rng.choice((names[0], *names)), self.condition(tests), anywhere=True)
+        if rng.random() < 0.4:
+            for name in rng.sample(names, 3):
+                self.model.per_km[name] = cents(rng.choice((-7, 0, 15, 15, 15, 33.25)))
+        if rng.random() < 0.15:
+            self.model.tickets[rng.choice(names)] = cents(-100)
+        if rng.random() < 0.15:
+            self.model.tickets[rng.choice(names)] = cents(3 * 10**9)
+        if rng.random() < 0.3:
+            self.add_hop_zones()
+
+    def lawless_renewing_with_time(self):
+        self.lawless_renewing(with_time=True)
+
+    def rebought(self):
+        """Tickets that last so many minutes or changes, perhaps dearer if bought in the peak."""
+        rng, start = self.rng, self.model.start
+        if rng.random() < 0.6:
+            peak = self.ticket("peak", 300)
+            self.link(start, peak, "clock BETWEEN {} AND {}".format(
+                *sorted((self.clock(), self.clock()))))
+        self.link(start, self.random_ladder("n")[0] if rng.random() < 0.5
+                  else self.ticket("single", 250), "true")
+        limit = rng.choice((f"elapsed > {self.span(30)}",) * 3 + (
+            f"elapsed > {self.span(40)} OR transfers > 1",
+            f"elapsed > {self.span(40)} OR wait > {self.span(10)}"))
+        for ticket in list(self.model.tickets)[1:]:
+            self.renew(ticket, start, limit)
+
+    def metered(self):
+        """A base fare and kilometres; the base is due again after a gap."""
+        rng, start = self.rng, self.model.start
+        names = self.ladder("km", "distance", rng.choice(((), (), (1500, 3000))), base=108)
+        self.link(start, names[0], "true")
+        gap = self.span(15)
+        for name in names:
+            self.model.per_km[name] = cents(rng.choice((19.6, 19.6, 19.6, 11)))
+            self.renew(name, start, f"wait > {gap}")
+
+    def by_mode(self):
+        """Rail by zones, buses flat for a time, and perhaps one discounted change in a journey."""
+        rng, start = self.rng, self.model.start
+        bus, rail = self.ticket("bus", 175), self.ladder("rail", "cardinality(zones)", (1, 2))
+        self.link(start, bus, "route_type = 3")
+        self.link(start, rail[0], "true")
+        self.renew(bus, start, f"route_type <> 3 OR elapsed > {self.span(30)}")
+        for ticket in rail:
+            self.renew(ticket, start, "route_type = 3")
+        if rng.random() < 0.5:
+            self.model.transitions.insert(0, Transition(
+                bus, self.ticket("pair", 290), f"transfer AND elapsed <= {self.span(30)}"))
+            self.renew("pair", self.ticket("full", 230), "true")
+            self.renew("full", "full", "true")
+
 
 TIMELESS = ("lawless", "counted", "regional", "surcharged", "tolled")
 TIMED = ("lawless_with_time", "expiring", "peaked")
 SHAPES = TIMELESS + TIMED
+# These have tests of their own, in fare/graph/test_tariffs.py.
+RICHER_SHAPES = ("passing", "lawless_renewing", "lawless_renewing_with_time", "rebought", "metered",
+                 "by_mode")
 
 
 def random_model(timetable, seed, shape=None):

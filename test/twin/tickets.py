@@ -2,6 +2,7 @@
 import dataclasses
 import decimal
 import functools
+import itertools
 import re
 import typing
 
@@ -21,6 +22,14 @@ SQL_TO_PYTHON = (
     (r"\b(true|false)\b", lambda match: match[1].title()),
 )
 EMPTY = {"event": False, "sum": 0, "max": 0, "set": frozenset()}
+CENT = decimal.Decimal("0.01")
+
+
+class Transition(typing.NamedTuple):
+    from_ticket: str
+    to_ticket: str
+    condition: str
+    renew: bool = False
 
 
 @dataclasses.dataclass
@@ -28,7 +37,9 @@ class Model:
     name: str
     start: str = "start"
     tickets: dict = dataclasses.field(default_factory=dict)  # ticket: price
-    transitions: list = dataclasses.field(default_factory=list)  # (from, to, condition), in order
+    per_km: dict = dataclasses.field(default_factory=dict)  # ticket: rate
+    transitions: list = dataclasses.field(default_factory=list)  # Transitions, in order
+    hop_zones: dict = dataclasses.field(default_factory=dict)  # (from_stop_id, to_stop_id): zones
     stop_zones: list = dataclasses.field(default_factory=list)  # (stop_id, zone)
     variables: dict = dataclasses.field(default_factory=dict)  # variable: kind
     marks: list = dataclasses.field(default_factory=list)  # dicts of the columns of cfare.marks
@@ -39,11 +50,14 @@ def load_model(db, model):
         db.insert(f"cfare.{table} (model, {columns})", ((model.name, *row) for row in rows))
 
     insert("models", "currency, start_ticket", [("EUR", model.start)])
-    insert("tickets", "ticket, price", model.tickets.items())
+    insert("tickets", "ticket, price, per_km",
+           [(*row, model.per_km.get(row[0])) for row in model.tickets.items()])
     # Backwards, so that only seq can tell the order.
-    insert("transitions", "seq, from_ticket, to_ticket, condition",
-           [(seq, *row) for seq, row in enumerate(model.transitions, 1)][::-1])
+    insert("transitions", "seq, from_ticket, to_ticket, condition, renew",
+           [(seq, *Transition(*row)) for seq, row in enumerate(model.transitions, 1)][::-1])
     insert("stop_zones", "stop_id, zone", model.stop_zones)
+    insert("hop_zones", "from_stop_id, to_stop_id, zones",
+           [(*hop, "{" + ",".join(zones) + "}") for hop, zones in model.hop_zones.items()])
     insert("variables", "variable, kind", model.variables.items())
     insert_rows(db, "marks", "model", model.name, model.marks)
 
@@ -73,6 +87,8 @@ class State(typing.NamedTuple):
     distance: int = 0
     boardings: int = 0
     started: int | None = None
+    last_time: int | None = None
+    paid: decimal.Decimal = decimal.Decimal(0)
 
 
 def steps_of(ride):
@@ -89,14 +105,15 @@ class TicketPricer:
     def __init__(self, model, timetable):
         self.model, self.timetable = model, timetable
         self.transitions = {ticket: [] for ticket in model.tickets}
-        for ticket, to_ticket, condition in model.transitions:
-            self.transitions[ticket].append((to_ticket, compile_condition(condition)))
-        named = {name for rows in self.transitions.values() for _, condition in rows
-                 for name in condition.co_names}
+        for ticket, to_ticket, condition, renew in (Transition(*row) for row in model.transitions):
+            self.transitions[ticket].append((to_ticket, compile_condition(condition), renew))
+        named = {name for rows in self.transitions.values() for _, condition, _ in rows
+                 for name in condition.co_names} | ({"distance"} if model.per_km else set())
         # What no condition names stays blank, so that the caches below are hit more often.
         self.unnamed = {field: State._field_defaults[field] for field, name in (
             ("zones", "zones"), ("borders", "borders"), ("last_zone", "borders"),
-            ("stops", "stops"), ("distance", "distance"), ("started", "elapsed"))
+            ("stops", "stops"), ("distance", "distance"), ("started", "elapsed"),
+            ("last_time", "wait"))
             if name not in named}
         self.variables = [variable for variable in model.variables if variable in named]
         self.take_ride = functools.cache(self._take_ride)
@@ -105,7 +122,25 @@ class TicketPricer:
         self.marks_on = functools.cache(self._marks_on)
 
     def __call__(self, rides):
-        return min(self.model.tickets[state.ticket] for state in self.states_after(rides))
+        return min(map(self._price, self.states_after(rides)))
+
+    def _price(self, state):
+        price = self.model.tickets[state.ticket]
+        if state.ticket in self.model.per_km:
+            price += self.model.per_km[state.ticket] * state.distance / 1000
+            price = (price + CENT / 2).quantize(CENT, decimal.ROUND_FLOOR)
+        return state.paid + price
+
+    def _fresh(self, ticket, paid=0):
+        marked = tuple(EMPTY[self.model.variables[variable]] for variable in self.variables)
+        return State(ticket, marked, paid=paid)
+
+    def _zones_passed(self, step):
+        if step.step == "board":
+            return []
+        ends = ((stop, self.timetable.station(stop)) for stop in (step.from_stop_id, step.stop_id))
+        return next((self.model.hop_zones[hop] for hop in itertools.product(*ends)
+                     if hop in self.model.hop_zones), [])
 
     def _zones_at(self, stop_id):
         if not self.model.stop_zones:
@@ -123,7 +158,8 @@ class TicketPricer:
                 if all(selects(selector, mark.get(selector)) for selector in Step._fields[:-1])]
 
     def _updated(self, variable, value, step):
-        marks = [mark for mark in self.marks_on(step) if mark["variable"] == variable]
+        marks = [mark for mark in self.marks_on(step)
+                 if mark["variable"] == variable and step.step != "pass"]
         kind = self.model.variables[variable]
         if kind == "event":
             return bool(marks)
@@ -133,29 +169,39 @@ class TicketPricer:
 
     def _take_step(self, state, step):
         """The states that a step can lead to, one for each zone of its stop."""
-        board = step.step == "board"
-        hop = 0 if board else self.timetable.distance(step.from_stop_id, step.stop_id)
-        state = state._replace(
+        for zone in self._zones_passed(step):
+            state = self._step_in_zone(state, step._replace(step="pass"), zone)
+        return [self._step_in_zone(state, step, zone)._replace(**self.unnamed)
+                for zone in self._zones_at(step.stop_id)]
+
+    def _step_in_zone(self, before, step, zone):
+        board, ride = step.step == "board", step.step == "ride"
+        transfer = board and before.boardings > 0
+        hop = self.timetable.distance(step.from_stop_id, step.stop_id) if ride else 0
+        state = before._replace(
             marked=tuple(self._updated(variable, value, step)
-                         for variable, value in zip(self.variables, state.marked)),
-            stops=state.stops + (not board), distance=state.distance + round(hop),
-            boardings=state.boardings + board, started=state.started or step.time)
+                         for variable, value in zip(self.variables, before.marked)),
+            stops=before.stops + ride, distance=before.distance + round(hop),
+            boardings=before.boardings + board, started=before.started or step.time,
+            last_time=step.time)
+        if zone:
+            state = state._replace(zones=state.zones | {zone}, last_zone=zone,
+                                   borders=state.borders + (state.last_zone not in ("", zone)))
         local = self.timetable.local(step.time)
-        values = dict(zip(self.variables, state.marked), Decimal=decimal.Decimal,
-                      stops=state.stops, distance=state.distance, transfers=state.boardings - 1,
-                      elapsed=step.time - state.started, board=board,
-                      transfer=board and state.boardings > 1,
-                      clock=local.time().isoformat(), weekday=local.isoweekday())
-        outcomes = []
-        for zone in self._zones_at(step.stop_id):
-            outcome = state if not zone else state._replace(
-                zones=state.zones | {zone}, last_zone=zone,
-                borders=state.borders + (state.last_zone not in ("", zone)))
-            values.update(zone=zone, zones=outcome.zones, borders=outcome.borders)
-            ticket = next((ticket for ticket, condition in self.transitions[state.ticket]
-                           if eval(condition, values)), state.ticket)
-            outcomes.append(outcome._replace(ticket=ticket, **self.unnamed))
-        return outcomes
+        values = dict(
+            Decimal=decimal.Decimal, stops=state.stops, distance=state.distance,
+            transfers=state.boardings - 1, elapsed=step.time - state.started, board=board,
+            transfer=transfer, clock=local.time().isoformat(), weekday=local.isoweekday(),
+            wait=step.time - (before.last_time or step.time) if transfer else 0,
+            route_type=self.timetable.routes[step.route_id]["route_type"],
+            zone=zone, zones=state.zones, borders=state.borders)
+        values.update(zip(self.variables, state.marked))
+        for ticket, condition, renew in self.transitions[state.ticket]:
+            if (transfer or not renew) and eval(condition, values):
+                if renew:
+                    return self._step_in_zone(self._fresh(ticket, self._price(before)), step, zone)
+                return state._replace(ticket=ticket)
+        return state
 
     def _take_ride(self, states, ride):
         for step in steps_of(ride):
@@ -165,5 +211,4 @@ class TicketPricer:
     def _states_after(self, rides):
         if rides:
             return self.take_ride(self.states_after(rides[:-1]), rides[-1])
-        marked = tuple(EMPTY[self.model.variables[variable]] for variable in self.variables)
-        return frozenset({State(self.model.start, marked)})
+        return frozenset({self._fresh(self.model.start)})

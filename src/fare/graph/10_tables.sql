@@ -2,10 +2,11 @@ CREATE TABLE cfare.tickets (
     model text COLLATE "C",
     ticket text COLLATE "C",
     price numeric CONSTRAINT price_is_finite CHECK (abs(price) < 'Infinity'),
+    per_km numeric CONSTRAINT per_km_is_finite CHECK (abs(per_km) < 'Infinity'),
     PRIMARY KEY (model, ticket)
 );
 COMMENT ON TABLE cfare.tickets IS
-    'The tickets of a model. A journey costs the price of its last one; NULL is an unknown price.';
+    'The tickets of a model. Each costs its price, NULL if unknown, and per_km for each kilometre.';
 CALL cfare._register_table('cfare.tickets', 'model');
 
 CREATE TABLE cfare.transitions (
@@ -14,10 +15,11 @@ CREATE TABLE cfare.transitions (
     seq int,
     to_ticket text COLLATE "C" NOT NULL,
     condition text NOT NULL DEFAULT 'true',
+    renew boolean NOT NULL DEFAULT false,
     PRIMARY KEY (model, from_ticket, seq)
 );
 COMMENT ON TABLE cfare.transitions IS
-    'Changes of ticket. After each step the first by seq whose condition holds is taken.';
+    'Changes of ticket: the first by seq that holds is taken. With renew, the rider pays and starts afresh.';
 CALL cfare._register_table('cfare.transitions', 'model');
 
 CREATE TABLE cfare.stop_zones (
@@ -29,6 +31,18 @@ CREATE TABLE cfare.stop_zones (
 COMMENT ON TABLE cfare.stop_zones IS
     'The zones of stops, several in an overlap area. A model without rows uses stops.zone_id.';
 CALL cfare._register_table('cfare.stop_zones', 'model');
+
+CREATE TABLE cfare.hop_zones (
+    model text COLLATE "C",
+    from_stop_id text COLLATE "C",
+    to_stop_id text COLLATE "C",
+    zones text[] COLLATE "C" NOT NULL CONSTRAINT zones_have_names
+        CHECK (('' <> ALL (zones)) IS TRUE AND coalesce(array_ndims(zones), 1) = 1),
+    PRIMARY KEY (model, from_stop_id, to_stop_id)
+);
+COMMENT ON TABLE cfare.hop_zones IS
+    'The zones that a vehicle passes, in order, when it goes from one stop straight to the other.';
+CALL cfare._register_table('cfare.hop_zones', 'model');
 
 CREATE TABLE cfare.variables (
     model text COLLATE "C",

@@ -8,9 +8,11 @@ BEGIN
          t AS (DELETE FROM cfare.tickets r WHERE r.model = $1 RETURNING 1),
          a AS (DELETE FROM cfare.transitions r WHERE r.model = $1 RETURNING 1),
          z AS (DELETE FROM cfare.stop_zones r WHERE r.model = $1 RETURNING 1),
+         h AS (DELETE FROM cfare.hop_zones r WHERE r.model = $1 RETURNING 1),
          v AS (DELETE FROM cfare.variables r WHERE r.model = $1 RETURNING 1),
          k AS (DELETE FROM cfare.marks r WHERE r.model = $1 RETURNING 1)
-    SELECT EXISTS (TABLE m UNION TABLE t UNION TABLE a UNION TABLE z UNION TABLE v UNION TABLE k)
+    SELECT EXISTS (TABLE m UNION TABLE t UNION TABLE a UNION TABLE z UNION TABLE h
+                   UNION TABLE v UNION TABLE k)
     INTO known;
     known := cfare._drop_offer_rows(model) OR known;
     IF NOT known AND if_exists IS NOT TRUE THEN
@@ -61,6 +63,32 @@ END
 $$;
 COMMENT ON FUNCTION cfare.create_flat_model IS
     'Makes a ticket graph in which every journey costs the same.';
+
+CREATE FUNCTION cfare.create_timed_model(model text, price numeric, currency text,
+                                         valid_for interval DEFAULT NULL,
+                                         max_transfers int DEFAULT NULL,
+                                         replace boolean DEFAULT false) RETURNS void
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF valid_for IS NULL AND max_transfers IS NULL THEN
+        RAISE invalid_parameter_value USING
+            MESSAGE = format('model "%s" needs valid_for, max_transfers or both', model),
+            HINT = 'For a ticket without limits, call cfare.create_flat_model.';
+    ELSIF extract(epoch FROM valid_for) < 0 OR max_transfers < 0 THEN
+        RAISE invalid_parameter_value USING MESSAGE = format(
+            'valid_for and max_transfers of model "%s" must not be negative', model);
+    END IF;
+    PERFORM cfare._create_model(model, currency, ARRAY[price], replace);
+    INSERT INTO cfare.tickets VALUES (model, 'single', price);
+    INSERT INTO cfare.transitions
+    VALUES (model, 'start', 1, 'single', 'true', false),
+           (model, 'single', 1, 'start',
+            concat_ws(' OR ', 'elapsed > ' || floor(extract(epoch FROM valid_for)),
+                      'transfers > ' || max_transfers), true);
+END
+$$;
+COMMENT ON FUNCTION cfare.create_timed_model IS
+    'Makes a ticket graph with one price, due again at a boarding past valid_for or max_transfers.';
 
 CREATE FUNCTION cfare.create_zone_model(model text, prices numeric[], currency text,
                                         counting text DEFAULT 'single',

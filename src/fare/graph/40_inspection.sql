@@ -20,15 +20,19 @@ BEGIN ATOMIC
         (SELECT string_agg(format(
                     E'  %s [label=%s%s];\n', cfare._dot_string(t.ticket),
                     cfare._dot_string(t.ticket || coalesce(
-                        E'\n' || t.price || coalesce(' ' || m.currency, ''), '')),
+                        E'\n' || t.price || coalesce(' ' || m.currency, '')
+                        || coalesce(' + ' || t.per_km || ' per km', ''), '')),
                     CASE WHEN t.ticket = m.start_ticket THEN ', peripheries=2' END),
                     '' ORDER BY t.price, t.ticket)
          FROM cfare.tickets t WHERE t.model = m.model),
         (SELECT string_agg(format(
                     E'  %s -> %s%s;\n', cfare._dot_string(a.from_ticket),
                     cfare._dot_string(a.to_ticket),
-                    CASE WHEN conditions THEN
-                        ' [label=' || cfare._dot_string(a.seq || ': ' || a.condition) || ']' END),
+                    ' [' || nullif(concat_ws(', ',
+                        CASE WHEN conditions THEN 'label=' || cfare._dot_string(
+                            a.seq || ': ' || CASE WHEN a.renew THEN 'renew if ' ELSE '' END
+                            || a.condition) END,
+                        CASE WHEN a.renew THEN 'style=dashed, constraint=false' END), '') || ']'),
                     '' ORDER BY a.from_ticket, a.seq)
          FROM cfare.transitions a WHERE a.model = m.model),
         '}')

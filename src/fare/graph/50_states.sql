@@ -13,6 +13,16 @@ CREATE TYPE cfare.fare_state (
 COMMENT ON TYPE cfare.fare_state IS
     'A ticket and the variables after some steps; several such outcomes after overlap areas.';
 
+CREATE FUNCTION cfare._fare_state_recv(internal) RETURNS cfare.fare_state
+LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'cfare_fare_state_recv';
+COMMENT ON FUNCTION cfare._fare_state_recv IS 'Private. Reads a fare state in binary.';
+
+CREATE FUNCTION cfare._fare_state_send(cfare.fare_state) RETURNS bytea
+LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE AS 'jsonb_send';
+COMMENT ON FUNCTION cfare._fare_state_send IS 'Private. Writes a fare state in binary, as jsonb.';
+
+ALTER TYPE cfare.fare_state SET (RECEIVE = cfare._fare_state_recv, SEND = cfare._fare_state_send);
+
 CREATE CAST (cfare.fare_state AS jsonb) WITHOUT FUNCTION;
 COMMENT ON CAST (cfare.fare_state AS jsonb) IS 'Opens a fare state to the operators of jsonb.';
 
@@ -36,6 +46,15 @@ RETURNS cfare.fare_step LANGUAGE sql IMMUTABLE PARALLEL SAFE
 RETURN ROW('ride', stop_id, zones, distance, from_stop_id, route_id, trip_id, at,
            timezone)::cfare.fare_step;
 COMMENT ON FUNCTION cfare.ride_step IS 'The step of riding one hop, of so many metres, to a stop.';
+
+-- The type has no field for it and must keep its fields, so the number follows the kind of step.
+CREATE FUNCTION cfare.with_route_type(step cfare.fare_step, route_type int)
+RETURNS cfare.fare_step LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+RETURN ROW(split_part((step).step, ' ', 1) || ' ' || route_type::text, (step).stop_id, (step).zones,
+           (step).distance, (step).from_stop_id, (step).route_id, (step).trip_id, (step).at,
+           (step).timezone)::cfare.fare_step;
+COMMENT ON FUNCTION cfare.with_route_type IS
+    'The same step on a route of that route_type, for a model whose conditions read it.';
 
 CREATE FUNCTION cfare.start_state(model text) RETURNS cfare.fare_state
 LANGUAGE c STABLE STRICT PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'cfare_start_state';

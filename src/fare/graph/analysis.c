@@ -15,6 +15,9 @@
 #define MOST_RANGES (2 * 1024 * 1024)
 #define MOST_TESTS_TRIED 20000000
 
+/* A limit of distance beyond this counts as none. */
+#define LONGEST_LIMIT 100000000
+
 typedef enum TestVerdict
 {
 	NEVER_HOLDS,
@@ -32,6 +35,12 @@ typedef struct Analyser
 	Range *ranges; /* being split, or tried */
 	int64 cases_left, tests_left;
 } Analyser;
+
+static TestVerdict
+opposite(TestVerdict verdict)
+{
+	return verdict == OPEN ? OPEN : (verdict == ALWAYS_HOLDS ? NEVER_HOLDS : ALWAYS_HOLDS);
+}
 
 /*
  * Does a test hold throughout analyser->ranges? If that is open, `split` is a comparison to split
@@ -55,11 +64,7 @@ judge(Analyser *analyser, int32 number, const Test **split)
 		                                : (range.high < test->least ? NEVER_HOLDS : OPEN);
 	}
 	if (test->kind == TEST_NOT)
-	{
-		TestVerdict verdict = judge(analyser, test->first, split);
-
-		return verdict == OPEN ? OPEN : (verdict == ALWAYS_HOLDS ? NEVER_HOLDS : ALWAYS_HOLDS);
-	}
+		return opposite(judge(analyser, test->first, split));
 
 	TestVerdict decisive = test->kind == TEST_OR ? ALWAYS_HOLDS : NEVER_HOLDS;
 	const Test *first_open = NULL;
@@ -76,7 +81,7 @@ judge(Analyser *analyser, int32 number, const Test **split)
 			first_open = *split;
 	}
 	*split = first_open;
-	return first_open != NULL ? OPEN : (decisive == ALWAYS_HOLDS ? NEVER_HOLDS : ALWAYS_HOLDS);
+	return first_open != NULL ? OPEN : opposite(decisive);
 }
 
 static Range *
@@ -188,7 +193,7 @@ narrow_case(Analyser *analyser, TicketIndex ticket, const Case *wide, bool repea
 	Range *ranges = memcpy(analyser->ranges, wide->ranges, sizeof(Range) * analyser->nquantities);
 
 	CHECK_FOR_INTERRUPTS();
-	if (ticket == analyser->model->unboarded)
+	if (is_blank(analyser->model, ticket))
 	{
 		ranges[Q_BOARD] = intersection(ranges[Q_BOARD], (Range){1, 1});
 		ranges[Q_TRANSFER] = intersection(ranges[Q_TRANSFER], (Range){0, 0});
@@ -258,15 +263,87 @@ follow_ticket(Analyser *analyser, TicketIndex ticket)
 
 		if (!narrow_case(analyser, ticket, &possible, false))
 			continue;
-		extend(analyser, possible.to);
 		if (!analysed->coarse)
 			memcpy(possible.ranges, analyser->ranges, sizeof(Range) * analyser->nquantities);
-		analysed->cases.items[kept++] = possible;
+		if (!is_blank(analyser->model, possible.to))
+		{
+			extend(analyser, possible.to);
+			analysed->cases.items[kept++] = possible;
+		}
+		else if (!is_blank(analyser->model, ticket))
+			*vector_add(analysed->renewals) = possible;
 	}
 	analysed->cases.count = kept;
 }
 
-/* Sets `reach` and `live`. The tickets that this one leads to must be done. */
+/*
+ * As judge, for steps of which only the kind is known. Adds the quantities that the verdict is left
+ * to depend on to `reads`.
+ */
+static TestVerdict
+find_reads(const Test *tests, int32 number, StepKind kind, uint64 *reads)
+{
+	const Test *test = &tests[number];
+
+	if (test->kind == TEST_CONSTANT)
+		return number == YES ? ALWAYS_HOLDS : NEVER_HOLDS;
+	if (test->kind == TEST_NOT)
+		return opposite(find_reads(tests, test->first, kind, reads));
+	if (test->kind == TEST_AT_LEAST)
+	{
+		if (test->first == Q_BOARD)
+			return is_boarding(kind) ? ALWAYS_HOLDS : NEVER_HOLDS;
+		if (test->first == Q_TRANSFER)
+			return kind == TRANSFER_STEP ? ALWAYS_HOLDS : NEVER_HOLDS;
+		if (test->first == Q_WAIT && kind != TRANSFER_STEP)
+			return NEVER_HOLDS;
+		*reads |= quantity_bit(test->first);
+		return OPEN;
+	}
+
+	TestVerdict decisive = test->kind == TEST_OR ? ALWAYS_HOLDS : NEVER_HOLDS;
+	uint64 open = 0;
+
+	for (bool last = false; !last; number = tests[number].second)
+	{
+		last = tests[number].kind != test->kind;
+		if (find_reads(tests, last ? number : tests[number].first, kind, &open) == decisive)
+			return decisive;
+	}
+	*reads |= open;
+	return open != 0 ? OPEN : opposite(decisive);
+}
+
+static void
+note_reads(const Model *model, const Ticket *ticket, uint64 *reads)
+{
+	for (int kind = 0; kind < NSTEP_KINDS; kind++)
+		for (int32 i = 0; i < ticket->ntransitions; i++)
+		{
+			CHECK_FOR_INTERRUPTS();
+			if (find_reads(model->tests.items, ticket->transitions[i].test, kind, &reads[kind]) ==
+			    ALWAYS_HOLDS)
+				break;
+		}
+}
+
+/* Sets `lowest` and `highest` of a ticket that has an extent. */
+static void
+note_prices(const Model *model, TicketIndex ticket, TicketAnalysis *analysed)
+{
+	Range metres = analysed->extent[Q_DISTANCE];
+	int64 rate = is_blank(model, ticket) ? 0 : model->tickets[ticket].rate;
+	Money nearest = ticket_price(model, ticket, Min(metres.low, LONGEST_LIMIT));
+	Money farthest = rate == 0 || nearest == MONEY_UNKNOWN ? nearest
+	                 : metres.high <= LONGEST_LIMIT ? ticket_price(model, ticket, metres.high)
+	                 : rate > 0                     ? MONEY_UNKNOWN
+	                                                : MONEY_LEAST;
+
+	analysed->lowest = Min(nearest, farthest);
+	analysed->highest = Max(nearest, farthest);
+}
+
+/* Sets all that is left of its TicketAnalysis. The tickets that this one leads to must be done. */
 static void
 look_ahead(Analysis *analysis, TicketIndex ticket)
 {
@@ -275,14 +352,68 @@ look_ahead(Analysis *analysis, TicketIndex ticket)
 
 	CHECK_FOR_INTERRUPTS();
 	analysed->reach = new_array(uint64, analysis->words);
-	if (ticket != model->unboarded)
+	analysed->may_renew = analysed->renewals.count > 0;
+	if (!is_blank(model, ticket))
 		add_ticket(analysed->reach, ticket);
 	for (int32 i = 0; i < analysed->cases.count; i++)
+	{
+		const TicketAnalysis *next = &analysis->of_ticket[analysed->cases.items[i].to];
+
+		analysed->may_renew |= next->may_renew;
 		for (int32 word = 0; word < analysis->words; word++)
-			analysed->reach[word] |= analysis->of_ticket[analysed->cases.items[i].to].reach[word];
+			analysed->reach[word] |= next->reach[word];
+	}
 	for (int32 q = 0; q < model->quantities.count; q++)
-		if (model->tickets[ticket].caps[q] > 0 && !is_fact(&model->quantities.items[q]))
+		if (model->tickets[ticket].caps[q] > 0 && !is_shared_fact(model, q))
 			analysed->live |= quantity_bit(q);
+	note_reads(model, &model->tickets[ticket], analysed->reads);
+	if (analysed->extent != NULL)
+		note_prices(model, ticket, analysed);
+}
+
+/* Gives an empty extent to each blank that some series of transitions leads to. */
+static void
+open_blanks(Analysis *analysis)
+{
+	const Model *model = analysis->model;
+	bool *met = new_array(bool, model->ntickets + model->nblanks);
+	IntVector pending = {0};
+
+	for (*vector_add(pending) = model->unboarded; pending.count > 0;)
+	{
+		TicketIndex ticket = pending.items[--pending.count];
+
+		if (met[ticket])
+			continue;
+		met[ticket] = true;
+		if (is_blank(model, ticket))
+			analysis->of_ticket[ticket].extent = new_array(Range, model->quantities.count);
+		for (int32 i = 0; i < model->tickets[ticket].ntransitions; i++)
+			*vector_add(pending) = model->tickets[ticket].transitions[i].to;
+	}
+	pfree(pending.items);
+}
+
+/* Sets `cheapest_renewal` and `lowest_rate`. */
+static void
+survey_prices(Analysis *analysis)
+{
+	const Model *model = analysis->model;
+
+	analysis->cheapest_renewal = MONEY_UNKNOWN;
+	analysis->lowest_rate = MONEY_LIMIT;
+	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (analysis->of_ticket[ticket].extent != NULL)
+			analysis->lowest_rate = Min(analysis->lowest_rate, model->tickets[ticket].rate);
+		for (int32 i = 1; i < model->nblanks; i++)
+			if (has_ticket(analysis->of_ticket[model->ntickets + i].reach, ticket))
+				analysis->cheapest_renewal =
+				    Min(analysis->cheapest_renewal,
+				        model->tickets[ticket].rate > 0 ? ticket_price(model, ticket, 0)
+				                                        : analysis->of_ticket[ticket].lowest);
+	}
 }
 
 Analysis *
@@ -300,19 +431,20 @@ analyse_model(const Model *model, const int32 *most_members)
 	                     .tests_left = MOST_TESTS_TRIED};
 
 	analysis->model = model;
-	analysis->of_ticket = new_array(TicketAnalysis, model->ntickets + 1);
+	analysis->of_ticket = new_array(TicketAnalysis, model->ntickets + model->nblanks);
 	analysis->words = model->ntickets / 64 + 1;
 	analysis->memo_memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare verdicts", ALLOCSET_SMALL_SIZES);
-	analysis->of_ticket[model->unboarded].extent = new_array(Range, nquantities);
+	open_blanks(analysis);
 	for (int32 q = 0; q < nquantities; q++)
 		analyser.anything[q] =
 		    (Range){0, model->quantities.items[q].kind == QUANTITY_EVENT ? 1 : UNLIMITED};
-	for (int32 i = 0; i <= model->ntickets; i++)
+	for (int32 i = 0; i < model->ntickets + model->nblanks; i++)
 		if (analysis->of_ticket[model->order[i]].extent != NULL)
 			follow_ticket(&analyser, model->order[i]);
-	for (int32 i = model->ntickets; i >= 0; i--)
+	for (int32 i = model->ntickets + model->nblanks - 1; i >= 0; i--)
 		look_ahead(analysis, model->order[i]);
+	survey_prices(analysis);
 	return analysis;
 }
 
@@ -333,4 +465,14 @@ cheapest_covering(const Analysis *analysis, const uint64 *among, const int64 *va
 		    extent_covers(analysis->model, analysis->of_ticket[ticket].extent, values))
 			return ticket;
 	return NONE;
+}
+
+Money
+lowest_price(const Analysis *analysis, TicketIndex ticket, int64 metres)
+{
+	const TicketAnalysis *analysed = &analysis->of_ticket[ticket];
+
+	if (analysis->model->tickets[ticket].rate <= 0 || metres <= analysed->extent[Q_DISTANCE].low)
+		return analysed->lowest;
+	return ticket_price(analysis->model, ticket, Min(metres, LONGEST_LIMIT));
 }

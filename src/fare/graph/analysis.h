@@ -5,7 +5,7 @@
  * case     a range for each quantity, within which a step leads to one and the same ticket;
  *          the cases of a ticket cover every step that its holder can take
  * extent   the range of each quantity over all holders of a ticket
- * reach    the tickets that a ticket can become, itself included
+ * reach    the tickets that a ticket can become without a renewal, itself included
  *
  * All three may be too wide but never too narrow, so whatever holds throughout them is true.
  */
@@ -25,9 +25,14 @@ typedef struct Case
 	Range *ranges;
 } Case;
 
+typedef VECTOR(Case) Cases;
+
 typedef struct TicketAnalysis
 {
-	VECTOR(Case) cases;
+	Cases cases, renewals; /* the second are those that lead to a blank */
+	uint64 reads[NSTEP_KINDS]; /* the quantity_bit of all that can decide such a step */
+	bool may_renew;            /* it, or a ticket in its reach */
+	Money lowest, highest;     /* of its price, over its extent */
 	Range *extent; /* NULL if no journey can hold the ticket */
 	uint64 *reach; /* a bit for each ticket */
 	uint64 live;   /* the quantity_bit of each quantity that it has a cap for, facts aside */
@@ -39,8 +44,11 @@ typedef struct Analysis
 	const Model *model;
 	TicketAnalysis *of_ticket; /* by ticket */
 	int32 words;               /* of a set of tickets */
+	Money cheapest_renewal; /* the least that a stretch after a renewal costs */
+	int64 lowest_rate;
 	MemoryContext memo_memory;
 	struct verdicts_hash *verdicts; /* of dominance.c */
+	struct Margins *margins;        /* of margins.c */
 } Analysis;
 
 /*
@@ -58,6 +66,9 @@ extern TicketIndex cheapest_covering(const Analysis *analysis, const uint64 *amo
 
 /* Does an extent reach these values? Facts and `elapsed` do not count. */
 extern bool extent_covers(const Model *model, const Range *extent, const int64 *values);
+
+/* At most what a ticket costs its holder after so many metres or more. */
+extern Money lowest_price(const Analysis *analysis, TicketIndex ticket, int64 metres);
 
 /* Quantities that share a bit are taken to differ together, which is safe. */
 static inline uint64

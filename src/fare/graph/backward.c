@@ -36,7 +36,7 @@ typedef struct BackwardModel
  * so that more journeys share a state.
  */
 static const int64 *
-conclude_backward(Machine *machine, int64 *row, int64 choice)
+conclude_backward(Machine *machine, int64 *row, const StepKey *key)
 {
 	const Model *model = machine->model;
 	const int64 *caps = machine->fixed_caps;
@@ -63,7 +63,7 @@ backward_compile(CompiledModel *compiled)
 	const Model *model = compiled->model;
 
 	/* The search would have to try every earlier run. */
-	if (compiled->overlay->has_trip_marks)
+	if (compiled->overlay->has_trip_marks || model_renews(model) || model->has_rates)
 		return NULL;
 
 	BackwardModel *backward = palloc0(sizeof(BackwardModel));
@@ -103,10 +103,22 @@ static int
 backward_ride(Fare *base, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	GraphFare *fare = (GraphFare *) base;
-	MachineStep step = graph_step(fare, from, run, call, false);
+	CallIndex at = base->timetable->patterns.items[run->pattern].first_call + call;
+	MachineStep step = graph_step(fare, from, run, call, RIDE_STEP);
+	int count = graph_take_step(fare, from, &step, base->timetable->calls.items[at].stop, out);
+	const ZoneIndex *zones = NULL;
 
-	return graph_take_step(fare, from, &step,
-	                       pattern_calls(base->timetable, run->pattern)[call].stop, out);
+	for (int32 i = zones_passed(fare->machine->overlay, at, &zones) - 1; i >= 0; i--)
+		for (int j = 0; j < count; j++)
+		{
+			FareState after = out[j];
+
+			CHECK_FOR_INTERRUPTS();
+			step = graph_step(fare, &after, run, call, PASSING_STEP);
+			step.zone = zones[i];
+			machine_step(fare->machine, &after, &step, &out[j]);
+		}
+	return count;
 }
 
 /* The FareState.time of a pending boarding with these effects at this stop. */
@@ -152,11 +164,11 @@ backward_alight(Fare *base, const FareState *from, const Run *run, CallPosition 
 
 static MachineStep
 boarding_step(const Machine *machine, const FareState *from, PendingBoarding boarding,
-              MachineStepKind kind)
+              StepKind kind)
 {
 	return (MachineStep){
 	    .kind = kind,
-	    .effects = ticket_state_of(machine, from)->needs & NEEDS_MARKS ? boarding.effects : 0};
+	    .effects = ticket_state_of(machine, from)->told[kind] & NEEDS_MARKS ? boarding.effects : 0};
 }
 
 /* At the end of an earlier ride: the pending boarding was a transfer, unless `seated`. */
@@ -174,7 +186,7 @@ backward_board(Fare *base, const FareState *from, const Run *run, CallPosition c
 	}
 
 	PendingBoarding boarding = fare->compiled->backward->boardings.items[from->time - 1];
-	MachineStep step = boarding_step(fare->machine, from, boarding, MACHINE_TRANSFER);
+	MachineStep step = boarding_step(fare->machine, from, boarding, TRANSFER_STEP);
 
 	return graph_take_step(fare, from, &step, boarding.stop, out);
 }
@@ -184,7 +196,7 @@ static TicketIndex
 first_ticket(CompiledModel *compiled, PendingBoarding boarding, ZoneIndex zone)
 {
 	FareState start = {0}, boarded = {0};
-	MachineStep step = boarding_step(compiled->exact, &start, boarding, MACHINE_FIRST_BOARDING);
+	MachineStep step = boarding_step(compiled->exact, &start, boarding, FIRST_STEP);
 
 	step.zone = zone;
 	if (!compiled->timed)
@@ -205,7 +217,7 @@ backward_price(Fare *base, const FareState *state, StopIndex stop)
 		return ticket_state_of(fare->machine, state)->price;
 
 	PendingBoarding boarding = compiled->backward->boardings.items[state->time - 1];
-	MachineStep step = boarding_step(fare->machine, state, boarding, MACHINE_FIRST_BOARDING);
+	MachineStep step = boarding_step(fare->machine, state, boarding, FIRST_STEP);
 
 	foreach_owned (i, overlay->zone_index.items, boarding.stop)
 	{

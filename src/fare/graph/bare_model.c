@@ -24,7 +24,7 @@ build_bare_model(const CacheRequest *request)
 
 	BareModel *bare = palloc0(sizeof(BareModel));
 	const Model *model = bare->model = model_load(request->name, request->restricted);
-	IntVector zoned = {0}, zones = {0}, marked = {0};
+	IntVector zoned = {0}, zones = {0}, marked = {0}, hop_ends = {0}, hops = {0};
 
 	if (model == NULL)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
@@ -37,6 +37,12 @@ build_bare_model(const CacheRequest *request)
 	}
 	for (int32 i = 0; i < model->marks.count; i++)
 		*vector_add(marked) = names_add(&bare->stops, model->marks.items[i].stop_id) + 1;
+	for (int32 i = 0; i < model->hop_zones.count; i++)
+	{
+		*vector_add(hop_ends) = names_add(&bare->stops, model->hop_zones.items[i].to_stop_id);
+		*vector_add(hops) = i;
+	}
+	vector_group(bare->hops, bare->hop_index, hops, hop_ends, names_count(&bare->stops));
 	vector_group(bare->zones, bare->zone_index, zones, zoned, names_count(&bare->stops));
 	for (const int32 *at = bare->zone_index.items;
 	     at < bare->zone_index.items + names_count(&bare->stops); at++)
@@ -73,4 +79,21 @@ bare_model_for(FunctionCallInfo fcinfo, const char *name)
 	open->view = cache_view();
 	MemoryContextSwitchTo(caller);
 	return open->bare;
+}
+
+const HopZones *
+bare_model_hop(const BareModel *bare, const char *from_stop_id, const char *to_stop_id)
+{
+	int32 stop = names_find(&bare->stops, to_stop_id);
+
+	if (stop == NONE || from_stop_id == NULL)
+		return NULL;
+	foreach_owned (i, bare->hop_index.items, stop)
+	{
+		const HopZones *hop = &bare->model->hop_zones.items[bare->hops.items[i]];
+
+		if (strcmp(hop->from_stop_id, from_stop_id) == 0)
+			return hop;
+	}
+	return NULL;
 }

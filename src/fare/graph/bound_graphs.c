@@ -211,10 +211,10 @@ has_many_limits(const Model *model, int32 quantity)
 void
 bound_graphs_init(BoundGraphs *graphs, const Model *model)
 {
-	const int64 *caps = model->tickets[model->start].caps;
+	const int64 *caps = model->caps;
 
 	graphs->counts_zones = caps[Q_ZONES] > 0 || caps[Q_BORDERS] > 0;
-	graphs->counts_metres = has_many_limits(model, Q_DISTANCE);
+	graphs->counts_metres = model->has_rates || has_many_limits(model, Q_DISTANCE);
 	graphs->counts_hops = has_many_limits(model, Q_STOPS);
 }
 

@@ -3,7 +3,8 @@
  *		Lower bounds on the price: the cheapest ticket that a state can still end on.
  *
  * That ticket is in the reach of the present one, a ride to a target can end on it, and its
- * extent has room for the least that the journey's counters will come to.
+ * extent has room for the least that the journey's counters will come to. Or else a renewal comes
+ * first, and the rider pays for at least two stretches.
  */
 #include "postgres.h"
 
@@ -118,6 +119,9 @@ fewest_zones(const GraphFare *fare, const FareState *state, const TicketState *t
 {
 	PartAhead *last = &fare->zones_ahead.parts[part];
 
+	/* Corridors start at the origins, which a later stretch does not. */
+	if (model_renews(fare->machine->model))
+		return fewest_by_rings(fare, state, ticket_state, rings);
 	if (last->fewest == NONE || last->held != state->bits || !fare->machine->inline_zones)
 	{
 		last->held = state->bits;
@@ -157,7 +161,8 @@ add_zones_ahead(const GraphFare *fare, const FareState *state, FarePlace place, 
 
 		fewest = Min(fewest, zones);
 	}
-	if (last_zone != NONE)
+	/* A zone that was only passed is not in the graphs. */
+	if (last_zone != NONE && overlay->hop_rows == NULL)
 		nearest = Max(nearest, ahead->to_targets.distances[last_zone]);
 	least[Q_ZONES] = fewest;
 	least[Q_BORDERS] += Max(nearest - 1, 0);
@@ -180,24 +185,16 @@ add_way_ahead(const GraphFare *fare, const FareState *state, FarePlace place, St
 	       add_zones_ahead(fare, state, place, stop, least);
 }
 
-/* Tickets are numbered by price, so the first that qualifies is the cheapest. */
-static Money
-bound_by_extents(const GraphFare *fare, const FareState *state, FarePlace place, StopIndex stop,
-                 int boardings)
+/* The least price of a ticket in the reach that has room for the counters. NULL `endings` are all. */
+static inline Money
+cheapest_with_room(const Analysis *analysis, TicketIndex held, const uint64 *endings,
+                   const int64 *least)
 {
-	const TicketState *ticket_state = ticket_state_of(fare->machine, state);
-	const Analysis *analysis = fare->machine->analysis;
-	const uint64 *reach = analysis->of_ticket[ticket_state->ticket].reach;
-	int64 least[NCOUNTERS];
+	const uint64 *reach = analysis->of_ticket[held].reach;
+	Money cheapest = MONEY_UNKNOWN;
 
-	memcpy(least, ticket_state->row, sizeof(least));
-	least[Q_DISTANCE] = Max(least[Q_DISTANCE], state->amount);
-	least[Q_TRANSFERS] += Max(boardings - (state->id == 0), 0);
-	if (fare->has_endpoints && !add_way_ahead(fare, state, place, stop, least))
-		return MONEY_UNKNOWN;
 	for (int32 word = 0; word < analysis->words; word++)
-		for (uint64 left =
-		         reach[word] & (fare->has_endpoints ? fare->endings[word] : PG_UINT64_MAX);
+		for (uint64 left = reach[word] & (endings != NULL ? endings[word] : PG_UINT64_MAX);
 		     left != 0; left &= left - 1)
 		{
 			TicketIndex ticket = word * 64 + pg_rightmost_one_pos64(left);
@@ -206,20 +203,83 @@ bound_by_extents(const GraphFare *fare, const FareState *state, FarePlace place,
 
 			for (int q = 0; q < NCOUNTERS; q++)
 				has_room &= least[q] <= extent[q].high;
-			if (has_room)
+			if (!has_room)
+				continue;
+
+			/* Without rates, tickets are numbered by what they cost. */
+			if (likely(!analysis->model->has_rates))
 				return analysis->model->tickets[ticket].price;
+
+			Money price = lowest_price(analysis, ticket, least[Q_DISTANCE]);
+
+			cheapest = Min(cheapest, price);
 		}
-	return MONEY_UNKNOWN;
+	return cheapest;
+}
+
+static inline void
+counters_of(const Machine *machine, const FareState *state, int64 *counters)
+{
+	memcpy(counters, ticket_state_of(machine, state)->row, sizeof(int64) * NCOUNTERS);
+	counters[Q_DISTANCE] = Max(counters[Q_DISTANCE], metres_of(state));
+}
+
+/* For the present stretch, if it is the last. */
+static Money
+bound_by_extents(const GraphFare *fare, const FareState *state, FarePlace place, StopIndex stop,
+                 int boardings)
+{
+	const Machine *machine = fare->machine;
+	int64 least[NCOUNTERS];
+
+	counters_of(machine, state, least);
+	least[Q_TRANSFERS] += Max(boardings - is_blank_state(machine, state), 0);
+	if (fare->has_endpoints && !add_way_ahead(fare, state, place, stop, least))
+		return MONEY_UNKNOWN;
+	return cheapest_with_room(machine->analysis, ticket_state_of(machine, state)->ticket,
+	                          fare->has_endpoints ? fare->endings : NULL, least);
+}
+
+/* For the present stretch and those after it, if there are any, with so many metres to go. */
+static Money
+bound_with_renewal(const Machine *machine, const FareState *state, int64 metres)
+{
+	const Analysis *analysis = machine->analysis;
+	const Model *model = machine->model;
+	TicketIndex ticket = ticket_state_of(machine, state)->ticket;
+	int64 counters[NCOUNTERS];
+
+	if (!analysis->of_ticket[ticket].may_renew)
+		return MONEY_UNKNOWN;
+
+	/* If a stretch can lower the total, so can any number of them. */
+	if (analysis->cheapest_renewal < 0)
+		return MONEY_LEAST;
+	counters_of(machine, state, counters);
+
+	Money present = cheapest_with_room(analysis, ticket, NULL, counters);
+
+	if (present == MONEY_LEAST || present == MONEY_UNKNOWN ||
+	    analysis->cheapest_renewal == MONEY_UNKNOWN)
+		return present == MONEY_LEAST ? MONEY_LEAST : MONEY_UNKNOWN;
+	if (metres == 0 || analysis->lowest_rate <= 0 || analysis->cheapest_renewal < 2 * model->cent)
+		return present + analysis->cheapest_renewal;
+
+	/* Rounding saves the first two stretches up to a cent each, and any other less than its base. */
+	Ticket by_metre = {.rate = analysis->lowest_rate};
+
+	return present + analysis->cheapest_renewal +
+	       Max(price_by_rate(model, &by_metre, metres) - 3 * model->cent, 0);
 }
 
 /* The first boarding rules out most tickets, and often depends on nothing but the stop. */
 static Money
 bound_after_first_boarding(GraphFare *fare, const FareState *start, StopIndex stop, int boardings)
 {
-	MachineStep step = {.kind = MACHINE_FIRST_BOARDING};
+	MachineStep step = {.kind = FIRST_STEP};
 	Money cheapest = MONEY_UNKNOWN;
 
-	if (ticket_state_of(fare->machine, start)->needs & NEEDS_MARKS)
+	if (ticket_state_of(fare->machine, start)->told[FIRST_STEP] & NEEDS_MARKS)
 		step.effects = find_effects(fare->machine->overlay, true, NONE, NONE, NONE, stop);
 
 	int count = graph_take_step(fare, start, &step, stop, fare->outcomes);
@@ -242,7 +302,30 @@ graph_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop,
 
 	if (unlikely(state->id == 0) && place == FARE_WAITING &&
 	    fare->machine->overlay->marks_only_stops &&
-	    !(ticket_state_of(fare->machine, state)->needs & (NEEDS_ELAPSED | NEEDS_CLOCK)))
+	    !(ticket_state_of(fare->machine, state)->told[FIRST_STEP] & NEEDS_TIME))
 		return bound_after_first_boarding(fare, state, stop, boardings);
 	return bound_by_extents(fare, state, place, stop, boardings);
+}
+
+Money
+ledger_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop, CallIndex call,
+             int boardings)
+{
+	GraphFare *fare = (GraphFare *) base;
+	int64 metres = fare->has_endpoints && fare->metres_ahead != NULL
+	                   ? fare->metres_ahead[stop_node(stop, place == FARE_WAITING)]
+	                   : 0;
+
+	if (metres == OUT_OF_REACH)
+		return MONEY_UNKNOWN;
+
+	Money last = graph_bound(base, state, place, stop, call, boardings);
+	Money renewed = bound_with_renewal(fare->machine, state, metres);
+	Money least = Min(last, renewed);
+
+	/* Whose ticket has expired may end the journey without another. */
+	if (is_blank_state(fare->machine, state) && place != FARE_WAITING && boardings == 0)
+		least = Min(least, 0);
+	return least == MONEY_LEAST || least == MONEY_UNKNOWN ? least
+	                                                      : least + paid_of(&fare->ledger, state);
 }

@@ -14,6 +14,7 @@
 #include "fare/graph/graph_fare.h"
 #include "fare/graph/overlay.h"
 #include "fare/graph/partition.h"
+#include "fare/graph/skipped_zones.h"
 #include "fare/models.h"
 
 typedef struct ModelFindings
@@ -43,19 +44,19 @@ add_slip(const ModelFindings *report, const char *finding, const char *subject, 
 
 /* By variable. */
 static bool *
-what_matters(const Model *model, TicketIndex ticket)
+what_matters(const Model *model, const int64 *caps)
 {
 	bool *matters = new_array(bool, names_count(&model->variable_names));
 
 	for (int32 q = 0; q < model->quantities.count; q++)
-		matters[model->quantities.items[q].variable] |= model->tickets[ticket].caps[q] > 0;
+		matters[model->quantities.items[q].variable] |= caps[q] > 0;
 	return matters;
 }
 
 static Datum
 variables_of(const Model *model, TicketIndex ticket)
 {
-	const bool *matters = what_matters(model, ticket);
+	const bool *matters = what_matters(model, model->tickets[ticket].caps);
 	ArrayBuildState *names = initArrayResult(TEXTOID, CurrentMemoryContext, false);
 
 	for (int32 i = 0; i < names_count(&model->variable_names); i++)
@@ -93,14 +94,17 @@ report_tickets(const ModelFindings *report)
 	const Model *model = report->model;
 	const TicketAnalysis *of_ticket = report->analysis->of_ticket;
 	const Comparability *groups = partition_tickets(report->analysis);
+	TicketIndex *held_as = filled_array(model->ntickets, NONE);
 
+	/* A ticket that is always left in the first step is held only as a blank. */
+	for (TicketIndex held = model->ntickets + model->nblanks - 1; held >= 0; held--)
+		if (of_ticket[held].extent != NULL)
+			held_as[model->tickets[held].stands_for] = held;
 	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
-		if (of_ticket[ticket].extent != NULL)
-			report_ticket(report, ticket, groups[ticket]);
-		else if (ticket == model->start)
-			report_ticket(report, ticket, groups[model->unboarded]);
+		if (held_as[ticket] != NONE)
+			report_ticket(report, ticket, groups[held_as[ticket]]);
 	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
-		if (of_ticket[ticket].extent == NULL && ticket != model->start)
+		if (held_as[ticket] == NONE)
 			add_slip(report, "unreachable ticket", model->tickets[ticket].name,
 			         "no series of steps leads to it");
 }
@@ -109,7 +113,7 @@ static void
 report_variables(const ModelFindings *report)
 {
 	const Model *model = report->model;
-	const bool *matters = what_matters(model, model->start);
+	const bool *matters = what_matters(model, model->caps);
 	bool *marked = new_array(bool, names_count(&model->variable_names));
 
 	for (int32 i = 0; i < model->marks.count; i++)
@@ -140,6 +144,8 @@ report_unknown_zones(const ModelFindings *report, const Names *zones)
 	Names reported = {0};
 
 	names_add(&reported, "");
+	for (int32 i = 0; i < model->passed_zones.count; i++)
+		names_add(&reported, model->passed_zones.items[i]);
 	for (int32 i = 0; i < names_count(&model->zone_constants); i++)
 		report_if_unknown(report, "unknown zone", zones, &reported,
 		                  name_of(&model->zone_constants, i), detail);
@@ -158,12 +164,22 @@ report_unknown_ids(const ModelFindings *report, const Timetable *timetable)
 {
 	const Model *model = report->model;
 	const char *in_marks = "cfare.marks names it, but the feed lacks it";
+	const char *in_hop_zones = "cfare.hop_zones names it, but the feed lacks it";
 	Names stops = {0}, routes = {0}, trips = {0};
 
 	for (int32 i = 0; i < model->stop_zones.count; i++)
 		report_if_unknown(report, "unknown stop", &timetable->stop_ids, &stops,
 		                  zoned_stop_id(model, i),
 		                  "cfare.stop_zones names it, but the feed lacks it");
+	for (int32 i = 0; i < model->hop_zones.count; i++)
+	{
+		const HopZones *hop = &model->hop_zones.items[i];
+
+		report_if_unknown(report, "unknown stop", &timetable->stop_ids, &stops, hop->from_stop_id,
+		                  in_hop_zones);
+		report_if_unknown(report, "unknown stop", &timetable->stop_ids, &stops, hop->to_stop_id,
+		                  in_hop_zones);
+	}
 	for (int32 i = 0; i < model->marks.count; i++)
 	{
 		const Mark *mark = &model->marks.items[i];
@@ -180,14 +196,9 @@ report_unknown_ids(const ModelFindings *report, const Timetable *timetable)
 }
 
 static void
-report_stops_without_zone(const ModelFindings *report, const Timetable *timetable)
+report_stops_without_zone(const ModelFindings *report, const Overlay *overlay)
 {
-	const bool *matters = what_matters(report->model, report->model->start);
-
-	if (!matters[Q_ZONES] && !matters[Q_BORDERS] && !matters[Q_ZONE])
-		return;
-
-	const Overlay *overlay = overlay_create(timetable, report->model);
+	const Timetable *timetable = overlay->timetable;
 	bool *served = new_array(bool, timetable->stops.count);
 
 	for (int32 i = 0; i < timetable->calls.count; i++)
@@ -196,6 +207,24 @@ report_stops_without_zone(const ModelFindings *report, const Timetable *timetabl
 		if (served[stop] && overlay->zone_bits[stop] == 0)
 			add_slip(report, "stop without zone", name_of(&timetable->stop_ids, stop),
 			         "trips call at it, and its steps add nothing to zones or borders");
+}
+
+static void
+report_skipping_hops(const ModelFindings *report, const Overlay *overlay)
+{
+	const Names *stop_ids = &overlay->timetable->stop_ids;
+	SkippingHops hops = find_skipping_hops(overlay);
+
+	for (const SkippingHop *hop = hops.items; hop < hops.items + hops.count; hop++)
+	{
+		ZoneIndex zone = overlay->stop_zones.items[overlay->zone_index.items[hop->by_way_of]];
+
+		add_slip(report, "skipped zone",
+		         psprintf("%s -> %s", name_of(stop_ids, hop->from), name_of(stop_ids, hop->to)),
+		         psprintf("slower trips go by stop \"%s\" in zone \"%s\", which this hop does not "
+		                  "pay for; list what it passes in cfare.hop_zones",
+		                  name_of(stop_ids, hop->by_way_of), name_of(overlay->zones, zone)));
+	}
 }
 
 bool
@@ -215,9 +244,13 @@ check_ticket_graph(const ModelCheck *check)
 	else if (timetable != NULL)
 		report_unknown_zones(&report, &timetable->zone_ids);
 	if (timetable != NULL)
-	{
 		report_unknown_ids(&report, timetable);
-		report_stops_without_zone(&report, timetable);
+	if (timetable != NULL && model_reads_zones(bare->model))
+	{
+		const Overlay *overlay = overlay_create(timetable, bare->model);
+
+		report_stops_without_zone(&report, overlay);
+		report_skipping_hops(&report, overlay);
 	}
 	return true;
 }

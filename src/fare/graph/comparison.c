@@ -76,11 +76,22 @@ decide(Machine *machine, const TicketState *a, const TicketState *b, Difference 
 	return never_dearer(machine->analysis, a->ticket, b->ticket, difference);
 }
 
+Margin
+machine_margin(Machine *machine, const TicketState *a, const TicketState *b, Difference in_states,
+               Leeway leeway)
+{
+	Difference difference = compare_ticket_states(machine, a, b, in_states);
+
+	if (machine->fixed_caps != NULL && difference.above != 0)
+		return (Margin){.whole = MONEY_UNKNOWN, .beside_metres = MONEY_UNKNOWN};
+	return price_margin(machine->analysis, a->ticket, b->ticket, difference, leeway);
+}
+
 bool
 machine_dominates(Machine *machine, const FareState *a, const FareState *b)
 {
 	const TicketState *x = ticket_state_of(machine, a), *y = ticket_state_of(machine, b);
-	uint8 needs = x->needs & y->needs;
+	uint16 needs = x->needs & y->needs;
 	Difference difference = {0};
 
 	if (x->price > y->price)
@@ -88,7 +99,7 @@ machine_dominates(Machine *machine, const FareState *a, const FareState *b)
 	if (needs & NEEDS_ZONES)
 		note_difference(&difference, Q_ZONES, (b->bits & ~a->bits) != 0, (a->bits & ~b->bits) != 0);
 	if (needs & NEEDS_DISTANCE)
-		compare_capped(&difference, Q_DISTANCE, a->amount, b->amount, UNLIMITED);
+		compare_capped(&difference, Q_DISTANCE, metres_of(a), metres_of(b), UNLIMITED);
 	if (needs & NEEDS_ELAPSED)
 		compare_capped(&difference, Q_ELAPSED, b->time, a->time, UNLIMITED);
 

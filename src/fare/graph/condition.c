@@ -275,6 +275,9 @@ parse_each(ConditionParser *parser)
 
 			MemoryContextSwitchTo(parser->keep);
 			parser->transition->test = parse_boolean(parser, raw).yes;
+			if (parser->transition->renews)
+				parser->transition->test =
+				    test_and(model, test_at_least(model, Q_TRANSFER, 1), parser->transition->test);
 		}
 }
 

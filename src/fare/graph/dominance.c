@@ -53,7 +53,7 @@ cases_coincide(const Model *model, const Case *a, const int64 *a_caps, const Cas
 
 		if (likely(ranges_meet(x, y)))
 			continue;
-		if (is_fact(&model->quantities.items[q]))
+		if (is_shared_fact(model, q))
 			return false;
 
 		bool below = x.high < y.low;
@@ -129,6 +129,7 @@ never_dearer(Analysis *analysis, TicketIndex a, TicketIndex b, Difference differ
 		return a == b;
 	if (analysis->of_ticket[a].extent == NULL || analysis->of_ticket[b].extent == NULL)
 		return false;
+	Assert(analysis->model->is_plain);
 	if (analysis->verdicts == NULL || analysis->verdicts->members > MOST_VERDICTS)
 	{
 		analysis->verdicts = NULL;

@@ -17,7 +17,7 @@ typedef struct Difference
 	uint64 below, above;
 } Difference;
 
-/* "Not dearer now, and still so after any step." The answer depends on the arguments alone. */
+/* For a plain model: "not dearer now, and still so after any step". margins.h serves the others. */
 extern bool never_dearer(Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference);
 
 /* Can one step put riders with that difference into these cases? NULL caps are unlimited. */

@@ -5,8 +5,10 @@
 #ifndef CFARE_FARE_GRAPH_GRAPH_FARE_H
 #define CFARE_FARE_GRAPH_GRAPH_FARE_H
 
+#include "miscadmin.h"
+
 #include "fare/check.h"
-#include "fare/graph/machine.h"
+#include "fare/graph/ledger.h"
 #include "fare/graph/zones_ahead.h"
 
 /* What a backend keeps of a model on one timetable. */
@@ -21,15 +23,25 @@ typedef struct CompiledModel
 	Machine *exact, *relaxed;
 	BoundGraphs graphs;
 	struct BackwardModel *backward;
+	bool lacks_zones;      /* conditions look at zones, and no stop of the feed has one */
+	TimestampTz warned_at; /* the start of the last statement that was told so */
 } CompiledModel;
 
-/* A stretch of time in which a time zone keeps its offset. */
+/* A span of time in which a time zone keeps its offset. */
 typedef struct KnownOffset
 {
 	const pg_tz *timezone;
 	int64 from, until;
 	int64 offset;
 } KnownOffset;
+
+/* A span of time in which no condition can tell one clock or weekday from another. */
+typedef struct KnownClock
+{
+	int32 timezone; /* as in a Stop */
+	Seconds from, until;
+	int64 moment;
+} KnownClock;
 
 typedef struct GraphFare
 {
@@ -39,14 +51,19 @@ typedef struct GraphFare
 	Machine *machine;
 	MemoryContext memory;
 	int64 epoch;
+	Leeway leeway;
+	bool has_simple_steps; /* no step offers a choice of tickets, or passes zones */
+	Ledger ledger;
 	KnownOffset known_offset;
+	KnownClock known_clock;
 
 	bool has_endpoints;               /* the members below are set */
 	uint64 *endings;                  /* the tickets that a journey to the targets can end on */
 	ZonesAhead zones_ahead;           /* its `graphs` is NULL unless the model counts zones */
 	int32 *metres_ahead, *hops_ahead; /* by node of BoundGraphs.stops, or NULL */
 
-	FareState *outcomes; /* room for those of one step */
+	/* Each has room for the outcomes of one step. The last two are for steps.c alone. */
+	FareState *outcomes, *passing, *passed;
 } GraphFare;
 
 extern CompiledModel *compiled_get(const Timetable *timetable, const char *model);
@@ -54,25 +71,43 @@ extern CompiledModel *compiled_get(const Timetable *timetable, const char *model
 /* graph.c. In the current memory context, with `ops` copied for the caller to adjust. */
 extern GraphFare *graph_fare_create(CompiledModel *compiled, Machine *machine, const FareOps *ops);
 
-/* graph.c: what the state needs to know of a step. The zone is left to graph_take_step. */
-extern MachineStep graph_step(GraphFare *fare, const FareState *from, const Run *run,
-                              CallPosition call, bool board);
+/* steps.c: the operations of FareOps, and the same for a model that is not plain. */
+extern int graph_board(Fare *fare, const FareState *from, const Run *run, CallPosition call,
+                       bool seated, FareState *out);
+extern int graph_ride(Fare *fare, const FareState *from, const Run *run, CallPosition call,
+                      FareState *out);
+extern int graph_alight(Fare *fare, const FareState *from, const Run *run, CallPosition call,
+                        FareState *out);
+extern CallPosition graph_quiet_until(Fare *fare, const FareState *state, const Run *run,
+                                      CallPosition call);
+extern int ledger_board(Fare *fare, const FareState *from, const Run *run, CallPosition call,
+                        bool seated, FareState *out);
 
-/* graph.c: the outcomes of a step, one for each zone of the stop and each choice. */
-extern int graph_take_step(GraphFare *fare, const FareState *from, MachineStep *step,
+/* steps.c: what the state needs to know of a step. The zone is left to the caller. */
+extern MachineStep graph_step(GraphFare *fare, const FareState *from, const Run *run,
+                              CallPosition call, StepKind kind);
+
+/* steps.c: the outcomes of a step that is no renewal, for each zone of the stop and each choice. */
+extern int graph_take_step(GraphFare *fare, const FareState *from, const MachineStep *step,
                            StopIndex stop, FareState *out);
+
+/* ledger.c: the operations of FareOps for a model that is not plain. */
+extern Money ledger_price(Fare *fare, const FareState *state, StopIndex stop);
+extern bool ledger_dominates(Fare *fare, const FareState *a, const FareState *b);
+
+/* ledger.c: the state that has paid for its ticket and holds a blank. False if that is unknown. */
+extern bool settle_up(GraphFare *fare, const FareState *state, int32 blank_state, FareState *settled);
 
 /* bounds.c */
 extern void graph_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);
 extern Money graph_bound(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
                          CallIndex call, int boardings);
+extern Money ledger_bound(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
+                          CallIndex call, int boardings);
 
-/* timing.c. The first gives the MachineStep.moment of a step at that time and stop. */
-extern int64 moment_of(GraphFare *fare, uint8 needs, Seconds first_boarding, Seconds time,
-                       StopIndex stop);
+/* timing.c. The first sets GraphFare.known_clock to the span around that time. */
+extern void learn_clock(GraphFare *fare, Seconds time, int32 timezone);
 extern FareTiming graph_timing(Fare *fare, PatternIndex pattern);
-extern bool graph_worth_waiting(Fare *fare, const FareState *state, const Run *tried,
-                                const Run *later, CallPosition call);
 
 /* explain.c */
 extern List *graph_explain(Fare *fare, const Ride *rides, int nrides);

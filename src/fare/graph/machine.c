@@ -18,10 +18,6 @@
 /* A machine with more than this starts afresh with the next search. */
 #define BYTES_TO_KEEP (8 * 1024 * 1024)
 
-/* A moment packs, from the top: the level of `elapsed`, that of `clock`, and the weekday. */
-#define WEEKDAY_BITS 3
-#define CLOCK_BITS 24
-
 static int
 ascending(const void *a, const void *b)
 {
@@ -63,7 +59,8 @@ machine_create(Overlay *overlay, Analysis *analysis, Conclude conclude)
 	                     .inline_zones = zones_fit_bits(overlay),
 	                     .distances = thresholds_of(model, Q_DISTANCE),
 	                     .elapsed_times = thresholds_of(model, Q_ELAPSED),
-	                     .clocks = thresholds_of(model, Q_CLOCK)};
+	                     .clocks = thresholds_of(model, Q_CLOCK),
+ .waits = thresholds_of(model, Q_WAIT)};
 	machine->memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare fare states", 0, 8 * 1024, 256 * 1024);
 	return machine;
@@ -76,7 +73,7 @@ row_size(const Model *model)
 }
 
 /* What a step must tell for this quantity to be kept up to date. */
-static uint8
+static uint16
 need_for(const Machine *machine, int32 quantity)
 {
 	int32 variable = machine->model->quantities.items[quantity].variable;
@@ -97,6 +94,10 @@ need_for(const Machine *machine, int32 quantity)
 		case Q_CLOCK:
 		case Q_WEEKDAY:
 			return machine->relaxed ? NEEDS_CHOICE : NEEDS_CLOCK;
+		case Q_WAIT:
+			return machine->relaxed ? NEEDS_CHOICE : NEEDS_WAIT;
+		case Q_ROUTE_TYPE:
+			return NEEDS_MARKS;
 		default:
 			return variable >= NBUILT_IN ? NEEDS_MARKS : (variable == Q_ZONES ? NEEDS_ZONE : 0);
 	}
@@ -111,6 +112,29 @@ least_price(const Machine *machine, const int64 *row)
 	return ticket == NONE ? MONEY_UNKNOWN : machine->model->tickets[ticket].price;
 }
 
+/*
+ * A total needs every step that can add to it. A fact, or the time elapsed, is needed only where
+ * the present ticket reads it, so most hops tell nothing of the time.
+ */
+static void
+find_needs(const Machine *machine, const int64 *row, const int64 *caps, TicketState *ticket_state)
+{
+	const uint64 *reads = machine->analysis->of_ticket[ticket_state->ticket].reads;
+	bool marks_hops = machine->backward || machine->overlay->has_ride_marks;
+
+	for (int32 q = 0; q < machine->model->quantities.count; q++)
+	{
+		uint16 need = row[q] < caps[q] ? need_for(machine, q) : 0;
+		bool is_total = q != Q_ELAPSED && !is_fact(&machine->model->quantities.items[q]);
+
+		ticket_state->needs |= need;
+		for (int kind = 0; kind < NSTEP_KINDS && need != 0; kind++)
+			if (is_total ? need != NEEDS_MARKS || is_boarding(kind) || marks_hops
+			             : (reads[kind] & quantity_bit(q)) != 0)
+				ticket_state->told[kind] |= need;
+	}
+}
+
 /* Derives from a row all that the steps and comparisons ask of it. */
 static TicketState
 describe_ticket_state(const Machine *machine, const int64 *row, const int64 *caps)
@@ -119,21 +143,22 @@ describe_ticket_state(const Machine *machine, const int64 *row, const int64 *cap
 	TicketState ticket_state = {.ticket = row[TICKET_CELL(model)], .next_distance = UNLIMITED};
 
 	ticket_state.price =
-	    machine->backward ? least_price(machine, row) : model->tickets[ticket_state.ticket].price;
-	for (int32 q = 0; q < model->quantities.count; q++)
-		if (row[q] < caps[q])
-			ticket_state.needs |= need_for(machine, q);
+	    machine->backward ? least_price(machine, row) : ticket_price(model, ticket_state.ticket, 0);
+	find_needs(machine, row, caps, &ticket_state);
 	ticket_state.distance_level = level_of(&machine->distances, row[Q_DISTANCE]);
-	if ((ticket_state.needs & NEEDS_DISTANCE) &&
-	    ticket_state.distance_level + 1 < machine->distances.count)
-		ticket_state.next_distance = machine->distances.items[ticket_state.distance_level + 1];
+	if (ticket_state.needs & NEEDS_DISTANCE)
+		ticket_state.next_distance =
+		    ticket_state.distance_level + 1 < machine->distances.count
+		        ? Min(machine->distances.items[ticket_state.distance_level + 1], METRES_MASK)
+		        : METRES_MASK;
 
 	/*
 	 * A state dominates only those that have all its bits. One that needs no zones has none, so
 	 * that it may dominate any. At the dearest price, or backwards, it has all instead, so that
 	 * any may dominate it.
 	 */
-	if (machine->backward || ticket_state.price >= model->tickets[model->ntickets - 1].price)
+	if (machine->backward || ((model->is_plain || model->caps[Q_ZONES] > 0) && !is_blank(model, ticket_state.ticket) &&
+	                          ticket_state.price >= model->tickets[model->ntickets - 1].price))
 		ticket_state.bits = PG_UINT64_MAX;
 	return ticket_state;
 }
@@ -167,7 +192,7 @@ intern_ticket_state(Machine *machine, const int64 *caps)
 	return id;
 }
 
-/* Forgets all states and memos. The start gets the number 0. */
+/* Forgets all states and memos. The blanks get the first numbers. */
 static void
 start_afresh(Machine *machine, const int64 *fixed_caps)
 {
@@ -187,12 +212,18 @@ start_afresh(Machine *machine, const int64 *fixed_caps)
 	vector_reserve(machine->members, 1);
 	intern(machine->sets, machine->members.items, 0);
 	machine->steps = new_array(StepMemo, 1 << MEMO_BITS);
-	machine->comparisons = new_array(uint64, 1 << MEMO_BITS);
+	if (model->is_plain || machine->backward)
+		machine->comparisons = new_array(uint64, 1 << MEMO_BITS);
+	else
+		machine->margins = new_array(MarginMemo, 1 << MEMO_BITS);
 	machine->row = palloc0(row_size(model));
-	machine->row[TICKET_CELL(model)] = model->unboarded;
 	machine->row[LAST_ZONE_CELL(model)] = NONE;
 	MemoryContextSwitchTo(caller);
-	intern_ticket_state(machine, machine_caps(machine, model->unboarded));
+	for (TicketIndex blank = model->ntickets; blank < model->ntickets + model->nblanks; blank++)
+	{
+		machine->row[TICKET_CELL(model)] = blank;
+		intern_ticket_state(machine, machine_caps(machine, blank));
+	}
 	machine->ready = true;
 }
 
@@ -204,12 +235,14 @@ machine_begin(Machine *machine, const int64 *fixed_caps)
 	return (FareState){0};
 }
 
-int64
-machine_moment(const Machine *machine, Seconds elapsed, Seconds clock, int weekday)
+int32
+distance_level_of(const Machine *machine, int64 metres)
 {
-	int64 moment = level_of(&machine->elapsed_times, elapsed);
-
-	return (moment << CLOCK_BITS | level_of(&machine->clocks, clock)) << WEEKDAY_BITS | weekday;
+	if (metres > METRES_MASK)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+		        errmsg("a journey under model \"%s\" is longer than %d km", machine->model->name,
+		               (int) (METRES_MASK / 1000)));
+	return level_of(&machine->distances, metres);
 }
 
 /* Adds to a set in machine->row, if it lacks the member. */
@@ -290,26 +323,29 @@ machine_advance(Machine *machine, const StepKey *key)
 	const TicketState *ticket_state = &machine->ticket_states.items[key->ticket_state];
 	const int64 *caps = machine_caps(machine, ticket_state->ticket);
 	int64 *row = memcpy(machine->row, ticket_state->row, row_size(machine->model));
-	MachineStepKind kind = key->zone_and_kind & KEY_KIND_MASK;
-	StepReading reading = {.board = kind != MACHINE_RIDE,
-	                       .transfer = kind == MACHINE_TRANSFER,
+	StepKind kind = key->zone_and_kind & KEY_KIND_MASK;
+	uint16 told = ticket_state->told[kind];
+	int64 spans = key->moment >> ELAPSED_SHIFT;
+	StepReading reading = {.kind = kind,
 	                       .distance = row[Q_DISTANCE],
 	                       .elapsed = row[Q_ELAPSED]};
 
 	row[Q_ZONES] += machine->inline_zones && (key->zone_and_kind & KEY_NEW_ZONE) != 0;
 	if (ticket_state->needs & NEEDS_DISTANCE)
 		reading.distance = machine->distances.items[key->distance_level];
-	if (ticket_state->needs & NEEDS_ELAPSED)
-		reading.elapsed = machine->elapsed_times.items[key->moment >> (CLOCK_BITS + WEEKDAY_BITS)];
-	if (ticket_state->needs & NEEDS_CLOCK)
+	if (told & NEEDS_ELAPSED)
+		reading.elapsed = machine->elapsed_times.items[spans % machine->elapsed_times.count];
+	if (told & NEEDS_WAIT)
+		reading.wait = machine->waits.items[spans / machine->elapsed_times.count];
+	if (told & NEEDS_CLOCK)
 	{
 		reading.clock = machine->clocks.items[(key->moment >> WEEKDAY_BITS) % (1 << CLOCK_BITS)];
 		reading.weekday = key->moment % (1 << WEEKDAY_BITS);
 	}
-	if (ticket_state->needs & NEEDS_ZONE)
+	if (told & NEEDS_ZONE)
 		enter_zone(machine, caps, (ZoneIndex) (key->zone_and_kind >> KEY_ZONE_SHIFT) - 1, &reading);
 	update_built_ins(row, &reading);
-	if (ticket_state->needs & NEEDS_MARKS)
+	if (told & NEEDS_MARKS)
 		apply_effects(machine, caps, key->effects);
 }
 
@@ -339,16 +375,18 @@ machine_learn(Machine *machine, const StepKey *key)
 {
 	machine_advance(machine, key);
 
-	const int64 *caps = machine->conclude(machine, machine->row, key->moment);
+	const int64 *caps = machine->conclude(machine, machine->row, key);
 
 	if (caps == NULL)
 		return NONE;
+	if (is_blank(machine->model, machine->row[TICKET_CELL(machine->model)]))
+		return machine->row[TICKET_CELL(machine->model)] - machine->model->ntickets;
 	forget(machine->model, machine->row, caps);
 	return intern_ticket_state(machine, caps);
 }
 
 const int64 *
-conclude_exactly(Machine *machine, int64 *row, int64 choice)
+conclude_exactly(Machine *machine, int64 *row, const StepKey *key)
 {
 	const Model *model = machine->model;
 	int64 *ticket = &row[TICKET_CELL(model)];
@@ -365,38 +403,47 @@ static bool
 fits_at_some_time(const Model *model, const Case *possible, const int64 *row, const int64 *caps)
 {
 	for (int32 q = 0; q < model->quantities.count; q++)
-		if (q != Q_ELAPSED && q != Q_CLOCK && q != Q_WEEKDAY && caps[q] > 0 &&
+		if (!reads_time(q) && caps[q] > 0 &&
 		    (row[q] < Min(possible->ranges[q].low, caps[q]) || row[q] > possible->ranges[q].high))
 			return false;
 	return true;
 }
 
+/* The lowest ticket above `after` that one of the cases leads to at some time, or `none`. */
+static TicketIndex
+next_choice(const Model *model, const Cases *cases, const int64 *row, TicketIndex after,
+            TicketIndex none)
+{
+	const int64 *caps = model->tickets[row[TICKET_CELL(model)]].caps;
+
+	CHECK_FOR_INTERRUPTS();
+	for (const Case *possible = cases->items; possible < cases->items + cases->count; possible++)
+		if (possible->to > after && possible->to < none &&
+		    fits_at_some_time(model, possible, row, caps))
+			none = possible->to;
+	return none;
+}
+
 const int64 *
-conclude_at_any_time(Machine *machine, int64 *row, int64 choice)
+conclude_at_any_time(Machine *machine, int64 *row, const StepKey *key)
 {
 	const Model *model = machine->model;
-	TicketIndex ticket = row[TICKET_CELL(model)];
-	const TicketAnalysis *analysed = &machine->analysis->of_ticket[ticket];
-	const int64 *caps = model->tickets[ticket].caps;
-	int32 chosen = NONE;
+	const TicketAnalysis *analysed = &machine->analysis->of_ticket[row[TICKET_CELL(model)]];
+	const TicketState *from = &machine->ticket_states.items[key->ticket_state];
+	TicketIndex chosen = NONE, none = model->ntickets + model->nblanks;
 
-	if (caps[Q_ELAPSED] == 0 && caps[Q_CLOCK] == 0 && caps[Q_WEEKDAY] == 0)
-		return choice == 0 ? conclude_exactly(machine, row, 0) : NULL;
+	if (!(from->told[key->zone_and_kind & KEY_KIND_MASK] & NEEDS_CHOICE))
+		return conclude_exactly(machine, row, key);
 
 	/* The choices are the tickets that are possible, in rising order. */
-	for (; choice >= 0; choice--)
+	for (int64 choice = key->moment; choice >= 0 && chosen != none; choice--)
 	{
-		int32 next = model->ntickets;
+		TicketIndex next = next_choice(model, &analysed->cases, row, chosen, none);
 
-		CHECK_FOR_INTERRUPTS();
-		for (int32 i = 0; i < analysed->cases.count; i++)
-			if (analysed->cases.items[i].to > chosen && analysed->cases.items[i].to < next &&
-			    fits_at_some_time(model, &analysed->cases.items[i], row, caps))
-				next = analysed->cases.items[i].to;
-		if (next == model->ntickets)
-			return NULL;
-		chosen = next;
+		chosen = row[Q_TRANSFER] ? next_choice(model, &analysed->renewals, row, chosen, next) : next;
 	}
+	if (chosen == none)
+		return NULL;
 	row[TICKET_CELL(model)] = chosen;
 	return machine_caps(machine, chosen);
 }

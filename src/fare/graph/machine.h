@@ -2,8 +2,9 @@
  * machine.h
  *		The states of a ticket graph on a timetable, with memoised steps and comparisons.
  *
- * A state has two parts. What changes at nearly every step stays in the FareState: the metres in
- * `amount`, the first boarding in `time`, and the zones in `bits`. The ticket and the other
+ * A state has two parts. What changes at nearly every step stays in the FareState: the metres and
+ * what earlier stretches cost in `amount`, the first boarding in `time`, and the zones in `bits`.
+ * ledger.h reads and writes the first two. The ticket and the other
  * quantities are interned as a TicketState, which `id` numbers. Few of those ever occur, so
  * nearly every step is one look into a small table. A memo is stored only when it is complete,
  * so an error cannot leave a wrong one behind.
@@ -12,11 +13,16 @@
 #define CFARE_FARE_GRAPH_MACHINE_H
 
 #include "fare/fare.h"
-#include "fare/graph/dominance.h"
+#include "fare/graph/margins.h"
 #include "fare/graph/overlay.h"
 
 #define MEMO_BITS 11
 #define ID_BITS 25 /* enough for any FareState.id */
+
+/* FareState.amount holds, from the bottom: the metres, a flag and the sum paid; see ledger.h. */
+#define METRES_MASK INT64CONST(0x7FFFFFFF)
+#define ALIGHTED_FLAG INT64CONST(0x80000000)
+#define PAID_SHIFT 32
 
 /* What a step must tell, because a later condition can depend on it. */
 typedef enum Need
@@ -24,12 +30,15 @@ typedef enum Need
 	NEEDS_DISTANCE = 1,
 	NEEDS_ZONES = 2,
 	NEEDS_ZONE = 4, /* which one a step has, and not only whether it is new */
-	NEEDS_MARKS = 8,
+	NEEDS_MARKS = 8, /* or the route_type */
 	NEEDS_ELAPSED = 16,
 	NEEDS_CLOCK = 32, /* or weekday */
 	NEEDS_STOPS = 64,
-	NEEDS_CHOICE = 128 /* in place of the time, in a relaxed machine: one of the possible tickets */
+	NEEDS_CHOICE = 128, /* in place of the time, in a relaxed machine: one of the possible tickets */
+	NEEDS_WAIT = 256
 } Need;
+
+#define NEEDS_TIME (NEEDS_ELAPSED | NEEDS_CLOCK | NEEDS_WAIT)
 
 /* How far a ride leaves a state as it is, for FareOps.quiet_until. */
 typedef enum QuietRule
@@ -45,27 +54,21 @@ typedef enum QuietRule
 /* The interned part of a state. */
 typedef struct TicketState
 {
-	Money price;
+	Money price;         /* before any metres */
 	int64 next_distance; /* the first threshold of distance that it has not reached */
 	uint64 bits;         /* of its states, unless it needs zones */
 	const int64 *row;    /* see TICKET_CELL */
 	TicketIndex ticket;
 	int32 distance_level; /* in Machine.distances */
-	uint8 needs;          /* Need bits */
+	uint16 needs;         /* Need bits, for any later step */
+	uint16 told[NSTEP_KINDS]; /* those for the next step, by its kind */
 	uint8 quiet_rule;     /* a QuietRule */
 	bool changes_freely;  /* a transfer in its zones is known to leave a state as it is */
 } TicketState;
 
-typedef enum MachineStepKind
-{
-	MACHINE_RIDE,
-	MACHINE_FIRST_BOARDING,
-	MACHINE_TRANSFER
-} MachineStepKind;
-
 typedef struct MachineStep
 {
-	MachineStepKind kind;
+	StepKind kind;
 	ZoneIndex zone;
 	int32 metres;
 	int32 effects; /* 0 unless the ticket state needs marks */
@@ -74,7 +77,7 @@ typedef struct MachineStep
 } MachineStep;
 
 /* The fields of StepKey.zone_and_kind. As one word they are hashed and compared at once. */
-#define KEY_KIND_MASK 3  /* a MachineStepKind */
+#define KEY_KIND_MASK 3  /* a StepKind */
 #define KEY_NEW_ZONE 4   /* the state does not hold the step's zone yet */
 #define KEY_ZONE_SHIFT 3 /* the zone + 1, or 0 if that is not needed */
 
@@ -94,6 +97,12 @@ typedef struct StepMemo
 	int32 next; /* 0, the start, marks an empty slot */
 } StepMemo;
 
+typedef struct MarginMemo
+{
+	uint64 question;
+	Margin margin;
+} MarginMemo;
+
 /* 0 and the numbers that a quantity is compared with, in order. A level is an index in these. */
 typedef VECTOR(int64) Thresholds;
 
@@ -103,7 +112,7 @@ typedef struct Machine Machine;
  * Ends a step whose quantities are in `row`: sets the ticket and returns the caps that then
  * apply, or NULL if there is no such choice.
  */
-typedef const int64 *(*Conclude)(Machine *machine, int64 *row, int64 choice);
+typedef const int64 *(*Conclude)(Machine *machine, int64 *row, const StepKey *key);
 
 struct Machine
 {
@@ -115,7 +124,7 @@ struct Machine
 	bool relaxed;            /* each step may happen at any time */
 	bool backward;           /* it sums the quantities but follows no ticket; see backward.c */
 	bool inline_zones;       /* else the ticket state has them, and `bits` only hints at them */
-	Thresholds distances, elapsed_times, clocks;
+	Thresholds distances, elapsed_times, clocks, waits;
 
 	MemoryContext memory; /* of all below */
 	bool ready;           /* false until the first search, and after an error in starting */
@@ -123,7 +132,8 @@ struct Machine
 	InternTable *rows, *sets;
 	VECTOR(TicketState) ticket_states;
 	StepMemo *steps;
-	uint64 *comparisons;
+	uint64 *comparisons; /* for a plain model or a backward machine */
+	MarginMemo *margins; /* for the others */
 	int64 *row; /* being built */
 	IntVector members;
 };
@@ -140,20 +150,37 @@ extern Machine *machine_create(Overlay *overlay, Analysis *analysis, Conclude co
 extern FareState machine_begin(Machine *machine, const int64 *fixed_caps);
 
 /* The first follows the transitions. The second offers each ticket that some time would give. */
-extern const int64 *conclude_exactly(Machine *machine, int64 *row, int64 choice);
-extern const int64 *conclude_at_any_time(Machine *machine, int64 *row, int64 choice);
+extern const int64 *conclude_exactly(Machine *machine, int64 *row, const StepKey *key);
+extern const int64 *conclude_at_any_time(Machine *machine, int64 *row, const StepKey *key);
 
 /* Leaves the quantities after a step in machine->row, before any ticket is chosen. */
 extern void machine_advance(Machine *machine, const StepKey *key);
 
-/* The next ticket state, or NONE. */
+/* The next ticket state, or NONE. After a renewal it is that of a blank. */
 extern int32 machine_learn(Machine *machine, const StepKey *key);
 
-/* All that the conditions can tell about a step's time. */
-extern int64 machine_moment(const Machine *machine, Seconds elapsed, Seconds clock, int weekday);
+/* The level in Machine.distances; an error for more metres than a state can hold. */
+extern int32 distance_level_of(const Machine *machine, int64 metres);
 
-/* comparison.c */
+/* comparison.c. The first is for a plain model or a backward machine. */
 extern bool machine_dominates(Machine *machine, const FareState *a, const FareState *b);
+
+/* `in_states` is what the two differ in apart from their ticket states. */
+extern Margin machine_margin(Machine *machine, const TicketState *a, const TicketState *b,
+                             Difference in_states, Leeway leeway);
+
+/* The blanks have the first ticket states, so the start is 0. */
+static inline bool
+is_blank_state(const Machine *machine, const FareState *state)
+{
+	return state->id < machine->model->nblanks;
+}
+
+static inline int64
+metres_of(const FareState *state)
+{
+	return state->amount & METRES_MASK;
+}
 
 static inline const int64 *
 machine_caps(const Machine *machine, TicketIndex ticket)
@@ -183,6 +210,26 @@ level_of(const Thresholds *thresholds, int64 value)
 	return FIRST_NOT(1, thresholds->count, thresholds->items[at] <= value) - 1;
 }
 
+/* A moment packs, from the top: the levels of `wait`, `elapsed` and `clock`, and the weekday. */
+#define WEEKDAY_BITS 3
+#define CLOCK_BITS 17
+#define ELAPSED_SHIFT (CLOCK_BITS + WEEKDAY_BITS)
+
+/* A moment is the sum of these two. */
+static inline int64
+moment_of_spans(const Machine *machine, int64 elapsed, int64 wait)
+{
+	return ((int64) level_of(&machine->waits, wait) * machine->elapsed_times.count +
+	        level_of(&machine->elapsed_times, elapsed))
+	       << ELAPSED_SHIFT;
+}
+
+static inline int64
+moment_of_clock(int32 clock_level, int weekday)
+{
+	return (int64) clock_level << WEEKDAY_BITS | weekday;
+}
+
 static inline uint32
 memo_slot(uint64 key)
 {
@@ -195,15 +242,15 @@ step_key(const Machine *machine, const FareState *from, const MachineStep *step)
 {
 	const TicketState *ticket_state = ticket_state_of(machine, from);
 	bool is_new = (ticket_state->needs & NEEDS_ZONES) && (zone_bit(step->zone) & ~from->bits) != 0;
-	uint32 zone = ticket_state->needs & NEEDS_ZONE ? step->zone + 1 : 0;
+	uint32 zone = ticket_state->told[step->kind] & NEEDS_ZONE ? step->zone + 1 : 0;
 	StepKey key = {.ticket_state = from->id,
 	               .effects = step->effects,
 	               .zone_and_kind = zone << KEY_ZONE_SHIFT | is_new * KEY_NEW_ZONE | step->kind,
 	               .distance_level = ticket_state->distance_level,
 	               .moment = step->moment};
 
-	if (unlikely(from->amount + step->metres >= ticket_state->next_distance))
-		key.distance_level = level_of(&machine->distances, from->amount + step->metres);
+	if (unlikely(metres_of(from) + step->metres >= ticket_state->next_distance))
+		key.distance_level = distance_level_of(machine, metres_of(from) + step->metres);
 	return key;
 }
 
@@ -234,10 +281,10 @@ machine_step(Machine *machine, const FareState *from, const MachineStep *step, F
 		return false;
 
 	const TicketState *ticket_state = &machine->ticket_states.items[memo->next];
-	Seconds first_boarding = step->kind == MACHINE_FIRST_BOARDING ? step->time : from->time;
+	Seconds first_boarding = step->kind == FIRST_STEP ? step->time : from->time;
 
 	*to = (FareState){.amount =
-	                      ticket_state->needs & NEEDS_DISTANCE ? from->amount + step->metres : 0,
+	                      ticket_state->needs & NEEDS_DISTANCE ? from->amount + step->metres : from->amount & ~METRES_MASK,
 	                  .bits = ticket_state->needs & NEEDS_ZONES ? from->bits | zone_bit(step->zone)
 	                                                            : ticket_state->bits,
 	                  .id = memo->next,

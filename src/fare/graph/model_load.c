@@ -4,27 +4,53 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+
 #include "fare/graph/condition.h"
+#include "fare/graph/constants.h"
 #include "fare/graph/model.h"
 #include "fare/graph/sorting.h"
 #include "fare/model_rows.h"
 #include "fare/models.h"
+#include "sql/catalog.h"
 
 const char *const model_tables[] = {"models",    "tickets", "transitions", "stop_zones",
-                                    "variables", "marks",   NULL};
+                                    "hop_zones", "variables", "marks",   NULL};
 
 static const ModelTable tickets_table = {
+    .name = "tickets",
+    .index = "tickets_pkey",
+    .types = "ttnn",
+    .query = "SELECT model, ticket::text, price::numeric, per_km::numeric FROM cfare.tickets "
+             "WHERE model = $1 ORDER BY 2"};
+static const ModelTable transitions_table = {
+    .name = "transitions",
+    .index = "transitions_pkey",
+    .types = "ttittb",
+    .query = "SELECT model, from_ticket::text, seq::int, to_ticket::text, condition::text, "
+             "renew::boolean FROM cfare.transitions WHERE model = $1 ORDER BY 2, 3"};
+
+/* Those two in the schema of release 1.0. */
+static const ModelTable old_tickets_table = {
     .name = "tickets",
     .index = "tickets_pkey",
     .types = "ttn",
     .query =
         "SELECT model, ticket::text, price::numeric FROM cfare.tickets WHERE model = $1 ORDER BY 2"};
-static const ModelTable transitions_table = {
+static const ModelTable old_transitions_table = {
     .name = "transitions",
     .index = "transitions_pkey",
     .types = "ttitt",
     .query = "SELECT model, from_ticket::text, seq::int, to_ticket::text, condition::text "
              "FROM cfare.transitions WHERE model = $1 ORDER BY 2, 3"};
+
+static const ModelTable hop_zones_table = {
+    .name = "hop_zones",
+    .index = "hop_zones_pkey",
+    .types = "ttta",
+    .query = "SELECT model, from_stop_id::text, to_stop_id::text, zones::text[] "
+             "FROM cfare.hop_zones WHERE model = $1 ORDER BY 2, 3"};
 static const ModelTable stop_zones_table = {
     .name = "stop_zones",
     .index = "stop_zones_pkey",
@@ -53,6 +79,7 @@ static const struct
     {"zones", QUANTITY_SET},    {"borders", QUANTITY_SUM},   {"stops", QUANTITY_SUM},
     {"distance", QUANTITY_SUM}, {"transfers", QUANTITY_SUM}, {"elapsed", QUANTITY_SUM},
     {"zone", QUANTITY_READING}, {"clock", QUANTITY_READING}, {"weekday", QUANTITY_READING},
+    {"wait", QUANTITY_READING}, {"route_type", QUANTITY_READING},
     {"board", QUANTITY_EVENT},  {"transfer", QUANTITY_EVENT}};
 
 typedef VECTOR(Numeric) NumericVector;
@@ -86,11 +113,12 @@ cheaper_first(const void *left, const void *right)
 
 /* Numbers the tickets by price, at the finest scale that any price has. */
 static void
-load_tickets(Model *model, bool restricted)
+load_tickets(Model *model, bool restricted, bool old_schema)
 {
-	ModelRows *rows = model_rows_open(&tickets_table, model->name, restricted);
+	ModelRows *rows =
+	    model_rows_open(old_schema ? &old_tickets_table : &tickets_table, model->name, restricted);
 	VECTOR(Ticket) tickets = {0};
-	NumericVector prices = {0};
+	NumericVector prices = {0}, rates = {0};
 
 	while (model_rows_next(rows))
 	{
@@ -99,10 +127,12 @@ load_tickets(Model *model, bool restricted)
 		*vector_add(tickets) =
 		    (Ticket){.name = required_text(model, rows, 1), .price = MONEY_UNKNOWN};
 		*vector_add(prices) = price;
+		*vector_add(rates) = old_schema ? NULL : model_rows_numeric(rows, 3);
 		if (price != NULL)
 			model->scale = Max(model->scale, money_scale(price));
 		check_count(model, tickets.count, MOST_TICKETS, "tickets");
 	}
+	model_set_rates(model, tickets.items, rates.items, tickets.count);
 	for (int32 i = 0; i < prices.count; i++)
 		if (prices.items[i] != NULL)
 			tickets.items[i].price =
@@ -112,12 +142,14 @@ load_tickets(Model *model, bool restricted)
 	if (tickets.count > 1)
 		vector_sort(tickets, cheaper_first);
 	for (int32 i = 0; i < tickets.count; i++)
+	{
+		tickets.items[i].stands_for = i;
 		if (names_add(&model->ticket_names, tickets.items[i].name) != i)
 			ereport(
 			    ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
 			    errmsg("model \"%s\" has ticket \"%s\" twice", model->name, tickets.items[i].name));
+	}
 	model->ntickets = model->unboarded = tickets.count;
-	vector_reserve(tickets, 1);
 	model->tickets = tickets.items;
 }
 
@@ -127,10 +159,23 @@ add_variable(Model *model, const char *name, QuantityKind kind)
 	int32 number = names_add(&model->variable_names, name);
 
 	if (number != model->quantities.count)
-		ereport(ERROR, errcode(ERRCODE_RESERVED_NAME),
-		        errmsg("variable \"%s\" of model \"%s\" has the name of a built-in one", name,
-		               model->name));
+		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
+		        errmsg("model \"%s\" has variable \"%s\" twice", model->name, name));
 	*vector_add(model->quantities) = (Quantity){.kind = kind, .variable = number};
+}
+
+/* A built-in variable that one of the model's own hides goes on counting under another name. */
+static void
+add_built_ins(Model *model, const Names *own)
+{
+	for (int i = 0; i < NBUILT_IN; i++)
+	{
+		const char *name = built_in[i].name;
+
+		while (names_find(own, name) != NONE)
+			name = psprintf("built-in %s", name);
+		add_variable(model, name, built_in[i].kind);
+	}
 }
 
 /* Each event also gets two quantities that remember whether it was ever true, or false. */
@@ -138,20 +183,23 @@ static void
 load_variables(Model *model, bool restricted)
 {
 	ModelRows *rows = model_rows_open(&variables_table, model->name, restricted);
+	Names own = {0};
+	IntVector numbers = {0}, kinds = {0};
 
-	for (int i = 0; i < NBUILT_IN; i++)
-		add_variable(model, built_in[i].name, built_in[i].kind);
 	while (model_rows_next(rows))
 	{
 		const char *kind = required_text(model, rows, 2);
 
-		add_variable(model, required_text(model, rows, 1),
-		             strcmp(kind, "set") == 0   ? QUANTITY_SET
-		             : strcmp(kind, "sum") == 0 ? QUANTITY_SUM
-		             : strcmp(kind, "max") == 0 ? QUANTITY_MAX
-		                                        : QUANTITY_EVENT);
-		check_count(model, model->quantities.count - NBUILT_IN, MOST_QUANTITIES / 4, "variables");
+		*vector_add(numbers) = names_add(&own, required_text(model, rows, 1));
+		*vector_add(kinds) = strcmp(kind, "set") == 0   ? QUANTITY_SET
+		                     : strcmp(kind, "sum") == 0 ? QUANTITY_SUM
+		                     : strcmp(kind, "max") == 0 ? QUANTITY_MAX
+		                                                : QUANTITY_EVENT;
+		check_count(model, kinds.count, MOST_QUANTITIES / 4, "variables");
 	}
+	add_built_ins(model, &own);
+	for (int32 i = 0; i < kinds.count; i++)
+		add_variable(model, name_of(&own, numbers.items[i]), kinds.items[i]);
 	for (int32 i = NBUILT_IN; i < names_count(&model->variable_names); i++)
 		if (model->quantities.items[i].kind == QUANTITY_EVENT)
 		{
@@ -244,9 +292,10 @@ find_ticket(const Model *model, const char *name, const char *role)
 }
 
 static void
-load_transitions(Model *model, bool restricted)
+load_transitions(Model *model, bool restricted, bool old_schema)
 {
-	ModelRows *rows = model_rows_open(&transitions_table, model->name, restricted);
+	ModelRows *rows = model_rows_open(old_schema ? &old_transitions_table : &transitions_table,
+	                                  model->name, restricted);
 	VECTOR(Transition) read = {0}, grouped;
 	IntVector owners = {0}, index;
 
@@ -257,6 +306,7 @@ load_transitions(Model *model, bool restricted)
 		*vector_add(read) = (Transition){
 		    .to = find_ticket(model, required_text(model, rows, 3), "transitions.to_ticket"),
 		    .seq = DatumGetInt32(rows->values[2]),
+		    .renews = !old_schema && !rows->nulls[5] && DatumGetBool(rows->values[5]),
 		    .condition = required_text(model, rows, 4)};
 		check_count(model, read.count, MOST_TRANSITIONS, "transitions");
 	}
@@ -266,7 +316,6 @@ load_transitions(Model *model, bool restricted)
 		model->tickets[i].transitions = grouped.items + index.items[i];
 		model->tickets[i].ntransitions = index.items[i + 1] - index.items[i];
 	}
-	model->tickets[model->unboarded] = model->tickets[model->start];
 }
 
 /* Numbers the zones in byte order. */
@@ -299,6 +348,28 @@ load_stop_zones(Model *model, bool restricted)
 		model->stop_zones.items[i].zone = numbers[model->stop_zones.items[i].zone];
 }
 
+static void
+load_hop_zones(Model *model, bool restricted)
+{
+	ModelRows *rows = model_rows_open(&hop_zones_table, model->name, restricted);
+
+	while (model_rows_next(rows))
+	{
+		HopZones hop = {.from_stop_id = required_text(model, rows, 1),
+		                .to_stop_id = required_text(model, rows, 2),
+		                .first = model->passed_zones.count};
+		Constant *zones = NULL;
+		int count =
+		    rows->nulls[3] ? 0 : constant_elements((Constant){TEXTARRAYOID, rows->values[3]}, &zones);
+
+		for (int i = 0; i < count; i++)
+			if (!zones[i].isnull)
+				*vector_add(model->passed_zones) = TextDatumGetCString(zones[i].value);
+		hop.count = model->passed_zones.count - hop.first;
+		*vector_add(model->hop_zones) = hop;
+	}
+}
+
 Model *
 model_load(const char *name, bool restricted)
 {
@@ -308,16 +379,20 @@ model_load(const char *name, bool restricted)
 		return NULL;
 
 	Model *model = palloc0(sizeof(Model));
+	bool old_schema = !own_relation_exists(hop_zones_table.name);
 
 	model->name = pstrdup(name);
 	model->currency = entry.currency;
-	load_tickets(model, restricted);
+	load_tickets(model, restricted, old_schema);
 	model->start = find_ticket(model, entry.start_ticket, "models.start_ticket");
 	load_variables(model, restricted);
 	load_marks(model, restricted);
-	load_transitions(model, restricted);
+	load_transitions(model, restricted, old_schema);
 	load_stop_zones(model, restricted);
+	if (!old_schema)
+		load_hop_zones(model, restricted);
 	parse_conditions(model);
 	model_order_tickets(model);
+	model->is_plain = !model_renews(model) && !model->has_rates && model->caps[Q_WAIT] == 0;
 	return model;
 }

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "fare/graph/dominance.h"
+#include "fare/graph/margins.h"
 #include "fare/graph/named_state.h"
 #include "fare/graph/variables.h"
 #include "support/pareto.h"
@@ -16,6 +16,7 @@ named_state_create(const Model *model, TicketIndex ticket)
 {
 	return (NamedState){.ticket = ticket,
 	                    .first_boarding = NO_TIME,
+	                    .last_step = NO_TIME,
 	                    .values = new_array(int64, model->quantities.count),
 	                    .sets = new_array(Names, names_count(&model->variable_names))};
 }
@@ -29,6 +30,13 @@ named_state_add_member(const Model *model, NamedState *outcome, int32 set, const
 	update_by_member(model, outcome->values, NULL, set, member);
 }
 
+Money
+named_state_price(const Model *model, const NamedState *outcome)
+{
+	return add_prices(model, outcome->paid,
+	                  ticket_price(model, outcome->ticket, outcome->values[Q_DISTANCE]));
+}
+
 static NamedState
 copy_of(const Model *model, const NamedState *original)
 {
@@ -36,6 +44,8 @@ copy_of(const Model *model, const NamedState *original)
 
 	copy.last_zone = original->last_zone;
 	copy.first_boarding = original->first_boarding;
+	copy.last_step = original->last_step;
+	copy.paid = original->paid;
 	memcpy(copy.values, original->values, sizeof(int64) * model->quantities.count);
 	for (int32 set = 0; set < names_count(&model->variable_names); set++)
 		for (int32 i = 0; i < names_count(&original->sets[set]); i++)
@@ -80,7 +90,7 @@ elapsed_at(const Model *model, const NamedStep *step, const NamedState *outcome)
 	bool knows_elapsed = step->time != NO_TIME && outcome->first_boarding != NO_TIME;
 
 	if ((caps[Q_ELAPSED] > 0 && !knows_elapsed) ||
-	    (caps[Q_CLOCK] + caps[Q_WEEKDAY] > 0 && step->time == NO_TIME))
+	    (caps[Q_CLOCK] + caps[Q_WEEKDAY] + caps[Q_WAIT] > 0 && step->time == NO_TIME))
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
 		        errmsg("model \"%s\" depends on the time, so each step needs one", model->name));
 	if (!knows_elapsed)
@@ -91,38 +101,91 @@ elapsed_at(const Model *model, const NamedStep *step, const NamedState *outcome)
 	return step->time - outcome->first_boarding;
 }
 
-/* `zone` is "" for none. */
+/* An error if the ticket reads route_type in such a step, and it is not given. */
+static int64
+route_type_at(const BareModel *bare, const NamedStep *step, TicketIndex ticket, StepKind kind)
+{
+	if (step->route_type == NONE &&
+	    (bare->analysis->of_ticket[ticket].reads[kind] & quantity_bit(Q_ROUTE_TYPE)))
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+		        errmsg("model \"%s\" depends on the route_type, which a step lacks",
+		               bare->model->name),
+		        errhint("Wrap the step in cfare.with_route_type."));
+	return Max(step->route_type, 0);
+}
+
+/* `zone` is "" for none. A renewal leaves a blank, with the variables of the step. */
 static NamedState
-after_step(const BareModel *bare, const NamedState *before, const NamedStep *step, const char *zone)
+after_step(const BareModel *bare, const NamedState *before, const NamedStep *step, StepKind kind,
+           const char *zone)
 {
 	const Model *model = bare->model;
 	NamedState after = copy_of(model, before);
 	int32 stop = names_find(&bare->stops, step->stop_id);
 	int64 *values = after.values;
+	bool knows_wait = kind == TRANSFER_STEP && step->time != NO_TIME && before->last_step != NO_TIME;
 
-	if (before->ticket == model->unboarded)
+	if (kind == FIRST_STEP)
 		after.first_boarding = step->time;
+	if (model->caps[Q_WAIT] > 0)
+		after.last_step = step->time;
 
-	StepReading reading = {.board = step->board,
-	                       .transfer = step->board && before->ticket != model->unboarded,
-	                       .crosses_border = zone[0] != '\0' && !selects(before->last_zone, zone),
-	                       .zone_rank = model_zone_rank(model, zone),
-	                       .distance = capped_sum(values[Q_DISTANCE], step->metres),
-	                       .elapsed = elapsed_at(model, step, &after),
-	                       .clock = step->local.clock,
-	                       .weekday = step->local.weekday};
+	StepReading reading = {
+	    .kind = kind,
+	    .crosses_border = zone[0] != '\0' && !selects(before->last_zone, zone),
+	    .zone_rank = model_zone_rank(model, zone),
+	    .distance = capped_sum(values[Q_DISTANCE], kind == RIDE_STEP ? step->metres : 0),
+	    .elapsed = elapsed_at(model, step, &after),
+	    .clock = step->local.clock,
+	    .weekday = step->local.weekday,
+	    .wait = knows_wait ? Max(step->time - before->last_step, 0) : 0};
 
 	update_built_ins(values, &reading);
+	values[Q_ROUTE_TYPE] = route_type_at(bare, step, before->ticket, kind);
+	for (int32 q = NBUILT_IN; q < model->quantities.count; q++)
+		if (is_fact(&model->quantities.items[q]))
+			values[q] = 0;
 	if (zone[0] != '\0')
 	{
 		named_state_add_member(model, &after, Q_ZONES, zone);
 		after.last_zone = zone;
 	}
-	apply_marks(bare, 0, step, &after);
-	if (stop != NONE)
+	if (kind != PASSING_STEP)
+		apply_marks(bare, 0, step, &after);
+	if (kind != PASSING_STEP && stop != NONE)
 		apply_marks(bare, stop + 1, step, &after);
 	after.ticket = ticket_after(model, after.ticket, model_transition(model, after.ticket, values));
 	return after;
+}
+
+/* A boarding, which after a renewal is taken again. */
+static NamedState
+after_boarding(const BareModel *bare, const NamedState *before, const NamedStep *step,
+               const char *zone)
+{
+	const Model *model = bare->model;
+	NamedState after = after_step(
+	    bare, before, step, is_blank(model, before->ticket) ? FIRST_STEP : TRANSFER_STEP, zone);
+
+	if (!is_blank(model, after.ticket))
+		return after;
+
+	NamedState blank = named_state_create(model, after.ticket);
+
+	blank.paid = named_state_price(model, before);
+	return after_step(bare, &blank, step, FIRST_STEP, zone);
+}
+
+/* The state after the zones that a hop passes. */
+static NamedState
+after_passing(const BareModel *bare, NamedState state, const NamedStep *step)
+{
+	const Model *model = bare->model;
+	const HopZones *hop = bare_model_hop(bare, step->from_stop_id, step->stop_id);
+
+	for (int32 i = 0; hop != NULL && i < hop->count; i++)
+		state = after_step(bare, &state, step, PASSING_STEP, model->passed_zones.items[hop->first + i]);
+	return state;
 }
 
 static bool
@@ -154,13 +217,23 @@ dominates(const BareModel *bare, const NamedState *a, const NamedState *b)
 		else if (q == Q_ELAPSED)
 			note_difference(&difference, q, a->first_boarding > b->first_boarding,
 			                a->first_boarding < b->first_boarding);
+		else if (q == Q_WAIT)
+			note_difference(&difference, q, a->last_step > b->last_step, a->last_step < b->last_step);
 		else if (model->quantities.items[q].kind == QUANTITY_SET && x < cap && y < cap)
 			note_difference(&difference, q, lacks_a_member(&a->sets[q], &b->sets[q]),
 			                lacks_a_member(&b->sets[q], &a->sets[q]));
 		else if (!is_fact(&model->quantities.items[q]))
 			compare_capped(&difference, q, x, y, cap);
 	}
-	return never_dearer(bare->analysis, a->ticket, b->ticket, difference);
+	if (model->is_plain)
+		return a->paid <= b->paid && never_dearer(bare->analysis, a->ticket, b->ticket, difference);
+	if (a->paid == MONEY_UNKNOWN || b->paid == MONEY_UNKNOWN)
+		return b->paid == MONEY_UNKNOWN;
+
+	Margin margin = price_margin(bare->analysis, a->ticket, b->ticket, difference, LEEWAY_NONE);
+
+	return covers_margin(model, &margin, b->paid - a->paid,
+	                     a->values[Q_DISTANCE] - b->values[Q_DISTANCE]);
 }
 
 static void
@@ -201,9 +274,18 @@ named_states_step(const BareModel *bare, const NamedStates *before, const NamedS
 		before = &start;
 	}
 	for (int32 i = 0; i < before->count; i++)
+	{
+		NamedState state = step->board ? before->items[i] : after_passing(bare, before->items[i], step);
+
 		for (int j = 0; j < Max(nzones, 1); j++)
+		{
+			const char *zone = nzones > 0 ? zones[j] : "";
+
 			admit(bare, &after,
-			      after_step(bare, &before->items[i], step, nzones > 0 ? zones[j] : ""));
+			      step->board ? after_boarding(bare, &state, step, zone)
+			                  : after_step(bare, &state, step, RIDE_STEP, zone));
+		}
+	}
 	return after;
 }
 

@@ -17,6 +17,8 @@ typedef struct NamedState
 	TicketIndex ticket;
 	const char *last_zone; /* or NULL */
 	int64 first_boarding;  /* in seconds since 1970 */
+	int64 last_step;       /* the same; NO_TIME unless the model reads `wait` */
+	Money paid;            /* for the stretches that are over */
 	int64 *values;         /* by quantity */
 	Names *sets;           /* by variable */
 } NamedState;
@@ -32,6 +34,7 @@ typedef struct NamedStep
 	const char **zones; /* NULL for those of its stop */
 	int nzones;
 	int64 metres;
+	int32 route_type; /* or NONE */
 	int64 time; /* in seconds since 1970 */
 	LocalTime local;
 } NamedStep;
@@ -41,6 +44,9 @@ extern NamedState named_state_create(const Model *model, TicketIndex ticket);
 /* Keeps the quantities that are derived from the set up to date. */
 extern void named_state_add_member(const Model *model, NamedState *outcome, int32 set,
                                    const char *member);
+
+/* What a journey costs if it ends with this outcome. */
+extern Money named_state_price(const Model *model, const NamedState *outcome);
 
 extern NamedStates named_states_step(const BareModel *bare, const NamedStates *before,
                                      const NamedStep *step);

@@ -10,8 +10,7 @@
 #include "fare/graph/sorting.h"
 #include "support/work_memory.h"
 
-/* The station that the stop is a platform of, or NONE. */
-static StopIndex
+StopIndex
 station_of(const Timetable *timetable, StopIndex stop)
 {
 	StopIndex parent = stop != NONE ? timetable->stops.items[stop].parent : NONE;
@@ -92,6 +91,58 @@ place_zones(Overlay *overlay)
 	MemoryContextSwitchTo(caller);
 }
 
+/* Numbers the passed zones, in a copy of the dictionary, since no stop need lie in them. */
+static void
+name_passed_zones(Overlay *overlay)
+{
+	const Model *model = overlay->model;
+	Names *zones = palloc0(sizeof(Names));
+
+	for (ZoneIndex zone = 0; zone < names_count(overlay->zones); zone++)
+		names_add(zones, name_of(overlay->zones, zone));
+	overlay->zones = zones;
+	overlay->passed_zones = raw_array(ZoneIndex, model->passed_zones.count);
+	for (int32 i = 0; i < model->passed_zones.count; i++)
+		overlay->passed_zones[i] = names_add(zones, model->passed_zones.items[i]);
+}
+
+/* Finds each hop's row of hop_zones. One that names a platform beats one that names its station. */
+static void
+place_hop_zones(Overlay *overlay)
+{
+	const Timetable *timetable = overlay->timetable;
+	const Model *model = overlay->model;
+	InternTable *hops = intern_table_create();
+	IntVector rows = {0};
+
+	for (int32 i = 0; i < model->hop_zones.count; i++)
+	{
+		StopIndex ends[] = {names_find(&timetable->stop_ids, model->hop_zones.items[i].from_stop_id),
+		                    names_find(&timetable->stop_ids, model->hop_zones.items[i].to_stop_id)};
+
+		CHECK_FOR_INTERRUPTS();
+		if (ends[0] != NONE && ends[1] != NONE && intern_ints(hops, ends, 2) == rows.count)
+			*vector_add(rows) = i;
+	}
+	overlay->hop_rows = MemoryContextAllocHuge(overlay->memory, sizeof(int32) * timetable->calls.count);
+	for (CallIndex call = 0; call < timetable->calls.count; call++)
+	{
+		/* The first call of a pattern has no hop, so what it gets is never read. */
+		StopIndex from = timetable->calls.items[Max(call - 1, 0)].stop;
+		StopIndex to = timetable->calls.items[call].stop;
+		StopIndex ends[][2] = {{from, to},
+		                       {from, station_of(timetable, to)},
+		                       {station_of(timetable, from), to},
+		                       {station_of(timetable, from), station_of(timetable, to)}};
+		int32 hop = rows.count;
+
+		CHECK_FOR_INTERRUPTS();
+		for (int i = 0; i < lengthof(ends) && hop >= rows.count; i++)
+			hop = intern_ints(hops, ends[i], 2);
+		overlay->hop_rows[call] = hop < rows.count ? rows.items[hop] : NONE;
+	}
+}
+
 /* False if the id is given and the feed lacks it. */
 static bool
 resolve(const Names *ids, const char *id, int32 *number)
@@ -124,7 +175,7 @@ place_marks(Overlay *overlay)
 	overlay->first_route = overlay->first_from_stop + timetable->stops.count;
 	overlay->everywhere = overlay->first_route + timetable->routes.count;
 	overlay->first_trip = overlay->everywhere + 1;
-	overlay->marks_only_stops = true;
+	overlay->marks_only_stops = overlay->model->caps[Q_ROUTE_TYPE] == 0;
 	vector_reserve(marks, overlay->model->marks.count);
 	for (int32 i = 0; i < overlay->model->marks.count; i++)
 	{
@@ -137,6 +188,7 @@ place_marks(Overlay *overlay)
 		    !resolve(&timetable->stop_ids, mark->from_stop_id, &placed.from_stop) ||
 		    !resolve(&timetable->stop_ids, mark->stop_id, &placed.stop))
 			continue;
+		overlay->has_ride_marks |= mark->on_ride;
 		overlay->has_trip_marks |= placed.trip != NONE;
 		overlay->marks_only_stops &= placed.trip == NONE && placed.route == NONE;
 		*vector_add(files) = file_of(overlay, &placed);
@@ -209,8 +261,12 @@ overlay_create(const Timetable *timetable, const Model *model)
 	overlay->effects = intern_table_create();
 	vector_reserve(overlay->found, 1);
 	intern(overlay->effects, overlay->found.items, 0);
+	if (model->hop_zones.count > 0)
+		name_passed_zones(overlay);
 	MemoryContextSwitchTo(scratch);
 	place_zones(overlay);
+	if (model->hop_zones.count > 0)
+		place_hop_zones(overlay);
 	place_marks(overlay);
 	MemoryContextSwitchTo(overlay->memory);
 	MemoryContextDelete(scratch);
@@ -228,6 +284,31 @@ static int32
 file_at(int32 first, int32 number)
 {
 	return number == NONE ? NONE : first + number;
+}
+
+/* The number of the effects in overlay->found, together with that of the route. */
+static int32
+number_effects(Overlay *overlay, RouteIndex route)
+{
+	if (route != NONE && overlay->model->caps[Q_ROUTE_TYPE] > 0)
+		*vector_add(overlay->found) =
+		    (Effect){.variable = Q_ROUTE_TYPE, .value = overlay->timetable->routes.items[route].type};
+	if (overlay->found.count == 0)
+		return 0;
+
+	MemoryContext caller = MemoryContextSwitchTo(overlay->memory);
+	int32 effects =
+	    intern(overlay->effects, overlay->found.items, sizeof(Effect) * overlay->found.count);
+
+	MemoryContextSwitchTo(caller);
+	return effects;
+}
+
+int32
+passing_effects(Overlay *overlay, RouteIndex route)
+{
+	overlay->found.count = 0;
+	return number_effects(overlay, route);
 }
 
 int32
@@ -254,15 +335,7 @@ find_effects(Overlay *overlay, bool board, RouteIndex route, TripIndex trip, Sto
 				    selects_stop(timetable, placed->stop, stop))
 					*vector_add(overlay->found) =
 					    (Effect){.variable = placed->mark->variable, .value = placed->mark->value};
-	if (overlay->found.count == 0)
-		return 0;
-
-	MemoryContext caller = MemoryContextSwitchTo(overlay->memory);
-	int32 effects =
-	    intern(overlay->effects, overlay->found.items, sizeof(Effect) * overlay->found.count);
-
-	MemoryContextSwitchTo(caller);
-	return effects;
+	return number_effects(overlay, route);
 }
 
 void

@@ -8,7 +8,7 @@
 #include "fare/graph/model.h"
 #include "support/intern.h"
 
-/* What a mark does. Those of one step are interned in Overlay.effects, where 0 is none. */
+/* What a mark does, or the route to `route_type`. Those of one step are interned in Overlay.effects, where 0 is none. */
 typedef struct Effect
 {
 	int64 variable;
@@ -35,12 +35,17 @@ typedef struct Overlay
 	uint64 *zone_bits;                /* by stop: the zone_bit of each of its zones */
 	int most_zones;                   /* of one stop */
 
+	/* NULL unless the model has hop_zones. */
+	int32 *hop_rows;         /* by call: the item of Model.hop_zones for its hop, or NONE */
+	ZoneIndex *passed_zones; /* as Model.passed_zones */
+
 	/* Each mark is filed under one of its selectors, or under none. */
 	IntVector mark_index;
 	VECTOR(PlacedMark) marks;
 	int32 first_from_stop, first_route, everywhere, first_trip; /* in mark_index */
 	bool has_trip_marks;
-	bool marks_only_stops;  /* no mark asks for a route or a trip */
+	bool has_ride_marks;
+	bool marks_only_stops;  /* no mark asks for a route or a trip, and no condition for route_type */
 	bool *marked_off_stops; /* by variable: it has marks that are not filed under a stop */
 	int32 *most_members;    /* by variable: the most marks that one step can meet */
 
@@ -51,12 +56,18 @@ typedef struct Overlay
 	VECTOR(Effect) found;
 } Overlay;
 
+/* The station that the stop is a platform of, or NONE. */
+extern StopIndex station_of(const Timetable *timetable, StopIndex stop);
+
 /* In the current memory context, where it also grows. */
 extern Overlay *overlay_create(const Timetable *timetable, const Model *model);
 
 /* The effects of a step; what is NONE matches only marks that do not ask for it. */
 extern int32 find_effects(Overlay *overlay, bool board, RouteIndex route, TripIndex trip,
                           StopIndex from_stop, StopIndex stop);
+
+/* The effects of a passing step: no mark applies, but it has a route_type. */
+extern int32 passing_effects(Overlay *overlay, RouteIndex route);
 
 /* By event: can it be true, and can it be false, in a ride step to this stop? Only sets true. */
 extern void events_at(const Overlay *overlay, StopIndex stop, bool *can_be_true,
@@ -73,6 +84,19 @@ static inline bool
 zones_fit_bits(const Overlay *overlay)
 {
 	return names_count(overlay->zones) <= 64;
+}
+
+/* How many zones the hop that ends at this call passes, and which. */
+static inline int32
+zones_passed(const Overlay *overlay, CallIndex call, const ZoneIndex **zones)
+{
+	if (likely(overlay->hop_rows == NULL) || overlay->hop_rows[call] == NONE)
+		return 0;
+
+	const HopZones *hop = &overlay->model->hop_zones.items[overlay->hop_rows[call]];
+
+	*zones = overlay->passed_zones + hop->first;
+	return hop->count;
 }
 
 static inline bool

@@ -93,9 +93,9 @@ why_not_full(const Analysis *analysis, TicketIndex ticket, Difference no_heavier
 	const char *reason = why_not_traceable(analysis, ticket);
 	TicketIndex a_to, b_to;
 
-	for (int32 other = 0; other <= model->ntickets && reason == NULL; other++)
+	for (int32 other = 0; other < model->ntickets + model->nblanks && reason == NULL; other++)
 	{
-		if (other != ticket && !has_ticket(analysed->reach, other))
+		if (other != ticket && (is_blank(model, other) || !has_ticket(analysed->reach, other)))
 			continue;
 		if (model->tickets[other].price < model->tickets[ticket].price)
 			reason = psprintf("the price falls from \"%s\" to \"%s\"",
@@ -127,10 +127,10 @@ Comparability *
 partition_tickets(const Analysis *analysis)
 {
 	const Model *model = analysis->model;
-	Comparability *groups = new_array(Comparability, model->ntickets + 1);
+	Comparability *groups = new_array(Comparability, model->ntickets + model->nblanks);
 	Difference no_heavier = lighter(model);
 
-	for (int32 i = model->ntickets; i >= 0; i--)
+	for (int32 i = model->ntickets + model->nblanks - 1; i >= 0; i--)
 	{
 		TicketIndex ticket = model->order[i];
 		const TicketAnalysis *analysed = &analysis->of_ticket[ticket];

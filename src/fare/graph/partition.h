@@ -14,7 +14,7 @@ typedef struct Comparability
 	const char *not_partial;
 } Comparability;
 
-/* By ticket, `unboarded` included. It judges over the states that can occur. */
+/* By ticket, blanks included. It judges over the states that can occur within one stretch. */
 extern Comparability *partition_tickets(const Analysis *analysis);
 
 #endif

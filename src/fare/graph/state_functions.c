@@ -97,22 +97,34 @@ read_time(TimestampTz at, const char *timezone_name, NamedStep *step)
 	step->local = local_time(timezone, instant);
 }
 
+/* Reads 'board' or 'ride', which cfare.with_route_type follows with a space and a number. */
+static void
+read_kind(const char *kind, NamedStep *step)
+{
+	int length = kind != NULL ? strcspn(kind, " ") : 0;
+
+	step->board = length == strlen("board") && strncmp(kind, "board", length) == 0;
+	if (!step->board && (length != strlen("ride") || strncmp(kind, "ride", length) != 0))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("a step must be 'board' or 'ride'"));
+	step->route_type = kind[length] == '\0' ? NONE : pg_strtoint32(kind + length);
+	if (kind[length] != '\0' && step->route_type < 0)
+		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+		        errmsg("the route_type of a step must not be negative"));
+}
+
 static NamedStep
 read_step(HeapTupleHeader header)
 {
 	StepRow row = deform_step(header);
-	const char *kind = text_in(&row, STEP_STEP);
 	double metres = row.nulls[STEP_DISTANCE] ? 0 : DatumGetFloat8(row.values[STEP_DISTANCE]);
-	NamedStep step = {.board = kind != NULL && strcmp(kind, "board") == 0,
-	                  .stop_id = text_in(&row, STEP_STOP_ID),
+	NamedStep step = {	                  .stop_id = text_in(&row, STEP_STOP_ID),
 	                  .from_stop_id = text_in(&row, STEP_FROM_STOP_ID),
 	                  .route_id = text_in(&row, STEP_ROUTE_ID),
 	                  .trip_id = text_in(&row, STEP_TRIP_ID),
 	                  .time = NO_TIME};
 
-	if (!step.board && (kind == NULL || strcmp(kind, "ride") != 0))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("a step must be 'board' or 'ride'"));
+	read_kind(text_in(&row, STEP_STEP), &step);
 	if (!(metres >= 0 && metres <= (step.board ? 0 : LONGEST_HOP)))
 		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
 		        errmsg("the distance of a ride step must be from 0 to %g metres, and a boarding "
@@ -131,6 +143,16 @@ Datum
 cfare_fare_state_in(PG_FUNCTION_ARGS)
 {
 	Jsonb *state = DatumGetJsonbP(DirectFunctionCall1(jsonb_in, PG_GETARG_DATUM(0)));
+
+	state_check_form(state);
+	PG_RETURN_JSONB_P(state);
+}
+
+PG_FUNCTION_INFO_V1(cfare_fare_state_recv);
+Datum
+cfare_fare_state_recv(PG_FUNCTION_ARGS)
+{
+	Jsonb *state = DatumGetJsonbP(DirectFunctionCall1(jsonb_recv, PG_GETARG_DATUM(0)));
 
 	state_check_form(state);
 	PG_RETURN_JSONB_P(state);
@@ -199,15 +221,20 @@ cfare_fold_step(PG_FUNCTION_ARGS)
 	return state_after(bare, &before, PG_GETARG_HEAPTUPLEHEADER(2));
 }
 
-/* Tickets are numbered by price. */
-static const Ticket *
-cheapest_ticket(const Model *model, const NamedStates *outcomes)
+/* Of at least one outcome. The order of the tickets breaks ties. */
+static const NamedState *
+cheapest_of(const Model *model, const NamedStates *outcomes)
 {
-	int32 cheapest = model->unboarded;
+	const NamedState *cheapest = outcomes->items;
 
-	for (int32 i = 0; i < outcomes->count; i++)
-		cheapest = Min(cheapest, outcomes->items[i].ticket);
-	return &model->tickets[cheapest];
+	for (const NamedState *other = cheapest + 1; other < outcomes->items + outcomes->count; other++)
+	{
+		Money saved = named_state_price(model, cheapest) - named_state_price(model, other);
+
+		if (saved > 0 || (saved == 0 && other->ticket < cheapest->ticket))
+			cheapest = other;
+	}
+	return cheapest;
 }
 
 PG_FUNCTION_INFO_V1(cfare_state_ticket);
@@ -216,8 +243,9 @@ cfare_state_ticket(PG_FUNCTION_ARGS)
 {
 	NamedStates outcomes;
 	const Model *model = read_state(fcinfo, 0, &outcomes)->model;
+	TicketIndex ticket = outcomes.count == 0 ? model->start : cheapest_of(model, &outcomes)->ticket;
 
-	PG_RETURN_TEXT_P(cstring_to_text(cheapest_ticket(model, &outcomes)->name));
+	PG_RETURN_TEXT_P(cstring_to_text(model->tickets[ticket].name));
 }
 
 PG_FUNCTION_INFO_V1(cfare_state_price);
@@ -226,7 +254,7 @@ cfare_state_price(PG_FUNCTION_ARGS)
 {
 	NamedStates outcomes;
 	const Model *model = read_state(fcinfo, 0, &outcomes)->model;
-	Money price = outcomes.count == 0 ? 0 : cheapest_ticket(model, &outcomes)->price;
+	Money price = outcomes.count == 0 ? 0 : named_state_price(model, cheapest_of(model, &outcomes));
 
 	if (price == MONEY_UNKNOWN)
 		PG_RETURN_NULL();

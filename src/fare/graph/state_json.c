@@ -4,6 +4,9 @@
  *
  *		{"model": "m", "outcomes": [{"ticket": "t", "last_zone": "A", "first_boarding": 0,
  *		                             "variables": {"zones": ["A"], "stops": 2}}]}
+ *
+ * An outcome may also have "last_step", if the model reads `wait`, and "paid", after a renewal. That
+ * is the string "unknown" if a ticket without a price was renewed.
  */
 #include "postgres.h"
 
@@ -19,6 +22,8 @@
 
 /* Beyond all timestamps, and far from overflow. */
 #define LATEST_TIME INT64CONST(10000000000000)
+
+#define UNKNOWN_SUM "unknown"
 
 #define malformed(...)                                                                             \
 	ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),                                   \
@@ -63,8 +68,19 @@ state_model_name(Jsonb *state)
 /* An outcome as it is written. */
 typedef struct Written
 {
-	JsonbValue *ticket, *last_zone, *first_boarding, *variables;
+	JsonbValue *ticket, *last_zone, *first_boarding, *last_step, *paid, *variables;
 } Written;
+
+static JsonbValue *
+paid_field(JsonbContainer *object)
+{
+	JsonbValue *paid = getKeyJsonValueFromContainer(object, "paid", strlen("paid"), NULL);
+
+	if (paid != NULL && paid->type != jbvNumeric &&
+	    (paid->type != jbvString || strcmp(text_of(paid), UNKNOWN_SUM) != 0))
+		malformed("\"paid\" must be a number or \"%s\".", UNKNOWN_SUM);
+	return paid;
+}
 
 /* Checks the form of a state and lists its outcomes, without asking the model. */
 static int32
@@ -87,13 +103,15 @@ list_outcomes(Jsonb *state, Written **outcomes)
 		Written written = {field_of(object, "ticket", jbvString, true),
 		                   field_of(object, "last_zone", jbvString, false),
 		                   field_of(object, "first_boarding", jbvNumeric, false),
+		                   field_of(object, "last_step", jbvNumeric, false),
+		                   paid_field(object),
 		                   field_of(object, "variables", jbvObject, false)};
 
 		if ((int) JsonContainerSize(object) != 1 + (written.last_zone != NULL) +
 		                                           (written.first_boarding != NULL) +
-		                                           (written.variables != NULL))
-			malformed("An outcome has only \"ticket\", \"last_zone\", \"first_boarding\" and "
-			          "\"variables\".");
+		                                           (written.last_step != NULL) + (written.paid != NULL) + (written.variables != NULL))
+			malformed("An outcome has only \"ticket\", \"last_zone\", \"first_boarding\", "
+			          "\"last_step\", \"paid\" and \"variables\".");
 		(*outcomes)[i] = written;
 	}
 	return count;
@@ -160,13 +178,13 @@ read_variables(const Model *model, JsonbContainer *object, NamedState *outcome)
 }
 
 static int64
-read_time(const JsonbValue *value)
+read_time(const JsonbValue *value, const char *name)
 {
 	double seconds = DatumGetFloat8(
 	    DirectFunctionCall1(numeric_float8_no_overflow, NumericGetDatum(value->val.numeric)));
 
 	if (fabs(seconds) > LATEST_TIME || seconds != floor(seconds))
-		malformed("\"first_boarding\" must be a time in whole seconds since 1970.");
+		malformed("\"%s\" must be a time in whole seconds since 1970.", name);
 	return (int64) seconds;
 }
 
@@ -188,7 +206,14 @@ state_read(const Model *model, Jsonb *state)
 			        errmsg("model \"%s\" has no ticket \"%s\"", model->name, ticket));
 		outcome.last_zone = text_of(written->last_zone);
 		if (written->first_boarding != NULL)
-			outcome.first_boarding = read_time(written->first_boarding);
+			outcome.first_boarding = read_time(written->first_boarding, "first_boarding");
+		if (written->last_step != NULL)
+			outcome.last_step = read_time(written->last_step, "last_step");
+		if (written->paid != NULL)
+			outcome.paid = written->paid->type == jbvString
+			                   ? MONEY_UNKNOWN
+			                   : money_from_numeric(written->paid->val.numeric, model->scale,
+			                                        "\"paid\" of a fare state");
 		if (written->variables != NULL)
 			read_variables(model, written->variables->val.binary.data, &outcome);
 		*vector_add(states) = outcome;
@@ -239,6 +264,15 @@ push_outcome(JsonbParseState **json, const Model *model, const NamedState *outco
 	}
 	if (outcome->first_boarding != NO_TIME)
 		push_number(json, "first_boarding", outcome->first_boarding, 0);
+	if (outcome->last_step != NO_TIME)
+		push_number(json, "last_step", outcome->last_step, 0);
+	if (outcome->paid == MONEY_UNKNOWN)
+	{
+		push_text(json, WJB_KEY, "paid");
+		push_text(json, WJB_VALUE, UNKNOWN_SUM);
+	}
+	else if (outcome->paid != 0)
+		push_number(json, "paid", outcome->paid, model->scale);
 	push_text(json, WJB_KEY, "variables");
 	pushJsonbValue(json, WJB_BEGIN_OBJECT, NULL);
 	for (int32 i = 0; i < names_count(&model->variable_names); i++)

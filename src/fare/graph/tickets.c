@@ -27,7 +27,36 @@ report_cycle(const Model *model, const int32 *path, int32 length, int32 again)
 	ereport(ERROR, errcode(ERRCODE_INVALID_RECURSION),
 	        errmsg("the ticket graph of model \"%s\" has a cycle: %s%s\"%s\"", model->name,
 	               cycle.data, length - first > TICKETS_SHOWN_OF_CYCLE ? "... -> " : "",
-	               model->tickets[again].name));
+	               model->tickets[again].name),
+	        errhint("Set renew on the transition at which the rider buys a new ticket."));
+}
+
+/* Makes each renewal lead to a blank. The blanks get only their `stands_for`. */
+static void
+add_blanks(Model *model)
+{
+	int32 *blanks = filled_array(model->ntickets, NONE);
+	IntVector targets = {0};
+
+	*vector_add(targets) = model->start;
+	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
+		for (int32 i = 0; i < model->tickets[ticket].ntransitions; i++)
+		{
+			Transition *transition = &model->tickets[ticket].transitions[i];
+
+			if (!transition->renews)
+				continue;
+			if (blanks[transition->to] == NONE)
+			{
+				blanks[transition->to] = model->ntickets + targets.count;
+				*vector_add(targets) = transition->to;
+			}
+			transition->to = blanks[transition->to];
+		}
+	model->nblanks = targets.count;
+	model->tickets = repalloc(model->tickets, sizeof(Ticket) * (model->ntickets + targets.count));
+	for (int32 i = 0; i < targets.count; i++)
+		model->tickets[model->ntickets + i] = (Ticket){.stands_for = targets.items[i]};
 }
 
 /* Sets model->order by a depth-first search with its own stack, since chains can be long. */
@@ -37,10 +66,11 @@ sort_topologically(Model *model)
 	int32 *followed = filled_array(model->ntickets, NONE); /* transitions, once it is entered */
 	int32 *path = raw_array(int32, model->ntickets);
 	bool *placed = new_array(bool, model->ntickets);
-	int32 free_places = model->ntickets;
+	int32 free_places = model->nblanks + model->ntickets;
 
-	model->order = raw_array(int32, model->ntickets + 1);
-	model->order[0] = model->unboarded;
+	model->order = raw_array(int32, free_places);
+	for (int32 i = 0; i < model->nblanks; i++)
+		model->order[i] = model->ntickets + i;
 	for (int32 root = model->ntickets - 1; root >= 0; root--)
 	{
 		int32 length = 0;
@@ -56,14 +86,14 @@ sort_topologically(Model *model)
 			if (followed[at] == model->tickets[at].ntransitions)
 			{
 				placed[at] = true;
-				model->order[free_places--] = at;
+				model->order[--free_places] = at;
 				length--;
 				continue;
 			}
 
 			int32 next = model->tickets[at].transitions[followed[at]++].to;
 
-			if (placed[next])
+			if (is_blank(model, next) || placed[next])
 				continue;
 			if (followed[next] != NONE)
 				report_cycle(model, path, length, next);
@@ -87,32 +117,65 @@ raise_caps(const Test *tests, int32 number, int64 *caps)
 		caps[test->first] = Max(caps[test->first], test->least);
 }
 
+static void
+raise_caps_to(const Model *model, int64 *caps, const int64 *others)
+{
+	for (int32 q = 0; q < model->quantities.count; q++)
+		caps[q] = Max(caps[q], others[q]);
+}
+
+/* The tickets that this one leads to must be done. A renewal forgets all, so it passes on none. */
+static void
+derive_caps(const Model *model, Ticket *ticket)
+{
+	ticket->caps = new_array(int64, model->quantities.count);
+	if (ticket->rate != 0)
+		ticket->caps[Q_DISTANCE] = UNLIMITED;
+	for (int32 i = 0; i < ticket->ntransitions; i++)
+	{
+		const Ticket *next = &model->tickets[ticket->transitions[i].to];
+
+		CHECK_FOR_INTERRUPTS();
+		raise_caps(model->tests.items, ticket->transitions[i].test, ticket->caps);
+		if (ticket->transitions[i].renews)
+			continue;
+		ticket->depth = Max(ticket->depth, next->depth + 1);
+		raise_caps_to(model, ticket->caps, next->caps);
+	}
+}
+
 void
 model_order_tickets(Model *model)
 {
-	int32 nquantities = model->quantities.count;
-
+	add_blanks(model);
 	sort_topologically(model);
 
-	/* The analysis keeps two more numbers for each of these. */
-	check_search_memory(CurrentMemoryContext, 3 * sizeof(int64) * nquantities * model->ntickets);
-	for (int32 i = model->ntickets; i > 0; i--)
+	/* The analysis keeps two more numbers for each cap. */
+	check_search_memory(CurrentMemoryContext,
+	                    3 * sizeof(int64) * model->quantities.count * model->ntickets);
+	for (int32 i = model->ntickets - 1; i >= 0; i--)
+		derive_caps(model, &model->tickets[model->order[model->nblanks + i]]);
+	model->caps = new_array(int64, model->quantities.count);
+	for (int32 i = 0; i < model->nblanks; i++)
 	{
-		Ticket *ticket = &model->tickets[model->order[i]];
+		Ticket *blank = &model->tickets[model->ntickets + i];
 
-		ticket->caps = new_array(int64, nquantities);
-		for (int32 j = 0; j < ticket->ntransitions; j++)
-		{
-			const Ticket *next = &model->tickets[ticket->transitions[j].to];
-
-			CHECK_FOR_INTERRUPTS();
-			raise_caps(model->tests.items, ticket->transitions[j].test, ticket->caps);
-			ticket->depth = Max(ticket->depth, next->depth + 1);
-			for (int32 q = 0; q < nquantities; q++)
-				ticket->caps[q] = Max(ticket->caps[q], next->caps[q]);
-		}
+		*blank = model->tickets[blank->stands_for];
+		raise_caps_to(model, model->caps, blank->caps);
 	}
-	model->tickets[model->unboarded] = model->tickets[model->start];
+}
+
+bool
+model_reads_zones(const Model *model)
+{
+	for (int32 q = 0; q < model->quantities.count; q++)
+	{
+		int32 variable = model->quantities.items[q].variable;
+
+		if (model->caps[q] > 0 && (variable == Q_ZONES || variable == Q_BORDERS || variable == Q_ZONE))
+			return true;
+	}
+	return false;
 }
 
 /* Evaluates a test. */

@@ -39,23 +39,25 @@ offset_at(KnownOffset *known, const pg_tz *timezone, int64 instant)
 	}
 }
 
-int64
-moment_of(GraphFare *fare, uint8 needs, Seconds first_boarding, Seconds time, StopIndex stop)
+void
+learn_clock(GraphFare *fare, Seconds time, int32 timezone)
 {
-	const Timetable *timetable = fare->fare.timetable;
-	Seconds elapsed = needs & NEEDS_ELAPSED ? time - first_boarding : 0;
-
-	if (!(needs & NEEDS_CLOCK))
-		return machine_moment(fare->machine, elapsed, 0, 0);
-
-	const pg_tz *timezone = timetable->timezones[timetable->stops.items[stop].timezone];
-	int64 local = fare->epoch + time + offset_at(&fare->known_offset, timezone, fare->epoch + time);
-	int64 week = 7 * SECS_PER_DAY;
+	const Thresholds *clocks = &fare->machine->clocks;
+	const KnownOffset *offset = &fare->known_offset;
+	int64 instant = fare->epoch + time, week = 7 * SECS_PER_DAY;
+	int64 local =
+	    instant + offset_at(&fare->known_offset, fare->fare.timetable->timezones[timezone], instant);
 	int64 since_monday = ((local + (WEEKDAY_OF_EPOCH - 1) * SECS_PER_DAY) % week + week) % week;
-	bool asks_weekday = machine_caps(fare->machine, fare->compiled->model->start)[Q_WEEKDAY] > 0;
+	int64 clock = since_monday % SECS_PER_DAY;
+	int32 level = level_of(clocks, clock);
+	int64 next = level + 1 < clocks->count ? Min(clocks->items[level + 1], SECS_PER_DAY) : SECS_PER_DAY;
+	int weekday = fare->machine->model->caps[Q_WEEKDAY] > 0 ? since_monday / SECS_PER_DAY + 1 : 0;
 
-	return machine_moment(fare->machine, elapsed, since_monday % SECS_PER_DAY,
-	                      asks_weekday ? since_monday / SECS_PER_DAY + 1 : 0);
+	fare->known_clock =
+	    (KnownClock){.timezone = timezone,
+	                 .from = Max(instant - clock + clocks->items[level], offset->from) - fare->epoch,
+	                 .until = Min(instant - clock + next, offset->until) - fare->epoch,
+	                 .moment = moment_of_clock(level, weekday)};
 }
 
 /* Of two holders of the ticket, is the one with less time elapsed never dearer? */
@@ -70,11 +72,11 @@ static FareTiming
 timing_by_conditions(CompiledModel *compiled)
 {
 	const Model *model = compiled->model;
-	const int64 *caps = model->tickets[model->start].caps;
+	const int64 *caps = model->caps;
 
 	if (!compiled->timed)
 		return FARE_ANY_RUN;
-	if (caps[Q_CLOCK] > 0 || caps[Q_WEEKDAY] > 0)
+	if (caps[Q_CLOCK] > 0 || caps[Q_WEEKDAY] > 0 || !model->is_plain)
 		return FARE_BY_RUN;
 	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
 		if (compiled->analysis->of_ticket[ticket].extent != NULL &&
@@ -101,37 +103,3 @@ graph_timing(Fare *base, PatternIndex number)
 	return compiled->timing;
 }
 
-bool
-graph_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run *later,
-                    CallPosition call)
-{
-	GraphFare *fare = (GraphFare *) base;
-	const Timetable *timetable = base->timetable;
-	const Overlay *overlay = fare->compiled->overlay;
-	const TicketState *ticket_state = ticket_state_of(fare->machine, state);
-	const Call *calls = pattern_calls(timetable, tried->pattern);
-	uint8 needs = ticket_state->needs & (NEEDS_ELAPSED | NEEDS_CLOCK);
-
-	if ((ticket_state->needs & NEEDS_MARKS) && tried->trip != later->trip &&
-	    (trip_has_marks(overlay, tried->trip) || trip_has_marks(overlay, later->trip)))
-		return true;
-	if (needs & NEEDS_ELAPSED)
-	{
-		/* The first boarding starts the clock for all that follows. */
-		if (state->id == 0)
-			return true;
-		if (sooner_is_never_dearer(fare->compiled->analysis, ticket_state->ticket))
-			needs &= ~NEEDS_ELAPSED;
-	}
-	for (CallPosition at = call;
-	     needs != 0 && at < timetable->patterns.items[tried->pattern].ncalls; at++)
-	{
-		Seconds (*time_at)(const Timetable *, const Run *, CallPosition) =
-		    at == call ? run_departure : run_arrival;
-
-		if (moment_of(fare, needs, state->time, time_at(timetable, tried, at), calls[at].stop) !=
-		    moment_of(fare, needs, state->time, time_at(timetable, later, at), calls[at].stop))
-			return true;
-	}
-	return false;
-}

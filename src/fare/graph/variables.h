@@ -10,14 +10,14 @@
 
 #include "fare/graph/model.h"
 
-/* What the built-in variables take from one step, the set `zones` aside. */
+/* What the built-in variables take from one step, `zones` and `route_type` aside. */
 typedef struct StepReading
 {
-	bool board, transfer;
+	StepKind kind;
 	bool crosses_border;
 	int64 zone_rank;         /* see model_zone_rank */
-	int64 distance, elapsed; /* of the journey, this step included */
-	int64 clock, weekday;
+	int64 distance, elapsed; /* of the stretch, this step included */
+	int64 clock, weekday, wait;
 } StepReading;
 
 /* A sum stops where no condition can tell it from a larger one. */
@@ -31,15 +31,16 @@ static inline void
 update_built_ins(int64 *values, const StepReading *step)
 {
 	values[Q_BORDERS] = capped_sum(values[Q_BORDERS], step->crosses_border);
-	values[Q_STOPS] = capped_sum(values[Q_STOPS], !step->board);
-	values[Q_TRANSFERS] = capped_sum(values[Q_TRANSFERS], step->transfer);
+	values[Q_STOPS] = capped_sum(values[Q_STOPS], step->kind == RIDE_STEP);
+	values[Q_TRANSFERS] = capped_sum(values[Q_TRANSFERS], step->kind == TRANSFER_STEP);
 	values[Q_DISTANCE] = step->distance;
 	values[Q_ELAPSED] = step->elapsed;
 	values[Q_ZONE] = step->zone_rank;
 	values[Q_CLOCK] = step->clock;
 	values[Q_WEEKDAY] = step->weekday;
-	values[Q_BOARD] = step->board;
-	values[Q_TRANSFER] = step->transfer;
+	values[Q_WAIT] = step->wait;
+	values[Q_BOARD] = is_boarding(step->kind);
+	values[Q_TRANSFER] = step->kind == TRANSFER_STEP;
 }
 
 /* Applies a mark to a sum, a maximum or an event. */

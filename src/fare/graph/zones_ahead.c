@@ -144,7 +144,7 @@ find_zones_ahead(ZonesAhead *ahead, const ZoneGraphs *graphs, const Overlay *ove
 	}
 	ahead->graphs = graphs;
 	ahead->corridors.count = 0;
-	ahead->too_many = Min(model->tickets[model->start].caps[Q_ZONES], MOST_RINGS);
+	ahead->too_many = Min(model->caps[Q_ZONES], MOST_RINGS);
 	for (int32 part = 0; part < graphs->part_zones.count; part++)
 		ahead->parts[part] = (PartAhead){.first_corridor = NONE, .fewest = NONE};
 	find_rings(&ahead->to_targets, graphs, &graphs->zones, overlay, &last_parts, memory);

@@ -51,8 +51,8 @@ FROM (VALUES
     ($$INSERT INTO cfare.transitions VALUES ('bad', 'start', 2, 'day')$$, '42704',
      'model "bad" has no ticket "day"'),
     ($$UPDATE cfare.models SET start_ticket = 'none'$$, '42704', 'model "bad" has no ticket "none"'),
-    ($$INSERT INTO cfare.variables VALUES ('bad', 'stops', 'sum')$$, '42939',
-     'variable "stops" of model "bad" has the name of a built-in one'),
+    ($$UPDATE cfare.tickets SET per_km = 1e-20 WHERE model = 'bad'$$, '22003',
+     'a price or per_km of model "bad" has too many decimal places'),
     ($$INSERT INTO cfare.marks VALUES ('bad', 'toll', 1)$$, '42704',
      'a mark of model "bad" is for variable "toll", which the model does not declare'),
     ($$INSERT INTO cfare.variables VALUES ('bad', 'toll', 'sum');

@@ -7,7 +7,7 @@ import pytest
 from twin.cases import Case, Census
 from twin.compare import seeds, timestamp
 from twin.journeys import all_journeys
-from twin.random_models import SHAPES, ModelMaker, random_model
+from twin.random_models import RICHER_SHAPES, SHAPES, ModelMaker, random_model
 from twin.tickets import Model, TicketPricer, load_model, steps_of
 
 
@@ -75,7 +75,8 @@ def test_search_is_exact(db, name):
 def fold(case, steps):
     """The state after the steps, in the database."""
     timetable = case.timetable
-    rows = [(step.step, step.stop_id, case.price._zones_at(step.stop_id),
+    rows = [(f"{step.step} {timetable.routes[step.route_id]['route_type']}",
+             step.stop_id, case.price._zones_at(step.stop_id),
              step.from_stop_id and timetable.distance(step.from_stop_id, step.stop_id),
              step.from_stop_id, step.route_id, step.trip_id, timestamp(step.time),
              str(timetable.local(step.time).tzinfo)) for step in steps]
@@ -85,14 +86,20 @@ def fold(case, steps):
 
 def test_fare_states_price_like_the_twin(db):
     prices = set()
-    for seed in seeds(16):
-        case = Case(db, "states", seed, SHAPES[seed % len(SHAPES)])
+    shapes = SHAPES + RICHER_SHAPES
+    for seed in seeds(2 * len(shapes)):
+        case = Case(db, "states", seed, shapes[seed % len(shapes)])
         # Without a feed, nothing says which platforms a station has.
         stations = set(map(case.timetable.station, case.timetable.stops)) - {None}
         db.run("DELETE FROM cfare.marks WHERE model = %s AND ARRAY[stop_id, from_stop_id] && %s",
                case.model, list(stations))
         case.price.model.marks = [mark for mark in case.price.model.marks
                                   if not stations & {mark.get("stop_id"), mark.get("from_stop_id")}]
+        db.run("""DELETE FROM cfare.hop_zones
+                  WHERE model = %s AND ARRAY[from_stop_id, to_stop_id] && %s""",
+               case.model, list(stations))
+        case.price.model.hop_zones = {hop: zones for hop, zones in case.price.model.hop_zones.items()
+                                      if stations.isdisjoint(hop)}
         for query in case.queries(origins=1, destinations=2):
             for journey in itertools.islice(all_journeys(case.timetable, query), 8):
                 if journey.rides:
@@ -100,7 +107,7 @@ def test_fare_states_price_like_the_twin(db):
                     price = db.value("SELECT cfare.state_price(%s)", state)
                     assert price == case.price(journey.rides), (case.model, journey)
                     prices.add((seed, price))
-    assert len(prices) >= len(seeds(16))
+    assert len(prices) >= len(seeds(2 * len(shapes)))
 
 
 def test_a_cancelled_analysis_leaves_the_cache_sound(db):
