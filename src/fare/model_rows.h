@@ -17,7 +17,8 @@ typedef struct ModelTable
 {
 	const char *name;
 	const char *index; /* that starts with `model` */
-	const char *types; /* a letter for each column: text, integer, numeric, boolean or array of text */
+	const char
+	    *types; /* a letter for each column: text, integer, numeric, boolean or array of text */
 	const char *query; /* the same rows, with the model as $1 */
 	bool is_scattered; /* a model's rows lie on many pages, and their order does not matter */
 } ModelTable;

@@ -243,11 +243,12 @@ class ModelMaker:
         """Any renewals, to any ticket, with rates and discounts."""
         rng = self.rng
         names, tests = self.lawless(with_time)
-        for name in rng.sample(names, rng.randint(2, len(names))):
-            self.renew(name, rng.choice((names[0], *names)), self.condition(tests), anywhere=True)
+        for name in [*names, *rng.sample(names, 3)]:
+            self.renew(name, rng.choice((names[0], *names)), self.condition(tests),
+                       anywhere=rng.random() < 0.5)
         if rng.random() < 0.4:
             for name in rng.sample(names, 3):
-                self.model.per_km[name] = cents(rng.choice((-7, 0, 15, 15, 15, 33.25)))
+                self.model.per_km[name] = cents(rng.choice((-7, 0, 15, 15, 15, "33.25")))
         if rng.random() < 0.15:
             self.model.tickets[rng.choice(names)] = cents(-100)
         if rng.random() < 0.15:
@@ -280,7 +281,7 @@ class ModelMaker:
         self.link(start, names[0], "true")
         gap = self.span(15)
         for name in names:
-            self.model.per_km[name] = cents(rng.choice((19.6, 19.6, 19.6, 11)))
+            self.model.per_km[name] = cents(rng.choice(("19.6", "19.6", "19.6", 11)))
             self.renew(name, start, f"wait > {gap}")
 
     def by_mode(self):

@@ -410,8 +410,8 @@ survey_prices(Analysis *analysis)
 		for (int32 i = 1; i < model->nblanks; i++)
 			if (has_ticket(analysis->of_ticket[model->ntickets + i].reach, ticket))
 				analysis->cheapest_renewal =
-				    Min(analysis->cheapest_renewal,
-				        model->tickets[ticket].rate > 0 ? ticket_price(model, ticket, 0)
+				    Min(analysis->cheapest_renewal, model->tickets[ticket].rate > 0
+				                                        ? ticket_price(model, ticket, 0)
 				                                        : analysis->of_ticket[ticket].lowest);
 	}
 }

@@ -29,14 +29,14 @@ typedef VECTOR(Case) Cases;
 
 typedef struct TicketAnalysis
 {
-	Cases cases, renewals; /* the second are those that lead to a blank */
+	Cases cases, renewals;     /* the second are those that lead to a blank */
 	uint64 reads[NSTEP_KINDS]; /* the quantity_bit of all that can decide such a step */
 	bool may_renew;            /* it, or a ticket in its reach */
 	Money lowest, highest;     /* of its price, over its extent */
-	Range *extent; /* NULL if no journey can hold the ticket */
-	uint64 *reach; /* a bit for each ticket */
-	uint64 live;   /* the quantity_bit of each quantity that it has a cap for, facts aside */
-	bool coarse;   /* it has too many cases, so each transition counts as always possible */
+	Range *extent;             /* NULL if no journey can hold the ticket */
+	uint64 *reach;             /* a bit for each ticket */
+	uint64 live; /* the quantity_bit of each quantity that it has a cap for, facts aside */
+	bool coarse; /* it has too many cases, so each transition counts as always possible */
 } TicketAnalysis;
 
 typedef struct Analysis
@@ -44,7 +44,7 @@ typedef struct Analysis
 	const Model *model;
 	TicketAnalysis *of_ticket; /* by ticket */
 	int32 words;               /* of a set of tickets */
-	Money cheapest_renewal; /* the least that a stretch after a renewal costs */
+	Money cheapest_renewal;    /* the least that a stretch after a renewal costs */
 	int64 lowest_rate;
 	MemoryContext memo_memory;
 	struct verdicts_hash *verdicts; /* of dominance.c */

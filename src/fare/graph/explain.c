@@ -2,8 +2,8 @@
  * explain.c
  *		The changes of ticket along a journey, each with the condition that caused it.
  *
- * Pricing keeps only where each step of the fare leads. So that step is taken again, in each zone of
- * its stop until it leads there, and this time its parts are noted: a hop can pass several zones,
+ * Pricing keeps only where each step of the fare leads. So that step is taken again, in each zone
+ *of its stop until it leads there, and this time its parts are noted: a hop can pass several zones,
  * and a boarding can be taken twice.
  */
 #include "postgres.h"
@@ -95,7 +95,8 @@ close_item(Explanation *explanation, const FareState *state, int32 last_ride)
 	item->last_ride = last_ride;
 	item->price =
 	    ticket_price(machine->model, ticket_state_of(machine, state)->ticket, metres_of(state));
-	item->amount = item->price == MONEY_UNKNOWN ? MONEY_UNKNOWN : item->price - explanation->counted;
+	item->amount =
+	    item->price == MONEY_UNKNOWN ? MONEY_UNKNOWN : item->price - explanation->counted;
 	if (item->price != MONEY_UNKNOWN)
 		explanation->counted = item->price;
 }

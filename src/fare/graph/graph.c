@@ -37,7 +37,8 @@ build_compiled(const CacheRequest *request)
 
 	compiled->overlay = overlay_create(request->parent, model);
 	compiled->analysis = analyse_model(model, compiled->overlay->most_members);
-	compiled->timed = caps[Q_ELAPSED] > 0 || caps[Q_CLOCK] > 0 || caps[Q_WEEKDAY] > 0 || caps[Q_WAIT] > 0;
+	compiled->timed =
+	    caps[Q_ELAPSED] > 0 || caps[Q_CLOCK] > 0 || caps[Q_WEEKDAY] > 0 || caps[Q_WAIT] > 0;
 	compiled->lacks_zones = model_reads_zones(model) && !has_any_zone(compiled->overlay);
 	compiled->exact = machine_create(compiled->overlay, compiled->analysis, conclude_exactly);
 	if (compiled->timed && !compiled->overlay->has_trip_marks)
@@ -107,7 +108,8 @@ graph_fare_create(CompiledModel *compiled, Machine *machine, const FareOps *ops)
 	for (int32 i = 0; i < model->ntickets && machine->relaxed; i++)
 		most_choices = Max(most_choices, model->tickets[i].ntransitions + 1);
 
-	/* Several choices in a row lead to any ticket, and a boarding does so with and without renewal. */
+	/* Several choices in a row lead to any ticket, and a boarding does so with and without renewal.
+	 */
 	if (machine->relaxed && (model_renews(model) || compiled->overlay->hop_rows != NULL))
 		most_choices = 2 * model->ntickets;
 	fare->ops = *ops;
@@ -161,12 +163,13 @@ warn_of_no_zones(CompiledModel *compiled)
 	if (compiled->warned_at == GetCurrentStatementStartTimestamp())
 		return;
 	compiled->warned_at = GetCurrentStatementStartTimestamp();
-	ereport(WARNING, errcode(ERRCODE_WARNING),
-	        errmsg("model \"%s\" prices by zones, but no stop of feed \"%s\" has a zone", model, feed),
-	        compiled->model->stop_zones.count > 0
-	            ? errdetail("The model has rows in cfare.stop_zones, but for no stop of this feed.")
-	            : errdetail("The model has no rows in cfare.stop_zones, and stops.zone_id is empty."),
-	        errhint("Give the stops zones with cfare.assign_zones, or as rows of cfare.stop_zones."));
+	ereport(
+	    WARNING, errcode(ERRCODE_WARNING),
+	    errmsg("model \"%s\" prices by zones, but no stop of feed \"%s\" has a zone", model, feed),
+	    compiled->model->stop_zones.count > 0
+	        ? errdetail("The model has rows in cfare.stop_zones, but for no stop of this feed.")
+	        : errdetail("The model has no rows in cfare.stop_zones, and stops.zone_id is empty."),
+	    errhint("Give the stops zones with cfare.assign_zones, or as rows of cfare.stop_zones."));
 }
 
 static bool

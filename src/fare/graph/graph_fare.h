@@ -96,7 +96,8 @@ extern Money ledger_price(Fare *fare, const FareState *state, StopIndex stop);
 extern bool ledger_dominates(Fare *fare, const FareState *a, const FareState *b);
 
 /* ledger.c: the state that has paid for its ticket and holds a blank. False if that is unknown. */
-extern bool settle_up(GraphFare *fare, const FareState *state, int32 blank_state, FareState *settled);
+extern bool settle_up(GraphFare *fare, const FareState *state, int32 blank_state,
+                      FareState *settled);
 
 /* bounds.c */
 extern void graph_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);

@@ -68,8 +68,8 @@ learn_margin(GraphFare *fare, const FareState *a, const FareState *b, uint64 que
 		note_difference(&difference, quantities[i], (question >> 2 * i) & 1,
 		                (question >> 2 * i) & 2);
 
-	Margin margin = machine_margin(machine, ticket_state_of(machine, a), ticket_state_of(machine, b),
-	                               difference, fare->leeway);
+	Margin margin = machine_margin(machine, ticket_state_of(machine, a),
+	                               ticket_state_of(machine, b), difference, fare->leeway);
 
 	*memo = (MarginMemo){.question = question, .margin = margin};
 }
@@ -94,7 +94,7 @@ ledger_dominates(Fare *base, const FareState *a, const FareState *b)
 	if (needs & NEEDS_ZONES)
 		question |= order_of((b->bits & ~a->bits) != 0, (a->bits & ~b->bits) != 0) << ZONES_SHIFT;
 	if (needs & NEEDS_DISTANCE)
-		question |= order_of(metres < 0, metres > 0) << DISTANCE_SHIFT;
+		question |= order_of(metres<0, metres> 0) << DISTANCE_SHIFT;
 	if (needs & NEEDS_ELAPSED)
 		question |= order_of(a_times.first_boarding > b_times.first_boarding,
 		                     a_times.first_boarding < b_times.first_boarding)

@@ -2,10 +2,10 @@
  * ledger.h
  *		What a state records beside its ticket state: the sum paid, and up to two times.
  *
- * The sum is that of the stretches that are over. It has 32 bits of FareState.amount. FareState.time
- * is the first boarding of the stretch. But if the next boarding will ask for `wait`, alighting sets
- * ALIGHTED_FLAG and stores its own time there. What does not fit, a very large sum or both times at
- * once, is interned in a Ledger, and the state has its number.
+ * The sum is that of the stretches that are over. It has 32 bits of FareState.amount.
+ *FareState.time is the first boarding of the stretch. But if the next boarding will ask for `wait`,
+ *alighting sets ALIGHTED_FLAG and stores its own time there. What does not fit, a very large sum or
+ *both times at once, is interned in a Ledger, and the state has its number.
  */
 #ifndef CFARE_FARE_GRAPH_LEDGER_H
 #define CFARE_FARE_GRAPH_LEDGER_H
@@ -66,8 +66,9 @@ set_times(Ledger *ledger, const TicketState *ticket_state, FareState *state, Str
 	if (!(ticket_state->told[TRANSFER_STEP] & NEEDS_WAIT))
 		return;
 	state->amount |= ALIGHTED_FLAG;
-	state->time = ticket_state->needs & NEEDS_ELAPSED ? intern(ledger->entries, &times, sizeof(times))
-	                                                  : times.last_alighting;
+	state->time = ticket_state->needs & NEEDS_ELAPSED
+	                  ? intern(ledger->entries, &times, sizeof(times))
+	                  : times.last_alighting;
 }
 
 /* The state without its last alighting, as machine_step takes it. */

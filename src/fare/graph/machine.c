@@ -60,7 +60,7 @@ machine_create(Overlay *overlay, Analysis *analysis, Conclude conclude)
 	                     .distances = thresholds_of(model, Q_DISTANCE),
 	                     .elapsed_times = thresholds_of(model, Q_ELAPSED),
 	                     .clocks = thresholds_of(model, Q_CLOCK),
- .waits = thresholds_of(model, Q_WAIT)};
+	                     .waits = thresholds_of(model, Q_WAIT)};
 	machine->memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare fare states", 0, 8 * 1024, 256 * 1024);
 	return machine;
@@ -157,8 +157,9 @@ describe_ticket_state(const Machine *machine, const int64 *row, const int64 *cap
 	 * that it may dominate any. At the dearest price, or backwards, it has all instead, so that
 	 * any may dominate it.
 	 */
-	if (machine->backward || ((model->is_plain || model->caps[Q_ZONES] > 0) && !is_blank(model, ticket_state.ticket) &&
-	                          ticket_state.price >= model->tickets[model->ntickets - 1].price))
+	if (machine->backward ||
+	    ((model->is_plain || model->caps[Q_ZONES] > 0) && !is_blank(model, ticket_state.ticket) &&
+	     ticket_state.price >= model->tickets[model->ntickets - 1].price))
 		ticket_state.bits = PG_UINT64_MAX;
 	return ticket_state;
 }
@@ -326,9 +327,7 @@ machine_advance(Machine *machine, const StepKey *key)
 	StepKind kind = key->zone_and_kind & KEY_KIND_MASK;
 	uint16 told = ticket_state->told[kind];
 	int64 spans = key->moment >> ELAPSED_SHIFT;
-	StepReading reading = {.kind = kind,
-	                       .distance = row[Q_DISTANCE],
-	                       .elapsed = row[Q_ELAPSED]};
+	StepReading reading = {.kind = kind, .distance = row[Q_DISTANCE], .elapsed = row[Q_ELAPSED]};
 
 	row[Q_ZONES] += machine->inline_zones && (key->zone_and_kind & KEY_NEW_ZONE) != 0;
 	if (ticket_state->needs & NEEDS_DISTANCE)
@@ -440,7 +439,8 @@ conclude_at_any_time(Machine *machine, int64 *row, const StepKey *key)
 	{
 		TicketIndex next = next_choice(model, &analysed->cases, row, chosen, none);
 
-		chosen = row[Q_TRANSFER] ? next_choice(model, &analysed->renewals, row, chosen, next) : next;
+		chosen =
+		    row[Q_TRANSFER] ? next_choice(model, &analysed->renewals, row, chosen, next) : next;
 	}
 	if (chosen == none)
 		return NULL;

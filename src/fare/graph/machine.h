@@ -29,12 +29,13 @@ typedef enum Need
 {
 	NEEDS_DISTANCE = 1,
 	NEEDS_ZONES = 2,
-	NEEDS_ZONE = 4, /* which one a step has, and not only whether it is new */
+	NEEDS_ZONE = 4,  /* which one a step has, and not only whether it is new */
 	NEEDS_MARKS = 8, /* or the route_type */
 	NEEDS_ELAPSED = 16,
 	NEEDS_CLOCK = 32, /* or weekday */
 	NEEDS_STOPS = 64,
-	NEEDS_CHOICE = 128, /* in place of the time, in a relaxed machine: one of the possible tickets */
+	NEEDS_CHOICE =
+	    128, /* in place of the time, in a relaxed machine: one of the possible tickets */
 	NEEDS_WAIT = 256
 } Need;
 
@@ -59,11 +60,11 @@ typedef struct TicketState
 	uint64 bits;         /* of its states, unless it needs zones */
 	const int64 *row;    /* see TICKET_CELL */
 	TicketIndex ticket;
-	int32 distance_level; /* in Machine.distances */
-	uint16 needs;         /* Need bits, for any later step */
+	int32 distance_level;     /* in Machine.distances */
+	uint16 needs;             /* Need bits, for any later step */
 	uint16 told[NSTEP_KINDS]; /* those for the next step, by its kind */
-	uint8 quiet_rule;     /* a QuietRule */
-	bool changes_freely;  /* a transfer in its zones is known to leave a state as it is */
+	uint8 quiet_rule;         /* a QuietRule */
+	bool changes_freely;      /* a transfer in its zones is known to leave a state as it is */
 } TicketState;
 
 typedef struct MachineStep
@@ -134,7 +135,7 @@ struct Machine
 	StepMemo *steps;
 	uint64 *comparisons; /* for a plain model or a backward machine */
 	MarginMemo *margins; /* for the others */
-	int64 *row; /* being built */
+	int64 *row;          /* being built */
 	IntVector members;
 };
 
@@ -283,8 +284,8 @@ machine_step(Machine *machine, const FareState *from, const MachineStep *step, F
 	const TicketState *ticket_state = &machine->ticket_states.items[memo->next];
 	Seconds first_boarding = step->kind == FIRST_STEP ? step->time : from->time;
 
-	*to = (FareState){.amount =
-	                      ticket_state->needs & NEEDS_DISTANCE ? from->amount + step->metres : from->amount & ~METRES_MASK,
+	*to = (FareState){.amount = ticket_state->needs & NEEDS_DISTANCE ? from->amount + step->metres
+	                                                                 : from->amount & ~METRES_MASK,
 	                  .bits = ticket_state->needs & NEEDS_ZONES ? from->bits | zone_bit(step->zone)
 	                                                            : ticket_state->bits,
 	                  .id = memo->next,

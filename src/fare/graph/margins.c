@@ -9,9 +9,9 @@
  *
  * Take one price P for 90 minutes, and let the first rider's ticket be the younger. The second must
  * renew first (-P), and then has the younger ticket; the first renews next (+P), and the pair is
- * as it was. No way is longer than 0, so a later expiry is never dearer. With a peak price the first
- * may pay more in each round, and there is no margin. If the first may renew early, though, it does
- * so together with the second, and they are alike from then on.
+ * as it was. No way is longer than 0, so a later expiry is never dearer. With a peak price the
+ *first may pay more in each round, and there is no margin. If the first may renew early, though, it
+ *does so together with the second, and they are alike from then on.
  */
 #include "postgres.h"
 
@@ -232,7 +232,8 @@ moves_coincide(MarginSearch *search, const TicketPair *pair, const Move *x, cons
 static bool
 keeps_rate(const Model *model, TicketIndex ticket, const Move *move)
 {
-	return move->again != NULL || model->tickets[ticket].rate == model->tickets[move->step->to].rate;
+	return move->again != NULL ||
+	       model->tickets[ticket].rate == model->tickets[move->step->to].rate;
 }
 
 static PairArc
@@ -244,9 +245,8 @@ arc_of(MarginSearch *search, const TicketPair *pair, const Move *x, const Move *
 
 	next.a = (a_renews ? x->again : x->step)->to;
 	next.b = (b_renews ? y->again : y->step)->to;
-	if (pair->beside_metres &&
-	    (model->tickets[next.a].rate != model->tickets[next.b].rate ||
-	     !keeps_rate(model, pair->a, x) || !keeps_rate(model, pair->b, y)))
+	if (pair->beside_metres && (model->tickets[next.a].rate != model->tickets[next.b].rate ||
+	                            !keeps_rate(model, pair->a, x) || !keeps_rate(model, pair->b, y)))
 		return (PairArc){.length = MONEY_UNKNOWN};
 
 	/* Who has just renewed has no more of anything than the other. */
@@ -255,7 +255,8 @@ arc_of(MarginSearch *search, const TicketPair *pair, const Move *x, const Move *
 		                               .above = a_renews ? 0 : PG_UINT64_MAX};
 	next.difference.below &= ~quantity_bit(Q_WAIT);
 	next.difference.above &= ~quantity_bit(Q_WAIT);
-	return (PairArc){.length = a_renews || b_renews ? payments(search, pair, a_renews, b_renews) : 0,
+	return (PairArc){.length =
+	                     a_renews || b_renews ? payments(search, pair, a_renews, b_renews) : 0,
 	                 .to = node_of(search, next)};
 }
 
@@ -362,8 +363,10 @@ static Money
 margin_of(Analysis *analysis, TicketPair pair)
 {
 	Margins *margins = analysis->margins;
-	MarginSearch search = {
-	    .analysis = analysis, .model = analysis->model, .margins = margins, .tries_left = MOST_TRIES};
+	MarginSearch search = {.analysis = analysis,
+	                       .model = analysis->model,
+	                       .margins = margins,
+	                       .tries_left = MOST_TRIES};
 
 	if (!margins->is_complete || margins->values.count > MOST_NODES_KEPT)
 		forget_margins(margins, analysis->model);

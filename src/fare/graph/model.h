@@ -163,7 +163,8 @@ typedef struct Model
 	Money cent;       /* 0.01, if it has rates */
 	int64 rate_units; /* in a cent */
 
-	/* No renewal, no rate and no `wait`: a state's price is its ticket's, and one time describes it. */
+	/* No renewal, no rate and no `wait`: a state's price is its ticket's, and one time describes
+	 * it. */
 	bool is_plain;
 
 	Names variable_names;
@@ -186,7 +187,8 @@ extern const char *const model_tables[];
 /* In the current memory context; NULL if it is no ticket graph. `restricted` as in CacheRequest. */
 extern Model *model_load(const char *name, bool restricted);
 
-/* Derives `order`, `depth` and `caps`, and adds the blanks. A cycle without a renewal is an error. */
+/* Derives `order`, `depth` and `caps`, and adds the blanks. A cycle without a renewal is an error.
+ */
 extern void model_order_tickets(Model *model);
 
 /* rates.c. The first takes each ticket's per_km, or NULL; the second is for ticket_price. */

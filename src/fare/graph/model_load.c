@@ -15,8 +15,8 @@
 #include "fare/models.h"
 #include "sql/catalog.h"
 
-const char *const model_tables[] = {"models",    "tickets", "transitions", "stop_zones",
-                                    "hop_zones", "variables", "marks",   NULL};
+const char *const model_tables[] = {"models",    "tickets",   "transitions", "stop_zones",
+                                    "hop_zones", "variables", "marks",       NULL};
 
 static const ModelTable tickets_table = {
     .name = "tickets",
@@ -76,11 +76,11 @@ static const struct
 	const char *name;
 	QuantityKind kind;
 } built_in[NBUILT_IN] = {
-    {"zones", QUANTITY_SET},    {"borders", QUANTITY_SUM},   {"stops", QUANTITY_SUM},
-    {"distance", QUANTITY_SUM}, {"transfers", QUANTITY_SUM}, {"elapsed", QUANTITY_SUM},
-    {"zone", QUANTITY_READING}, {"clock", QUANTITY_READING}, {"weekday", QUANTITY_READING},
-    {"wait", QUANTITY_READING}, {"route_type", QUANTITY_READING},
-    {"board", QUANTITY_EVENT},  {"transfer", QUANTITY_EVENT}};
+    {"zones", QUANTITY_SET},     {"borders", QUANTITY_SUM},        {"stops", QUANTITY_SUM},
+    {"distance", QUANTITY_SUM},  {"transfers", QUANTITY_SUM},      {"elapsed", QUANTITY_SUM},
+    {"zone", QUANTITY_READING},  {"clock", QUANTITY_READING},      {"weekday", QUANTITY_READING},
+    {"wait", QUANTITY_READING},  {"route_type", QUANTITY_READING}, {"board", QUANTITY_EVENT},
+    {"transfer", QUANTITY_EVENT}};
 
 typedef VECTOR(Numeric) NumericVector;
 
@@ -359,8 +359,9 @@ load_hop_zones(Model *model, bool restricted)
 		                .to_stop_id = required_text(model, rows, 2),
 		                .first = model->passed_zones.count};
 		Constant *zones = NULL;
-		int count =
-		    rows->nulls[3] ? 0 : constant_elements((Constant){TEXTARRAYOID, rows->values[3]}, &zones);
+		int count = rows->nulls[3]
+		                ? 0
+		                : constant_elements((Constant){TEXTARRAYOID, rows->values[3]}, &zones);
 
 		for (int i = 0; i < count; i++)
 			if (!zones[i].isnull)

@@ -107,10 +107,10 @@ route_type_at(const BareModel *bare, const NamedStep *step, TicketIndex ticket, 
 {
 	if (step->route_type == NONE &&
 	    (bare->analysis->of_ticket[ticket].reads[kind] & quantity_bit(Q_ROUTE_TYPE)))
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-		        errmsg("model \"%s\" depends on the route_type, which a step lacks",
-		               bare->model->name),
-		        errhint("Wrap the step in cfare.with_route_type."));
+		ereport(
+		    ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+		    errmsg("model \"%s\" depends on the route_type, which a step lacks", bare->model->name),
+		    errhint("Wrap the step in cfare.with_route_type."));
 	return Max(step->route_type, 0);
 }
 
@@ -123,22 +123,23 @@ after_step(const BareModel *bare, const NamedState *before, const NamedStep *ste
 	NamedState after = copy_of(model, before);
 	int32 stop = names_find(&bare->stops, step->stop_id);
 	int64 *values = after.values;
-	bool knows_wait = kind == TRANSFER_STEP && step->time != NO_TIME && before->last_step != NO_TIME;
+	bool knows_wait =
+	    kind == TRANSFER_STEP && step->time != NO_TIME && before->last_step != NO_TIME;
 
 	if (kind == FIRST_STEP)
 		after.first_boarding = step->time;
 	if (model->caps[Q_WAIT] > 0)
 		after.last_step = step->time;
 
-	StepReading reading = {
-	    .kind = kind,
-	    .crosses_border = zone[0] != '\0' && !selects(before->last_zone, zone),
-	    .zone_rank = model_zone_rank(model, zone),
-	    .distance = capped_sum(values[Q_DISTANCE], kind == RIDE_STEP ? step->metres : 0),
-	    .elapsed = elapsed_at(model, step, &after),
-	    .clock = step->local.clock,
-	    .weekday = step->local.weekday,
-	    .wait = knows_wait ? Max(step->time - before->last_step, 0) : 0};
+	StepReading reading = {.kind = kind,
+	                       .crosses_border = zone[0] != '\0' && !selects(before->last_zone, zone),
+	                       .zone_rank = model_zone_rank(model, zone),
+	                       .distance =
+	                           capped_sum(values[Q_DISTANCE], kind == RIDE_STEP ? step->metres : 0),
+	                       .elapsed = elapsed_at(model, step, &after),
+	                       .clock = step->local.clock,
+	                       .weekday = step->local.weekday,
+	                       .wait = knows_wait ? Max(step->time - before->last_step, 0) : 0};
 
 	update_built_ins(values, &reading);
 	values[Q_ROUTE_TYPE] = route_type_at(bare, step, before->ticket, kind);
@@ -184,7 +185,8 @@ after_passing(const BareModel *bare, NamedState state, const NamedStep *step)
 	const HopZones *hop = bare_model_hop(bare, step->from_stop_id, step->stop_id);
 
 	for (int32 i = 0; hop != NULL && i < hop->count; i++)
-		state = after_step(bare, &state, step, PASSING_STEP, model->passed_zones.items[hop->first + i]);
+		state =
+		    after_step(bare, &state, step, PASSING_STEP, model->passed_zones.items[hop->first + i]);
 	return state;
 }
 
@@ -218,7 +220,8 @@ dominates(const BareModel *bare, const NamedState *a, const NamedState *b)
 			note_difference(&difference, q, a->first_boarding > b->first_boarding,
 			                a->first_boarding < b->first_boarding);
 		else if (q == Q_WAIT)
-			note_difference(&difference, q, a->last_step > b->last_step, a->last_step < b->last_step);
+			note_difference(&difference, q, a->last_step > b->last_step,
+			                a->last_step < b->last_step);
 		else if (model->quantities.items[q].kind == QUANTITY_SET && x < cap && y < cap)
 			note_difference(&difference, q, lacks_a_member(&a->sets[q], &b->sets[q]),
 			                lacks_a_member(&b->sets[q], &a->sets[q]));
@@ -275,7 +278,8 @@ named_states_step(const BareModel *bare, const NamedStates *before, const NamedS
 	}
 	for (int32 i = 0; i < before->count; i++)
 	{
-		NamedState state = step->board ? before->items[i] : after_passing(bare, before->items[i], step);
+		NamedState state =
+		    step->board ? before->items[i] : after_passing(bare, before->items[i], step);
 
 		for (int j = 0; j < Max(nzones, 1); j++)
 		{

@@ -35,7 +35,7 @@ typedef struct NamedStep
 	int nzones;
 	int64 metres;
 	int32 route_type; /* or NONE */
-	int64 time; /* in seconds since 1970 */
+	int64 time;       /* in seconds since 1970 */
 	LocalTime local;
 } NamedStep;
 

@@ -117,14 +117,16 @@ place_hop_zones(Overlay *overlay)
 
 	for (int32 i = 0; i < model->hop_zones.count; i++)
 	{
-		StopIndex ends[] = {names_find(&timetable->stop_ids, model->hop_zones.items[i].from_stop_id),
-		                    names_find(&timetable->stop_ids, model->hop_zones.items[i].to_stop_id)};
+		StopIndex ends[] = {
+		    names_find(&timetable->stop_ids, model->hop_zones.items[i].from_stop_id),
+		    names_find(&timetable->stop_ids, model->hop_zones.items[i].to_stop_id)};
 
 		CHECK_FOR_INTERRUPTS();
 		if (ends[0] != NONE && ends[1] != NONE && intern_ints(hops, ends, 2) == rows.count)
 			*vector_add(rows) = i;
 	}
-	overlay->hop_rows = MemoryContextAllocHuge(overlay->memory, sizeof(int32) * timetable->calls.count);
+	overlay->hop_rows =
+	    MemoryContextAllocHuge(overlay->memory, sizeof(int32) * timetable->calls.count);
 	for (CallIndex call = 0; call < timetable->calls.count; call++)
 	{
 		/* The first call of a pattern has no hop, so what it gets is never read. */
@@ -291,8 +293,8 @@ static int32
 number_effects(Overlay *overlay, RouteIndex route)
 {
 	if (route != NONE && overlay->model->caps[Q_ROUTE_TYPE] > 0)
-		*vector_add(overlay->found) =
-		    (Effect){.variable = Q_ROUTE_TYPE, .value = overlay->timetable->routes.items[route].type};
+		*vector_add(overlay->found) = (Effect){
+		    .variable = Q_ROUTE_TYPE, .value = overlay->timetable->routes.items[route].type};
 	if (overlay->found.count == 0)
 		return 0;
 

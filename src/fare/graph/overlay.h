@@ -8,7 +8,8 @@
 #include "fare/graph/model.h"
 #include "support/intern.h"
 
-/* What a mark does, or the route to `route_type`. Those of one step are interned in Overlay.effects, where 0 is none. */
+/* What a mark does, or the route to `route_type`. Those of one step are interned in
+ * Overlay.effects, where 0 is none. */
 typedef struct Effect
 {
 	int64 variable;
@@ -45,7 +46,7 @@ typedef struct Overlay
 	int32 first_from_stop, first_route, everywhere, first_trip; /* in mark_index */
 	bool has_trip_marks;
 	bool has_ride_marks;
-	bool marks_only_stops;  /* no mark asks for a route or a trip, and no condition for route_type */
+	bool marks_only_stops; /* no mark asks for a route or a trip, and no condition for route_type */
 	bool *marked_off_stops; /* by variable: it has marks that are not filed under a stop */
 	int32 *most_members;    /* by variable: the most marks that one step can meet */
 

@@ -38,9 +38,10 @@ model_set_rates(Model *model, Ticket *tickets, const Numeric *per_km, int32 coun
 	model->scale = Max(model->scale, CENT_PLACES);
 	places = Max(places, model->scale);
 	if (places > MOST_PLACES)
-		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-		        errmsg("a price or per_km of model \"%s\" has too many decimal places", model->name),
-		        errhint("Round it to at most %d.", MOST_PLACES - METRE_PLACES));
+		ereport(
+		    ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+		    errmsg("a price or per_km of model \"%s\" has too many decimal places", model->name),
+		    errhint("Round it to at most %d.", MOST_PLACES - METRE_PLACES));
 	model->cent = ten_to(model->scale - CENT_PLACES);
 	model->rate_units = ten_to(places - CENT_PLACES);
 	for (int32 i = 0; i < count; i++)

@@ -118,7 +118,7 @@ read_step(HeapTupleHeader header)
 {
 	StepRow row = deform_step(header);
 	double metres = row.nulls[STEP_DISTANCE] ? 0 : DatumGetFloat8(row.values[STEP_DISTANCE]);
-	NamedStep step = {	                  .stop_id = text_in(&row, STEP_STOP_ID),
+	NamedStep step = {.stop_id = text_in(&row, STEP_STOP_ID),
 	                  .from_stop_id = text_in(&row, STEP_FROM_STOP_ID),
 	                  .route_id = text_in(&row, STEP_ROUTE_ID),
 	                  .trip_id = text_in(&row, STEP_TRIP_ID),

@@ -5,8 +5,8 @@
  *		{"model": "m", "outcomes": [{"ticket": "t", "last_zone": "A", "first_boarding": 0,
  *		                             "variables": {"zones": ["A"], "stops": 2}}]}
  *
- * An outcome may also have "last_step", if the model reads `wait`, and "paid", after a renewal. That
- * is the string "unknown" if a ticket without a price was renewed.
+ * An outcome may also have "last_step", if the model reads `wait`, and "paid", after a renewal.
+ *That is the string "unknown" if a ticket without a price was renewed.
  */
 #include "postgres.h"
 
@@ -107,9 +107,9 @@ list_outcomes(Jsonb *state, Written **outcomes)
 		                   paid_field(object),
 		                   field_of(object, "variables", jbvObject, false)};
 
-		if ((int) JsonContainerSize(object) != 1 + (written.last_zone != NULL) +
-		                                           (written.first_boarding != NULL) +
-		                                           (written.last_step != NULL) + (written.paid != NULL) + (written.variables != NULL))
+		if ((int) JsonContainerSize(object) !=
+		    1 + (written.last_zone != NULL) + (written.first_boarding != NULL) +
+		        (written.last_step != NULL) + (written.paid != NULL) + (written.variables != NULL))
 			malformed("An outcome has only \"ticket\", \"last_zone\", \"first_boarding\", "
 			          "\"last_step\", \"paid\" and \"variables\".");
 		(*outcomes)[i] = written;

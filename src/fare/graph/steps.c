@@ -47,8 +47,8 @@ make_step(GraphFare *fare, const FareState *from, const Run *run, CallPosition c
 	{
 		StretchTimes times = times_of(&fare->ledger, ticket_state, from);
 
-		step.time =
-		    is_boarding(kind) ? run_departure(timetable, run, call) : run_arrival(timetable, run, call);
+		step.time = is_boarding(kind) ? run_departure(timetable, run, call)
+		                              : run_arrival(timetable, run, call);
 		step.moment = moment_of(fare, told, at->stop, step.time,
 		                        kind == FIRST_STEP ? 0 : step.time - times.first_boarding,
 		                        step.time - times.last_alighting);
@@ -177,9 +177,9 @@ graph_board(Fare *fare, const FareState *from, const Run *run, CallPosition call
 	const Machine *machine = ((GraphFare *) fare)->machine;
 	const TicketState *ticket_state = ticket_state_of(machine, from);
 	StopIndex stop = pattern_calls(fare->timetable, run->pattern)[call].stop;
-	bool is_free = ticket_state->changes_freely &&
-	               (ticket_state->told[TRANSFER_STEP] == 0 ||
-	                (machine->overlay->zone_bits[stop] & ~from->bits) == 0);
+	bool is_free =
+	    ticket_state->changes_freely && (ticket_state->told[TRANSFER_STEP] == 0 ||
+	                                     (machine->overlay->zone_bits[stop] & ~from->bits) == 0);
 
 	/* Staying seated is no step, but the first ride is boarded even if its leg says seated. */
 	if (from->id == 0)
@@ -281,8 +281,9 @@ quiet_rule_of(Machine *machine, const FareState *state)
 		return QUIET_NEVER;
 	if (told == 0)
 		return QUIET_ALWAYS;
-	return machine->model->is_plain && never_dearer(machine->analysis, ticket_state.ticket, ticket_state.ticket,
-	                    (Difference){.below = quantity_bit(Q_ZONES)})
+	return machine->model->is_plain &&
+	               never_dearer(machine->analysis, ticket_state.ticket, ticket_state.ticket,
+	                            (Difference){.below = quantity_bit(Q_ZONES)})
 	           ? QUIET_IF_ONE_IS_HELD
 	           : QUIET_IN_HELD_ZONES;
 }
@@ -296,8 +297,7 @@ learn_quiet_rule(Machine *machine, const FareState *state)
 	bool changes_freely =
 	    quiet_rule >= QUIET_IN_HELD_ZONES &&
 	    (ticket_state_of(machine, state)->told[TRANSFER_STEP] & ~NEEDS_ZONES) == 0 &&
-	    machine_step(machine, state, &(MachineStep){.kind = TRANSFER_STEP, .zone = NONE},
-	                 &next) &&
+	    machine_step(machine, state, &(MachineStep){.kind = TRANSFER_STEP, .zone = NONE}, &next) &&
 	    next.id == state->id;
 
 	machine->ticket_states.items[state->id].quiet_rule = quiet_rule;
@@ -356,4 +356,3 @@ graph_quiet_until(Fare *base, const FareState *state, const Run *run, CallPositi
 	}
 	return call;
 }
-

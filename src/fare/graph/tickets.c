@@ -172,7 +172,8 @@ model_reads_zones(const Model *model)
 	{
 		int32 variable = model->quantities.items[q].variable;
 
-		if (model->caps[q] > 0 && (variable == Q_ZONES || variable == Q_BORDERS || variable == Q_ZONE))
+		if (model->caps[q] > 0 &&
+		    (variable == Q_ZONES || variable == Q_BORDERS || variable == Q_ZONE))
 			return true;
 	}
 	return false;
