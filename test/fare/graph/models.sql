@@ -72,7 +72,7 @@ FROM (VALUES
     ($$SELECT cfare.drop_model('z')$$, '42704', 'model "z" does not exist'),
     ($$SELECT cfare.ticket_graph_dot('z')$$, '42704', 'model "z" does not exist'),
     ($$SELECT cfare.drop_model('bad')$$, '42704',
-     'model "bad" does not exist, or is no ticket graph')
+     'model "bad" does not exist')
 ) AS cases (change, code, message);
 
 -- Builders.
