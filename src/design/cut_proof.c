@@ -1,6 +1,6 @@
 /*
  * cut_proof.c
- *		A proof for connected zones in a network that is nearly a tree, as most railways are.
+ *		A proof for connected zones in a network with branches, as most railways have.
  *
  * A stop hangs if a bridge is its only way to the stops before it in the branching order. It then
  * has the zone at the other end of the bridge, or the bridge is cut and it opens a new zone. So a
@@ -17,7 +17,7 @@
 #define MOST_CUT_CELLS 4000000
 
 /* The share of the stops that must hang. */
-#define LEAST_HANGING 0.5
+#define LEAST_HANGING 0.1
 
 /* What the stops from some depth on can add to a flow's count. */
 typedef struct OpenGains

@@ -197,23 +197,25 @@ start_search(BestBill *best, const ZoneProblem *problem, const Policy *enough)
 	Size ncells = (Size) problem->max_count * problem->nlevels;
 
 	design_check_memory((double) sizeof(int64) * (double) ncells);
-	*own = (PolicySearch){.search = {.pricing = &own->pricing,
-	                                 .problem = problem,
-	                                 .bound = -TOTAL_INFINITE,
-	                                 .started = policy->started,
-	                                 .time_limit = policy->time_limit,
-	                                 .report_every = INFINITY},
-	                      .pricing = {.offer = offer_counts,
-	                                  .charges = weighted_charges,
-	                                  .bound = bound_by_policy,
-	                                  .is_deviation = policy->objective == LEAST_DEVIATION},
-	                      .policy = policy,
-	                      .best = best,
-	                      .list.prices = new_array(PriceSteps, problem->max_count + 1),
-	                      .enough = enough,
-	                      .least_unproven = INFINITY,
-	                      .passengers = raw_array(int64, ncells),
-	                      .bound_memory = work_memory("cfare policy bound")};
+	*own = (PolicySearch){
+	    .search = {.pricing = &own->pricing,
+	               .problem = problem,
+	               .bound = -TOTAL_INFINITE,
+	               .started = policy->started,
+	               .time_limit = policy->time_limit,
+	               .report_every = INFINITY},
+	    .pricing = {.offer = offer_counts,
+	                .charges = weighted_charges,
+	                .bound = bound_by_policy,
+	                .is_deviation = policy->objective == LEAST_DEVIATION,
+	                .has_rules = policy->min_revenue != NULL || policy->max_rise != NULL},
+	    .policy = policy,
+	    .best = best,
+	    .list.prices = new_array(PriceSteps, problem->max_count + 1),
+	    .enough = enough,
+	    .least_unproven = INFINITY,
+	    .passengers = raw_array(int64, ncells),
+	    .bound_memory = work_memory("cfare policy bound")};
 	renew_bound(own, (Multipliers){.cost = 1});
 	zone_search_start(&own->search, problem);
 	return own;

@@ -13,7 +13,17 @@
 #define FIRST_TURN 100000
 #define LONGEST_TURN INT64CONST(300000000)
 
-/* A tree of which a smaller share is explored will hardly be finished, and gets short turns. */
+/* With up to so many arcs for each stop, the proof by cuts beats the others by far. */
+#define ARCS_OF_NEAR_TREE 2.2
+#define SHARE_ON_TREES 16
+#define USUAL_SHARE 2
+
+/* A search that ends sooner needs no bound along the way. */
+#define WORK_BEFORE_CLIMBING 100000000
+
+/* A tree with more stops, of which less is explored, will hardly be finished and gets short turns.
+ */
+#define FEW_STOPS 64
 #define HOPEFUL_PROGRESS 1e-4
 
 enum
@@ -21,7 +31,8 @@ enum
 	USE_ALL,
 	USE_RANGES,
 	USE_CUTS,
-	USE_BOXES
+	USE_BOXES,
+	USE_CLIMB
 };
 
 static int methods_in_use;
@@ -29,19 +40,35 @@ static int methods_in_use;
 void
 design_init(void)
 {
-	static const struct config_enum_entry choices[] = {
-	    {"all", USE_ALL}, {"ranges", USE_RANGES}, {"cuts", USE_CUTS}, {"boxes", USE_BOXES}, {NULL}};
+	static const struct config_enum_entry choices[] = {{"all", USE_ALL},     {"ranges", USE_RANGES},
+	                                                   {"cuts", USE_CUTS},   {"boxes", USE_BOXES},
+	                                                   {"climb", USE_CLIMB}, {NULL}};
 
 	DefineCustomEnumVariable("cfare.zone_search", "Runs one proof of zone design on its own.",
 	                         "For developers; it changes no proven deviation.", &methods_in_use,
 	                         USE_ALL, choices, PGC_USERSET, GUC_NOT_IN_SAMPLE, NULL, NULL, NULL);
 }
 
+/* The better of the two trees. `*share` is the work that it deserves for each unit of local search.
+ */
+static ZoneTree *
+create_tree(ZoneSearch *search, const DemandStop *order, int *share)
+{
+	ZoneTree *cuts = methods_in_use != USE_RANGES ? cut_proof_create(search, order) : NULL;
+	const StopAdjacency *graph = &search->problem->graph;
+	bool is_nearly_tree = graph->first_arc[graph->nstops] <= ARCS_OF_NEAR_TREE * graph->nstops;
+
+	*share = cuts != NULL && is_nearly_tree ? SHARE_ON_TREES : USUAL_SHARE;
+	return cuts != NULL ? cuts : range_proof_create(search, order);
+}
+
 void
 search_by_turns(ZoneSearch *search, int32 seed)
 {
 	Annealer *annealer = annealer_create(search, seed);
-	bool is_deviation = search->pricing == NULL || search->pricing->is_deviation;
+	const ZonePricing *pricing = search->pricing;
+	bool is_deviation = pricing == NULL || pricing->is_deviation;
+	int share;
 
 	if (methods_in_use == USE_ALL)
 		annealer_run(annealer);
@@ -53,11 +80,13 @@ search_by_turns(ZoneSearch *search, int32 seed)
 	if (order == NULL)
 		return;
 
-	ZoneTree *cuts = methods_in_use != USE_RANGES ? cut_proof_create(search, order) : NULL;
-	ZoneTree *tree = cuts != NULL ? cuts : range_proof_create(search, order);
-	BoxProof *boxes = is_deviation ? box_proof_create(search, order) : NULL;
+	ZoneTree *tree = create_tree(search, order, &share), *climber = NULL;
+	bool wants_boxes = pricing == NULL || !pricing->has_rules || methods_in_use == USE_BOXES;
+	BoxProof *boxes = is_deviation && wants_boxes ? box_proof_create(search, order) : NULL;
 	double progress = zone_tree_prove(tree, 0);
 
+	if (methods_in_use == USE_CLIMB)
+		zone_tree_climb(tree, PG_INT64_MAX);
 	if (methods_in_use == USE_BOXES && boxes != NULL)
 		box_proof_continue(boxes, PG_INT64_MAX);
 	else if (methods_in_use != USE_ALL)
@@ -72,12 +101,15 @@ search_by_turns(ZoneSearch *search, int32 seed)
 			annealer_run(annealer);
 
 		int64 spent = search->work - start;
-		bool hopeful = boxes != NULL || progress > HOPEFUL_PROGRESS;
+		bool hopeful = search->problem->nstops <= FEW_STOPS || progress > HOPEFUL_PROGRESS;
+		int64 for_tree = hopeful ? share * spent : spent / 16;
 
-		progress = zone_tree_prove(tree, search->work + (cuts != NULL ? 16 * spent
-		                                                 : hopeful    ? spent
-		                                                              : spent / 16));
+		progress = zone_tree_prove(tree, search->work + for_tree);
 		if (boxes != NULL)
 			box_proof_continue(boxes, search->work + 2 * spent);
+		if (climber == NULL && search->work > WORK_BEFORE_CLIMBING && zone_search_go_on(search, 1))
+			climber = create_tree(search, order, &share);
+		if (climber != NULL)
+			zone_tree_climb(climber, search->work + for_tree / 4);
 	}
 }

@@ -24,7 +24,7 @@ extern void annealer_run(Annealer *annealer);
  */
 extern ZoneTree *range_proof_create(ZoneSearch *search, const DemandStop *order);
 
-/* NULL unless zones must be connected and the network is nearly a tree. */
+/* NULL unless zones must be connected and the network has branches. */
 extern ZoneTree *cut_proof_create(ZoneSearch *search, const DemandStop *order);
 
 typedef struct BoxProof BoxProof;

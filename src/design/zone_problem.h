@@ -79,6 +79,7 @@ typedef struct ZonePricing
 	Total (*bound)(ZoneSearch *search, const int64 *at_least, const int64 *at_most);
 
 	bool is_deviation; /* if so, the bounds that know no policy hold too */
+	bool has_rules;    /* if so, they are too weak to be worth a proof of their own */
 } ZonePricing;
 
 /* What the methods share. They count their work, so that only the time limit needs the clock. */

@@ -10,6 +10,9 @@
 #include "design/connectivity.h"
 #include "design/zone_tree.h"
 
+/* Each cutoff closes one part in this many of the gap between the bound and the best. */
+#define PARTS_OF_GAP 5
+
 typedef struct ZoneBranch
 {
 	ZoneNumber next_zone;
@@ -27,6 +30,7 @@ zone_tree_init(ZoneTree *tree, ZoneSearch *search, const DemandStop *order, cons
 	                   .problem = problem,
 	                   .bound = bound,
 	                   .order = order,
+	                   .cutoff = TOTAL_INFINITE,
 	                   .zone_of = filled_array(problem->nstops, NONE),
 	                   .counter = zone_counter(problem->rules.counting, problem->max_zones),
 	                   .branches = new_array(ZoneBranch, problem->nstops),
@@ -39,6 +43,12 @@ zone_tree_restart(ZoneTree *tree, Total root_bound)
 	memset(tree->zone_of, 0xFF, sizeof(int32) * tree->problem->nstops);
 	tree->depth = 0;
 	tree->branches[0] = (ZoneBranch){.next_zone = 0, .nzones = 0, .bound = root_bound};
+}
+
+static inline Total
+limit_of(const ZoneTree *tree)
+{
+	return Min(tree->cutoff, tree->search->best);
 }
 
 /* A stop may join a zone that is in use, or open the next one. */
@@ -75,13 +85,12 @@ price_leaf(ZoneTree *tree)
 static bool
 try_next_zone(ZoneTree *tree)
 {
-	ZoneSearch *search = tree->search;
 	ZoneBranch *branch = &tree->branches[tree->depth];
 	int32 stop = tree->order[tree->depth], zone = branch->next_zone++;
 	int32 nzones = Max(branch->nzones, zone + 1);
 
 	Assert(tree->zone_of[stop] == NONE && nzones <= tree->problem->max_zones);
-	if (tree->bound->quick_bound != NULL && tree->bound->quick_bound(tree, zone) >= search->best)
+	if (tree->bound->quick_bound != NULL && tree->bound->quick_bound(tree, zone) >= limit_of(tree))
 		return true;
 	tree->zone_of[stop] = zone;
 	if (tree->connectivity != NULL && !zones_can_connect(tree->connectivity, tree->zone_of, nzones))
@@ -94,15 +103,15 @@ try_next_zone(ZoneTree *tree)
 	Total bound = tree->bound->assigned(tree);
 
 	bound = Max(bound, branch->bound);
-	if (bound < search->best && tree->depth + 1 < tree->problem->nstops)
+	if (bound < limit_of(tree) && tree->depth + 1 < tree->problem->nstops)
 	{
 		tree->branches[++tree->depth] = (ZoneBranch){
 		    .next_zone = 0, .nzones = nzones, .bound = bound, .is_settled = tree->is_settled};
 		return true;
 	}
-	if (bound < search->best)
+	if (bound < limit_of(tree))
 		price_leaf(tree);
-	if (bound < search->best && tree->bound->too_weak != NULL && tree->bound->too_weak(tree))
+	if (bound < limit_of(tree) && tree->bound->too_weak != NULL && tree->bound->too_weak(tree))
 		return false;
 	unassign(tree);
 	return true;
@@ -117,7 +126,7 @@ zone_tree_explore(ZoneTree *tree, int64 until)
 	{
 		const ZoneBranch *branch = &tree->branches[tree->depth];
 
-		if (branch->next_zone < choices_of(tree, branch) && branch->bound < search->best)
+		if (branch->next_zone < choices_of(tree, branch) && branch->bound < limit_of(tree))
 		{
 			if (!try_next_zone(tree))
 				return TREE_GIVEN_UP;
@@ -141,7 +150,7 @@ zone_tree_open_bound(const ZoneTree *tree)
 
 	while (open < tree->branches + tree->depth && open->next_zone == choices_of(tree, open))
 		open++;
-	return Min(open->bound, tree->search->best);
+	return Min(open->bound, limit_of(tree));
 }
 
 double
@@ -150,12 +159,29 @@ zone_tree_prove(ZoneTree *tree, int64 until)
 	bool finished = zone_tree_explore(tree, until) == TREE_FINISHED;
 	double behind = 0, share = 1;
 
-	zone_search_raise_bound(tree->search,
-	                        finished ? tree->search->best : zone_tree_open_bound(tree));
+	zone_search_raise_bound(tree->search, finished ? limit_of(tree) : zone_tree_open_bound(tree));
 	for (int32 depth = 0; depth < tree->depth; depth++)
 	{
 		share /= choices_of(tree, &tree->branches[depth]);
 		behind += share * (tree->branches[depth].next_zone - 1);
 	}
 	return behind;
+}
+
+void
+zone_tree_climb(ZoneTree *tree, int64 until)
+{
+	ZoneSearch *search = tree->search;
+
+	while (zone_search_go_on(search, 1) && search->work < until &&
+	       search->bound > -TOTAL_INFINITE && search->best < TOTAL_INFINITE)
+	{
+		if (tree->cutoff == TOTAL_INFINITE)
+			tree->cutoff = search->bound + (search->best - search->bound) / PARTS_OF_GAP + 1;
+		if (zone_tree_explore(tree, until) != TREE_FINISHED)
+			return;
+		zone_search_raise_bound(search, limit_of(tree));
+		zone_tree_restart(tree, tree->branches[0].bound);
+		tree->cutoff = TOTAL_INFINITE;
+	}
 }

@@ -32,6 +32,7 @@ struct ZoneTree
 	const ZoneProblem *problem;
 	const TreeBound *bound;
 	const DemandStop *order;
+	Total cutoff; /* it skips bounds from this on, even below the best; at first infinite */
 	int32 depth;
 	ZoneNumber *zone_of; /* NONE for the stops below the depth */
 	ZoneCounter counter;
@@ -65,6 +66,12 @@ extern TreeOutcome zone_tree_explore(ZoneTree *tree, int64 until);
 
 /* The same, and raises the search's bound. Returns the share of the tree that is explored. */
 extern double zone_tree_prove(ZoneTree *tree, int64 until);
+
+/*
+ * A tree that is explored depth first raises the search's bound only as it ends. So this ends it
+ * early, at a cutoff a little above that bound, and starts it again with a higher one.
+ */
+extern void zone_tree_climb(ZoneTree *tree, int64 until);
 
 /* The least bound of what is left. */
 extern Total zone_tree_open_bound(const ZoneTree *tree);

@@ -146,7 +146,7 @@ def test_given_zones_equal_brute_force(db):
     census.require(SHARES)
 
 
-@pytest.mark.parametrize("method", ("all", "ranges", "cuts", "boxes"))
+@pytest.mark.parametrize("method", ("all", "ranges", "cuts", "boxes", "climb"))
 def test_drawn_zones_equal_brute_force(db, method):
     """Local search finds the optimum of a small case at once, which would hide a wrong bound."""
     census = Census()

@@ -18,7 +18,7 @@ BOOLEANS = (False, True)
 ROUNDING = Fraction(1, 10 ** 8)
 
 
-@pytest.fixture(params=("all", "ranges", "cuts", "boxes"))
+@pytest.fixture(params=("all", "ranges", "cuts", "boxes", "climb"))
 def each_proof(db, request):
     """Local search finds the optimum of a small case at once, which would hide a wrong bound."""
     db.run(f"SET cfare.zone_search = '{request.param}'")
