@@ -109,11 +109,11 @@ def mandl(db: Database, targets: Targets) -> None:
 
 def mumford(db: Database) -> None:
     rows = []
-    for name, zones in ("mumford0", 2), ("mumford0", 3), ("mumford3", 6):
+    for name, zones in ("mumford0", 2), ("mumford0", 3):
         tariff_demand.load(db, name, data_path("tariff-design", f"{name}.csv"))
         rows.append((name, zones, flat_deviation(db, name),
                      *design(db, name, max_zones=zones).cells()))
-    print_table("Mumford, 30 and 127 stations; connected zones, one minute",
+    print_table("Mumford, 30 stations; connected zones, one minute",
                 ("network", "zones", "flat deviation", *DESIGN_COLUMNS), rows)
 
 

@@ -188,6 +188,17 @@ bound_by_policy(ZoneSearch *search, const int64 *at_least, const int64 *at_most)
 	return total_of_bound(own->policy, policy_bound_value(own->bound, at_least, at_most));
 }
 
+/* Without rules, and with every reference price on a step, it is the problem of design_zones. */
+static bool
+is_plain(const Policy *policy)
+{
+	for (MarketIndex i = 0; i < policy->nmarkets; i++)
+		if (policy->markets[i].reference % policy->step != 0)
+			return false;
+	return policy->objective == LEAST_DEVIATION && policy->min_revenue == NULL &&
+	       policy->max_rise == NULL;
+}
+
 /* Starts a search, which prices the network as one zone. */
 static PolicySearch *
 start_search(BestBill *best, const ZoneProblem *problem, const Policy *enough)
@@ -206,7 +217,7 @@ start_search(BestBill *best, const ZoneProblem *problem, const Policy *enough)
 	               .report_every = INFINITY},
 	    .pricing = {.offer = offer_counts,
 	                .charges = weighted_charges,
-	                .bound = bound_by_policy,
+	                .bound = is_plain(policy) ? NULL : bound_by_policy,
 	                .is_deviation = policy->objective == LEAST_DEVIATION,
 	                .has_rules = policy->min_revenue != NULL || policy->max_rise != NULL},
 	    .policy = policy,
@@ -245,6 +256,18 @@ finish_search(PolicySearch *own)
 	    .least_cost = Min(least, own->least_unproven)};
 }
 
+/* Has the search for the most revenue shown that no tariff earns the target? */
+static bool
+is_out_of_reach(const Policy *policy, const DrawnZones *drawn)
+{
+	Verdict verdict = drawn->richest_verdict;
+
+	return !verdict.unbounded && drawn->richest.found &&
+	       !keeps_min_revenue(policy, &drawn->richest.bill) &&
+	       (verdict.proven ||
+	        -verdict.least_cost < policy->target - rounding_error(policy->target, 0));
+}
+
 Verdict
 search_zones(BestBill *best, const ZoneProblem *problem, DrawnZones *drawn)
 {
@@ -260,8 +283,7 @@ search_zones(BestBill *best, const ZoneProblem *problem, DrawnZones *drawn)
 		drawn->zone_of = richest->search.best_zones;
 		zone_search_offer(&own->search, drawn->zone_of);
 		if (!best->found && !own->unbounded)
-			return (Verdict){.proven =
-			                     drawn->richest_verdict.proven && own->least_unproven == INFINITY};
+			return (Verdict){.proven = is_out_of_reach(best->policy, drawn)};
 	}
 
 	Verdict verdict = finish_search(own);

@@ -126,7 +126,7 @@ range_bound_value(RangeBound *bound)
 	Total plain =
 	    pricing == NULL || pricing->is_deviation ? least_deviation(bound) : -TOTAL_INFINITE;
 
-	if (pricing == NULL || plain >= search->best)
+	if (pricing == NULL || pricing->bound == NULL || plain >= search->best)
 		return plain;
 
 	Total by_policy = pricing->bound(search, bound->at_least, bound->at_most);

@@ -15,8 +15,8 @@
 
 /* With up to so many arcs for each stop, the proof by cuts beats the others by far. */
 #define ARCS_OF_NEAR_TREE 2.2
-#define SHARE_ON_TREES 16
-#define USUAL_SHARE 2
+#define SHARE_ON_NEAR_TREES 16
+#define SHARE_OF_BOXES 2
 
 /* A search that ends sooner needs no bound along the way. */
 #define WORK_BEFORE_CLIMBING 100000000
@@ -49,17 +49,24 @@ design_init(void)
 	                         USE_ALL, choices, PGC_USERSET, GUC_NOT_IN_SAMPLE, NULL, NULL, NULL);
 }
 
-/* The better of the two trees. `*share` is the work that it deserves for each unit of local search.
- */
 static ZoneTree *
-create_tree(ZoneSearch *search, const DemandStop *order, int *share)
+create_tree(ZoneSearch *search, const DemandStop *order)
 {
 	ZoneTree *cuts = methods_in_use != USE_RANGES ? cut_proof_create(search, order) : NULL;
-	const StopAdjacency *graph = &search->problem->graph;
-	bool is_nearly_tree = graph->first_arc[graph->nstops] <= ARCS_OF_NEAR_TREE * graph->nstops;
 
-	*share = cuts != NULL && is_nearly_tree ? SHARE_ON_TREES : USUAL_SHARE;
 	return cuts != NULL ? cuts : range_proof_create(search, order);
+}
+
+/* The work that a hopeful tree gets for each unit of local search. */
+static int
+share_of_tree(const ZoneProblem *problem, bool has_boxes)
+{
+	if (problem->nstops > FEW_STOPS)
+		return 1;
+	if (problem->connected &&
+	    problem->graph.first_arc[problem->nstops] <= ARCS_OF_NEAR_TREE * problem->nstops)
+		return SHARE_ON_NEAR_TREES;
+	return has_boxes ? 1 : 1 + SHARE_OF_BOXES;
 }
 
 void
@@ -68,7 +75,6 @@ search_by_turns(ZoneSearch *search, int32 seed)
 	Annealer *annealer = annealer_create(search, seed);
 	const ZonePricing *pricing = search->pricing;
 	bool is_deviation = pricing == NULL || pricing->is_deviation;
-	int share;
 
 	if (methods_in_use == USE_ALL)
 		annealer_run(annealer);
@@ -80,7 +86,7 @@ search_by_turns(ZoneSearch *search, int32 seed)
 	if (order == NULL)
 		return;
 
-	ZoneTree *tree = create_tree(search, order, &share), *climber = NULL;
+	ZoneTree *tree = create_tree(search, order), *climber = NULL;
 	bool wants_boxes = pricing == NULL || !pricing->has_rules || methods_in_use == USE_BOXES;
 	BoxProof *boxes = is_deviation && wants_boxes ? box_proof_create(search, order) : NULL;
 	double progress = zone_tree_prove(tree, 0);
@@ -102,13 +108,14 @@ search_by_turns(ZoneSearch *search, int32 seed)
 
 		int64 spent = search->work - start;
 		bool hopeful = search->problem->nstops <= FEW_STOPS || progress > HOPEFUL_PROGRESS;
-		int64 for_tree = hopeful ? share * spent : spent / 16;
+		int64 for_tree =
+		    hopeful ? share_of_tree(search->problem, boxes != NULL) * spent : spent / 16;
 
 		progress = zone_tree_prove(tree, search->work + for_tree);
 		if (boxes != NULL)
-			box_proof_continue(boxes, search->work + 2 * spent);
+			box_proof_continue(boxes, search->work + SHARE_OF_BOXES * spent);
 		if (climber == NULL && search->work > WORK_BEFORE_CLIMBING && zone_search_go_on(search, 1))
-			climber = create_tree(search, order, &share);
+			climber = create_tree(search, order);
 		if (climber != NULL)
 			zone_tree_climb(climber, search->work + for_tree / 4);
 	}

@@ -74,8 +74,7 @@ typedef struct ZonePricing
 	/* As zone_search_charges. */
 	Total (*charges)(ZoneSearch *search, const int32 *counts, float *charges);
 
-	/* A lower bound, given the passengers by their least and their most count; see range_bound.h.
-	 */
+	/* A lower bound for the passengers of a RangeBound; NULL if that has as good a one. */
 	Total (*bound)(ZoneSearch *search, const int64 *at_least, const int64 *at_most);
 
 	bool is_deviation; /* if so, the bounds that know no policy hold too */

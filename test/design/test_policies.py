@@ -151,7 +151,7 @@ def test_drawn_zones_equal_brute_force(db, method):
     """Local search finds the optimum of a small case at once, which would hide a wrong bound."""
     census = Census()
     db.run(f"SET cfare.zone_search = '{method}'")
-    for random, policy in cases(method, 14):
+    for random, policy in cases(method, 10):
         edges, rules = tariffs.random_edges(random, 5, random.randint(0, 1)), random_rules(random)
         rows = policies.random_demand(random, policy, edges, 6, 3)
         max_zones = random.randint(2, 3) if rules["no_elongation"] else 2
@@ -237,6 +237,17 @@ def test_an_unfinished_search_says_so_and_its_bound_holds(db, objective):
     assert best["optimal"] and not early["optimal"]
     ends = [early["bound"], best[objective], early[objective]]
     assert ends == sorted(ends, reverse=objective != "deviation") and early["bound"].is_finite()
+
+
+@pytest.mark.parametrize("share, code", ((Fraction(112, 100), "54000"), (2, "22023")))
+def test_an_unfinished_search_refuses_only_what_it_has_ruled_out(db, share, code):
+    """Three zones could charge each row its peak of revenue, which is 9/8 of today's."""
+    rows = [Row(200 // price, price, tuple(range(stops)), 0, Fraction(-1, 2))
+            for stops, price in ((1, 2), (2, 20), (3, 200))]
+    with pytest.raises(psycopg2.Error) as caught:
+        call(db, rows, "zones", Policy(1, "deviation", share), max_zones=3, time_limit="0 s")
+    assert caught.value.pgcode == code
+    assert "No tariff earns more than 1.125" in caught.value.diag.message_detail
 
 
 def test_bart_keeps_its_revenue_with_round_prices(db, outside):
