@@ -47,7 +47,7 @@ END
 $$;
 COMMENT ON FUNCTION cfare._save_tariff IS 'Private. Calls the builder for a tariff''s kind.';
 
--- Each kind becomes what its builder makes, and cfare.export_gtfs knows it by that shape:
+-- Each kind becomes what its builder makes:
 --   flat      create_flat_model: the tickets 'start' and 'flat'.
 --   zones     save_zone_tariff: the tickets 'start' and 'zones_1' to 'zones_N', and stop_zones.
 --   distance  create_distance_model: no tickets, one row of distance_fares, and one of

@@ -86,7 +86,7 @@ price_between(const PairPrices *prices, StopIndex from, StopIndex to)
 	return ((const Money *) interned(prices->rows, prices->stop_rows[from], NULL))[to];
 }
 
-/* By stop, the first stop of its area; NONE if no priced way starts or ends there. */
+/* By stop, the first stop of its area; NONE if no way starts or ends there. */
 static int32 *
 find_areas(const PairPrices *prices, IntVector *areas)
 {
@@ -97,24 +97,24 @@ find_areas(const PairPrices *prices, IntVector *areas)
 
 	for (StopIndex stop = 0; stop < prices->nstops && areas->count <= MOST_AREAS; stop++)
 	{
-		bool is_priced = false;
+		bool is_served = false;
 
 		CHECK_FOR_INTERRUPTS();
 		for (int32 row = 0; row < nrows; row++)
 		{
 			key[row] = ((const Money *) interned(prices->rows, row, NULL))[stop];
-			is_priced |= key[row] != NO_WAY;
+			is_served |= key[row] != NO_WAY;
 		}
 		key[nrows] = prices->stop_rows[stop];
-		for (StopIndex to = 0; to < prices->nstops && !is_priced; to++)
-			is_priced = price_between(prices, stop, to) != NO_WAY;
-		if (!is_priced)
+		for (StopIndex to = 0; to < prices->nstops && !is_served; to++)
+			is_served = price_between(prices, stop, to) != NO_WAY;
+		if (!is_served)
 			continue;
 
 		int32 area = intern(keys, key, sizeof(Money) * (nrows + 1));
 
 		if (area == areas->count)
-			*vector_add(*areas) = stop;
+			areas->items[areas->count++] = stop;
 		stop_areas[stop] = areas->items[area];
 	}
 	return stop_areas;
@@ -181,7 +181,7 @@ export_by_pairs(Tariff *tariff)
 	PairPrices prices = {tariff, nstops, raw_array(Money, nstops), .rows = intern_table_create(),
 	                     .stop_rows = raw_array(int32, nstops)};
 	const char *problem = find_prices(&prices);
-	IntVector areas = {0};
+	IntVector areas = {raw_array(int32, MOST_AREAS + 1), 0, MOST_AREAS + 1};
 
 	if (problem != NULL)
 		return problem;

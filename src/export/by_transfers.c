@@ -41,12 +41,10 @@ typedef struct TransferStudy
 } TransferStudy;
 
 static bool
-looks_at_places(const Model *graph)
+looks_at_more(const Model *graph)
 {
-	const int64 *caps = graph->tickets[graph->start].caps;
-
 	for (int32 q = 0; q < graph->quantities.count; q++)
-		if (caps[q] > 0 && q != Q_ELAPSED && q != Q_TRANSFERS && q != Q_BOARD && q != Q_TRANSFER)
+		if (graph->caps[q] > 0 && q != Q_ELAPSED && q != Q_TRANSFERS && q != Q_BOARD && q != Q_TRANSFER)
 			return true;
 	return false;
 }
@@ -101,7 +99,7 @@ take_step(TransferStudy *study, Holder holder, bool board)
 	    ticket_after(graph, holder.ticket, model_transition(graph, holder.ticket, study->values));
 	holder.has_ridden = !board;
 
-	bool renews = holder.ticket >= graph->ntickets;
+	bool renews = is_blank(graph, holder.ticket);
 
 	if (is_transfer)
 		observe(study, renewal_at(study, holder.transfers, holder.age), renews);
@@ -121,7 +119,7 @@ visit_states(TransferStudy *study)
 
 		if (holder.has_ridden)
 			observe(study, &study->prices[holder.transfers],
-			        study->graph->tickets[holder.ticket].price);
+			        ticket_price(study->graph, holder.ticket, 0));
 		for (; holder.age < study->ages.count; holder.age++)
 		{
 			Holder changing = holder;
@@ -217,12 +215,12 @@ export_by_transfers(Tariff *tariff)
 	TransferStudy study = {graph, .is_regular = true};
 	int32 allowed, too_old;
 
-	if (looks_at_places(graph))
+	if (looks_at_more(graph))
 		return "";
 	list_ages(&study);
 
 	/* Past the last count that a condition names, each transfer can still take one transition. */
-	int64 most = graph->tickets[graph->start].caps[Q_TRANSFERS] + graph->ntickets + 2;
+	int64 most = graph->caps[Q_TRANSFERS] + graph->ntickets + 2;
 
 	if ((double) most * study.ages.count * graph->ntickets > MOST_STATES)
 		return "It tells too many tickets, transfers and times apart.";

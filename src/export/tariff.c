@@ -37,12 +37,10 @@ refuse_tariff(const Tariff *tariff, const char *reason, const char *hint)
 static const char *
 inspect_graph(Tariff *tariff, const Model *graph)
 {
-	const int64 *caps = graph->tickets[graph->start].caps;
-
 	if (tariff->graph == NULL)
 		tariff->graph = graph;
 	for (int32 q = 0; q < NBUILT_IN; q++)
-		if (caps[q] > 0 && (q == Q_ELAPSED || q == Q_CLOCK || q == Q_WEEKDAY))
+		if (graph->caps[q] > 0 && reads_time(q))
 			return psprintf("The price depends on \"%s\". Of time, the export can only write how "
 			                "long after the first boarding a ticket still allows boarding, at a "
 			                "price that does not depend on places.",

@@ -34,6 +34,16 @@ MODELS = {
     "priced transfers": (graph({"start": 2, "one": 2.5, "more": 2.75},
                                "'start', 1, 'one', 'transfer'",
                                "'one', 1, 'more', 'transfers > 2'"), "fare_transfer_rules.txt"),
+    "20 minutes": ("SELECT cfare.create_timed_model('m', 2, 'EUR', '20 minutes')",
+                   "fare_transfer_rules.txt"),
+    "an hour and one transfer": ("SELECT cfare.create_timed_model('m', 2, 'EUR', '1 hour', 1)",
+                                 "fare_transfer_rules.txt"),
+    "each boarding": ("SELECT cfare.create_timed_model('m', 2, 'EUR', max_transfers => 0)",
+                      "fare_leg_rules.txt"),
+    "a dearer transfer in time": (
+        graph({"start": 2, "on": 2.4}, "'start', 1, 'start', 'elapsed >= 1500', true",
+              "'start', 2, 'on', 'transfer'", "'on', 1, 'start', 'NOT elapsed < 1500', true"),
+        "fare_transfer_rules.txt"),
     "zones": ("SELECT cfare.create_zone_model('m', '{2.10,3.30,4.20}', 'EUR')", "fare_rules.txt"),
     "zones, as rows": (
         graph({"start": 2, "two": 3, "all": 3.5}, "'start', 1, 'two', 'cardinality(zones) > 1'",
@@ -73,7 +83,7 @@ def refusal(db, feed, model="m"):
 @pytest.mark.parametrize("name", MODELS)
 def test_on_the_sample(undone, name):
     statement, telling_file = MODELS[name]
-    undone.run(f"UPDATE cfare.feeds SET link_blocks = {'transfers' not in name}; {statement}")
+    undone.run(statement)
     files = assert_same_prices(undone, "sample", MORNING)
     assert telling_file in files
     assert ("fare_attributes.txt" in files) != ("fare_products.txt" in files)
@@ -84,6 +94,29 @@ def test_on_caltrain(undone, outside):
     for statement, telling_file in MODELS.values():
         undone.run(f"SELECT cfare.drop_model('m', if_exists => true); {statement}")
         assert telling_file in assert_same_prices(undone, "caltrain", "2017-07-25 07:00-07")
+
+
+def test_a_ticket_with_limits_is_refused_where_a_vehicle_changes_its_route(undone):
+    feed = random_feed(0, features={"blocks"})
+    feeds.load(undone, feed)
+    undone.run(f"UPDATE cfare.feeds SET link_blocks = true; {MODELS['20 minutes'][0]}")
+    assert "Riders can stay seated from route" in refusal(undone, feed.name)
+    undone.run("UPDATE cfare.feeds SET link_blocks = false")
+    assert_same_prices(undone, feed.name, timestamp(feed.busy_from))
+
+
+@pytest.mark.parametrize("design", [
+    "'flat'", "'distance'",
+    "'zones', 'SELECT stop_id, zone_id AS zone FROM cfare.stops WHERE zone_id IS NOT NULL', "
+    "no_stopover => true"])
+def test_a_designed_tariff_can_be_published(undone, design):
+    undone.run(f"""
+        CREATE TEMP TABLE demand AS SELECT * FROM cfare.feed_demand('sample', $$
+            SELECT 'market' AS origin, stop_id AS destination, 1 AS passengers FROM cfare.stops
+            WHERE stop_id IN ('zoo', 'corvale', 'castle', 'dunmere')$$, %s, model => 'sample');
+        SELECT cfare.save_tariff('m', $$SELECT * FROM cfare.design_tariff('TABLE demand', {design})$$,
+                                 'EUR', distance => 'beeline')""", MORNING)
+    assert_same_prices(undone, "sample", MORNING)
 
 
 def test_overlap_areas_become_zones_of_their_own(undone):
@@ -100,7 +133,10 @@ def test_overlap_areas_become_zones_of_their_own(undone):
     ("SELECT cfare.create_flat_model('m', 1, 'euros')", "not a code of three letters"),
     ("SELECT cfare.create_offer_model('m', currency => 'EUR')", "built on the feed's own fares"),
     (graph({"start": 2, "peak": 3}, "'start', 1, 'peak', $$clock < '09:00'$$"), 'on "clock"'),
-    (graph({"start": 2, "long": 3}, "'start', 1, 'long', 'elapsed > 3600'"), "in another way")])
+    (graph({"start": 2, "long": 3}, "'start', 1, 'long', 'elapsed > 3600'"), "in another way"),
+    (graph({"start": 2}, "'start', 1, 'start', 'wait > 600', true"), 'on "wait"'),
+    (graph({"start": 2, "cheap": 1}, "'start', 1, 'cheap', 'elapsed > 600', true"),
+     "in another way")])
 def test_a_model_that_gtfs_cannot_express_says_why(undone, statement, reason):
     undone.run(statement)
     assert reason in refusal(undone, "sample")

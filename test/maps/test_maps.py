@@ -87,3 +87,15 @@ def test_maps_descriptions_and_json_show_the_clock_of_the_search(undone, change)
     assert text.startswith("08:09") and journey["departure"] == "2026-06-15T08:09:00+02:00"
     svg = picture(undone, "fare_map('sample', 'market', '2026-06-15 08:00+02')")
     assert "15 June 2026 at 08:00" in texts(svg)[1]
+
+
+def test_no_bound_body_groups_or_sorts_by_a_geometry(undone):
+    """pg_upgrade parses them before PostGIS has its operator classes."""
+    undone.run("""CREATE FUNCTION cfare.probe() RETURNS bigint
+                  RETURN (SELECT count(DISTINCT geom) FROM cfare.stops)""")
+    assert undone.run("""
+        SELECT DISTINCT proname FROM pg_proc p
+        JOIN pg_depend ON (classid, objid) = (p.tableoid, p.oid)
+        JOIN pg_operator o ON (refclassid, refobjid) = (o.tableoid, o.oid)
+        WHERE pronamespace = 'cfare'::regnamespace AND oprname IN ('=', '<', '>')
+          AND oprleft = 'public.geometry'::regtype""") == [("probe",)]
