@@ -44,7 +44,8 @@ static bool
 looks_at_more(const Model *graph)
 {
 	for (int32 q = 0; q < graph->quantities.count; q++)
-		if (graph->caps[q] > 0 && q != Q_ELAPSED && q != Q_TRANSFERS && q != Q_BOARD && q != Q_TRANSFER)
+		if (graph->caps[q] > 0 && q != Q_ELAPSED && q != Q_TRANSFERS && q != Q_BOARD &&
+		    q != Q_TRANSFER)
 			return true;
 	return false;
 }

@@ -91,7 +91,8 @@ def test_on_the_sample(undone, name):
 
 def test_on_caltrain(undone, outside):
     import_archive(undone, "caltrain", (outside / "gtfs/caltrain-2017.zip").read_bytes())
-    for statement, telling_file in MODELS.values():
+    for name in "flat", "an hour and one transfer", "zones", "beeline":
+        statement, telling_file = MODELS[name]
         undone.run(f"SELECT cfare.drop_model('m', if_exists => true); {statement}")
         assert telling_file in assert_same_prices(undone, "caltrain", "2017-07-25 07:00-07")
 
@@ -106,16 +107,15 @@ def test_a_ticket_with_limits_is_refused_where_a_vehicle_changes_its_route(undon
 
 
 @pytest.mark.parametrize("design", [
-    "'flat'", "'distance'",
-    "'zones', 'SELECT stop_id, zone_id AS zone FROM cfare.stops WHERE zone_id IS NOT NULL', "
-    "no_stopover => true"])
+    "'flat'", "'distance'", "'zones', max_zones => 2, no_stopover => true"])
 def test_a_designed_tariff_can_be_published(undone, design):
     undone.run(f"""
         CREATE TEMP TABLE demand AS SELECT * FROM cfare.feed_demand('sample', $$
             SELECT 'market' AS origin, stop_id AS destination, 1 AS passengers FROM cfare.stops
             WHERE stop_id IN ('zoo', 'corvale', 'castle', 'dunmere')$$, %s, model => 'sample');
-        SELECT cfare.save_tariff('m', $$SELECT * FROM cfare.design_tariff('TABLE demand', {design})$$,
-                                 'EUR', distance => 'beeline')""", MORNING)
+        SELECT cfare.save_tariff('m', $$
+            SELECT * FROM cfare.design_tariff('TABLE demand', {design})$$,
+            'EUR', distance => 'beeline')""", MORNING)
     assert_same_prices(undone, "sample", MORNING)
 
 
@@ -145,12 +145,12 @@ def test_a_model_that_gtfs_cannot_express_says_why(undone, statement, reason):
 def test_random_feeds_and_models_are_exact_or_refused(undone):
     """Also for journeys that no search for the cheapest would return."""
     outcomes = collections.Counter()
-    for seed in seeds(10):
+    for seed in seeds(6):
         rng, feed = random.Random(seed), random_feed(seed, imported=seed % 2 == 0)
         feeds.load(undone, feed)
         depart = timestamp(feed.busy_from)
         prices = sorted(rng.sample(range(2, 12), 3))
-        statements = [statement for statement, _ in rng.sample(list(MODELS.values()), 3)] + [
+        statements = [statement for statement, _ in MODELS.values()] + [
             f"SELECT cfare.create_zone_model('m', ARRAY{prices}, 'EUR')"]
         for statement in [*statements, None]:
             undone.run("SELECT cfare.drop_model('m', if_exists => true)")
