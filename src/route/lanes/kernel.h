@@ -273,9 +273,7 @@ take_hop_in(LaneScan *scan, NodeIndex node, RunIndex run, const Hop *hop, bool b
 	if (scan->node_in_use[node])
 		board_lanes(scan, run, hop->call, waiting_now(scan, node), aboard,
 		            !backward && !scan->nodes[node].is_entry, backward);
-
-	/* An instant hop may be taken again in this second. */
-	scan->nodes[node].next_departure = scan->now + (is_instant(hop) ? 0 : hop->gap);
+	scan->nodes[node].next_departure = next_departure(hop);
 	if (hop->to != no_node(scan->given.days))
 	{
 		end_ride_lanes(scan, run, hop->call + 1, hop->arrival, aboard, off, backward);

@@ -6,6 +6,10 @@
 
 #include "route/scan/labels.h"
 
+/* A bag is reviewed before each departure; where those are rare, also once it has this many labels.
+ */
+#define LABELS_BEFORE_REVIEW 8
+
 /* Can a label that has alighted at the node, or waits there, still lead to something new? */
 static inline bool
 is_of_use(const Scan *scan, const ScanLabel *label, NodeIndex node, FarePlace place)
@@ -32,47 +36,62 @@ is_of_use(const Scan *scan, const ScanLabel *label, NodeIndex node, FarePlace pl
 	                         boardings);
 }
 
-/*
- * A label that has just got to the node, or whose ticket has expired, may now dominate others or be
- * dominated. So it leaves the bag and is inserted anew.
- */
-void
-review_bag(Scan *scan, ScanBag *bag, NodeIndex node, FarePlace place)
+/* Simplifies the state as of that time, and notes when that can be done again. */
+static inline void
+age_label(const Scan *scan, ScanLabel *label, Seconds time)
 {
 	Fare *fare = scan->given.fare;
 
-	for (int32 i = 0; i < bag->count; i++)
-	{
-		if (bag->items[i].review > scan->now)
-			continue;
-
-		ScanLabel label = bag->items[i];
-
-		bag->items[i] = bag->items[--bag->count];
-		label.review =
-		    fare->ops->age != NULL ? fare->ops->age(fare, &label.state, scan->now) : NEVER;
-		Assert(label.review > scan->now);
-		if (is_of_use(scan, &label, node, place) && !scan_bag_dominates(scan, bag, &label))
-			scan_bag_insert(scan, bag, &label);
-
-		/* The labels have moved. */
-		i = -1;
-	}
+	label->review = fare->ops->age != NULL ? fare->ops->age(fare, &label->state, time) : NEVER;
+	Assert(label->review > time);
 }
 
-static inline void
-wait_at(Scan *scan, NodeIndex node, const ScanLabel *label)
+/*
+ * A label that has just got to the node, or whose ticket has expired, may now dominate others or be
+ * dominated. So it leaves the bag and is added anew.
+ */
+void
+review_bag(Scan *scan, NodeBag *bag, NodeIndex node, FarePlace place)
 {
-	ScanBag *bag = &scan->waiting[node];
+	ScanBag *labels = &bag->labels, *due = &scan->due;
 
-	if (!is_of_use(scan, label, node, FARE_WAITING))
+	due->count = 0;
+	for (int32 i = labels->count - 1; i >= 0; i--)
+		if (labels->items[i].review <= scan->now)
+		{
+			*vector_add(*due) = labels->items[i];
+			labels->items[i] = labels->items[--labels->count];
+		}
+	for (ScanLabel *label = due->items; label < due->items + due->count; label++)
+	{
+		age_label(scan, label, scan->now);
+		if (is_of_use(scan, label, node, place))
+			scan_bag_add(scan, labels, label, Max(bag->present, scan->now));
+	}
+	bag->review = NEVER;
+	for (int32 i = 0; i < labels->count; i++)
+		bag->review = Min(bag->review, labels->items[i].review);
+}
+
+/* `label` has alighted; it takes the change. */
+static inline void
+wait_at(Scan *scan, ScanLabel label, Edge change)
+{
+	NodeBag *bag = &scan->waiting[change.to];
+	Seconds present = Max(bag->present, scan->now);
+
+	label.time += change.duration;
+	if (label.time > present)
+		label.review = label.time;
+	if (scan->given.bounds != NULL && !is_of_use(scan, &label, change.to, FARE_WAITING))
 		return;
-	review_bag(scan, bag, node, FARE_WAITING);
-	if (scan_bag_dominates(scan, bag, label))
+	if (bag->labels.count >= LABELS_BEFORE_REVIEW && bag->review <= scan->now)
+		review_bag(scan, bag, change.to, FARE_WAITING);
+	if (!scan_bag_add(scan, &bag->labels, &label, present))
 		return;
-	scan_bag_insert(scan, bag, label);
-	scan->node_in_use[node] = true;
-	scan->ready_now |= label->time == scan->now;
+	bag->review = Min(bag->review, label.review);
+	scan->node_in_use[change.to] = true;
+	scan->ready_now |= label.time == scan->now;
 }
 
 static void
@@ -97,10 +116,12 @@ arrive_at(Scan *scan, NodeIndex node, ScanLabel *label, const Trace *ride)
 {
 	const DayTimetable *days = scan->given.days;
 	Fare *fare = scan->given.fare;
-	ScanBag *bag = &scan->arrived[node];
-	Seconds time = label->time;
+	NodeBag *bag = &scan->arrived[node];
 
-	if (scan_bag_dominates(scan, bag, label))
+	if (bag->review <= scan->now)
+		review_bag(scan, bag, node, FARE_ALIGHTED);
+	age_label(scan, label, label->time);
+	if (scan_bag_dominates(scan, &bag->labels, label, scan->now))
 		return;
 	if (fare->ops->alight != NULL || fare->ops->ride != NULL)
 	{
@@ -115,15 +136,13 @@ arrive_at(Scan *scan, NodeIndex node, ScanLabel *label, const Trace *ride)
 	search_stats.labels++;
 	label->trace = scan->traces->count;
 	*vector_add(*scan->traces) = *ride;
-	label->review = time;
-	review_bag(scan, bag, node, FARE_ALIGHTED);
-	scan_bag_insert(scan, bag, label);
+
+	/* This bag only turns labels away, so an earlier one may give way to a better one too. */
+	scan_bag_insert(scan, &bag->labels, label, label->time);
+	bag->review = Min(bag->review, label->review);
 	if (scan->given.exits->first[node] != NONE)
 		reach_exit(scan, node, label);
-	if (label->trips < scan->hull.worst.trips)
-		for (int32 i = days->change_index[node]; i < days->change_index[node + 1]; i++)
-		{
-			label->time = label->review = time + days->changes[i].duration;
-			wait_at(scan, days->changes[i].to, label);
-		}
+	if (scan->given.bounds != NULL || is_of_use(scan, label, node, FARE_WAITING))
+		foreach_owned (i, days->change_index, node)
+			wait_at(scan, *label, days->changes[i]);
 }

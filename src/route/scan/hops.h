@@ -26,6 +26,13 @@ is_instant(const Hop *hop)
 	return hop->arrival == hop->departure;
 }
 
+/* No hop leaves the same node before this. An instant hop may itself be taken again. */
+static inline Seconds
+next_departure(const Hop *hop)
+{
+	return hop->departure + (is_instant(hop) ? 0 : hop->gap);
+}
+
 /* Three arrays by hop. A scan reads only `nodes` and `runs` of the hops that nobody can take. */
 typedef struct HopSlice
 {

@@ -28,6 +28,14 @@ typedef struct ScanLabel
 
 typedef VECTOR(ScanLabel) ScanBag;
 
+/* The labels that have alighted at a node, or that are ready to board there. */
+typedef struct NodeBag
+{
+	ScanBag labels;
+	Seconds review;  /* the first of its labels' */
+	Seconds present; /* labels that are there by then are equal in time: no hop leaves sooner */
+} NodeBag;
+
 /* The labels of a run under way. */
 typedef struct RunBags
 {
@@ -49,7 +57,7 @@ typedef struct Scan
 	Seconds now;    /* the departure of the hop at hand */
 	bool ready_now; /* a label has become ready to leave within this second */
 
-	ScanBag *arrived, *waiting; /* by node */
+	NodeBag *arrived, *waiting; /* by node */
 	Seconds *entry_walks;       /* by node, or NONE */
 	int32 *node_in_use;         /* by node: someone may wait or enter there */
 	int32 *run_slots;           /* by run: its item of `runs`, or 0 */
@@ -57,13 +65,12 @@ typedef struct Scan
 	IntVector free_slots;
 	int8 *timings; /* by route: its FareTiming, or NONE until it is needed */
 
-	ScanBag changed, spare;
+	ScanBag changed, due, spare; /* room to work in */
 	FareState *outcomes, *more_outcomes;
 } Scan;
 
 /* riding.c. Boards the labels with a trace from `first_trace` on; NONE lets in the origin too. */
-extern void take_hop(Scan *scan, NodeIndex node, RunIndex run, CallPosition call,
-                     TraceIndex first_trace);
+extern void take_hop(Scan *scan, const HopSlice *slice, int32 number, TraceIndex first_trace);
 
 /* riding.c. The bags of a run, which are made if it has none. That may move the others. */
 extern RunBags *bags_of_run(Scan *scan, RunIndex run);
@@ -71,23 +78,22 @@ extern RunBags *bags_of_run(Scan *scan, RunIndex run);
 /* changing.c. The label has got off at the node, by `ride`. */
 extern void arrive_at(Scan *scan, NodeIndex node, ScanLabel *label, const Trace *ride);
 
-/* changing.c. Brings the labels of a node up to the present. */
-extern void review_bag(Scan *scan, ScanBag *bag, NodeIndex node, FarePlace place);
+/* changing.c. Brings the labels of a node up to date, once NodeBag.review has come. */
+extern void review_bag(Scan *scan, NodeBag *bag, NodeIndex node, FarePlace place);
 
-/* For two labels at one node or on one run. All that are there already are equal in time. */
+/* For two labels at one node or on one run. Those that are there by `present` are equal in time. */
 static inline bool
-scan_label_dominates(const Scan *scan, const ScanLabel *a, const ScanLabel *b)
+scan_label_dominates(const Scan *scan, const ScanLabel *a, const ScanLabel *b, Seconds present)
 {
-	return ((a->trips <= b->trips) & (a->start >= b->start) &
-	        (a->time <= Max(b->time, scan->now))) &&
+	return ((a->trips <= b->trips) & (a->start >= b->start) & (a->time <= Max(b->time, present))) &&
 	       fare_dominates(scan->given.fare, &a->state, &b->state);
 }
 
 static inline bool
-scan_bag_dominates(const Scan *scan, const ScanBag *bag, const ScanLabel *label)
+scan_bag_dominates(const Scan *scan, const ScanBag *bag, const ScanLabel *label, Seconds present)
 {
 	for (const ScanLabel *other = bag->items; other < bag->items + bag->count; other++)
-		if (scan_label_dominates(scan, other, label))
+		if (scan_label_dominates(scan, other, label, present))
 		{
 			search_stats.pruned_by_dominance++;
 			return true;
@@ -97,12 +103,22 @@ scan_bag_dominates(const Scan *scan, const ScanBag *bag, const ScanLabel *label)
 
 /* Adds a label that is not dominated, in place of those that it dominates. */
 static inline void
-scan_bag_insert(const Scan *scan, ScanBag *bag, const ScanLabel *label)
+scan_bag_insert(const Scan *scan, ScanBag *bag, const ScanLabel *label, Seconds present)
 {
 	for (int32 i = bag->count - 1; i >= 0; i--)
-		if (scan_label_dominates(scan, label, &bag->items[i]))
+		if (scan_label_dominates(scan, label, &bag->items[i], present))
 			bag->items[i] = bag->items[--bag->count];
 	*vector_add(*bag) = *label;
+}
+
+/* Adds a label unless it is dominated. True if it did. */
+static inline bool
+scan_bag_add(const Scan *scan, ScanBag *bag, const ScanLabel *label, Seconds present)
+{
+	if (scan_bag_dominates(scan, bag, label, present))
+		return false;
+	scan_bag_insert(scan, bag, label, present);
+	return true;
 }
 
 /*

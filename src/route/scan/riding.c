@@ -103,11 +103,11 @@ board(Scan *scan, const RunAt *at, const ScanLabel *before, bool seated)
 		                   .seated = seated};
 		RunBags *bags = &scan->runs.items[scan->run_slots[at->run]];
 
-		if (scan_bag_dominates(scan, seated ? &bags->seated : &bags->aboard, &label) ||
+		if (scan_bag_dominates(scan, seated ? &bags->seated : &bags->aboard, &label, NEVER) ||
 		    !bound_aboard(scan, at, &label))
 			continue;
 		bags = bags_of_run(scan, at->run);
-		scan_bag_insert(scan, seated ? &bags->seated : &bags->aboard, &label);
+		scan_bag_insert(scan, seated ? &bags->seated : &bags->aboard, &label, NEVER);
 		scan->ready_now |= seated;
 	}
 }
@@ -134,10 +134,11 @@ tried_until(Scan *scan, const RunAt *at)
 static inline void
 board_waiting(Scan *scan, const RunAt *at, NodeIndex node, TraceIndex first_trace)
 {
-	ScanBag *bag = &scan->waiting[node];
+	const ScanBag *bag = &scan->waiting[node].labels;
 	Seconds tried = tried_until(scan, at);
 
-	review_bag(scan, bag, node, FARE_WAITING);
+	if (scan->waiting[node].review <= scan->now)
+		review_bag(scan, &scan->waiting[node], node, FARE_WAITING);
 	for (const ScanLabel *label = bag->items; label < bag->items + bag->count; label++)
 		if (label->time <= scan->now && label->time > tried && label->trace >= first_trace)
 			board(scan, at, label, false);
@@ -190,8 +191,7 @@ ride_to(Scan *scan, const RunAt *at, ScanBag *aboard)
 		*label = aboard->items[--aboard->count];
 	}
 	for (int32 i = 0; i < scan->changed.count; i++)
-		if (!scan_bag_dominates(scan, aboard, &scan->changed.items[i]))
-			scan_bag_insert(scan, aboard, &scan->changed.items[i]);
+		scan_bag_add(scan, aboard, &scan->changed.items[i], NEVER);
 }
 
 static inline Trace
@@ -219,11 +219,11 @@ end_ride(Scan *scan, const RunAt *at, const ScanLabel *label)
 
 /* Lets each label alight at the call. With one target, drops those that are of no use any more. */
 static inline void
-call_at(Scan *scan, const RunAt *at, ScanBag *aboard)
+call_at(Scan *scan, const RunAt *at, const Hop *hop, ScanBag *aboard)
 {
 	const DayTimetable *days = scan->given.days;
-	NodeIndex node = days->calls.items[at->route->first_call + at->call].arrival;
-	Seconds time = arrival_at(days, at->run, at->call);
+	NodeIndex node = hop->to;
+	Seconds time = hop->arrival;
 
 	scan->work += aboard->count;
 	for (int32 i = aboard->count - 1; i >= 0; i--)
@@ -277,17 +277,19 @@ static void
 take_seated(Scan *scan, RunBags *bags, TraceIndex first_trace)
 {
 	for (int32 i = 0; i < bags->seated.count; i++)
-		if (bags->seated.items[i].trace >= first_trace &&
-		    !scan_bag_dominates(scan, &bags->aboard, &bags->seated.items[i]))
-			scan_bag_insert(scan, &bags->aboard, &bags->seated.items[i]);
+		if (bags->seated.items[i].trace >= first_trace)
+			scan_bag_add(scan, &bags->aboard, &bags->seated.items[i], NEVER);
 }
 
 void
-take_hop(Scan *scan, NodeIndex node, RunIndex run, CallPosition call, TraceIndex first_trace)
+take_hop(Scan *scan, const HopSlice *slice, int32 number, TraceIndex first_trace)
 {
-	RunAt at = run_at(scan, run, call);
+	const Hop *hop = &slice->hops[number];
+	NodeIndex node = slice->nodes[number];
+	RunIndex run = slice->runs[number];
+	RunAt at = run_at(scan, run, hop->call);
 
-	if (call == 0)
+	if (hop->call == 0)
 		take_seated(scan, &scan->runs.items[scan->run_slots[run]], first_trace);
 	if (scan->node_in_use[node])
 	{
@@ -295,6 +297,7 @@ take_hop(Scan *scan, NodeIndex node, RunIndex run, CallPosition call, TraceIndex
 			board_from_origin(scan, &at, scan->entry_walks[node]);
 		board_waiting(scan, &at, node, first_trace);
 	}
+	scan->waiting[node].present = next_departure(hop);
 
 	int32 slot = scan->run_slots[run];
 
@@ -303,8 +306,8 @@ take_hop(Scan *scan, NodeIndex node, RunIndex run, CallPosition call, TraceIndex
 	at.call++;
 	if (scan->given.fare->ops->ride != NULL)
 		ride_to(scan, &at, &scan->runs.items[slot].aboard);
-	call_at(scan, &at, &scan->runs.items[slot].aboard);
-	if (at.call == at.route->ncalls - 1)
+	call_at(scan, &at, hop, &scan->runs.items[slot].aboard);
+	if (hop->is_last)
 	{
 		if (at.route->linked)
 			follow_links(scan, &at, scan->runs.items[slot].aboard);
@@ -313,7 +316,7 @@ take_hop(Scan *scan, NodeIndex node, RunIndex run, CallPosition call, TraceIndex
 
 	RunBags *bags = &scan->runs.items[slot];
 
-	if (bags->seated.count > 0 && arrival_at(scan->given.days, run, at.call) > scan->now)
+	if (bags->seated.count > 0 && !is_instant(hop))
 		bags->seated.count = 0;
 	if (bags->aboard.count == 0 && bags->seated.count == 0)
 	{

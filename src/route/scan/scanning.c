@@ -26,7 +26,7 @@ repeat_stretch(Scan *scan, const HopSlice *slice, int32 first, int32 end, TraceI
 
 	for (int32 at = first; at < end && !is_needed; at++)
 	{
-		const ScanBag *waiting = &scan->waiting[slice->nodes[at]];
+		const ScanBag *waiting = &scan->waiting[slice->nodes[at]].labels;
 
 		is_needed = pareto_any(*waiting, member->trace >= first_trace && member->time == scan->now);
 	}
@@ -38,11 +38,10 @@ repeat_stretch(Scan *scan, const HopSlice *slice, int32 first, int32 end, TraceI
 
 	*aboard = scan->spare;
 	for (int32 at = first; at < end; at++)
-		take_hop(scan, slice->nodes[at], run, slice->hops[at].call, first_trace);
+		take_hop(scan, slice, at, first_trace);
 	aboard = &bags_of_run(scan, run)->aboard;
 	for (int32 i = 0; i < aboard->count; i++)
-		if (!scan_bag_dominates(scan, &aside, &aboard->items[i]))
-			scan_bag_insert(scan, &aside, &aboard->items[i]);
+		scan_bag_add(scan, &aside, &aboard->items[i], NEVER);
 	scan->spare = *aboard;
 	scan->spare.count = 0;
 	*aboard = aside;
@@ -59,7 +58,7 @@ take_instant_hops(Scan *scan, const HopSlice *slice, int32 at)
 	TraceIndex first_trace = scan->traces->count;
 
 	for (scan->ready_now = false; at < instant.end; at++)
-		take_hop(scan, slice->nodes[at], slice->runs[at], slice->hops[at].call, NONE);
+		take_hop(scan, slice, at, NONE);
 	while (scan->ready_now)
 	{
 		TraceIndex next_trace = scan->traces->count;
@@ -97,6 +96,8 @@ scan_slice(Scan *scan, const HopSlice *slice, Seconds from)
 {
 	int32 hop = first_hop_from(slice, from);
 
+	for (NodeIndex node = 0; node <= scan->given.days->nnodes; node++)
+		scan->waiting[node].present = slice->first_departures[node];
 	while ((hop = next_hop_in_use(slice, hop, scan->node_in_use, scan->run_slots)) < slice->count &&
 	       slice->hops[hop].departure <= scan->hull.worst.arrival)
 	{
@@ -108,7 +109,7 @@ scan_slice(Scan *scan, const HopSlice *slice, Seconds from)
 			hop = take_instant_hops(scan, slice, hop);
 		else
 		{
-			take_hop(scan, slice->nodes[hop], slice->runs[hop], slice->hops[hop].call, NONE);
+			take_hop(scan, slice, hop, NONE);
 			hop++;
 		}
 	}
@@ -124,14 +125,17 @@ start_scan(const ScanOptions *options, const HopTable *table, Traces *traces)
 	               .run_routes = table->run_routes,
 	               .traces = traces,
 	               .deadlines = new_array(Deadlines, PG_UINT8_MAX + 1),
-	               .arrived = new_array(ScanBag, days->nnodes + 1),
-	               .waiting = new_array(ScanBag, days->nnodes + 1),
+	               .arrived = new_array(NodeBag, days->nnodes + 1),
+	               .waiting = new_array(NodeBag, days->nnodes + 1),
 	               .entry_walks = filled_array(days->nnodes + 1, NONE),
 	               .node_in_use = new_array(int32, days->nnodes + 1),
 	               .run_slots = new_array(int32, days->schedules.count),
 	               .timings = memset(palloc(days->routes.count), NONE, days->routes.count),
 	               .outcomes = raw_array(FareState, options->fare->most_outcomes),
 	               .more_outcomes = raw_array(FareState, options->fare->most_outcomes)};
+
+	for (NodeIndex node = 0; node <= days->nnodes; node++)
+		scan->arrived[node].present = -NEVER;
 
 	/* Slot 0 stays empty, and stands for every run without labels. */
 	*vector_add(scan->runs) = (RunBags){0};
