@@ -69,7 +69,7 @@ COMMENT ON FUNCTION cfare.sample_city_grid IS
     'Points 300 m apart over the sample city, with their residents and jobs.';
 
 CREATE FUNCTION cfare.load_city_sample(replace boolean DEFAULT false) RETURNS void
-LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp SET jit = off AS $$
 BEGIN
     IF replace AND EXISTS (SELECT FROM cfare.feeds WHERE feed = 'sample_city') THEN
         PERFORM cfare.drop_feed('sample_city');

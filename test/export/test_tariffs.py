@@ -63,7 +63,8 @@ def assert_same_prices(db, feed, depart, model="m"):
     """Gives the exported files."""
     files = copy_feed(db, feed, model)
     expected = matrix(db, feed, depart, model)
-    assert matrix(db, "copy", depart) == expected
+    assert matrix(db, "copy", depart) == expected, (feed, db.run(
+        "SELECT ticket, price FROM cfare.tickets WHERE model = %s", model))
     assert any(trips > 0 for _, _, _, trips, _, _ in expected)
     return files
 
@@ -112,7 +113,7 @@ def test_a_designed_tariff_can_be_published(undone, design):
     undone.run(f"""
         CREATE TEMP TABLE demand AS SELECT * FROM cfare.feed_demand('sample', $$
             SELECT 'market' AS origin, stop_id AS destination, 1 AS passengers FROM cfare.stops
-            WHERE stop_id IN ('zoo', 'corvale', 'castle', 'dunmere')$$, %s, model => 'sample');
+            WHERE stop_id <> 'market' AND parent_station IS NULL$$, %s, model => 'sample');
         SELECT cfare.save_tariff('m', $$
             SELECT * FROM cfare.design_tariff('TABLE demand', {design})$$,
             'EUR', distance => 'beeline')""", MORNING)
