@@ -156,24 +156,25 @@ add_excess(PolicyBound *bound, MarketIndex market, int64 passengers, PriceSteps 
 
 /* Fills in the values of one count, and returns the highest price that it may have. */
 static int32
-weigh_count(PolicyBound *bound, const int64 *at_least, const int64 *at_most)
+weigh_count(PolicyBound *bound, const int64 *at_ends, const int64 *at_most)
 {
 	const Policy *policy = bound->policy;
 	int32 ncounts = bound->search->problem->max_count, end = bound->curve.nprices;
 	PriceSteps highest = end - 1;
 
-	for (MarketIndex i = 0; i < policy->nmarkets; i++, at_least += ncounts, at_most += ncounts)
+	for (MarketIndex i = 0; i < policy->nmarkets; i++, at_ends += ncounts, at_most += ncounts)
 	{
 		PriceSteps turn = bound->lowest[i].price, limit = policy->markets[i].limit;
+		int64 at_least = *at_ends - *at_most;
 
 		if (*at_most > 0 && turn != NONE)
 			add_excess(bound, i, *at_most, 0, turn);
-		if (*at_least > 0 && turn != NONE)
-			add_excess(bound, i, *at_least, turn + 1, end);
-		if (*at_least > 0 && bound->over > 0)
-			curve_add(&bound->curve, (Parabola){bound->over * (double) *at_least, 0, 0}, limit + 1,
+		if (at_least > 0 && turn != NONE)
+			add_excess(bound, i, at_least, turn + 1, end);
+		if (at_least > 0 && bound->over > 0)
+			curve_add(&bound->curve, (Parabola){bound->over * (double) at_least, 0, 0}, limit + 1,
 			          end);
-		if (*at_least > policy->allowance)
+		if (at_least > policy->allowance)
 			highest = Min(highest, limit);
 	}
 	curve_take(&bound->curve, bound->values);
@@ -181,7 +182,7 @@ weigh_count(PolicyBound *bound, const int64 *at_least, const int64 *at_most)
 }
 
 double
-policy_bound_value(PolicyBound *bound, const int64 *at_least, const int64 *at_most)
+policy_bound_value(PolicyBound *bound, const int64 *at_ends, const int64 *at_most)
 {
 	const ZoneProblem *problem = bound->search->problem;
 	int32 nprices = bound->curve.nprices;
@@ -192,7 +193,7 @@ policy_bound_value(PolicyBound *bound, const int64 *at_least, const int64 *at_mo
 	bound->curve.magnitude = bound->curve.terms = 0;
 	for (int32 k = 0; k < problem->max_count; k++)
 	{
-		int32 highest = weigh_count(bound, at_least + k, at_most + k);
+		int32 highest = weigh_count(bound, at_ends + k, at_most + k);
 		int32 reach = problem->rules.no_elongation ? 0 : nprices;
 		double least = INFINITY;
 

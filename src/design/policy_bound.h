@@ -14,6 +14,6 @@ typedef struct PolicyBound PolicyBound;
 extern PolicyBound *policy_bound_create(const Policy *policy, ZoneSearch *search, Multipliers by);
 
 /* For the passengers of a RangeBound. Minus infinity if the revenue has no known end. */
-extern double policy_bound_value(PolicyBound *bound, const int64 *at_least, const int64 *at_most);
+extern double policy_bound_value(PolicyBound *bound, const int64 *at_ends, const int64 *at_most);
 
 #endif

@@ -181,11 +181,11 @@ weighted_charges(ZoneSearch *search, const int32 *counts, float *charges)
 }
 
 static Total
-bound_by_policy(ZoneSearch *search, const int64 *at_least, const int64 *at_most)
+bound_by_policy(ZoneSearch *search, const int64 *at_ends, const int64 *at_most)
 {
 	PolicySearch *own = (PolicySearch *) search;
 
-	return total_of_bound(own->policy, policy_bound_value(own->bound, at_least, at_most));
+	return total_of_bound(own->policy, policy_bound_value(own->bound, at_ends, at_most));
 }
 
 /* Without rules, and with every reference price on a step, it is the problem of design_zones. */

@@ -37,8 +37,10 @@ account(RangeBound *bound, FlowIndex flow, CountRange range, int sign)
 		Size row = (Size) problem->levels[flow] * problem->max_count;
 
 		bound->base += (Total) weight * (reference - problem->level_prices[0]);
-		bound->at_least[row + range.least - 1] += weight;
-		bound->at_most[row + range.most - 1] += weight;
+		bound->at_ends[row + range.least - 1] += weight;
+		bound->at_ends[row + range.most - 1] += weight;
+		if (bound->at_most != NULL)
+			bound->at_most[row + range.most - 1] += weight;
 		bound->all_at_most[range.most - 1] += weight;
 	}
 }
@@ -56,14 +58,15 @@ range_bound_create(ZoneSearch *search)
 {
 	const ZoneProblem *problem = search->problem;
 	Size ncells = problem->given.count > 0 ? 0 : (Size) problem->max_count * problem->nlevels;
+	bool for_policy = search->pricing != NULL && search->pricing->bound != NULL;
 
-	design_check_memory(16.0 * (double) ncells + 4.0 * problem->nflows);
+	design_check_memory((for_policy ? 16 : 8) * (double) ncells + 4.0 * problem->nflows);
 
 	RangeBound bound = {.search = search,
 	                    .problem = problem,
 	                    .ranges = raw_array(CountRange, problem->nflows),
-	                    .at_least = new_array(int64, ncells),
-	                    .at_most = new_array(int64, ncells),
+	                    .at_ends = new_array(int64, ncells),
+	                    .at_most = for_policy ? new_array(int64, ncells) : NULL,
 	                    .all_at_most = new_array(int64, problem->max_count),
 	                    .slopes = raw_array(int64, problem->max_count)};
 
@@ -94,14 +97,13 @@ least_deviation(RangeBound *bound)
 		slopes[k] = -bound->all_at_most[k];
 	for (int32 level = 0; level + 1 < problem->nlevels && first_moving < ncounts; level++)
 	{
-		const int64 *at_least = bound->at_least + (Size) level * ncounts;
-		const int64 *at_most = bound->at_most + (Size) level * ncounts;
+		const int64 *at_ends = bound->at_ends + (Size) level * ncounts;
 		int64 sum = 0, steepest = 0;
 		int32 first = ncounts;
 
 		for (int32 k = ncounts - 1; k >= first_moving; k--)
 		{
-			slopes[k] += at_least[k] + at_most[k];
+			slopes[k] += at_ends[k];
 			sum += problem->rules.no_elongation ? slopes[k] : Min(slopes[k], 0);
 			first = sum < steepest ? k : first;
 			steepest = Min(steepest, sum);
@@ -126,10 +128,10 @@ range_bound_value(RangeBound *bound)
 	Total plain =
 	    pricing == NULL || pricing->is_deviation ? least_deviation(bound) : -TOTAL_INFINITE;
 
-	if (pricing == NULL || pricing->bound == NULL || plain >= search->best)
+	if (pricing == NULL || bound->at_most == NULL || plain >= search->best)
 		return plain;
 
-	Total by_policy = pricing->bound(search, bound->at_least, bound->at_most);
+	Total by_policy = pricing->bound(search, bound->at_ends, bound->at_most);
 
 	return Max(plain, by_policy);
 }

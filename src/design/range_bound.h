@@ -15,10 +15,11 @@ typedef struct RangeBound
 	int32 unsettled;    /* the flows that have more than one count left */
 
 	/*
-	 * The passengers by the least and by the most count of their range, at
-	 * [level * max_count + count - 1]. If prices need not rise, only those of settled flows.
+	 * The passengers whose range ends at a count, at [level * max_count + count - 1]: with either
+	 * end, and for a policy's bound with the upper one. If prices need not rise, only settled flows
+	 * take part.
 	 */
-	int64 *at_least, *at_most;
+	int64 *at_ends, *at_most;
 	int64 *all_at_most; /* by count, over all levels */
 
 	/* The deviation if all prices are at the lowest level; with given prices, the bound itself. */

@@ -114,7 +114,8 @@ search_by_turns(ZoneSearch *search, int32 seed)
 		progress = zone_tree_prove(tree, search->work + for_tree);
 		if (boxes != NULL)
 			box_proof_continue(boxes, search->work + SHARE_OF_BOXES * spent);
-		if (climber == NULL && search->work > WORK_BEFORE_CLIMBING && zone_search_go_on(search, 1))
+		if (climber == NULL && hopeful && search->work > WORK_BEFORE_CLIMBING &&
+		    zone_search_go_on(search, 1))
 			climber = create_tree(search, order);
 		if (climber != NULL)
 			zone_tree_climb(climber, search->work + for_tree / 4);

@@ -75,7 +75,7 @@ typedef struct ZonePricing
 	Total (*charges)(ZoneSearch *search, const int32 *counts, float *charges);
 
 	/* A lower bound for the passengers of a RangeBound; NULL if that has as good a one. */
-	Total (*bound)(ZoneSearch *search, const int64 *at_least, const int64 *at_most);
+	Total (*bound)(ZoneSearch *search, const int64 *at_ends, const int64 *at_most);
 
 	bool is_deviation; /* if so, the bounds that know no policy hold too */
 	bool has_rules;    /* if so, they are too weak to be worth a proof of their own */

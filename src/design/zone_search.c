@@ -77,6 +77,7 @@ zone_search_charges(ZoneSearch *search, const int32 *counts, float *charges)
 	Total deviation;
 	ZonePriceList list = zone_search_prices(search, counts, &deviation);
 
+	CHECK_FOR_INTERRUPTS();
 	for (int32 level = 0; level < problem->nlevels; level++)
 		for (int32 count = 1; count <= problem->max_count; count++)
 			*charges++ =
