@@ -60,7 +60,7 @@ rate_scale_of(const Demand *demand, int64 step, int64 rate_units, int rate_scale
 	int places = rate_scale + demand->distances.scale - demand->prices.scale;
 	int128 numerator = rate_units * power_of_ten(Max(-places, 0));
 	int128 denominator = step * power_of_ten(Max(places, 0));
-	int128 common = greatest_common_divisor(numerator, denominator);
+	int128 common = common_divisor(numerator, denominator);
 
 	return (RateScale){numerator / common, denominator / common};
 }

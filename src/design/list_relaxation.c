@@ -83,7 +83,7 @@ reachable_target(const Policy *policy, ListDemand demand)
 
 		for (MarketIndex market = 0; market < policy->nmarkets; market++)
 			passengers += list_passengers(demand, k, market);
-		amount = greatest_common_divisor(passengers * policy->step, amount);
+		amount = common_divisor(passengers * policy->step, amount);
 	}
 	amount = Max(amount, 1);
 

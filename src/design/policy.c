@@ -18,19 +18,6 @@ typedef struct MarketRow
 	int32 row;
 } MarketRow;
 
-Total
-greatest_common_divisor(Total a, Total b)
-{
-	while (b != 0)
-	{
-		Total rest = a % b;
-
-		a = b;
-		b = rest;
-	}
-	return a;
-}
-
 static int
 compare_market_rows(const void *left, const void *right)
 {
@@ -103,8 +90,8 @@ policy_prepare(Policy *policy)
 		policy->market_of[rows[i].row] = policy->nmarkets - 1;
 		policy->is_elastic |= rows[i].elasticity != 0;
 		policy->revenue_today += (Total) passengers * rows[i].reference;
-		money = greatest_common_divisor(rows[i].reference, money);
-		people = greatest_common_divisor(passengers, people);
+		money = common_divisor(rows[i].reference, money);
+		people = common_divisor(passengers, people);
 	}
 	policy->quantum = money * people;
 	pfree(rows);

@@ -130,6 +130,4 @@ rounding_error(double magnitude, double terms)
 	return magnitude * (terms + 16) * DBL_EPSILON;
 }
 
-extern Total greatest_common_divisor(Total a, Total b);
-
 #endif

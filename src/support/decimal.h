@@ -47,6 +47,20 @@ power_of_ten(int exponent)
 	                      : (int128) powers_of_ten[18] * powers_of_ten[exponent - 18];
 }
 
+/* Euclid's algorithm, for numbers that are not negative. */
+static inline int128
+common_divisor(int128 a, int128 b)
+{
+	while (b != 0)
+	{
+		int128 rest = a % b;
+
+		a = b;
+		b = rest;
+	}
+	return a;
+}
+
 /* Rounds only a number that needs more than `most_places`. A Datum need not be detoasted. */
 extern Decimal decimal_from_numeric_datum(Datum number, int most_places, Rounding rounding);
 #define decimal_from_numeric(number, most_places, rounding)                                        \

@@ -48,20 +48,6 @@ extern DistanceTables distance_tables_read(const char *model, const Names *class
 /* 0 for the empty set, and MONEY_UNKNOWN for UNPRICED. */
 extern Money distance_price(const DistanceTables *distance, TableSet used, int32 metres);
 
-/* Euclid's algorithm, for numbers that are not negative. */
-static inline int128
-common_divisor(int128 a, int128 b)
-{
-	while (b != 0)
-	{
-		int128 rest = a % b;
-
-		a = b;
-		b = rest;
-	}
-	return a;
-}
-
 /* Division of 128 bits is a slow library call, and most fractions are cancelled down to 32. */
 static inline uint128
 quotient(uint128 dividend, uint128 divisor)
