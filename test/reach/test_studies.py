@@ -81,6 +81,31 @@ def test_the_river_is_crossed_only_by_a_bridge(city):
     assert (walks(2), walks(10)) == (4, 2)
 
 
+def test_waiting_until_a_dear_transfer_has_lapsed(city):
+    """A relaxation would buy a second ticket at once, so its arrivals must be searched again."""
+    arguments = {"origins": "SELECT * FROM grid WHERE id = 'r05c15'", "model": "gtfs_v2",
+                 "destinations": "SELECT * FROM grid WHERE id = 'r25c27'", "max_prices": "{4,7}",
+                 "depart_within": "0", "max_trips": 2}
+    with switched_off(city, []):
+        city.run("""
+            INSERT INTO cfare.fare_products (feed, fare_product_id, amount, currency)
+            VALUES ('sample_city', 'ride', 2, 'EUR'), ('sample_city', 'change', 5, 'EUR');
+            INSERT INTO cfare.fare_leg_rules (feed, leg_group_id, fare_product_id)
+            VALUES ('sample_city', 'any', 'ride');
+            INSERT INTO cfare.fare_transfer_rules (
+                feed, from_leg_group_id, to_leg_group_id, transfer_count, duration_limit,
+                duration_limit_type, fare_transfer_type, fare_product_id)
+            VALUES ('sample_city', 'any', 'any', -1, 3000, 1, 0, 'change');
+            SELECT cfare.reset_search_stats()""")
+        cheap, dear = (row[3][0] for row in rows(city, **arguments))
+        assert city.value("SELECT second_searches FROM cfare.search_stats()") == 1
+        assert dear < datetime.timedelta(seconds=3000) < cheap == city.value("""
+            SELECT min(arrival) - %s
+            FROM grid a, grid b,
+                 cfare.journeys_between('sample_city', a.geom, b.geom, %s, 'gtfs_v2', 2)
+            WHERE (a.id, b.id) = ('r05c15', 'r25c27') AND price <= 4""", DEPART, DEPART)
+
+
 def test_amounts_are_summed_exactly(city):
     places = "SELECT geom, unnest('{0.10,0.20,-0.05,NULL,0}'::numeric[]) AS amount FROM few"
     assert [str(row[4]) for row in rows(city, "accessibility", origins="TABLE few LIMIT 1",
