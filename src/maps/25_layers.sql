@@ -15,17 +15,19 @@ BEGIN ATOMIC
 END;
 COMMENT ON FUNCTION cfare._map_view IS 'Private. Centres a geometry in degrees on the page of a map.';
 
-CREATE FUNCTION cfare._routes_at_stations(feed text) RETURNS TABLE (stop_id text, routes bigint)
-LANGUAGE sql STABLE PARALLEL SAFE ROWS 1000
+-- One value and no table, since the planner might count a table again for each stop that it joins.
+CREATE FUNCTION cfare._routes_at_stations(feed text) RETURNS jsonb
+LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 SET jit = off
 BEGIN ATOMIC
-    SELECT coalesce(s.parent_station, s.stop_id), count(DISTINCT u.route_id)
-    FROM (SELECT DISTINCT c.feed, c.stop_id, t.route_id
-          FROM cfare.stop_times c JOIN cfare.trips t USING (feed, trip_id)
-          WHERE c.feed = _routes_at_stations.feed) u
-    JOIN cfare.stops s USING (feed, stop_id) GROUP BY 1;
+    SELECT jsonb_object_agg(stop_id, routes)
+    FROM (SELECT coalesce(s.parent_station, s.stop_id), count(DISTINCT u.route_id)
+          FROM (SELECT DISTINCT c.feed, c.stop_id, t.route_id
+                FROM cfare.stop_times c JOIN cfare.trips t USING (feed, trip_id)
+                WHERE c.feed = _routes_at_stations.feed) u
+          JOIN cfare.stops s USING (feed, stop_id) GROUP BY 1) AS served (stop_id, routes);
 END;
 COMMENT ON FUNCTION cfare._routes_at_stations IS
-    'Private. How many routes serve each station, and each stop outside of one.';
+    'Private. By the id of a station, or of a stop outside of one: how many routes serve it.';
 
 -- Growing and shrinking again closes the gaps between neighbours.
 CREATE FUNCTION cfare._map_outline(stops cfare._map_stop[], view cfare._svg_view, least_radius float8)

@@ -90,12 +90,13 @@ BEGIN ATOMIC
         SELECT cfare._map_view(ST_Collect(geom)) AS view FROM reached
     ), drawn AS MATERIALIZED (
         SELECT array_agg(ROW(name, ST_SetSRID(cfare._svg_place(view, geom), 0), price,
-                             coalesce(band, 0), is_origin, coalesce(routes, 0))::cfare._map_stop
+                             coalesce(band, 0), is_origin,
+                             coalesce(((SELECT cfare._routes_at_stations(feed)) -> stop_id)::bigint, 0)
+                         )::cfare._map_stop
                          ORDER BY stop_id COLLATE "C") AS stops,
                coalesce(max(band), 0) AS bands, min(name) FILTER (WHERE is_origin) AS origin_name,
                string_agg(DISTINCT currency, ' or ') AS currencies
-        FROM reached LEFT JOIN bands USING (price)
-        LEFT JOIN cfare._routes_at_stations(feed) USING (stop_id), frame
+        FROM reached LEFT JOIN bands USING (price), frame
     )
     SELECT cfare._map_page(
         feed, stops, view, coalesce(title, 'Fares from ' || coalesce(origin_name, origin)),

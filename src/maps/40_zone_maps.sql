@@ -97,15 +97,16 @@ CREATE FUNCTION cfare._zoned_stations(feed text, model text)
 RETURNS TABLE (stop_id text, name text, geom geometry, zones text[], routes bigint)
 LANGUAGE sql STABLE PARALLEL SAFE ROWS 1000
 BEGIN ATOMIC
-    SELECT s.stop_id, coalesce(s.stop_name, s.stop_id), s.geom, z.zones, coalesce(r.routes, 0)
-    FROM (SELECT coalesce(parent.stop_id, z.stop_id), array_agg(DISTINCT z.zone COLLATE "C")
-          FROM cfare._zoned_stops(feed, model) z
-          JOIN cfare.stops own ON own.feed = $1 AND own.stop_id = z.stop_id
-          LEFT JOIN cfare.stops parent
-                 ON parent.feed = $1 AND parent.stop_id = own.parent_station AND parent.geom IS NOT NULL
-          GROUP BY 1) AS z (stop_id, zones)
-    JOIN cfare.stops s ON s.feed = $1 AND s.stop_id = z.stop_id
-    LEFT JOIN cfare._routes_at_stations(feed) r ON r.stop_id = z.stop_id;
+    SELECT shown.stop_id, min(coalesce(shown.stop_name, shown.stop_id)), (array_agg(shown.geom))[1],
+           array_agg(DISTINCT z.zone COLLATE "C"),
+           coalesce(((SELECT cfare._routes_at_stations($1)) -> shown.stop_id)::bigint, 0)
+    FROM cfare._zoned_stops(feed, model) z,
+         LATERAL (SELECT s.stop_id, s.stop_name, s.geom FROM cfare.stops s
+                  WHERE s.feed = $1 AND s.geom IS NOT NULL
+                    AND s.stop_id IN (z.stop_id, (SELECT own.parent_station FROM cfare.stops own
+                                                  WHERE own.feed = $1 AND own.stop_id = z.stop_id))
+                  ORDER BY s.stop_id = z.stop_id LIMIT 1) AS shown
+    GROUP BY shown.stop_id;
 END;
 COMMENT ON FUNCTION cfare._zoned_stations IS
     'Private. The places that have a zone. A station stands for its platforms.';
@@ -146,7 +147,7 @@ BEGIN ATOMIC
     ), badges AS MATERIALIZED (
         -- A zone's name goes where it has the most room to itself, if the map has few zones.
         SELECT zone, number, cfare._map_pixel(room.center) AS at, 4.5 * length(zone) + 4 AS half
-        FROM (SELECT * FROM zones WHERE total <= 24 OFFSET 0) z, drawn,
+        FROM (SELECT * FROM zones WHERE total <= 40 OFFSET 0) z, drawn,
              LATERAL (SELECT ST_Union(part) FROM (
                           SELECT ST_CollectionExtract(o.area, 3) FROM zones o WHERE o.number <> z.number
                           UNION ALL

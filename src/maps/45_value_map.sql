@@ -192,10 +192,10 @@ BEGIN ATOMIC
                s.stop_name AS name, x, y, r.routes,
                row_number() OVER (ORDER BY r.routes DESC, length(s.stop_name), s.stop_id COLLATE "C")
                    AS rank
-        FROM cfare._routes_at_stations(feed) r
-        JOIN cfare.stops s ON s.feed = _busiest_stops.feed AND s.stop_id = r.stop_id,
+        FROM cfare.stops s,
+             LATERAL (SELECT ((SELECT cfare._routes_at_stations($1)) -> s.stop_id)::int) AS r (routes),
              cfare._svg_place(view, s.geom) AS pixel, ST_X(pixel) AS x, ST_Y(pixel) AS y
-        WHERE r.routes > 1 AND length(s.stop_name) <= 20
+        WHERE s.feed = _busiest_stops.feed AND r.routes > 1 AND length(s.stop_name) <= 20
           AND x BETWEEN (view).margin AND (view).width - (view).margin
           AND -y BETWEEN (view).margin AND (view).height - (view).margin
         ORDER BY floor(x / 200), floor(y / 130), rank
