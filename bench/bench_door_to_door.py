@@ -90,9 +90,10 @@ class Benchmark:
 
     def against_r5r(self) -> None:
         origin = literal(f"SELECT * FROM grid WHERE id = '{R5R_ORIGIN}'")
-        ours = dict(self.db.run(f"""
+        rows = self.db.run(f"""
             SELECT destination, extract(epoch FROM durations[3])::float8 / 60
-            FROM {self.matrix(origin)}"""))
+            FROM {self.matrix(origin)}""")
+        ours = {point: minutes for point, minutes in rows}
         print_table(f"Median minutes from {R5R_ORIGIN}", ("to", "r5r", "cfare"),
                     ((point, median, ours[point]) for point, median in R5R_MEDIANS.items()))
         self.targets.add("minutes from r5r's medians",
