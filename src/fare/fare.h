@@ -11,8 +11,7 @@
 
 #include "nodes/pg_list.h"
 
-#include "fare/money.h"
-#include "timetable/timetable.h"
+#include "fare/time_ticket.h"
 
 /*
  * All that a fare remembers of a journey so far. A fare gives the fields its own meaning,
@@ -45,23 +44,6 @@ typedef enum FareTiming
 	FARE_BY_BOARDING, /* a later run can board into a better state; after that, as above */
 	FARE_BY_RUN       /* later steps can favour a later run too */
 } FareTiming;
-
-#define MOST_TICKET_PRICES 8
-
-/*
- * The commonest tariff: a ticket covers every boarding for some time after its first. In this form
- * of it, a rider may buy a new one at any boarding, and staying seated is none.
- */
-typedef struct TimeTicket
-{
-	Seconds window; /* from the first boarding to the last */
-	int nprices;
-	Money prices[MOST_TICKET_PRICES]; /* rising, and more than 0 */
-
-	/* With several prices: which of them a ticket has whose first boarding is this one. */
-	int (*price_at)(Fare *fare, const Run *run, CallPosition call);
-	Fare *fare;
-} TimeTicket;
 
 /* A line of cfare.explain_fare. */
 typedef struct FareItem
