@@ -276,6 +276,44 @@ follow_ticket(Analyser *analyser, TicketIndex ticket)
 	analysed->cases.count = kept;
 }
 
+static void
+lengthen(Spans *spans, Spans other)
+{
+	spans->to_transfer = Max(spans->to_transfer, other.to_transfer);
+	spans->to_arrival = Max(spans->to_arrival, other.to_arrival);
+	spans->wait = Max(spans->wait, other.wait);
+}
+
+static Spans
+spans_of(const Case *step)
+{
+	bool transfers = step->ranges[Q_TRANSFER].high > 0, rides = step->ranges[Q_BOARD].low == 0;
+
+	return (Spans){.to_transfer = transfers ? step->ranges[Q_ELAPSED].high : NONE,
+	               .to_arrival = rides ? step->ranges[Q_ELAPSED].high : NONE,
+	               .wait = transfers ? step->ranges[Q_WAIT].high : NONE};
+}
+
+/* Sets each ticket's `longest`, from its own steps and those of the tickets before it. */
+static void
+measure_spans(Analysis *analysis)
+{
+	const Model *model = analysis->model;
+
+	for (TicketIndex ticket = 0; ticket < model->ntickets + model->nblanks; ticket++)
+		analysis->of_ticket[ticket].longest = (Spans){NONE, NONE, NONE};
+	for (int32 i = 0; i < model->ntickets + model->nblanks; i++)
+	{
+		TicketAnalysis *analysed = &analysis->of_ticket[model->order[i]];
+		const Case *first = analysed->cases.items, *end = first + analysed->cases.count;
+
+		for (const Case *step = first; step < end; step++)
+			lengthen(&analysis->of_ticket[step->to].longest, spans_of(step));
+		for (const Case *step = first; step < end; step++)
+			lengthen(&analysis->of_ticket[step->to].longest, analysed->longest);
+	}
+}
+
 /*
  * As judge, for steps of which only the kind is known. Adds the quantities that the verdict is left
  * to depend on to `reads`.
@@ -444,6 +482,7 @@ analyse_model(const Model *model, const int32 *most_members)
 			follow_ticket(&analyser, model->order[i]);
 	for (int32 i = model->ntickets + model->nblanks - 1; i >= 0; i--)
 		look_ahead(analysis, model->order[i]);
+	measure_spans(analysis);
 	survey_prices(analysis);
 	return analysis;
 }

@@ -27,14 +27,23 @@ typedef struct Case
 
 typedef VECTOR(Case) Cases;
 
+/* The most seconds that a stretch can have seen on its way to a ticket; NONE without such a step.
+ */
+typedef struct Spans
+{
+	int64 to_transfer, to_arrival; /* `elapsed` at a transfer, and at the end of a hop */
+	int64 wait;
+} Spans;
+
 typedef struct TicketAnalysis
 {
 	Cases cases, renewals;     /* the second are those that lead to a blank */
 	uint64 reads[NSTEP_KINDS]; /* the quantity_bit of all that can decide such a step */
-	bool may_renew;            /* it, or a ticket in its reach */
-	Money lowest, highest;     /* of its price, over its extent */
-	Range *extent;             /* NULL if no journey can hold the ticket */
-	uint64 *reach;             /* a bit for each ticket */
+	Spans longest;
+	bool may_renew;        /* it, or a ticket in its reach */
+	Money lowest, highest; /* of its price, over its extent */
+	Range *extent;         /* NULL if no journey can hold the ticket */
+	uint64 *reach;         /* a bit for each ticket */
 	uint64 live; /* the quantity_bit of each quantity that it has a cap for, facts aside */
 	bool coarse; /* it has too many cases, so each transition counts as always possible */
 } TicketAnalysis;
@@ -87,6 +96,13 @@ static inline void
 add_ticket(uint64 *tickets, TicketIndex ticket)
 {
 	tickets[ticket / 64] |= UINT64CONST(1) << (ticket % 64);
+}
+
+/* Does it hold for a ticket that is as old, and a wait that is as long, as can be? */
+static inline bool
+holds_when_old(const Case *step)
+{
+	return step->ranges[Q_ELAPSED].high >= UNLIMITED && step->ranges[Q_WAIT].high >= UNLIMITED;
 }
 
 static inline bool

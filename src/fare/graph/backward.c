@@ -1,6 +1,6 @@
 /*
  * backward.c
- *		A ticket graph for a search that runs from the last ride to the first.
+ *		A ticket graph without renewals or rates, for a search from the last ride to the first.
  *
  * Totals do not depend on the order of the steps, so they are summed as they come. The price is
  * that of the cheapest ticket whose extent covers them and that the first step can lead to.
@@ -57,21 +57,14 @@ conclude_backward(Machine *machine, int64 *row, const StepKey *key)
 	return caps;
 }
 
-BackwardModel *
-backward_compile(CompiledModel *compiled)
+Machine *
+totals_machine(CompiledModel *compiled, int64 **caps)
 {
 	const Model *model = compiled->model;
+	Machine *machine = machine_create(compiled->overlay, compiled->analysis, conclude_backward);
 
-	/* The search would have to try every earlier run. */
-	if (compiled->overlay->has_trip_marks || model_renews(model) || model->has_rates)
-		return NULL;
-
-	BackwardModel *backward = palloc0(sizeof(BackwardModel));
-
-	backward->machine = machine_create(compiled->overlay, compiled->analysis, conclude_backward);
-	backward->machine->backward = true;
-	backward->caps = new_array(int64, model->quantities.count);
-	backward->numbers = intern_table_create();
+	machine->backward = true;
+	*caps = new_array(int64, model->quantities.count);
 	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
 	{
 		const Range *extent = compiled->analysis->of_ticket[ticket].extent;
@@ -79,8 +72,23 @@ backward_compile(CompiledModel *compiled)
 		for (int32 q = 0; extent != NULL && q < model->quantities.count; q++)
 			if (extent[q].high < UNLIMITED && q != Q_ELAPSED &&
 			    !is_fact(&model->quantities.items[q]))
-				backward->caps[q] = Max(backward->caps[q], extent[q].high + 1);
+				(*caps)[q] = Max((*caps)[q], extent[q].high + 1);
 	}
+	return machine;
+}
+
+BackwardModel *
+backward_compile(CompiledModel *compiled)
+{
+	/* With marks on trips, the search would have to try every earlier run. */
+	if (compiled->overlay->has_trip_marks || model_renews(compiled->model) ||
+	    compiled->model->has_rates)
+		return NULL;
+
+	BackwardModel *backward = palloc0(sizeof(BackwardModel));
+
+	backward->machine = totals_machine(compiled, &backward->caps);
+	backward->numbers = intern_table_create();
 	return backward;
 }
 
@@ -99,25 +107,33 @@ backward_begin(Fare *base, int64 epoch)
 	base->start = machine_begin(fare->machine, backward->caps);
 }
 
+void
+pass_backward(GraphFare *fare, FareState *state, const Run *run, CallPosition call)
+{
+	CallIndex at = fare->fare.timetable->patterns.items[run->pattern].first_call + call;
+	const ZoneIndex *zones = NULL;
+
+	for (int32 i = zones_passed(fare->machine->overlay, at, &zones) - 1; i >= 0; i--)
+	{
+		FareState after = *state;
+		MachineStep step = graph_step(fare, &after, run, call, PASSING_STEP);
+
+		CHECK_FOR_INTERRUPTS();
+		step.zone = zones[i];
+		machine_step(fare->machine, &after, &step, state);
+	}
+}
+
 static int
 backward_ride(Fare *base, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	GraphFare *fare = (GraphFare *) base;
-	CallIndex at = base->timetable->patterns.items[run->pattern].first_call + call;
 	MachineStep step = graph_step(fare, from, run, call, RIDE_STEP);
-	int count = graph_take_step(fare, from, &step, base->timetable->calls.items[at].stop, out);
-	const ZoneIndex *zones = NULL;
+	int count = graph_take_step(fare, from, &step,
+	                            pattern_calls(base->timetable, run->pattern)[call].stop, out);
 
-	for (int32 i = zones_passed(fare->machine->overlay, at, &zones) - 1; i >= 0; i--)
-		for (int j = 0; j < count; j++)
-		{
-			FareState after = out[j];
-
-			CHECK_FOR_INTERRUPTS();
-			step = graph_step(fare, &after, run, call, PASSING_STEP);
-			step.zone = zones[i];
-			machine_step(fare->machine, &after, &step, &out[j]);
-		}
+	for (int i = 0; i < count && !fare->has_simple_steps; i++)
+		pass_backward(fare, &out[i], run, call);
 	return count;
 }
 
@@ -261,5 +277,8 @@ static const FareOps backward_ops = {.begin = backward_begin,
 Fare *
 backward_open(CompiledModel *compiled)
 {
-	return &graph_fare_create(compiled, compiled->backward->machine, &backward_ops)->fare;
+	GraphFare *fare = palloc0(sizeof(GraphFare));
+
+	graph_fare_init(fare, compiled, compiled->backward->machine, &backward_ops);
+	return &fare->fare;
 }

@@ -309,6 +309,13 @@ graph_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop,
 	return bound_by_extents(fare, state, place, stop, boardings);
 }
 
+static inline Money
+with_paid(const GraphFare *fare, const FareState *state, Money bound)
+{
+	return bound == MONEY_LEAST || bound == MONEY_UNKNOWN ? bound
+	                                                      : bound + paid_of(&fare->ledger, state);
+}
+
 Money
 ledger_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop, CallIndex call,
              int boardings)
@@ -328,6 +335,49 @@ ledger_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop
 	/* Whose ticket has expired may end the journey without another. */
 	if (is_blank_state(fare->machine, state) && place != FARE_WAITING && boardings == 0)
 		least = Min(least, 0);
-	return least == MONEY_LEAST || least == MONEY_UNKNOWN ? least
-	                                                      : least + paid_of(&fare->ledger, state);
+	return with_paid(fare, state, least);
+}
+
+/* Can a stretch end on the ticket after a transfer and an arrival with so much time elapsed? */
+static inline bool
+lasts_that_long(const Analysis *analysis, TicketIndex ticket, int64 to_transfer, int64 to_arrival)
+{
+	const Spans *longest = &analysis->of_ticket[ticket].longest;
+
+	return to_transfer <= longest->to_transfer && to_arrival <= longest->to_arrival;
+}
+
+Money
+graph_bound_in_time(Fare *base, const FareState *state, FarePlace place, Seconds last_boarding,
+                    Seconds last_alighting)
+{
+	GraphFare *fare = (GraphFare *) base;
+	const Machine *machine = fare->machine;
+	const Analysis *analysis = machine->analysis;
+	const TicketState *ticket_state = ticket_state_of(machine, state);
+
+	if (!(ticket_state->needs & NEEDS_ELAPSED) || is_blank_state(machine, state))
+		return MONEY_LEAST;
+
+	int64 first = times_of(&fare->ledger, ticket_state, state).first_boarding;
+	int64 to_transfer = last_boarding == -NEVER ? NONE : last_boarding - first;
+
+	/* Unless a hop must follow, the last one may have been before the state lost its time. */
+	int64 to_arrival = first == LONG_AGO && last_boarding == -NEVER ? NONE : last_alighting - first;
+
+	if (likely(lasts_that_long(analysis, ticket_state->ticket, to_transfer, to_arrival)))
+		return MONEY_LEAST;
+
+	const uint64 *reach = analysis->of_ticket[ticket_state->ticket].reach;
+	Money least = bound_with_renewal(machine, state, 0);
+
+	for (int32 word = 0; word < analysis->words; word++)
+		for (uint64 left = reach[word]; left != 0; left &= left - 1)
+		{
+			TicketIndex ticket = word * 64 + pg_rightmost_one_pos64(left);
+
+			if (lasts_that_long(analysis, ticket, to_transfer, to_arrival))
+				least = Min(least, analysis->of_ticket[ticket].lowest);
+		}
+	return with_paid(fare, state, least);
 }

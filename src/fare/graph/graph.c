@@ -45,7 +45,10 @@ build_compiled(const CacheRequest *request)
 		compiled->relaxed =
 		    machine_create(compiled->overlay, compiled->analysis, conclude_at_any_time);
 	bound_graphs_init(&compiled->graphs, model);
+	compiled->renews_early = compiled->timed && gains_by_early_renewal(compiled->analysis);
+	compiled->time_ticket = time_ticket_of(compiled->analysis);
 	compiled->backward = backward_compile(compiled);
+	compiled->stretches = stretches_compile(compiled);
 	return compiled;
 }
 
@@ -71,8 +74,7 @@ graph_begin(Fare *base, int64 epoch)
 	fare->epoch = epoch;
 	fare->has_endpoints = false;
 	fare->known_clock = (KnownClock){0};
-	if (fare->ledger.entries != NULL)
-		intern_table_trim(fare->ledger.entries);
+	ledger_begin(&fare->ledger, fare->memory, !model->is_plain);
 	base->start = machine_begin(fare->machine, settings.prune_by_fare ? NULL : model->caps);
 }
 
@@ -98,12 +100,11 @@ static const FareOps forward_ops = {.begin = graph_begin,
                                     .bound = graph_bound,
                                     .explain = graph_explain};
 
-GraphFare *
-graph_fare_create(CompiledModel *compiled, Machine *machine, const FareOps *ops)
+void
+graph_fare_init(GraphFare *fare, CompiledModel *compiled, Machine *machine, const FareOps *ops)
 {
-	GraphFare *fare = palloc0(sizeof(GraphFare));
 	const Model *model = compiled->model;
-	int most_choices = 1;
+	int most_choices = 1 + compiled->renews_early;
 
 	for (int32 i = 0; i < model->ntickets && machine->relaxed; i++)
 		most_choices = Max(most_choices, model->tickets[i].ntransitions + 1);
@@ -118,8 +119,6 @@ graph_fare_create(CompiledModel *compiled, Machine *machine, const FareOps *ops)
 	fare->memory = CurrentMemoryContext;
 	fare->leeway = machine->relaxed ? LEEWAY_ANY_TIME : LEEWAY_NONE;
 	fare->has_simple_steps = !machine->relaxed && compiled->overlay->hop_rows == NULL;
-	if (!model->is_plain)
-		fare->ledger.entries = intern_table_create();
 	fare->fare = (Fare){
 	    .ops = &fare->ops,
 	    .timetable = compiled->overlay->timetable,
@@ -130,14 +129,14 @@ graph_fare_create(CompiledModel *compiled, Machine *machine, const FareOps *ops)
 	fare->outcomes = raw_array(FareState, 3 * (Size) fare->fare.most_outcomes);
 	fare->passing = fare->outcomes + fare->fare.most_outcomes;
 	fare->passed = fare->passing + fare->fare.most_outcomes;
-	return fare;
 }
 
 static GraphFare *
 forward_fare(CompiledModel *compiled, Machine *machine)
 {
-	GraphFare *fare = graph_fare_create(compiled, machine, &forward_ops);
+	GraphFare *fare = palloc0(sizeof(GraphFare));
 
+	graph_fare_init(fare, compiled, machine, &forward_ops);
 	if (!compiled->model->is_plain)
 	{
 		fare->ops.board = ledger_board;
@@ -151,7 +150,47 @@ forward_fare(CompiledModel *compiled, Machine *machine)
 		fare->ops.alight = graph_alight;
 	if (compiled->timed || compiled->overlay->has_trip_marks)
 		fare->ops.timing = graph_timing;
+	if (compiled->model->caps[Q_ELAPSED] > 0)
+		fare->ops.bound_in_time = graph_bound_in_time;
+	if (compiled->timed)
+	{
+		fare->ops.age = graph_age;
+		fare->ops.as_time_ticket = graph_as_time_ticket;
+	}
 	return fare;
+}
+
+/* With early renewal, where that helps, and then without any times. */
+static Fare *
+relaxed_fare(CompiledModel *compiled)
+{
+	Fare *timeless =
+	    compiled->relaxed != NULL ? &forward_fare(compiled, compiled->relaxed)->fare : NULL;
+
+	if (!compiled->renews_early)
+		return timeless;
+
+	GraphFare *early = forward_fare(compiled, compiled->exact);
+
+	early->leeway = LEEWAY_EARLY_RENEWAL;
+	early->fare.relaxed = timeless;
+	return &early->fare;
+}
+
+static Fare *
+backward_fare(CompiledModel *compiled)
+{
+	Fare *timeless = compiled->backward != NULL    ? backward_open(compiled)
+	                 : compiled->stretches != NULL ? stretches_open(compiled, false)
+	                                               : NULL;
+
+	if (!compiled->timed || compiled->stretches == NULL)
+		return timeless;
+
+	Fare *timed = stretches_open(compiled, true);
+
+	timed->relaxed = timeless;
+	return timed;
 }
 
 /* Every journey would silently cost the same. Once in a statement is enough. */
@@ -184,10 +223,8 @@ open_ticket_graph(const FareRequest *request, Fare **opened)
 
 	if (compiled->lacks_zones)
 		warn_of_no_zones(compiled);
-	if (compiled->relaxed != NULL)
-		fare->fare.relaxed = &forward_fare(compiled, compiled->relaxed)->fare;
-	if (compiled->backward != NULL)
-		fare->fare.backward = backward_open(compiled);
+	fare->fare.relaxed = relaxed_fare(compiled);
+	fare->fare.backward = backward_fare(compiled);
 	*opened = &fare->fare;
 	return true;
 }

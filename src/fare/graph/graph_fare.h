@@ -20,9 +20,12 @@ typedef struct CompiledModel
 	bool timed; /* conditions look at the time */
 	bool knows_timing;
 	FareTiming timing; /* of the patterns without marks on their trips */
+	bool renews_early; /* it has the relaxation with LEEWAY_EARLY_RENEWAL */
+	TimeTicket time_ticket;
 	Machine *exact, *relaxed;
 	BoundGraphs graphs;
 	struct BackwardModel *backward;
+	struct StretchModel *stretches;
 	bool lacks_zones;      /* conditions look at zones, and no stop of the feed has one */
 	TimestampTz warned_at; /* the start of the last statement that was told so */
 } CompiledModel;
@@ -68,8 +71,9 @@ typedef struct GraphFare
 
 extern CompiledModel *compiled_get(const Timetable *timetable, const char *model);
 
-/* graph.c. In the current memory context, with `ops` copied for the caller to adjust. */
-extern GraphFare *graph_fare_create(CompiledModel *compiled, Machine *machine, const FareOps *ops);
+/* graph.c. Fills a zeroed fare in the current memory context. The caller may adjust its `ops`. */
+extern void graph_fare_init(GraphFare *fare, CompiledModel *compiled, Machine *machine,
+                            const FareOps *ops);
 
 /* steps.c: the operations of FareOps, and the same for a model that is not plain. */
 extern int graph_board(Fare *fare, const FareState *from, const Run *run, CallPosition call,
@@ -105,10 +109,22 @@ extern Money graph_bound(Fare *fare, const FareState *state, FarePlace place, St
                          CallIndex call, int boardings);
 extern Money ledger_bound(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
                           CallIndex call, int boardings);
+extern Money graph_bound_in_time(Fare *fare, const FareState *state, FarePlace place,
+                                 Seconds last_boarding, Seconds last_alighting);
+
+/* lapse.c */
+extern Seconds graph_age(Fare *fare, FareState *state, Seconds now);
+
+/* time_ticket.c. The first is part of compiling; its window is NONE if the model is none. */
+extern TimeTicket time_ticket_of(const Analysis *analysis);
+extern bool graph_as_time_ticket(Fare *fare, TimeTicket *ticket);
 
 /* timing.c. The first sets GraphFare.known_clock to the span around that time. */
 extern void learn_clock(GraphFare *fare, Seconds time, int32 timezone);
 extern FareTiming graph_timing(Fare *fare, PatternIndex pattern);
+
+/* timing.c. Does a younger ticket dominate more if the rider may renew early? */
+extern bool gains_by_early_renewal(Analysis *analysis);
 
 /* explain.c */
 extern List *graph_explain(Fare *fare, const Ride *rides, int nrides);
@@ -117,7 +133,30 @@ extern List *graph_explain(Fare *fare, const Ride *rides, int nrides);
 extern struct BackwardModel *backward_compile(CompiledModel *compiled);
 extern Fare *backward_open(CompiledModel *compiled);
 
+/* backward.c. A machine that sums the totals which some ticket has a limit for, up to `caps`. */
+extern Machine *totals_machine(CompiledModel *compiled, int64 **caps);
+
+/* backward.c. Takes the state through the zones that a hop passes, from the last to the first. */
+extern void pass_backward(GraphFare *fare, FareState *state, const Run *run, CallPosition call);
+
+/* stretch_model.c and stretches.c. As those of backward.c, for a model with renewals, rates or
+ * times. */
+extern struct StretchModel *stretches_compile(CompiledModel *compiled);
+extern Fare *stretches_open(CompiledModel *compiled, bool timed);
+
 /* check_model.c. As FareKind.check. */
 extern bool check_ticket_graph(const ModelCheck *check);
+
+/* The part of a moment that comes from the clock and the weekday at a stop. */
+static inline int64
+clock_moment(GraphFare *fare, StopIndex stop, Seconds time)
+{
+	const KnownClock *known = &fare->known_clock;
+	int32 timezone = fare->fare.timetable->stops.items[stop].timezone;
+
+	if (unlikely(time < known->from || time >= known->until || timezone != known->timezone))
+		learn_clock(fare, time, timezone);
+	return known->moment;
+}
 
 #endif

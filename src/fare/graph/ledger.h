@@ -15,6 +15,9 @@
 /* Sums from here on, and negative ones as large, are interned. */
 #define LARGE_SUM (1 << 30)
 
+/* As a first boarding or a last alighting, it is further back than any condition looks. */
+#define LONG_AGO (-NEVER)
+
 typedef struct Ledger
 {
 	InternTable *entries; /* each is a Money or a StretchTimes; NULL for a plain model */
@@ -25,6 +28,21 @@ typedef struct StretchTimes
 	Seconds first_boarding;
 	Seconds last_alighting;
 } StretchTimes;
+
+/* At the start of a search or a pricing. Most fares are never used, so the table is made here. */
+static inline void
+ledger_begin(Ledger *ledger, MemoryContext memory, bool is_needed)
+{
+	if (ledger->entries != NULL)
+		intern_table_trim(ledger->entries);
+	else if (is_needed)
+	{
+		MemoryContext caller = MemoryContextSwitchTo(memory);
+
+		ledger->entries = intern_table_create();
+		MemoryContextSwitchTo(caller);
+	}
+}
 
 static inline Money
 paid_of(const Ledger *ledger, const FareState *state)

@@ -145,6 +145,12 @@ describe_ticket_state(const Machine *machine, const int64 *row, const int64 *cap
 	ticket_state.price =
 	    machine->backward ? least_price(machine, row) : ticket_price(model, ticket_state.ticket, 0);
 	find_needs(machine, row, caps, &ticket_state);
+	if (!machine->backward)
+		find_lapse(machine, row, &ticket_state);
+	else if (!machine->inline_zones)
+		for (TicketIndex ticket = 0; ticket < Min(model->ntickets, 64); ticket++)
+			if (extent_covers(model, machine->analysis->of_ticket[ticket].extent, row))
+				add_ticket(&ticket_state.covering, ticket);
 	ticket_state.distance_level = level_of(&machine->distances, row[Q_DISTANCE]);
 	if (ticket_state.needs & NEEDS_DISTANCE)
 		ticket_state.next_distance =
@@ -236,13 +242,19 @@ machine_begin(Machine *machine, const int64 *fixed_caps)
 	return (FareState){0};
 }
 
+void
+report_too_many_metres(const Model *model)
+{
+	ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+	        errmsg("a journey under model \"%s\" is longer than %d km", model->name,
+	               (int) (METRES_MASK / 1000)));
+}
+
 int32
 distance_level_of(const Machine *machine, int64 metres)
 {
 	if (metres > METRES_MASK)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		        errmsg("a journey under model \"%s\" is longer than %d km", machine->model->name,
-		               (int) (METRES_MASK / 1000)));
+		report_too_many_metres(machine->model);
 	return level_of(&machine->distances, metres);
 }
 

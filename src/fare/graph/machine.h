@@ -52,6 +52,12 @@ typedef enum QuietRule
 	QUIET_ALWAYS
 } QuietRule;
 
+/* From so many seconds of `elapsed` on, or of `wait`, the next boarding is sure to renew. */
+typedef struct Lapse
+{
+	Seconds elapsed, wait; /* NEVER if that does not make it sure */
+} Lapse;
+
 /* The interned part of a state. */
 typedef struct TicketState
 {
@@ -65,6 +71,12 @@ typedef struct TicketState
 	uint16 told[NSTEP_KINDS]; /* those for the next step, by its kind */
 	uint8 quiet_rule;         /* a QuietRule */
 	bool changes_freely;      /* a transfer in its zones is known to leave a state as it is */
+	int32 lapses_to;          /* the ticket state of the blank that it then gets */
+	union
+	{
+		Lapse lapse;
+		uint64 covering; /* backwards: those of the first 64 tickets whose extents have room */
+	};
 } TicketState;
 
 typedef struct MachineStep
@@ -162,6 +174,10 @@ extern int32 machine_learn(Machine *machine, const StepKey *key);
 
 /* The level in Machine.distances; an error for more metres than a state can hold. */
 extern int32 distance_level_of(const Machine *machine, int64 metres);
+extern void report_too_many_metres(const Model *model) pg_attribute_noreturn();
+
+/* lapse.c. Sets `lapse` and `lapses_to`, for a ticket state with that row. */
+extern void find_lapse(const Machine *machine, const int64 *row, TicketState *ticket_state);
 
 /* comparison.c. The first is for a plain model or a backward machine. */
 extern bool machine_dominates(Machine *machine, const FareState *a, const FareState *b);

@@ -166,13 +166,6 @@ same_boarding(const Model *model, const Case *again, const Case *step, Leeway le
 	return true;
 }
 
-/* Does it hold for a ticket that is as old, and a wait that is as long, as can be? */
-static bool
-holds_when_old(const Case *step)
-{
-	return step->ranges[Q_ELAPSED].high >= UNLIMITED && step->ranges[Q_WAIT].high >= UNLIMITED;
-}
-
 /* Adds a renewal to that blank once for each first step that can follow. */
 static void
 add_renewal(const MarginSearch *search, Moves *moves, Move move, TicketIndex blank, Leeway leeway)

@@ -17,14 +17,7 @@ moment_of(GraphFare *fare, uint16 told, StopIndex stop, Seconds time, Seconds el
 		moment = moment_of_spans(fare->machine, told & NEEDS_ELAPSED ? elapsed : 0,
 		                         told & NEEDS_WAIT ? wait : 0);
 	if (told & NEEDS_CLOCK)
-	{
-		const KnownClock *known = &fare->known_clock;
-		int32 timezone = fare->fare.timetable->stops.items[stop].timezone;
-
-		if (unlikely(time < known->from || time >= known->until || timezone != known->timezone))
-			learn_clock(fare, time, timezone);
-		moment += known->moment;
-	}
+		moment += clock_moment(fare, stop, time);
 	return moment;
 }
 
@@ -206,6 +199,23 @@ admit_renewal(GraphFare *fare, const FareState *from, int32 blank_state, const R
 	return admit_choices(fare, &blank, step, out, count);
 }
 
+/* The same if the step would renew a very old ticket, and has not renewed this one. */
+static int
+admit_early_renewal(GraphFare *fare, const FareState *from, MachineStep step, const Run *run,
+                    CallPosition call, FareState *out, int count)
+{
+	Machine *machine = fare->machine;
+	uint16 told = ticket_state_of(machine, from)->told[TRANSFER_STEP];
+	FareState next;
+
+	step.moment = step.moment % (1 << ELAPSED_SHIFT) +
+	              moment_of_spans(machine, told & NEEDS_ELAPSED ? UNLIMITED : 0,
+	                              told & NEEDS_WAIT ? UNLIMITED : 0);
+	if (!machine_step(machine, from, &step, &next) || !is_blank_state(machine, &next))
+		return count;
+	return admit_renewal(fare, from, next.id, run, call, step.zone, out, count);
+}
+
 int
 ledger_board(Fare *base, const FareState *from, const Run *run, CallPosition call, bool seated,
              FareState *out)
@@ -240,6 +250,8 @@ ledger_board(Fare *base, const FareState *from, const Run *run, CallPosition cal
 			count = is_blank_state(machine, &next)
 			            ? admit_renewal(fare, &aboard, next.id, run, call, step.zone, out, count)
 			            : admit_outcome(base, next, out, count);
+			if (fare->leeway == LEEWAY_EARLY_RENEWAL && !is_blank_state(machine, &next))
+				count = admit_early_renewal(fare, &aboard, step, run, call, out, count);
 			if (!choose_next(machine, &aboard, &step))
 				break;
 		}

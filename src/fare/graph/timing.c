@@ -103,3 +103,26 @@ graph_timing(Fare *base, PatternIndex number)
 	}
 	return compiled->timing;
 }
+
+bool
+gains_by_early_renewal(Analysis *analysis)
+{
+	Difference younger = {.below = quantity_bit(Q_ELAPSED) | quantity_bit(Q_WAIT)};
+
+	for (TicketIndex ticket = 0; ticket < analysis->model->ntickets; ticket++)
+	{
+		if (!analysis->of_ticket[ticket].may_renew)
+			continue;
+
+		Margin due = price_margin(analysis, ticket, ticket, younger, LEEWAY_NONE);
+
+		if (Min(due.whole, due.beside_metres) <= 0)
+			continue;
+
+		Margin early = price_margin(analysis, ticket, ticket, younger, LEEWAY_EARLY_RENEWAL);
+
+		if (Min(early.whole, early.beside_metres) <= 0)
+			return true;
+	}
+	return false;
+}
