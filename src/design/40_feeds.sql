@@ -1,38 +1,60 @@
 -- Demand and networks from a feed. A platform is named by its station, so that both share a zone.
 
+CREATE FUNCTION cfare._passed_stations(feed text, origins text[] DEFAULT NULL)
+RETURNS TABLE (source text, target text, passed text[])
+LANGUAGE c STABLE PARALLEL SAFE COST 1000 ROWS 100 AS 'MODULE_PATHNAME', 'cfare_passed_stations';
+COMMENT ON FUNCTION cfare._passed_stations IS
+    'Private. The hops, of all stations or of these, that pass other stations without a stop.';
+
 CREATE FUNCTION cfare.journey_path(feed text, legs cfare.leg[]) RETURNS text[]
 LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 2000
 BEGIN ATOMIC
-    SELECT array_agg(station ORDER BY seq)
-    FROM (SELECT seq, station, lag(station) OVER (ORDER BY seq) AS previous
-          FROM (SELECT call.seq,
-                       coalesce((SELECT s.parent_station FROM cfare.stops s
-                                 WHERE s.feed = journey_path.feed AND s.stop_id = call.stop_id),
-                                call.stop_id) AS station
-                FROM cfare.leg_stops(feed, legs) call) calls) stations
+    WITH calls AS MATERIALIZED (
+        SELECT seq, station, lag(station) OVER (ORDER BY seq) AS previous,
+               leg = lag(leg) OVER (ORDER BY seq) AS is_ridden_to
+        FROM (SELECT call.seq, call.leg,
+                     coalesce((SELECT s.parent_station FROM cfare.stops s
+                               WHERE s.feed = journey_path.feed AND s.stop_id = call.stop_id),
+                              call.stop_id) AS station
+              FROM cfare.leg_stops(feed, legs) call) stations
+    ), hops AS MATERIALIZED (
+        SELECT hop.*
+        FROM (SELECT array_agg(DISTINCT station) FROM calls HAVING count(*) > 0) AS called (stations),
+             cfare._passed_stations(feed, stations) hop
+    )
+    SELECT array_agg(place ORDER BY seq, number)
+    FROM calls LEFT JOIN hops ON is_ridden_to AND source = previous AND target = station,
+         unnest(passed || station) WITH ORDINALITY AS way (place, number)
     WHERE station IS DISTINCT FROM previous;
 END;
 COMMENT ON FUNCTION cfare.journey_path IS
-    'The stations and stops that a journey rides through, in order; NULL without a ride.';
+    'The stations and stops that a journey calls at or passes, in order; NULL without a ride.';
 
 CREATE FUNCTION cfare.feed_edges(feed text) RETURNS TABLE (source text, target text)
 LANGUAGE sql STABLE PARALLEL SAFE COST 1000000 ROWS 5000 SET jit = off
 BEGIN ATOMIC
+    WITH links AS (
+        SELECT DISTINCT coalesce(a.parent_station, a.stop_id) AS source,
+                        coalesce(b.parent_station, b.stop_id) AS target, is_ride
+        FROM (SELECT t.stop_id,
+                     lead(t.stop_id) OVER (PARTITION BY t.trip_id ORDER BY t.stop_sequence), true
+              FROM cfare.stop_times t WHERE t.feed = feed_edges.feed
+              UNION
+              SELECT w.from_stop_id, w.to_stop_id, false
+              FROM cfare.footpaths w WHERE w.feed = feed_edges.feed
+             ) AS hop (from_stop_id, to_stop_id, is_ride)
+        JOIN cfare.stops a ON a.feed = feed_edges.feed AND a.stop_id = hop.from_stop_id
+        JOIN cfare.stops b ON b.feed = feed_edges.feed AND b.stop_id = hop.to_stop_id
+    )
     SELECT DISTINCT least(one, other), greatest(one, other)
-    FROM (SELECT t.stop_id, lead(t.stop_id) OVER (PARTITION BY t.trip_id ORDER BY t.stop_sequence)
-          FROM cfare.stop_times t WHERE t.feed = feed_edges.feed
-          UNION
-          SELECT w.from_stop_id, w.to_stop_id FROM cfare.footpaths w WHERE w.feed = feed_edges.feed
-         ) AS hop (from_stop_id, to_stop_id)
-    JOIN cfare.stops a ON a.feed = feed_edges.feed AND a.stop_id = hop.from_stop_id
-    JOIN cfare.stops b ON b.feed = feed_edges.feed AND b.stop_id = hop.to_stop_id,
-    LATERAL (SELECT coalesce(a.parent_station, a.stop_id), coalesce(b.parent_station, b.stop_id))
-        AS stations (one, other)
+    FROM links l LEFT JOIN cfare._passed_stations(feed) p
+                   ON l.is_ride AND p.source = l.source AND p.target = l.target,
+         unnest(l.source || p.passed, p.passed || l.target) AS way (one, other)
     WHERE one <> other AND cfare._require_feed(feed_edges.feed)
     ORDER BY 1, 2;
 END;
 COMMENT ON FUNCTION cfare.feed_edges IS
-    'The pairs of stations and stops that a hop of a trip or a footpath joins.';
+    'The pairs of stations and stops that follow each other on a trip''s way, or share a footpath.';
 
 CREATE FUNCTION cfare._demand_pairs(pairs text)
 RETURNS TABLE (origin text, destination text, passengers numeric)
