@@ -19,7 +19,7 @@ BEGIN ATOMIC
               FROM cfare.leg_stops(feed, legs) call) stations
     ), hops AS MATERIALIZED (
         SELECT hop.*
-        FROM (SELECT array_agg(DISTINCT station) FROM calls HAVING count(*) > 0) AS called (stations),
+        FROM (SELECT array_agg(DISTINCT station) FROM calls HAVING count(*) > 0) called (stations),
              cfare._passed_stations(feed, stations) hop
     )
     SELECT array_agg(place ORDER BY seq, number)

@@ -4,7 +4,7 @@
  *
  * Branch and bound over boxes that give each price a range. The search follows one half of a box to
  * its end, and then takes up the waiting box of the least bound. Its tables stop at a ceiling,
- *which is raised until no better list can lie above it.
+ * which is raised until no better list can lie above it.
  */
 #include "postgres.h"
 

@@ -146,6 +146,29 @@ def test_given_zones_equal_brute_force(db):
     census.require(SHARES)
 
 
+def test_steep_prices_keep_no_stopover_as_in_the_brute_force(db):
+    census, zone_of = Census(), {stop: stop for stop in range(4)}
+    for random, policy in cases("steep", 6):
+        policy = dataclasses.replace(policy, min_revenue=random.choice((None, Fraction(4, 5))))
+        counting = random.choice(("single", "multiple"))
+        rows = [Row(random.randint(1, 9), policy.step * random.randint(*steps), tuple(range(zones)),
+                    0, Fraction(-1)) for zones, steps in random.sample(
+                        [(1, (1, 2)), (2, (1, 2)), (2, (1, 3)), (3, (4, 7)), (4, (6, 9))], 4)]
+
+        def outcomes(top, no_stopover=True):
+            rules = counting, True, no_stopover
+            return policies.zone_outcomes(policy, rows, [zone_of], rules, top)
+
+        design = compare(db, census, rows, "zones", policy, outcomes, counting=counting,
+                         zones=tariffs.zones_query(zone_of), no_stopover=True)
+        if design:
+            assert tariffs.keeps_rules(design["price_list"], counting, True, True)
+            found = policy.cost(policy.total(rows, prices_under(design, rows, policy, counting)))
+            census["no_stopover binds"] += any(
+                policy.cost(one) < found for one in policy.allowed(rows, outcomes(TOP, False)))
+    census.require({"no_stopover binds": 0.25})
+
+
 @pytest.mark.parametrize("method", ("all", "ranges", "cuts", "boxes", "climb"))
 def test_drawn_zones_equal_brute_force(db, method):
     """Local search finds the optimum of a small case at once, which would hide a wrong bound."""
