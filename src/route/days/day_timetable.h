@@ -56,6 +56,15 @@ typedef struct RouteRun
 	RunIndex run;
 } RouteRun;
 
+/*
+ * A set of times, one bit for each slot of about half an hour. The slots cover the day on which a
+ * search starts; the first and the last also stand for all times beyond them.
+ */
+typedef uint64 TimeSlots;
+
+#define SLOT_SECONDS 2048
+#define LAST_SLOT 63
+
 typedef struct DayTimetable
 {
 	const Timetable *timetable;
@@ -78,6 +87,9 @@ typedef struct DayTimetable
 	const CallTime *times;
 	IntVector boarding_index; /* by departure node */
 	VECTOR(RoutePosition) boardings;
+
+	Seconds slots_start;
+	TimeSlots *under_way; /* by route: when some run of it is between its first and last call */
 
 	IntVector link_index; /* by run; empty if there are no links */
 	VECTOR(RouteRun) links;
@@ -166,6 +178,16 @@ earliest_run(const DayTimetable *days, const RaptorRoute *route, CallPosition ca
 	for (int32 left = route->nruns; left > 1; left -= left / 2)
 		run += departure_at(days, run + left / 2 - 1, call) < time ? left / 2 : 0;
 	return run + (departure_at(days, run, call) < time);
+}
+
+/* The slots that hold the times from `first` to `last`, which is no sooner. */
+static inline TimeSlots
+slots_between(const DayTimetable *days, Seconds first, Seconds last)
+{
+	uint32 from = Max(first - days->slots_start, 0), to = Max(last - days->slots_start, 0);
+
+	return (PG_UINT64_MAX << Min(from / SLOT_SECONDS, LAST_SLOT)) &
+	       (PG_UINT64_MAX >> (LAST_SLOT - Min(to / SLOT_SECONDS, LAST_SLOT)));
 }
 
 /* The position of the call in the order of travel. */

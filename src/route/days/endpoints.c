@@ -103,9 +103,11 @@ exits_of(const DayTimetable *days, const Endpoint *targets, int32 ntargets)
 		add_nodes(days, &targets[target], days->end_layer, &nodes);
 		for (int32 i = 0; i < nodes.count; i++)
 		{
+			NodeIndex node = nodes.items[i].to;
+
 			*vector_add(exits.list) =
-			    (Exit){target, nodes.items[i].duration, exits.first[nodes.items[i].to]};
-			exits.first[nodes.items[i].to] = exits.list.count - 1;
+			    (Exit){node, target, nodes.items[i].duration, exits.first[node]};
+			exits.first[node] = exits.list.count - 1;
 		}
 	}
 	return exits;

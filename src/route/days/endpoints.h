@@ -13,6 +13,7 @@ typedef EdgeVector Endpoint;
 /* The walk from an arrival node to one of the destinations, which are numbered as targets. */
 typedef struct Exit
 {
+	NodeIndex node;
 	int32 target;
 	Seconds walk;
 	int32 next; /* the node's next exit, or NONE */

@@ -40,6 +40,30 @@ index_boardings(DayTimetable *days)
 	days->boarding_index = (IntVector){starts, days->nnodes + 1, days->nnodes + 3};
 }
 
+/* Sets DayTimetable.under_way, in slots that start with the first run. */
+static void
+index_slots(DayTimetable *days)
+{
+	days->slots_start = days->routes.count > 0 ? departure_at(days, 0, 0) : 0;
+	for (RaptorRouteIndex number = 0; number < days->routes.count; number++)
+		days->slots_start =
+		    Min(days->slots_start, departure_at(days, days->routes.items[number].first_run, 0));
+	days->under_way = raw_array(TimeSlots, days->routes.count);
+	for (RaptorRouteIndex number = 0; number < days->routes.count; number++)
+	{
+		const RaptorRoute *route = &days->routes.items[number];
+		TimeSlots slots = 0;
+
+		/* Runs are in order, so those after one that reaches the last slot add nothing. */
+		CHECK_FOR_INTERRUPTS();
+		for (RunIndex run = route->first_run; run < route_end(route) && slots >> LAST_SLOT == 0;
+		     run++)
+			slots |= slots_between(days, departure_at(days, run, 0),
+			                       arrival_at(days, run, route->ncalls - 1));
+		days->under_way[number] = slots;
+	}
+}
+
 /*
  * Does the chain of `run` take every route that the chain of `later` takes, on the same run or an
  * earlier one? Then nobody gains by waiting for `later`.
@@ -94,6 +118,7 @@ void
 days_index(DayTimetable *days)
 {
 	index_boardings(days);
+	index_slots(days);
 	if (days->links.count > 0)
 		index_chains(days);
 }

@@ -10,16 +10,23 @@
 #include "miscadmin.h"
 
 #include "route/raptor/raptor.h"
+#include "route/raptor/route_queue.h"
 #include "route/stats.h"
 #include "support/memory_limit.h"
 
-/* The first and the last call of a route at a marked node. */
-typedef struct MarkedCalls
+/* Where a ride of RaptorWork.rides is left. */
+typedef struct Alighting
 {
-	uint16 first, last;
-} MarkedCalls;
+	int32 ride;
+	CallPosition call;
+} Alighting;
 
-static const MarkedCalls no_calls = {PG_UINT16_MAX, 0};
+/* A change that made a node ready sooner, and the ride before it. */
+typedef struct Change
+{
+	NodeIndex to;
+	TraceIndex trace;
+} Change;
 
 typedef struct RaptorWork
 {
@@ -28,20 +35,18 @@ typedef struct RaptorWork
 	Seconds bound; /* arrivals from this on are of no use */
 	bool one_target;
 
-	/* By node: when it became ready in the round before, and by which ride; else NEVER. */
-	Seconds *marked;
-	TraceIndex *marked_trace;
-	NodeIndex *marked_nodes;
-	int32 nmarked;
+	MarkedNodes marked;
+	TraceIndex *marked_trace; /* by marked node: the ride that led there */
+	VECTOR(Change) made;      /* in this round */
+	RouteQueue queue;
 
 	/* The nodes that this round arrived at sooner, and how. */
-	Trace *how;
+	Traces rides; /* all that it boarded, without their ends */
+	Alighting *how;
 	bool *is_improved;
 	NodeIndex *improved;
 	int32 nimproved;
 
-	MarkedCalls *marked_calls; /* by route */
-	RaptorRouteIndex *queue;
 	int32 *label_of_target; /* by target: its latest target label */
 
 	Traces seated;    /* rides still to take */
@@ -96,18 +101,14 @@ raptor_create(const DayTimetable *days, const Exits *exits, int max_trips, bool 
 
 	*work = (RaptorWork){
 	    .one_target = exits != NULL && exits->ntargets == 1,
-	    .marked = filled_array(width, NEVER),
+	    .marked = {.items = raw_array(NodeIndex, width), .ready = filled_array(width, NEVER)},
 	    .marked_trace = raw_array(TraceIndex, width),
-	    .marked_nodes = raw_array(NodeIndex, width),
-	    .how = raw_array(Trace, width),
+	    .how = raw_array(Alighting, width),
 	    .is_improved = new_array(bool, width),
 	    .improved = raw_array(NodeIndex, width),
-	    .marked_calls = raw_array(MarkedCalls, days->routes.count),
-	    .queue = raw_array(RaptorRouteIndex, days->routes.count + 1),
 	    .label_of_target = filled_array(exits != NULL ? exits->ntargets : 0, NONE),
 	    .seated_in = days->links.count > 0 ? new_array(uint8, days->schedules.count) : NULL};
-	for (RaptorRouteIndex route = 0; route < days->routes.count; route++)
-		work->marked_calls[route] = no_calls;
+	work->queue = route_queue_create(days, &work->marked);
 	*raptor = (Raptor){.days = days,
 	                   .exits = exits,
 	                   .max_trips = max_trips,
@@ -118,9 +119,24 @@ raptor_create(const DayTimetable *days, const Exits *exits, int max_trips, bool 
 	return raptor;
 }
 
+/* Notes a ride once, so that each of its arrivals need only name it. */
+static inline int32
+board(RaptorWork *work, TraceIndex parent, RaptorRouteIndex route, RunIndex run, CallPosition call)
+{
+	Trace *ride = vector_add(work->rides);
+
+	/* A compound literal would be built on the stack, and the copy would wait for it. */
+	ride->parent = parent;
+	ride->route = route;
+	ride->run = run;
+	ride->from = call;
+	ride->seated = false;
+	return work->rides.count - 1;
+}
+
 /* Records an earlier arrival at a node. At the only target, it also tightens the bound. */
 static inline void
-improve(Raptor *raptor, RaptorWork *work, NodeIndex node, Seconds time, Trace how)
+improve(Raptor *raptor, RaptorWork *work, NodeIndex node, Seconds time, Alighting how)
 {
 	work->now.arrived[node] = time;
 	work->how[node] = how;
@@ -159,33 +175,49 @@ follow_links(Raptor *raptor, Trace ride)
 	}
 }
 
-/* Rides on from a call, with no more boarding. */
-static inline void
-ride_on(Raptor *raptor, Trace ride, CallPosition call)
+/* Follows the links of a ride, and of the later runs whose vehicles go on to somewhere else. */
+static void
+follow_chains(Raptor *raptor, const RaptorRoute *route, Trace ride)
 {
 	const DayTimetable *days = raptor->days;
-	RaptorWork *work = raptor->work;
-	const RaptorRoute *route = &days->routes.items[ride.route];
-	const RouteCall *calls = days->calls.items + route->first_call;
-	Schedule schedule = days->schedules.items[ride.run];
-	const CallTime *times = days->times + schedule.times;
 
-	for (int32 end = route->ncalls;
-	     call < end && schedule.start + times[call].arrival < work->bound; call++)
-		if (schedule.start + times[call].arrival < work->now.arrived[calls[call].arrival])
-		{
-			ride.to = call;
-			improve(raptor, work, calls[call].arrival, schedule.start + times[call].arrival, ride);
-		}
+	for (; ride.run < route_end(route) &&
+	       arrival_at(days, ride.run, route->ncalls - 1) < raptor->work->bound;
+	     ride.run = days->next_chain[ride.run])
+		follow_links(raptor, ride);
+}
+
+/* Rides on from a call, with no more boarding. */
+static inline void
+ride_on(Raptor *raptor, const RaptorRoute *route, Schedule schedule, int32 ride, CallPosition call)
+{
+	RaptorWork *work = raptor->work;
+	const RouteCall *calls = raptor->days->calls.items + route->first_call;
+	const CallTime *times = raptor->days->times + schedule.times;
+	const Seconds *arrived = work->now.arrived;
+
+	for (int32 end = route->ncalls; call < end; call++)
+	{
+		Seconds time = schedule.start + times[call].arrival;
+
+		if (time >= work->bound)
+			break;
+		if (time < arrived[calls[call].arrival])
+			improve(raptor, work, calls[call].arrival, time, (Alighting){ride, call});
+	}
 }
 
 /* Rides one given run to its end. */
 static void
 ride_run(Raptor *raptor, Trace ride)
 {
+	const RaptorRoute *route = &raptor->days->routes.items[ride.route];
+
 	search_stats.plain_routes++;
-	ride_on(raptor, ride, ride.from + 1);
-	if (raptor->days->routes.items[ride.route].linked)
+	*vector_add(raptor->work->rides) = ride;
+	ride_on(raptor, route, raptor->days->schedules.items[ride.run], raptor->work->rides.count - 1,
+	        ride.from + 1);
+	if (route->linked)
 		follow_links(raptor, ride);
 }
 
@@ -201,16 +233,18 @@ run_ahead(const DayTimetable *days, const RaptorRoute *route, RunIndex run)
  * RAPTOR's scan of a route: board the earliest run, and switch to an earlier one when it can be
  * caught.
  */
-static void
-scan_route(Raptor *raptor, RaptorRouteIndex number, CallPosition call, CallPosition last_marked)
+static pg_noinline void
+scan_route(Raptor *raptor, QueuedRoute queued)
 {
+	RaptorRouteIndex number = queued.route;
 	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
 	const RaptorRoute *route = &days->routes.items[number];
 	const RouteCall *calls = days->calls.items + route->first_call;
-	const Seconds *marked = work->marked, *arrived = work->now.arrived;
+	const Seconds *marked = work->marked.ready, *arrived = work->now.arrived;
 	const CallTime *times = days->times;
-	RunIndex run = route_end(route);
+	CallPosition call = queued.calls.first + 1, last_marked = queued.calls.last;
+	RunIndex run = queued.run;
 
 	for (; call <= last_marked && run == route_end(route); call++)
 		if (marked[calls[call].departure] < work->bound)
@@ -218,7 +252,7 @@ scan_route(Raptor *raptor, RaptorRouteIndex number, CallPosition call, CallPosit
 	if (run == route_end(route))
 		return;
 
-	Trace ride = {work->marked_trace[calls[call - 1].departure], number, run, call - 1};
+	int32 ride = board(work, work->marked_trace[calls[call - 1].departure], number, run, call - 1);
 	Schedule ours = days->schedules.items[run], ahead = run_ahead(days, route, run);
 
 	for (; call <= last_marked; call++)
@@ -227,84 +261,63 @@ scan_route(Raptor *raptor, RaptorRouteIndex number, CallPosition call, CallPosit
 		Seconds ready = marked[calls[call].departure];
 
 		if (time < Min(arrived[calls[call].arrival], work->bound))
+			improve(raptor, work, calls[call].arrival, time, (Alighting){ride, call});
+		if (likely(ready > ahead.start + times[ahead.times + call].departure))
+			continue;
+		do
 		{
-			ride.to = call;
-			improve(raptor, work, calls[call].arrival, time, ride);
-		}
-		while (unlikely(ready <= ahead.start + times[ahead.times + call].departure))
-		{
-			ride = (Trace){work->marked_trace[calls[call].departure], number, --run, call};
 			ours = ahead;
-			ahead = run_ahead(days, route, run);
-		}
+			ahead = run_ahead(days, route, --run);
+		} while (ready <= ahead.start + times[ahead.times + call].departure);
+		ride = board(work, work->marked_trace[calls[call].departure], number, run, call);
 	}
-	ride_on(raptor, ride, call);
-
-	/* Waiting for a later run pays if its vehicle goes on to somewhere else. */
-	for (; route->linked && ride.run < route_end(route) &&
-	       arrival_at(days, ride.run, route->ncalls - 1) < work->bound;
-	     ride.run = days->next_chain[ride.run])
-		follow_links(raptor, ride);
+	ride_on(raptor, route, ours, ride, call);
+	if (route->linked)
+		follow_chains(raptor, route, work->rides.items[ride]);
 }
 
-/* Scans each route that can be boarded at a marked node, in the order of their memory. */
+/* Scans each route that can be boarded at a marked node. */
 static void
 scan_marked_routes(Raptor *raptor)
 {
-	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
-	const RoutePosition *boardings = days->boardings.items;
-	MarkedCalls *marked_calls = work->marked_calls;
-	RaptorRouteIndex *queue = work->queue;
-	int32 nqueued = 0;
 
-	/* Noting the calls first and collecting the routes afterwards keeps the inner loop short. */
-	for (int32 i = 0; i < work->nmarked; i++)
+	route_queue_mark(&work->queue);
+
+	/* The round that first reaches the target would have no bound until it comes to that route. */
+	if (work->one_target && work->now.reached[0] == NEVER)
 	{
-		const int32 *index = days->boarding_index.items + work->marked_nodes[i];
+		Seconds arrival = route_queue_look_ahead(&work->queue, raptor->exits);
 
-		for (const RoutePosition *at = boardings + index[0], *end = boardings + index[1]; at < end;
-		     at++)
-		{
-			MarkedCalls known = marked_calls[at->route];
-
-			marked_calls[at->route] =
-			    (MarkedCalls){Min(known.first, at->call), Max(known.last, at->call)};
-		}
+		work->bound = Min(work->bound, arrival + 1);
 	}
-	for (int32 route = 0, nroutes = work->nmarked > 0 ? days->routes.count : 0; route < nroutes;
-	     route++)
-	{
-		queue[nqueued] = route;
-		nqueued += marked_calls[route].first != no_calls.first;
-	}
-	search_stats.plain_routes += nqueued;
-	for (int32 i = 0; i < nqueued; i++)
+	route_queue_fill(&work->queue, work->bound);
+	search_stats.plain_routes += work->queue.count;
+	for (int32 i = 0; i < work->queue.count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		scan_route(raptor, queue[i], marked_calls[queue[i]].first, marked_calls[queue[i]].last);
-		marked_calls[queue[i]] = no_calls;
+		scan_route(raptor, work->queue.items[i]);
 	}
 }
 
 static void
 unmark_nodes(RaptorWork *work)
 {
-	for (int32 i = 0; i < work->nmarked; i++)
-		work->marked[work->marked_nodes[i]] = NEVER;
-	work->nmarked = 0;
+	for (int32 i = 0; i < work->marked.count; i++)
+		work->marked.ready[work->marked.items[i]] = NEVER;
+	work->marked.count = 0;
 }
 
-/* Marks a node for the next round if one can now board there sooner. */
+/* Marks an entry for the first round if one can now board there sooner. */
 static inline void
-get_ready(RaptorWork *work, NodeIndex node, Seconds time, TraceIndex trace)
+enter(RaptorWork *work, NodeIndex node, Seconds time)
 {
 	if (time >= Min(work->now.ready[node], work->bound))
 		return;
-	work->marked_nodes[work->nmarked] = node;
-	work->nmarked += work->marked[node] == NEVER;
-	work->now.ready[node] = work->marked[node] = time;
-	work->marked_trace[node] = trace;
+	work->marked.items[work->marked.count] = node;
+	work->marked.count += work->marked.ready[node] == NEVER;
+	work->now.ready[node] = work->marked.ready[node] = time;
+	work->marked_trace[node] = NONE;
 }
 
 /* Walks to the targets near a node. A target keeps one label in each round, the earliest. */
@@ -336,45 +349,79 @@ reach_targets(Raptor *raptor, NodeIndex node, TraceIndex trace, Seconds horizon,
 	}
 }
 
-/* Relaxes the changes from a node. Few of them improve anything, so the loop tests just that. */
-static inline void
-change_from(const DayTimetable *days, RaptorWork *work, NodeIndex node, Seconds time,
-            TraceIndex trace)
+/*
+ * Relaxes the changes from the improved nodes, whose rides are the traces from `first_trace` on.
+ * Which changes are of use is too hard to predict, so the inner loop has no branch.
+ */
+static pg_noinline void
+change_vehicles(const DayTimetable *days, RaptorWork *work, TraceIndex first_trace)
 {
-	const Edge *change = days->changes + days->change_index[node];
-	const Edge *end = days->changes + days->change_index[node + 1];
-	const Seconds *ready = work->now.ready;
+	const Seconds bound = work->bound, *arrived = work->now.arrived;
+	const int32 *index = days->change_index;
+	const Edge *changes = days->changes;
+	Seconds *ready = work->now.ready;
+	int32 count = 0;
 
-	if (time >= work->bound)
-		return;
-	for (; change < end; change++)
-		if (unlikely(time + change->duration < ready[change->to]))
-			get_ready(work, change->to, time + change->duration, trace);
+	for (int32 i = 0, nimproved = work->nimproved; i < nimproved; i++)
+	{
+		NodeIndex node = work->improved[i];
+		Seconds time = arrived[node];
+		const Edge *change = changes + index[node], *end = changes + index[node + 1];
+
+		if (time >= bound)
+			continue;
+		work->made.count = count;
+		vector_reserve(work->made, end - change);
+
+		Change *made = work->made.items;
+
+		for (; change < end; change++)
+		{
+			NodeIndex to = change->to;
+			Seconds before = ready[to], after = time + change->duration;
+			Seconds limited = after < bound ? after : NEVER;
+
+			ready[to] = Min(before, limited);
+			made[count] = (Change){to, first_trace + i};
+			count += limited < before;
+		}
+	}
+
+	MarkedNodes marked = work->marked;
+
+	for (const Change *change = work->made.items, *end = change + count; change < end; change++)
+	{
+		marked.items[marked.count] = change->to;
+		marked.count += marked.ready[change->to] == NEVER;
+		marked.ready[change->to] = ready[change->to];
+		work->marked_trace[change->to] = change->trace;
+	}
+	work->marked.count = marked.count;
 }
 
 /* The second half of a round: from each improved node, walk to the targets and change. */
 static void
 leave_vehicles(Raptor *raptor, Seconds horizon)
 {
-	const DayTimetable *days = raptor->days;
 	RaptorWork *work = raptor->work;
 	int32 first_of_round = raptor->target_labels.count;
+	TraceIndex first_trace = raptor->traces.count;
 
 	vector_reserve(raptor->traces, work->nimproved);
+	raptor->traces.count += work->nimproved;
 	for (int32 i = 0; i < work->nimproved; i++)
 	{
 		NodeIndex node = work->improved[i];
-		TraceIndex trace = raptor->traces.count++;
-		Seconds time = work->now.arrived[node];
 
 		work->is_improved[node] = false;
-		raptor->traces.items[trace] = work->how[node];
+		raptor->traces.items[first_trace + i] = work->rides.items[work->how[node].ride];
+		raptor->traces.items[first_trace + i].to = work->how[node].call;
 		if (raptor->exits != NULL && raptor->exits->first[node] != NONE)
-			reach_targets(raptor, node, trace, horizon, first_of_round);
-		if (work->trips < raptor->max_trips)
-			change_from(days, work, node, time, trace);
+			reach_targets(raptor, node, first_trace + i, horizon, first_of_round);
 	}
-	work->nimproved = 0;
+	if (work->trips < raptor->max_trips)
+		change_vehicles(raptor->days, work, first_trace);
+	work->nimproved = work->rides.count = 0;
 }
 
 static void
@@ -396,9 +443,8 @@ raptor_run(Raptor *raptor, const StartTime *start, Seconds horizon, int trips_us
 	Assert(trips_used <= raptor->max_trips);
 	start_round(raptor, trips_used, horizon);
 	for (int32 i = 0; start->entries != NULL && i < start->entries->count; i++)
-		get_ready(work, start->entries->items[i].to,
-		          start->time + start->entries->items[i].duration, NONE);
-	while (work->trips < raptor->max_trips && (work->nmarked > 0 || ndepartures > 0))
+		enter(work, start->entries->items[i].to, start->time + start->entries->items[i].duration);
+	while (work->trips < raptor->max_trips && (work->marked.count > 0 || ndepartures > 0))
 	{
 		search_stats.plain_rounds++;
 		start_round(raptor, work->trips + 1, horizon);
@@ -408,7 +454,8 @@ raptor_run(Raptor *raptor, const StartTime *start, Seconds horizon, int trips_us
 
 			ride_run(raptor, (Trace){NONE, departure->route, departure->run, departure->call});
 		}
-		scan_marked_routes(raptor);
+		if (work->marked.count > 0)
+			scan_marked_routes(raptor);
 		for (int32 i = 0; i < work->seated.count; i++)
 		{
 			CHECK_FOR_INTERRUPTS();
