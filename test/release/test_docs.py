@@ -1,4 +1,5 @@
 """The manual shows what the code does: pg_regress runs its examples, and the rest is current."""
+import functools
 import os
 import re
 import subprocess
@@ -11,7 +12,15 @@ from support.places import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 # What needs the reader's own files or servers says so in a comment above its block.
-EXAMPLE = re.compile(r"(<!-- not run: [^\n]*-->\n)?```sql\n(.*?)```", re.DOTALL)
+# A block without a language that follows it is its result.
+EXAMPLE = re.compile(r"(<!-- not run: [^\n]*-->\n)?```sql\n(.*?)```(?:\s*```\n(.*?)```)?",
+                     re.DOTALL)
+
+
+@functools.cache
+def anchors(page):
+    return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-")
+            for title in re.findall(r"^#+ (.*)", page.read_text(), re.MULTILINE)}
 
 
 def bare(sql):
@@ -22,29 +31,53 @@ def bare(sql):
 def test_examples_are_run(page):
     run = "".join(bare(path.read_text()) for path in (ROOT / "sql").glob("*.sql"))
     assert [statement.strip()
-            for excuse, block in EXAMPLE.findall(page.read_text()) if not excuse
+            for excuse, block, _ in EXAMPLE.findall(page.read_text()) if not excuse
             for statement in re.split(r";[ ]*(?:--[^\n]*)?\n", block)
             if bare(statement) not in run] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text())
+    targets = [(page.parent / (file or page.name), anchor) for file, anchor in links]
+    assert [(path.name, anchor) for path, anchor in targets
+            if not path.exists() or anchor and anchor not in anchors(path)] == []
 
 
-def test_the_cookbook_shows_the_results_that_pg_regress_expects():
-    blocks = re.findall(r"```(\w*)\n(.*?)```", (ROOT / "docs/cookbook.md").read_text(), re.DOTALL)
-    results = [" ".join(block.split()) for language, block in blocks if not language]
-    expected = " ".join((ROOT / "expected/cookbook.out").read_text().split())
-    assert len(results) > 3
-    assert [result for result in results if result not in expected] == []
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_results_are_those_that_pg_regress_expects(page):
+    expected = " ".join(" ".join(path.read_text().split())
+                        for path in (ROOT / "expected").glob("*.out"))
+    assert [result for excuse, _, result in EXAMPLE.findall(page.read_text())
+            if not excuse and " ".join(result.split()) not in expected] == []
 
 
-def test_the_reference_is_current(db):
-    page = subprocess.check_output([sys.executable, ROOT / "scripts/reference.py"], text=True,
-                                   env={**os.environ, "PGDATABASE": db.name})
-    assert page == (ROOT / "docs/reference.md").read_text(), "see docs/architecture.md"
+def write_reference(db):
+    return subprocess.run([sys.executable, ROOT / "scripts/reference.py"], text=True, check=False,
+                          capture_output=True, env={**os.environ, "PGDATABASE": db.name})
+
+
+def test_the_reference_is_complete_and_current(db):
+    written = write_reference(db)
+    assert (written.returncode, written.stderr) == (0, "")
+    assert written.stdout == (ROOT / "docs/reference.md").read_text(), "see docs/architecture.md"
+
+
+def test_the_reference_refuses_what_is_not_explained(db):
+    db.run("""ALTER TABLE cfare.stops ADD COLUMN shelter boolean;
+              ALTER TABLE cfare.tickets RENAME COLUMN per_km TO per_mile;
+              CREATE FUNCTION cfare.price(feed text, luggage int) RETURNS int RETURN 0;
+              COMMENT ON FUNCTION cfare.price(text, int) IS 'The price of luggage.'""")
+    written = write_reference(db)
+    db.run("""ALTER TABLE cfare.stops DROP COLUMN shelter;
+              ALTER TABLE cfare.tickets RENAME COLUMN per_mile TO per_km;
+              DROP FUNCTION cfare.price(text, int)""")
+    assert written.returncode == 1
+    assert written.stderr.splitlines() == [
+        "reference.toml: column shelter of stops has no explanation",
+        "reference.toml: argument luggage of price has no explanation",
+        "reference.toml: column per_mile of tickets has no explanation",
+        "reference.toml: nothing uses tickets.per_km"]
 
 
 def test_the_fare_map_is_current(db):
