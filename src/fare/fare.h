@@ -116,7 +116,12 @@ typedef struct FareOps
 	/* Optional; without it every pattern is FARE_ANY_RUN. */
 	FareTiming (*timing)(Fare *fare, PatternIndex pattern);
 
-	/* Not used any more. */
+	/*
+	 * Optional, with `timing`, for a fare under which few later runs are better, as with seats that
+	 * are sold out. `state` has tried boarding `tried` at `call`. Could `later`, a later run of
+	 * that pattern, lead to a better state at any call? The router then tries just those, in
+	 * rounds. Without it, the router scans all runs in order of time.
+	 */
 	bool (*worth_waiting)(Fare *fare, const FareState *state, const Run *tried, const Run *later,
 	                      CallPosition call);
 
@@ -139,8 +144,9 @@ typedef struct FareOps
 	                       Seconds last_boarding, Seconds last_alighting);
 
 	/*
-	 * Optional, after `begin`. True if the tariff is a time ticket, or all but; the router then has a
-	 * far quicker search. As with a relaxation, its price for any rides must be at most this one's.
+	 * Optional, after `begin`. True if the tariff is a time ticket, or all but; the router then has
+	 * a far quicker search. As with a relaxation, its price for any rides must be at most this
+	 * one's.
 	 */
 	bool (*as_time_ticket)(Fare *fare, TimeTicket *ticket);
 

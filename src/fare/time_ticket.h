@@ -10,6 +10,8 @@
 
 #define MOST_TICKET_PRICES 8
 
+struct Fare;
+
 /*
  * The commonest tariff: a ticket covers every boarding for some time after its first. In this form
  * of it, a rider may buy a new one at any boarding, and staying seated is none.
@@ -21,7 +23,7 @@ typedef struct TimeTicket
 	Money prices[MOST_TICKET_PRICES]; /* rising, and more than 0 */
 
 	/* With several prices: which of them a ticket has whose first boarding is this one. */
-	int (*price_at)(const struct TimeTicket *ticket, const Run *run, CallPosition call);
+	int (*price_at)(struct Fare *fare, const Run *run, CallPosition call);
 	struct Fare *fare;
 } TimeTicket;
 

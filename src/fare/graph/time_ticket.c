@@ -47,15 +47,15 @@ time_ticket_of(const Analysis *analysis)
 }
 
 static int
-price_at(const TimeTicket *ticket, const Run *run, CallPosition call)
+price_at(Fare *base, const Run *run, CallPosition call)
 {
-	GraphFare *fare = (GraphFare *) ticket->fare;
-	int count = graph_board(ticket->fare, &ticket->fare->start, run, call, false, fare->outcomes);
+	GraphFare *fare = (GraphFare *) base;
+	int count = graph_board(base, &base->start, run, call, false, fare->outcomes);
 	Money lowest = MONEY_UNKNOWN;
 
 	for (int i = 0; i < count; i++)
 		lowest = Min(lowest, ticket_state_of(fare->machine, &fare->outcomes[i])->price);
-	return time_ticket_price_index(ticket, lowest);
+	return time_ticket_price_index(&fare->compiled->time_ticket, lowest);
 }
 
 bool

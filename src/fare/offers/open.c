@@ -146,6 +146,21 @@ has_catalogue(const char *model)
 }
 
 /* An empty catalogue over the fare of each currency multiplies it, and checks the party. */
+/* Without offers, a party pays so many times the price of one. */
+static bool
+party_as_time_ticket(Fare *self, TimeTicket *ticket)
+{
+	OfferFare *fare = (OfferFare *) self;
+
+	if (fare->base->ops->as_time_ticket == NULL ||
+	    !fare->base->ops->as_time_ticket(fare->base, ticket))
+		return false;
+	Assert(self->scale == fare->base->scale);
+	for (int i = 0; i < ticket->nprices; i++)
+		ticket->prices[i] = basket_price(fare->basket, 0, ticket->prices[i]);
+	return true;
+}
+
 Fare *
 fare_for_party(const Timetable *timetable, Fare *single, Datum value)
 {
@@ -155,6 +170,7 @@ fare_for_party(const Timetable *timetable, Fare *single, Datum value)
 	for (Fare *base = single; base != NULL; base = base->next_currency)
 	{
 		*link = wrap(catalogue_get(timetable, MODEL_NONE), party, base);
+		((OfferFare *) *link)->ops.as_time_ticket = party_as_time_ticket;
 		link = &(*link)->next_currency;
 	}
 	return party->count > 1 ? first : single;

@@ -240,6 +240,75 @@ timing(Fare *self, int32 number)
 	return of_base;
 }
 
+/* Does one of the offers last for more hops on the later run? */
+static bool
+has_more_seats(OfferFare *fare, OfferSet offers, const Run *tried, const Run *later,
+               CallPosition call)
+{
+	int32 ncalls = fare->fare.timetable->patterns.items[tried->pattern].ncalls;
+	const int32 *first = seats_of_run(fare->seats, tried, fare->search.epoch), *second = NULL;
+	int32 step = fare->backward ? -1 : 1, first_hop = call + !fare->backward;
+
+	for (int32 hop = first_hop; hop > 0 && hop < ncalls && offers != 0; hop += step)
+	{
+		OfferSet lost = sold_out(fare, offers, first, ncalls, hop), kept = lost;
+
+		if (lost == 0)
+			continue;
+		if (second == NULL)
+			second = seats_of_run(fare->seats, later, fare->search.epoch);
+		for (int32 at = first_hop; at != hop + step && kept != 0; at += step)
+			kept &= ~sold_out(fare, kept, second, ncalls, at);
+		if (kept != 0)
+			return true;
+		offers &= ~lost;
+	}
+	return false;
+}
+
+/*
+ * Over a base fare that ignores time, a later run can be better in three ways: another class or a
+ * lower surcharge, a later deadline from the first boarding, or more seats.
+ */
+static bool
+worth_waiting(Fare *self, const FareState *packed, const Run *tried, const Run *later,
+              CallPosition call)
+{
+	OfferFare *fare = (OfferFare *) self;
+	const Catalogue *catalogue = fare->catalogue;
+	OfferState state = offer_state(packed);
+	OfferSet left = offers_left(fare, state) & ~rules_of(fare, tried)->lost;
+	OfferSet restricted = left & rules_of(fare, tried)->restricted;
+
+	if (catalogue->pattern_trains[tried->pattern].class == NONE &&
+	    (rules_of(fare, tried) != rules_of(fare, later) ||
+	     Max(train_of(catalogue, later).surcharge, state.surcharge) <
+	         train_of(catalogue, tried).surcharge))
+		return true;
+	foreach_offer (offer, state.limits == NONE ? left & fare->search.improving : 0)
+		if (offer_deadline(fare, offer, boarding_time(fare, later, call)) >
+		    offer_deadline(fare, offer, boarding_time(fare, tried, call)))
+			return true;
+	return restricted != 0 && has_more_seats(fare, restricted, tried, later, call);
+}
+
+static Seconds
+age(Fare *self, FareState *packed, Seconds now)
+{
+	OfferFare *fare = (OfferFare *) self;
+	OfferState state = offer_state(packed);
+
+	if (state.regular == NONE || fare->base->ops->age == NULL)
+		return NEVER;
+
+	FareState regular = *base_state_of(fare, state);
+	Seconds next = fare->base->ops->age(fare->base, &regular, now);
+
+	state.regular = offer_base_number(fare, &regular);
+	*packed = fare_state(state);
+	return next;
+}
+
 /* Can two runs of any pattern differ in price? */
 static bool
 depends_on_the_run(const OfferFare *fare)
@@ -266,6 +335,8 @@ offer_set_steps(OfferFare *fare)
 	fare->ops.quiet_until = fare->by_network ? NULL : quiet_until;
 	fare->ops.alight = base != NULL && base->ops->alight != NULL ? alight : NULL;
 	fare->ops.timing = timed ? timing : NULL;
+	fare->ops.age = base != NULL && base->ops->timing != NULL ? age : NULL;
+	fare->ops.worth_waiting = timed && fare->ops.age == NULL ? worth_waiting : NULL;
 	fare->fare.most_outcomes = base != NULL ? Max(base->most_outcomes, 1) : 1;
 	fare->base_ops = base != NULL ? base->ops : NULL;
 }

@@ -55,8 +55,8 @@ levels_after_buying(const LaneScan *scan, RunIndex run, CallPosition call)
 	const DayTimetable *days = scan->given.days;
 	const RaptorRoute *route = &days->routes.items[scan->run_routes[run]];
 
-	return scan->after_buying[scan->ticket.price_at(&scan->ticket, forward_run(days, route, run),
-	                                                forward_call(days, route, call))];
+	return scan->after_buying[scan->ticket.price_at(
+	    scan->ticket.fare, forward_run(days, route, run), forward_call(days, route, call))];
 }
 
 /* Moves the labels that have got to the node by now into its bag. */

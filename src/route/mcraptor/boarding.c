@@ -1,10 +1,28 @@
 /*
  * boarding.c
- *		Puts the labels of the round before aboard the earliest run that each can catch.
+ *		Puts the labels of the round before aboard each run that is worth trying.
  */
 #include "postgres.h"
 
 #include "route/mcraptor/route_bag.h"
+
+/* The mode with the most pruning that is exact for this route under the fare. */
+BoardingMode
+choose_mode(const McRaptor *search, const RaptorRoute *route)
+{
+	Fare *fare = search->given.fare;
+
+	if (!search->given.tries_later_runs)
+		return route->linked ? BOARD_CHAINS : BOARD_EARLIEST;
+	if (route->linked)
+		return BOARD_EVERY_RUN;
+
+	FareTiming timing = fare->ops->timing(fare, route->pattern);
+
+	return timing == FARE_ANY_RUN       ? BOARD_EARLIEST
+	       : timing == FARE_BY_BOARDING ? BOARD_LATER_RUNS
+	                                    : BOARD_RUNS_APART;
+}
 
 /* Queues the routes that can be boarded at a node, and notes at which calls. */
 static void
@@ -94,10 +112,10 @@ add_boarding_label(McRaptor *search, const Label *label)
  * Did the label get off this route at this very call, and would staying aboard have been as good?
  */
 static inline bool
-reboards_in_vain(const McRaptor *search, RaptorRouteIndex route, bool linked,
+reboards_in_vain(const McRaptor *search, RaptorRouteIndex route, BoardingMode mode,
                  const RouteLabel *label)
 {
-	if (label->parent == NONE)
+	if (label->parent == NONE || mode >= BOARD_RUNS_APART)
 		return false;
 
 	const Trace *came = &search->traces.items[label->parent];
@@ -111,7 +129,7 @@ reboards_in_vain(const McRaptor *search, RaptorRouteIndex route, bool linked,
 	                     .flexible =
 	                         !came->seated && (came->parent != NONE || !search->given.is_range)};
 
-	return route_label_dominates(search, linked, &stayed, label);
+	return route_label_dominates(search, mode, &stayed, label);
 }
 
 /* Adds to the route bag each outcome of boarding one run that is not pruned. */
@@ -121,7 +139,7 @@ board_run(McRaptor *search, const BoardingLabel *ready, RaptorRouteIndex number,
 {
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[number];
-	bool linked = route->linked;
+	BoardingMode mode = search->routes[number].mode;
 	Fare *fare = search->given.fare;
 	bool has_boarded = fare->boards_by_stop && !is_first_departure;
 	int count = has_boarded ? 1 : board_step(search, &ready->state, route, run, call, false);
@@ -135,10 +153,10 @@ board_run(McRaptor *search, const BoardingLabel *ready, RaptorRouteIndex number,
 		                    .run = run,
 		                    .parent = ready->trace,
 		                    .from = call,
-		                    .flexible = linked && !is_first_departure};
+		                    .flexible = mode == BOARD_CHAINS && !is_first_departure};
 
-		if (route_bag_dominates(search, linked, &label) ||
-		    reboards_in_vain(search, number, linked, &label))
+		if (route_bag_dominates(search, mode, &label) ||
+		    reboards_in_vain(search, number, mode, &label))
 			continue;
 		if (has_boarded)
 		{
@@ -147,7 +165,7 @@ board_run(McRaptor *search, const BoardingLabel *ready, RaptorRouteIndex number,
 		}
 		else if (!bound_route_label(search, route, call, &label, departure_at(days, run, call)))
 			continue;
-		route_bag_insert(search, linked, &label);
+		route_bag_insert(search, mode, &label);
 	}
 }
 
@@ -219,29 +237,40 @@ deadline_by_route(const McRaptor *search, const RaptorRoute *route, CallPosition
 	return deadline;
 }
 
-/* Boards the labels that wait at one call. */
+/* Boards the labels that wait at one call, each on the runs that the route's mode asks for. */
 void
 board_at(McRaptor *search, RaptorRouteIndex number, CallPosition call, LabelIndex first_ready)
 {
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[number];
+	BoardingMode mode = search->routes[number].mode;
 	Fare *fare = search->given.fare;
 
 	for (LabelIndex at = first_ready; at != NONE; at = search->boarding_labels.items[at].next)
 	{
 		const BoardingLabel *ready = &search->boarding_labels.items[at];
 		Seconds deadline = deadline_by_route(search, route, call, ready);
+		RunIndex tried = NONE;
 
 		if (ready->time > deadline)
 			continue;
-		if (fare->boards_by_stop && !route->linked &&
+		if (fare->boards_by_stop && mode == BOARD_EARLIEST &&
 		    is_dominated_on_any_run(search, route, call, ready))
 			continue;
-
-		RunIndex run = run_to_catch(search, route, call, ready->time);
-
-		if (run < route_end(route) && departure_at(days, run, call) <= deadline)
+		for (RunIndex run = run_to_catch(search, route, call, ready->time);
+		     run < route_end(route) && departure_at(days, run, call) <= deadline; run++)
+		{
+			if (tried != NONE && mode != BOARD_EVERY_RUN && fare->ops->worth_waiting != NULL &&
+			    !fare->boards_by_stop &&
+			    !fare->ops->worth_waiting(fare, &ready->state, forward_run(days, route, tried),
+			                              forward_run(days, route, run),
+			                              forward_call(days, route, call)))
+				continue;
 			board_run(search, ready, number, call, run, false);
+			if (mode <= BOARD_CHAINS)
+				break;
+			tried = run;
+		}
 	}
 }
 
@@ -251,5 +280,6 @@ board_first_departure(McRaptor *search, const FirstDeparture *departure)
 {
 	BoardingLabel start = {.state = search->given.fare->start, .bound = MONEY_LEAST, .trace = NONE};
 
+	mode_of(search, departure->route);
 	board_run(search, &start, departure->route, departure->call, departure->run, true);
 }

@@ -34,7 +34,8 @@ leads_back_to(McRaptor *search, RoutePosition at, RouteCall before)
 	RouteCall next = days->calls.items[route->first_call + at.call + 1];
 
 	return next.arrival == before.arrival &&
-	       (next.departure == before.departure || at.call + 2 == route->ncalls) && !route->linked;
+	       (next.departure == before.departure || at.call + 2 == route->ncalls) &&
+	       mode_of(search, at.route) == BOARD_EARLIEST;
 }
 
 /* Is there no target here, and is every change one to this same route, or one that turns back? */
@@ -73,7 +74,7 @@ halts_of(McRaptor *search, RaptorRouteIndex number)
 	const RaptorRoute *route = &search->given.days->routes.items[number];
 	RouteScan *work = &search->routes[number];
 
-	if (search->halts == NULL || route->linked)
+	if (search->halts == NULL || work->mode != BOARD_EARLIEST)
 		return NULL;
 	for (CallPosition call = 1; call < route->ncalls && !work->has_halts; call++)
 		search->halts[route->first_call + call] = is_halt(search, number, call);

@@ -17,6 +17,9 @@ typedef struct McOptions
 
 	/* Several start times, the latest first: the labels of one prune those of the next. */
 	bool is_range;
+
+	/* Some pattern is not FARE_ANY_RUN. */
+	bool tries_later_runs;
 } McOptions;
 
 typedef struct McRaptor McRaptor;

@@ -25,7 +25,7 @@ ride_step(McRaptor *search, const RaptorRoute *route, const Run *run, CallPositi
  * or be dominated, so it leaves the bag and is inserted anew, unless it is the only one.
  */
 static inline void
-ride_to(McRaptor *search, const RaptorRoute *route, bool linked, CallPosition call)
+ride_to(McRaptor *search, const RaptorRoute *route, BoardingMode mode, CallPosition call)
 {
 	const DayTimetable *days = search->given.days;
 	RouteBag *route_bag = &search->route_bag;
@@ -61,8 +61,8 @@ ride_to(McRaptor *search, const RaptorRoute *route, bool linked, CallPosition ca
 		route_bag->items[i--] = route_bag->items[--route_bag->count];
 	}
 	for (int32 i = 0; i < search->changed.count; i++)
-		if (!route_bag_dominates(search, linked, &search->changed.items[i]))
-			route_bag_insert(search, linked, &search->changed.items[i]);
+		if (!route_bag_dominates(search, mode, &search->changed.items[i]))
+			route_bag_insert(search, mode, &search->changed.items[i]);
 }
 
 static inline Trace
@@ -218,13 +218,13 @@ queue_seated(McRaptor *search, RouteRun next, RouteLabel label)
 {
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[next.route];
-	bool linked = route->linked;
-	LabelIndex *bag = &search->seated_bags[next.route];
+	BoardingMode mode = mode_of(search, next.route);
+	LabelIndex *bag = &search->seated_bags[mode >= BOARD_RUNS_APART ? next.run : route->first_run];
 
 	count_step(search);
 	for (LabelIndex at = *bag; at != NONE; at = search->seated.items[at].next)
 		if (search->seated.items[at].trips <= label.trips &&
-		    route_label_dominates(search, linked, &search->seated.items[at], &label))
+		    route_label_dominates(search, mode, &search->seated.items[at], &label))
 		{
 			search_stats.pruned_by_dominance++;
 			return;
@@ -337,6 +337,7 @@ scan_route(McRaptor *search, RaptorRouteIndex number, CallPosition call, CallPos
 	const DayTimetable *days = search->given.days;
 	const RaptorRoute *route = &days->routes.items[number];
 	const RouteCall *calls = days->calls.items + route->first_call;
+	BoardingMode mode = mode_of(search, number);
 	const bool *halts = halts_of(search, number);
 
 	search_stats.routes++;
@@ -349,7 +350,7 @@ scan_route(McRaptor *search, RaptorRouteIndex number, CallPosition call, CallPos
 		call++;
 		if (search->route_bag.count == 0)
 			continue;
-		ride_to(search, route, route->linked, call);
+		ride_to(search, route, mode, call);
 		call_at(search, number, call, calls[call], halts != NULL && halts[call]);
 	}
 	if (route->linked)

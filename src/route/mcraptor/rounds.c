@@ -15,16 +15,16 @@ mcraptor_create(const McOptions *options)
 	McRaptor *search = palloc(sizeof(McRaptor));
 	const DayTimetable *days = options->days;
 
-	*search = (McRaptor){.given = *options,
-	                     .arrived_bags = filled_array(days->nnodes, NONE),
-	                     .waiting_bags = filled_array(days->nnodes, NONE),
-	                     .last_at_target = filled_array(options->exits->ntargets, NONE),
-	                     .routes = raw_array(RouteScan, days->routes.count),
-	                     .first_ready = filled_array(days->nnodes + 1, NONE),
-	                     .seated_bags =
-	                         days->links.count > 0 ? filled_array(days->routes.count, NONE) : NULL,
-	                     .outcomes = raw_array(FareState, options->fare->most_outcomes),
-	                     .more_outcomes = raw_array(FareState, options->fare->most_outcomes)};
+	*search = (McRaptor){
+	    .given = *options,
+	    .arrived_bags = filled_array(days->nnodes, NONE),
+	    .waiting_bags = filled_array(days->nnodes, NONE),
+	    .last_at_target = filled_array(options->exits->ntargets, NONE),
+	    .routes = raw_array(RouteScan, days->routes.count),
+	    .first_ready = filled_array(days->nnodes + 1, NONE),
+	    .seated_bags = days->links.count > 0 ? filled_array(days->schedules.count, NONE) : NULL,
+	    .outcomes = raw_array(FareState, options->fare->most_outcomes),
+	    .more_outcomes = raw_array(FareState, options->fare->most_outcomes)};
 
 	/* cfare.prune_by_fare switches off halts too, since they rest on a promise of the fare. */
 	if (options->fare->detours_never_pay && options->fare->most_outcomes == 1 &&
@@ -32,7 +32,7 @@ mcraptor_create(const McOptions *options)
 		search->halts = raw_array(bool, days->calls.count);
 	vector_reserve(search->queue, days->routes.count + 1);
 	for (RaptorRouteIndex route = 0; route < days->routes.count; route++)
-		search->routes[route] = (RouteScan){.first = NEVER};
+		search->routes[route] = (RouteScan){.first = NEVER, .mode = BOARD_UNKNOWN};
 	return search;
 }
 

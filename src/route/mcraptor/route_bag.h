@@ -38,14 +38,24 @@ board_step(McRaptor *search, const FareState *from, const RaptorRoute *route, Ru
 	return count;
 }
 
+static inline BoardingMode
+mode_of(McRaptor *search, RaptorRouteIndex route)
+{
+	if (unlikely(search->routes[route].mode == BOARD_UNKNOWN))
+		search->routes[route].mode = choose_mode(search, &search->given.days->routes.items[route]);
+	return search->routes[route].mode;
+}
+
 /* Can `a` do all that `b` can? Both are at the same call of one route. */
 static inline bool
-route_label_dominates(const McRaptor *search, bool linked, const RouteLabel *a, const RouteLabel *b)
+route_label_dominates(const McRaptor *search, BoardingMode mode, const RouteLabel *a,
+                      const RouteLabel *b)
 {
-	if (a->run > b->run)
+	if (a->run > b->run || (mode >= BOARD_RUNS_APART && a->run != b->run))
 		return false;
 	/* Unless `a` stands for the later runs too, one of those may have a chain that it lacks. */
-	if (linked && !a->flexible && (b->flexible || b->run >= search->given.days->next_chain[a->run]))
+	if (mode == BOARD_CHAINS && !a->flexible &&
+	    (b->flexible || b->run >= search->given.days->next_chain[a->run]))
 		return false;
 	return fare_dominates(search->given.fare, &a->state, &b->state);
 }
@@ -88,9 +98,9 @@ bound_route_label(McRaptor *search, const RaptorRoute *route, CallPosition call,
 }
 
 static inline bool
-route_bag_dominates(const McRaptor *search, bool linked, const RouteLabel *label)
+route_bag_dominates(const McRaptor *search, BoardingMode mode, const RouteLabel *label)
 {
-	if (!pareto_any(search->route_bag, route_label_dominates(search, linked, member, label)))
+	if (!pareto_any(search->route_bag, route_label_dominates(search, mode, member, label)))
 		return false;
 	search_stats.pruned_by_dominance++;
 	return true;
@@ -101,12 +111,12 @@ route_bag_dominates(const McRaptor *search, bool linked, const RouteLabel *label
  * each gap; pareto_remove would copy every label that stays.
  */
 static inline void
-route_bag_insert(McRaptor *search, bool linked, const RouteLabel *label)
+route_bag_insert(McRaptor *search, BoardingMode mode, const RouteLabel *label)
 {
 	RouteBag *route_bag = &search->route_bag;
 
 	for (int32 i = route_bag->count - 1; i >= 0; i--)
-		if (route_label_dominates(search, linked, label, &route_bag->items[i]))
+		if (route_label_dominates(search, mode, label, &route_bag->items[i]))
 			route_bag->items[i] = route_bag->items[--route_bag->count];
 	*vector_add(*route_bag) = *label;
 }

@@ -57,10 +57,25 @@ typedef struct BoardingLabel
 	LabelIndex next; /* at the same node */
 } BoardingLabel;
 
+/*
+ * Which runs of a route must be boarded, and which of its labels can be compared. The modes are
+ * ordered, from the most pruning to the least, and the code compares them by that order.
+ */
+typedef enum BoardingMode
+{
+	BOARD_UNKNOWN,    /* not chosen yet */
+	BOARD_EARLIEST,   /* the earliest run; it beats the later ones */
+	BOARD_CHAINS,     /* the earliest run, flexible, since later vehicles may go on elsewhere */
+	BOARD_LATER_RUNS, /* each run worth waiting for; an earlier one beats a later one */
+	BOARD_RUNS_APART, /* each run worth waiting for; only labels of one run compare */
+	BOARD_EVERY_RUN   /* each run; only labels of one run compare */
+} BoardingMode;
+
 typedef struct RouteScan
 {
 	CallPosition first, last; /* calls with boarding labels; first is NEVER if there are none */
-	bool has_halts;           /* McRaptor.halts is filled in for it */
+	BoardingMode mode;
+	bool has_halts; /* McRaptor.halts is filled in for it */
 } RouteScan;
 
 struct McRaptor
@@ -90,19 +105,20 @@ struct McRaptor
 
 	RouteBag seated;         /* at the start of a run that they stayed seated for */
 	IntVector seated_routes; /* the route of each of those */
-	LabelIndex *seated_bags; /* by route */
+	LabelIndex *seated_bags; /* by run; by a route's first run where its runs compare */
 
 	bool *halts; /* by RouteCallIndex; NULL if any call may be worth alighting at */
 	FareState *outcomes, *more_outcomes; /* room for the outcomes of a step */
 };
 
 /* boarding.c */
+extern BoardingMode choose_mode(const McRaptor *search, const RaptorRoute *route);
 extern void add_boarding_label(McRaptor *search, const Label *label);
 extern void board_at(McRaptor *search, RaptorRouteIndex route, CallPosition call,
                      LabelIndex first_ready);
 extern void board_first_departure(McRaptor *search, const FirstDeparture *departure);
 
-/* halts.c. By call of a route: is it a halt? NULL if none is. */
+/* halts.c. By call of a route whose mode is chosen: is it a halt? NULL if none is. */
 extern const bool *halts_of(McRaptor *search, RaptorRouteIndex route);
 
 /* riding.c */

@@ -133,11 +133,13 @@ search_from(Planning *planning, FareSearch *stage, RoundSearch *rounds, const St
 	if (rounds->region.upper_bounds.count == 0)
 		return;
 	if (rounds->search == NULL)
-		rounds->search = mcraptor_create(&(McOptions){.days = query->days,
-		                                              .exits = &planning->exits,
-		                                              .fare = stage->fare,
-		                                              .bounds = bounds_of(planning),
-		                                              .is_range = stage->by_departure});
+		rounds->search = mcraptor_create(
+		    &(McOptions){.days = query->days,
+		                 .exits = &planning->exits,
+		                 .fare = stage->fare,
+		                 .bounds = bounds_of(planning),
+		                 .is_range = stage->by_departure,
+		                 .tries_later_runs = depends_on_the_run(stage->fare, query->days)});
 
 	const TargetLabels *target_labels = mcraptor_target_labels(rounds->search);
 	int32 first = target_labels->count;

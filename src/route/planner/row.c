@@ -144,7 +144,8 @@ search_in_rounds(Row *row, Fare *exact, Fare *fare)
 	    mcraptor_create(&(McOptions){.days = row->way.days,
 	                                 .exits = row->exits,
 	                                 .fare = fare,
-	                                 .bounds = bounds_create(row->way.days, NULL, 0, NULL)});
+	                                 .bounds = bounds_create(row->way.days, NULL, 0, NULL),
+	                                 .tries_later_runs = depends_on_the_run(fare, row->way.days)});
 
 	mcraptor_run(search, &row->start, &region);
 	return take_found(row, exact, fare, mcraptor_target_labels(search), mcraptor_traces(search));
@@ -304,7 +305,7 @@ find_cheaper(Row *row, Fare *exact)
 		begin_search(row->query, fare);
 		if (needs_scan(fare, row->way.days))
 			open = search_by_scan(row, exact, fare, NULL);
-		else if (open == NONE)
+		else if (open == NONE || fare->ops->worth_waiting != NULL)
 			open = search_in_rounds(row, exact, fare);
 	}
 	for (int32 target = 0; target < row->exits->ntargets; target++)

@@ -44,12 +44,18 @@ tighter_fare(Fare *fare, Fare *relaxed)
 }
 
 bool
-needs_scan(Fare *fare, const DayTimetable *days)
+depends_on_the_run(Fare *fare, const DayTimetable *days)
 {
 	for (int32 i = 0; i < days->routes.count && fare->ops->timing != NULL; i++)
 		if (fare->ops->timing(fare, days->routes.items[i].pattern) != FARE_ANY_RUN)
 			return true;
 	return false;
+}
+
+bool
+needs_scan(Fare *fare, const DayTimetable *days)
+{
+	return fare->ops->worth_waiting == NULL && depends_on_the_run(fare, days);
 }
 
 static IntVector

@@ -42,6 +42,9 @@ extern Fare *optimistic_fare(Fare *fare);
 extern Fare *tighter_fare(Fare *fare, Fare *relaxed);
 
 /* After it has begun a search: can a later run of some route be cheaper? */
+extern bool depends_on_the_run(Fare *fare, const DayTimetable *days);
+
+/* And can the fare not tell which? Then all must be tried, which only a scan does quickly. */
 extern bool needs_scan(Fare *fare, const DayTimetable *days);
 
 /* Begins a search with the fare. Can that be a scan in lanes, with this ticket? */
