@@ -47,8 +47,6 @@ cfare_check_model(PG_FUNCTION_ARGS)
 		check.timetable = timetable_get(text_to_cstring(PG_GETARG_TEXT_PP(1)));
 	if ((check.model == NULL && check.timetable == NULL) || check_with_every_kind(&check))
 		return (Datum) 0;
-	if (check.model == NULL)
-		return (Datum) 0;
 	if (model_entry_read(check.model, true).exists)
 		ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 		        errmsg("model \"%s\" does not exist, or is no ticket graph", check.model),

@@ -80,6 +80,7 @@ CREATE TABLE cfare.fare_leg_rules (
     to_timeframe_group_id text,
     fare_product_id text NOT NULL,
     rule_priority int,
+    transfer_only int,
     is_draft boolean
 );
 CREATE INDEX ON cfare.fare_leg_rules (feed);
@@ -88,6 +89,8 @@ COMMENT ON TABLE cfare.fare_leg_rules IS
     'GTFS fare_leg_rules.txt: the product for each kind of leg.';
 COMMENT ON COLUMN cfare.fare_leg_rules.rule_priority IS
     'NULL if the file lacks the column; 0 where it has the column and no value.';
+COMMENT ON COLUMN cfare.fare_leg_rules.transfer_only IS
+    '1 if the rule applies only to a leg that a transfer rule leads to.';
 COMMENT ON COLUMN cfare.fare_leg_rules.is_draft IS
     'Had the row a value in one of feeds.draft_fare_columns? NULL if that is not known.';
 

@@ -12,7 +12,7 @@ from support.small_feed import load
 DRAFT_COLUMNS = {
     "bart-2023": 0, "caltrain-2009": 0, "caltrain-2017": 0, "kcm-rt": 0, "marin": 0,
     "transcollines": 0, "transjakarta": 0, "trimet-2routes": 0, "unitrans": 0,
-    "ctran-fares-v2": 0, "mbta": 3, "trimet-2009": 0,
+    "ctran-fares-v2": 0, "mbta": 2, "trimet-2009": 0,
 }
 PARTIAL = ["ctran-fares-v2", "mbta", "trimet-2009"]
 

@@ -73,12 +73,16 @@ def search(db, feed_name, query, **pricing):
     return [Row(*row[:-1], parse_legs(row[-1])) for row in rows]
 
 
+def sql_legs(rides):
+    return [tuple(leg._replace(departure=timestamp(leg.departure), arrival=timestamp(leg.arrival)))
+            for leg in map(leg_of, rides)]
+
+
 def price_in_database(db, feed_name, rides, **pricing):
     """What cfare.price makes of any rides."""
-    legs = [tuple(leg._replace(departure=timestamp(leg.departure), arrival=timestamp(leg.arrival)))
-            for leg in map(leg_of, rides)]
     return db.value(f"""SELECT cfare.price(legs => %s::cfare.leg[]
-                        {named(db, feed=feed_name, **pricing).replace('%', '%%')})""", legs)
+                        {named(db, feed=feed_name, **pricing).replace('%', '%%')})""",
+                    sql_legs(rides))
 
 
 def compare(db, timetable, query, price, settings_off=(), **pricing):

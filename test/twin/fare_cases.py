@@ -1,11 +1,12 @@
 """Random feeds under random GTFS tariffs or offers, and the checks of each against its twin."""
+import collections
 import decimal
 import random
 
 import psycopg2.extensions
 
 from twin.compare import (call_of, compare, interval, named, price_in_database, pruning_settings,
-                          search, timestamp)
+                          search, sql_legs, timestamp)
 from twin.feeds import load
 from twin.gtfs_fares_random import add_v1_tariff, add_v2_tariff
 from twin.gtfs_fares_v1 import V1Pricer
@@ -53,6 +54,22 @@ class FareCase:
         for journey in sorted(journeys, key=lambda journey: -len(journey.rides))[:4]:
             assert price_in_database(self.db, self.feed.name, journey.rides,
                                      **self.pricing) == self.price(journey.rides), journey
+
+    def check_rare_rules(self, query):
+        """Prices and explains a few journeys for each rule that is at work in some; gives those."""
+        journeys = [journey.rides for journey in all_journeys(self.timetable, query)]
+        by_rule = collections.defaultdict(list)
+        for rides in self.rng.sample(journeys, min(len(journeys), 150)):
+            for rule in self.price.rules_at_work(rides):
+                by_rule[rule].append(rides)
+        for rides in (rides for chosen in by_rule.values() for rides in chosen[:2]):
+            explained = self.db.run(
+                f"""SELECT amount, total FROM cfare.explain_fare(legs => %s::cfare.leg[]
+                    {named(self.db, feed=self.feed.name, **self.pricing)})""", sql_legs(rides))
+            amounts = [amount for amount, _ in explained]
+            assert (explained[0][1] == self.price(rides)
+                    == (None if None in amounts else sum(amounts))), rides
+        return list(by_rule)
 
     def check_explanations(self, query):
         for price, total, complete in self.db.run(f"""

@@ -19,6 +19,7 @@ class Feed:
     link_blocks: bool = True
     tables: dict = dataclasses.field(default_factory=lambda: collections.defaultdict(list))
     footpaths: dict = dataclasses.field(default_factory=dict)  # (from, to): seconds
+    options: dict = dataclasses.field(default_factory=dict)  # its row of feed_options
     busy_from: int = 0  # the instant around which the trips start
 
     def add(self, table, **row):
@@ -69,12 +70,16 @@ def insert_rows(db, table, owner_column, owner, rows):
 def load(db, feed):
     """Put the feed into the database, by import_gtfs or by plain INSERTs."""
     options = (feed.walk_radius, feed.walk_speed, feed.link_blocks)
+    insert_rows(db, "feed_options", "feed", feed.name, [feed.options] if feed.options else [])
     if feed.imported:
         db.run("""SELECT cfare.import_gtfs(%s, archive => %s, walk_radius => %s,
                                            walk_speed => %s, link_blocks => %s)""",
                feed.name, as_zip(feed), *options)
         return
-    db.insert("cfare.feeds (feed, walk_radius, walk_speed, link_blocks)", [(feed.name, *options)])
+    drafts = [f"{table}.is_draft" for table, rows in feed.tables.items()
+              if any(row.get("is_draft") for row in rows)]
+    db.insert("cfare.feeds (feed, walk_radius, walk_speed, link_blocks, draft_fare_columns)",
+              [(feed.name, *options, drafts or None)])
     for table, rows in feed.tables.items():
         insert_rows(db, table, "feed", feed.name, rows)
     db.insert("cfare.footpaths (feed, from_stop_id, to_stop_id, duration)",

@@ -10,7 +10,8 @@ MINUTE = 60
 WINDOWS = tuple(minutes * MINUTE for minutes in (0, 10, 15, 20, 30, 45, 60, 240))
 V1_FEATURES = "routes pairs contains agencies windows counts no_rules".split()
 V2_FEATURES = """networks areas priorities timeframes end_times time_zones joins transfers counts
-    limits arrival_limits types rebates categories media""".split()
+    limits arrival_limits types rebates categories media transfer_only""".split()
+DRAFT_TABLES = ("fare_products", "fare_leg_rules", "fare_leg_join_rules", "fare_transfer_rules")
 
 
 class TariffMaker:
@@ -18,6 +19,7 @@ class TariffMaker:
         self.feed, self.rng = feed, random.Random(f"tariff {seed}")
         self.features = {feature for feature in features if self.rng.random() < 0.55}
         self.routes = feed.column("routes", "route_id")
+        self.keep_blocks_on_their_routes()
 
     def chance(self, feature, probability=1):
         return feature in self.features and self.rng.random() < probability
@@ -27,6 +29,14 @@ class TariffMaker:
 
     def some(self, values, least=1):
         return self.rng.sample(values, self.rng.randint(min(least, len(values)), len(values)))
+
+    def keep_blocks_on_their_routes(self):
+        """Most real blocks stay on one route, which the random feed leaves to chance."""
+        routes = {}
+        for trip in self.feed.tables["trips"] if self.rng.random() < 0.6 else ():
+            if trip.get("block_id") and not any(
+                    trip["trip_id"] in row.values() for row in self.feed.tables["transfers"]):
+                trip["route_id"] = routes.setdefault(trip["block_id"], trip["route_id"])
 
     def amount(self, low, high):
         return f"{self.rng.randint(low * 2, high * 2) / 2:.2f}"
@@ -59,6 +69,8 @@ class V1Maker(TariffMaker):
                         for _ in range(self.rng.choice((0, 0, 1, 3)))]
 
     def make(self):
+        if self.rng.random() < 0.15:
+            self.feed.options["split_tickets"] = True
         zones = self.feed.column("stops", "zone_id")
         for _ in range(self.rng.randint(3, 9)):
             self.add_fare([] if self.chance("no_rules", 0.3) else self.random_rules(zones))
@@ -127,6 +139,7 @@ class V2Maker(TariffMaker):
             priority = {"rule_priority": self.rng.choice((0, 0, 1, 2))}
             self.feed.add("fare_leg_rules", **{**row, **times},
                           fare_product_id=self.add_product(-self.chance("rebates", 0.1), 6),
+                          transfer_only=self.maybe("transfer_only", 0.15, (1,)),
                           **(priority if self.chance("priorities") else {}))
 
     def add_transfer_rule(self, first, second):
@@ -171,6 +184,12 @@ class V2Maker(TariffMaker):
         for first, second in itertools.product(groups, repeat=2):
             for _ in range(self.rng.choice((0, 1, 1, 2)) if self.chance("transfers") else 0):
                 self.add_transfer_rule(first, second)
+        if self.chance("media", 0.15):
+            self.feed.options["fare_media"] = self.some(["card", "cash"])
+        for table in DRAFT_TABLES if self.chance("drafts") else ():
+            share = self.rng.choice((0, 0.05, 0.2))
+            for row in self.feed.tables[table]:
+                row["is_draft"] = self.rng.random() < share
 
 
 def add_v1_tariff(feed, seed):
@@ -182,6 +201,8 @@ def add_v2_tariff(feed, seed):
     maker = V2Maker(feed, seed, V2_FEATURES)
     if seed % 4:
         maker.features.add("transfers")
+    if seed % 5 == 3 or seed % 10 == 4:
+        maker.features.add("drafts")
     maker.make()
     return {"rider_category": maker.maybe("categories", 0.5, ("adult", "child")),
             "fare_media": maker.maybe("media", 0.4, ("card", "cash"))}

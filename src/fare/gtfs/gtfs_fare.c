@@ -4,39 +4,70 @@
  */
 #include "postgres.h"
 
+#include "lib/stringinfo.h"
+
+#include "fare/gtfs/check.h"
 #include "fare/gtfs/v1.h"
 #include "fare/gtfs/v2.h"
 #include "fare/kinds.h"
 #include "fare/models.h"
 #include "cache/cache.h"
+#include "gtfs/draft_columns.h"
+#include "sql/catalog.h"
 
-/*
- * Which versions a feed has. It is the tariffs' parent in the cache, so one check covers them all.
- */
-typedef struct FeedFares
+/* Release 1.0 listed every column that the reference lacks, the harmless ones too. */
+static void
+read_draft_columns(FeedFares *fares, const char *feed)
 {
-	bool has_v1, has_v2;
-	const char *draft_columns; /* or NULL */
-} FeedFares;
+	Rows *rows = rows_open("SELECT split_part(c, '.', 1), substr(c, strpos(c, '.') + 1), c "
+	                       "FROM cfare.feeds, unnest(draft_fare_columns) c "
+	                       "WHERE feed = $1 AND c IS NOT NULL",
+	                       feed);
+
+	while (rows_next(rows))
+		if (column_can_change_price(rows_text(rows, 0), rows_text(rows, 1)))
+			fares->draft_columns = lappend(fares->draft_columns, pstrdup(rows_text(rows, 2)));
+}
+
+static void
+read_options(FeedFares *fares, const char *feed)
+{
+	Rows *rows = rows_open("SELECT split_tickets, fare_media IS NOT NULL, medium "
+	                       "FROM cfare.feed_options LEFT JOIN unnest(fare_media) medium ON true "
+	                       "WHERE feed = $1",
+	                       feed);
+
+	while (rows_next(rows))
+	{
+		fares->split_tickets = rows_bool(rows, 0, false);
+		fares->limits_media = rows_bool(rows, 1, false);
+		if (!rows->nulls[2])
+			fares->media = lappend(fares->media, pstrdup(rows_text(rows, 2)));
+	}
+}
 
 static void *
 find_versions(const CacheRequest *request)
 {
-	FeedFares *fares = MemoryContextAllocZero(request->keep, sizeof(FeedFares));
+	MemoryContextSwitchTo(request->keep);
+
+	FeedFares *fares = palloc0(sizeof(FeedFares));
 	Rows *rows =
 	    rows_open("SELECT EXISTS (SELECT FROM cfare.fare_attributes WHERE feed = $1), "
 	              "EXISTS (SELECT FROM cfare.fare_leg_rules WHERE feed = $1 AND fare_product_id IN "
-	              "(SELECT fare_product_id FROM cfare.fare_products WHERE feed = $1)), "
-	              "array_to_string(draft_fare_columns, ', ') FROM cfare.feeds WHERE feed = $1",
+	              "(SELECT fare_product_id FROM cfare.fare_products WHERE feed = $1))",
 	              request->name);
 
 	while (rows_next(rows))
 	{
 		fares->has_v1 = rows_bool(rows, 0, false);
-		fares->has_v2 = rows_bool(rows, 1, false) && rows->nulls[2];
-		if (!rows->nulls[2])
-			fares->draft_columns = MemoryContextStrdup(request->keep, rows_text(rows, 2));
+		fares->has_v2 = rows_bool(rows, 1, false);
 	}
+	fares->timetable = request->parent;
+	fares->continuing_routes = find_continuing_routes(fares->timetable);
+	read_draft_columns(fares, request->name);
+	if (own_relation_exists("feed_options"))
+		read_options(fares, request->name);
 	return fares;
 }
 
@@ -44,7 +75,7 @@ find_versions(const CacheRequest *request)
 static const char *const tables[] = {
 	"fare_attributes", "fare_rules", "fare_products", "fare_media", "rider_categories",
 	"fare_leg_rules", "fare_leg_join_rules", "fare_transfer_rules", "timeframes", "stop_areas",
-	"route_networks", NULL};
+	"route_networks", "feed_options", NULL};
 /* clang-format on */
 
 static const CacheKind versions_kind = {
@@ -60,27 +91,44 @@ refuse_option(const Timetable *timetable, const char *what, const char *value)
 		        errhint("Only GTFS Fares v2 has rider categories and fare media."));
 }
 
+static void
+warn_of_draft(const FeedFares *fares)
+{
+	StringInfoData columns;
+	ListCell *cell;
+
+	initStringInfo(&columns);
+	foreach (cell, fares->draft_columns)
+		appendStringInfo(&columns, "%s%s", columns.len > 0 ? ", " : "", (char *) lfirst(cell));
+	ereport(WARNING, errcode(ERRCODE_WARNING),
+	        errmsg("feed \"%s\" uses a draft of GTFS Fares v2, so %s prices are unknown",
+	               fares->timetable->feed, fares->has_v2 ? "some of its" : "its"),
+	        errdetail("The reference lacks these columns: %s.", columns.data),
+	        errhint("If they change no price, set cfare.feeds.draft_fare_columns to NULL."));
+}
+
+/* Is Fares v2 what the model means on this feed? It may mean that and have no usable rows. */
+static bool
+means_v2(const FeedFares *fares, const char *model)
+{
+	if (model != NULL)
+		return model_is(model, MODEL_GTFS_V2);
+	return !fares->has_v1 || (fares->has_v2 && fares->draft_columns == NIL);
+}
+
 static Fare *
 gtfs_fare_open(const Timetable *timetable, const char *model, const FareOptions *options)
 {
 	const FeedFares *fares = cache_get(&versions_kind, timetable, timetable->feed, NULL);
-	bool may_use_v1 = model == NULL || model_is(model, MODEL_GTFS_V1);
-	bool may_use_v2 = model == NULL || !may_use_v1;
-	bool uses_v1 = may_use_v1 && fares->has_v1;
+	bool v2 = means_v2(fares, model);
 
-	if (may_use_v2 && fares->has_v2)
-		return v2_open(v2_tariff(fares, timetable), options);
-	if (may_use_v2 && !uses_v1 && fares->draft_columns != NULL)
-	{
-		ereport(WARNING, errcode(ERRCODE_WARNING),
-		        errmsg("feed \"%s\" uses a draft of GTFS Fares v2, so its prices are unknown",
-		               timetable->feed),
-		        errdetail("The reference lacks these columns: %s.", fares->draft_columns));
-		return NULL;
-	}
+	if (v2 && fares->draft_columns != NIL)
+		warn_of_draft(fares);
+	if (v2 && (fares->has_v2 || fares->draft_columns != NIL))
+		return fares->has_v2 ? v2_open(v2_tariff(fares), options) : NULL;
 	refuse_option(timetable, "rider category", options->rider_category);
 	refuse_option(timetable, "fare medium", options->fare_media);
-	return uses_v1 ? v1_open(v1_tariff(fares, timetable)) : NULL;
+	return !v2 && fares->has_v1 ? v1_open(v1_tariff(fares)) : NULL;
 }
 
 static bool
@@ -92,4 +140,28 @@ open_gtfs_fares(const FareRequest *request, Fare **fare)
 	return true;
 }
 
-const FareKind gtfs_fares_kind = {.open = open_gtfs_fares};
+static bool
+check_gtfs_fares(const ModelCheck *check)
+{
+	if (!model_is_gtfs(check->model))
+		return false;
+	if (check->timetable == NULL)
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+		        errmsg("model \"%s\" stands for the fares of a feed", check->model),
+		        errhint("Give the argument feed."));
+
+	const FeedFares *fares =
+	    cache_get(&versions_kind, check->timetable, check->timetable->feed, NULL);
+	bool v2 = means_v2(fares, check->model);
+
+	if (v2 && fares->has_v2)
+		check_fares_v2(check, v2_tariff(fares));
+	else if (!v2 && fares->has_v1)
+		check_fares_v1(check, v1_tariff(fares));
+	else
+		report_finding(check, "no fares", check->timetable->feed,
+		               "the feed has no usable fares of this kind, so no journey has a price");
+	return true;
+}
+
+const FareKind gtfs_fares_kind = {.open = open_gtfs_fares, .check = check_gtfs_fares};

@@ -62,7 +62,7 @@ PriceGraph
 price_graph_start(const Timetable *timetable, const int32 *stop_zones, int32 nzones,
                   const int32 *route_networks, int32 nnetworks)
 {
-	PriceGraph graph = {0};
+	PriceGraph graph = {.route_networks = route_networks};
 	InternTable *clusters = find_clusters(&graph, timetable, stop_zones, route_networks);
 
 	graph.alighted = price_graph_add_nodes(&graph, interned_count(clusters));
@@ -134,6 +134,7 @@ price_graph_finish(PriceGraph *graph, const Timetable *timetable, MemoryContext 
 	vector_group(graph->arcs, graph->arc_index, graph->arcs, graph->heads, graph->nnodes);
 	graph->heads = (IntVector){0};
 	graph->clusters = copy_of(graph->clusters, timetable->stops.count);
+	graph->route_networks = copy_of(graph->route_networks, timetable->routes.count);
 	graph->call_networks = copy_of(graph->call_networks, timetable->calls.count);
 	MemoryContextSwitchTo(scratch);
 }

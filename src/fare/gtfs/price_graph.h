@@ -14,7 +14,7 @@
 #ifndef CFARE_FARE_GTFS_PRICE_GRAPH_H
 #define CFARE_FARE_GTFS_PRICE_GRAPH_H
 
-#include "fare/fare.h"
+#include "fare/gtfs/seated.h"
 
 /* Small, since each search reads them all. A price that does not fit is lowered. */
 typedef struct PriceArc
@@ -26,14 +26,15 @@ typedef struct PriceArc
 /* The members that name nodes hold the first of a range. */
 typedef struct PriceGraph
 {
-	int32 *clusters;      /* by stop */
-	int32 *call_networks; /* by index in Timetable.calls */
-	int32 alighted;       /* by cluster: a ride has ended there */
-	int32 waiting;        /* by cluster: the next ride starts there */
-	int32 board_in_zone;  /* by zone */
-	int32 alight_in_zone; /* by zone */
-	int32 board_network;  /* by network */
-	int32 alight_network; /* by network */
+	int32 *clusters;             /* by stop */
+	const int32 *route_networks; /* by route */
+	int32 *call_networks;        /* by index in Timetable.calls */
+	int32 alighted;              /* by cluster: a ride has ended there */
+	int32 waiting;               /* by cluster: the next ride starts there */
+	int32 board_in_zone;         /* by zone */
+	int32 alight_in_zone;        /* by zone */
+	int32 board_network;         /* by network */
+	int32 alight_network;        /* by network */
 	int32 nnodes;
 	VECTOR(PriceArc) arcs;
 	IntVector heads;     /* by arc, until the graph is finished: where it leads */
@@ -69,6 +70,16 @@ price_graph_node(const PriceGraph *graph, FarePlace place, StopIndex stop, CallI
 	if (place == FARE_ABOARD)
 		return graph->alight_network + graph->call_networks[call];
 	return (place == FARE_WAITING ? graph->waiting : graph->alighted) + graph->clusters[stop];
+}
+
+/* The same for a state, which may let its ride go on from a terminus. */
+static inline int32
+price_graph_node_of(const PriceGraph *graph, const FareState *state, FarePlace place,
+                    StopIndex stop, CallIndex call)
+{
+	if (place == FARE_ALIGHTED && (state->bits & (AT_TERMINUS | RIDE_ENDED)) == AT_TERMINUS)
+		return graph->alight_network + graph->route_networks[state->bits & MARKED_ROUTE];
+	return price_graph_node(graph, place, stop, call);
 }
 
 /* The sum, or MONEY_UNKNOWN if `more` is unknown. */

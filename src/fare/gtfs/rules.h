@@ -5,12 +5,60 @@
 #ifndef CFARE_FARE_GTFS_RULES_H
 #define CFARE_FARE_GTFS_RULES_H
 
+#include "nodes/pg_list.h"
+
 #include "support/intern.h"
 #include "support/names.h"
+#include "timetable/timetable.h"
 
 #define ANY NONE /* an empty column of a rule; it sorts before every id */
 
 /* For the intern tables that grow during a search. */
 #define STATES_BETWEEN_CHECKS 65536
+
+/* No journey lasts so long, so a longer time limit is none. */
+#define LONGEST_LIMIT (NEVER / 4)
+
+/*
+ * Which fares a feed has, and how they are to be read. It is the tariffs' parent in the cache, so
+ * one check covers them all.
+ */
+typedef struct FeedFares
+{
+	const Timetable *timetable;
+	bool has_v1, has_v2;
+	List *draft_columns; /* each a "file.column" that could change a price */
+	const bool *continuing_routes;
+
+	/* From cfare.feed_options. */
+	bool split_tickets, limits_media;
+	List *media;
+} FeedFares;
+
+/* The times of a search as a fare meets them: negated if it runs backward. */
+typedef struct TimeRange
+{
+	Seconds start, horizon;
+} TimeRange;
+
+#define ALL_TIME ((TimeRange){-NEVER, NEVER})
+
+static inline TimeRange
+time_range(Seconds earliest, Seconds latest, bool backward)
+{
+	return backward ? (TimeRange){-latest, -earliest} : (TimeRange){earliest, latest};
+}
+
+static inline bool
+can_run_out(TimeRange range, Seconds limit)
+{
+	return limit != NEVER && range.start + limit < range.horizon;
+}
+
+static inline StopIndex
+station_of(const Timetable *timetable, StopIndex stop)
+{
+	return timetable->stops.items[stop].parent != NONE ? timetable->stops.items[stop].parent : stop;
+}
 
 #endif

@@ -11,6 +11,7 @@
  * bundle     all fares from one origin zone with the same coverage, currency and transfer limits
  * exit fare  what is due, above the bundle's price, when the group ends in some zone
  * flat       a bundle whose group may end anywhere with no exit fare and no further condition
+ * through    a fare with transfers and a rule row that names both origin and destination
  * checklist  for each contains_id of a coverage: has the group seen it, and does a rule need it?
  */
 #ifndef CFARE_FARE_GTFS_V1_H
@@ -21,11 +22,13 @@
 #include "fare/fare.h"
 #include "fare/gtfs/currencies.h"
 #include "fare/gtfs/rules.h"
+#include "fare/gtfs/seated.h"
 
 #define NO_BUNDLE 0 /* a flat bundle that covers nothing */
 #define UNLIMITED_TRANSFERS 255
 #define MOST_BUNDLES (PG_INT32_MAX / (UNLIMITED_TRANSFERS + 1))
 #define REMEMBERED_GAPS 4096
+#define KNOWN_COVERAGES 64 /* the bits of Coverage.includes */
 
 /* A row of fare_attributes. */
 typedef struct FareAttributes
@@ -56,6 +59,7 @@ typedef struct V1Rows
 	VECTOR(FareRule) rules;
 	int32 nzones;          /* the last is that of the stops without one */
 	ZoneIndex *stop_zones; /* by stop */
+	const bool *continuing_routes;
 } V1Rows;
 
 /* A group that uses this route must pass through this zone. */
@@ -68,6 +72,8 @@ typedef struct ZoneNeed
 typedef struct Coverage
 {
 	Bitmapset *routes;
+	Bitmapset *pair_routes; /* of a through fare: those with a row that names both zones */
+	uint64 includes;        /* by coverage, for the first few: it has no other routes than these */
 	IntVector zones;        /* sorted */
 	VECTOR(ZoneNeed) needs; /* by route */
 	bool defers_to_rules;   /* of a fare without rules: each ride must be one that no rule covers */
@@ -106,39 +112,42 @@ typedef struct BundleGap
 typedef struct V1Tariff
 {
 	const V1Rows *rows;
-	bool backward; /* origins and destinations are swapped, and there are no windows */
+	bool backward;                  /* origins and destinations are swapped */
+	const struct V1Tariff *through; /* the fares that may not be split, without prices; or NULL */
 	VECTOR(Coverage) coverages;
 	VECTOR(FareBundle) bundles;
 	VECTOR(BundleEnd) ends;
-	IntVector *by_route;   /* the bundles of any origin */
-	IntVector *by_zone;    /* the others */
-	Seconds *least_window; /* by route: of the bundles for which time matters, or NEVER */
-	Money least_per_ride;  /* no bundle costs less for each ride that it allows */
+	IntVector *by_route;     /* the bundles of any origin */
+	IntVector *by_zone;      /* the others */
+	Seconds *least_window;   /* by route: of the bundles for which time matters, or NEVER */
+	Seconds shortest_window; /* of any bundle */
+	Money *least_by_route;   /* the price of the cheapest bundle that covers it */
+	Money least_price;
+	Money least_per_ride; /* no bundle costs less for each ride that it allows */
 	int32 most_outcomes, most_zones;
-	bool all_flat, timed;
+	bool all_flat, all_renewable, any_tracked, timed;
 	BundleGap *gaps; /* a hash table in which a new entry replaces the old */
 } V1Tariff;
 
-/*
- * A FareState has what was paid in `amount`, the bundle and its transfers left in `id`, and the
- * last time to board in `time`. For a tracked bundle, the low half of `bits` is where the current
- * ride began, and the high half is the number of the checklist plus 1, or 0 for a blank one.
- */
+/* v1_groups.h says what its states hold. */
 typedef struct V1Fare
 {
 	Fare fare;
+	FareOps ops;
 	const V1Tariff *tariff;
 	int32 currency;
 	bool timeless; /* ignores transfer_duration */
-	Seconds earliest, latest;
+	TimeRange range;
 	MemoryContext home;
 	InternTable *checklists;
-	int32 *checklist; /* room to work on one */
+	IntVector checklist; /* the one at hand */
+	int32 *scratch;      /* room for another */
 
 	/* Set by `set_endpoints`. */
 	const struct V1Graph *graph;
-	Money *ahead;        /* by node of the graph: the least still to pay */
-	Money *bundle_ahead; /* by bundle: one more than its bound, or 0 until that is needed */
+	Money *ahead;            /* by node of the graph: the least still to pay */
+	Money *bundle_ahead;     /* by bundle: one more than its bound, or 0 until that is needed */
+	Money least_last_ticket; /* for a ride that ends at a target */
 } V1Fare;
 
 static inline int32
@@ -236,11 +245,19 @@ next_bundle(BundleCursor *cursor)
 }
 
 /* v1_rows.c */
-extern const V1Tariff *v1_tariff(const void *parent, const Timetable *timetable);
+extern const V1Tariff *v1_tariff(const FeedFares *fares);
 extern const V1Tariff *v1_backward_tariff(const V1Tariff *forward);
 
 /* v1_bundles.c */
-extern V1Tariff *v1_compile(const V1Rows *rows, bool backward, MemoryContext keep);
+
+typedef enum V1Variant
+{
+	V1_FORWARD,
+	V1_BACKWARD,
+	V1_THROUGH
+} V1Variant;
+
+extern V1Tariff *v1_compile(const V1Rows *rows, V1Variant variant, MemoryContext keep);
 
 /* v1_coverage.c */
 
@@ -249,41 +266,51 @@ typedef enum ChecklistStatus
 	CHECKLIST_FAILED, /* no further ride can mend it */
 	CHECKLIST_OPEN,   /* the group may go on, but not end here */
 	CHECKLIST_MET     /* it may end here */
-
 } ChecklistStatus;
 
-/* Adds a ride to a checklist: an item for each zone of the coverage, and one for all others. */
+/* The part of a ride that lies on one run, in the direction of the tariff. */
+typedef struct RidePart
+{
+	PatternIndex pattern;
+	CallPosition from, to;
+} RidePart;
+
+/* Adds to a checklist: an item for each zone of the coverage, and one for all others. */
 extern ChecklistStatus v1_extend_checklist(const V1Tariff *tariff, const Coverage *coverage,
-                                           int32 *checklist, PatternIndex pattern,
-                                           CallPosition from, CallPosition to);
+                                           int32 *checklist, RidePart part);
 
-/* Does a fare with rules cover this ride on its own? `checklist` is room to work in. */
-extern bool v1_rules_cover(const V1Tariff *tariff, int32 *checklist, PatternIndex pattern,
-                           CallPosition from, CallPosition to);
+/*
+ * Does a fare with rules cover the ride on its own? `earlier` has the zones of its earlier parts,
+ * from its origin on. `checklist` is room to work in.
+ */
+extern bool v1_rules_cover(const V1Tariff *tariff, int32 *checklist, const IntVector *earlier,
+                           RidePart last);
 
-/* The routes with a ride that no fare with rules covers; `mixed` if one has both kinds. */
+/* The routes with a ride that no fare with rules covers; `mixed` if one may have both kinds. */
 extern Bitmapset *v1_unruled_routes(const V1Tariff *tariff, const Bitmapset *among, bool *mixed);
 
 /* v1_steps.c */
 extern Fare *v1_open(const V1Tariff *tariff);
+extern V1Fare *v1_new_fare(const V1Tariff *tariff, int32 currency, bool timeless);
 
-/* The state after buying the bundle at this boarding. */
-extern FareState v1_buy(const V1Fare *fare, Money paid, const FareBundle *bundle, const Run *run,
-                        CallPosition call);
+/* v1_through.c. `split` is the fare that lets riders split, and becomes the relaxation. */
+extern Fare *v1_keep_through_fares(const V1Tariff *tariff, int32 currency, Fare *split);
 
-/* Boards on the bundle that is held; false, with the state unchanged, if it does not allow that. */
-extern bool v1_transfer(const V1Fare *fare, FareState *state, const Run *run, CallPosition call);
-
-/* Ends a ride. `end` is how the group may end here, or NULL. False if it may not go on. */
-extern bool v1_end_ride(V1Fare *fare, FareState *state, const Run *run, CallPosition call,
-                        const BundleEnd **end);
+/* As v1_buy and v1_transfer, for V1Tariff.through. The amount is 1 once a row names both zones. */
+extern FareState v1_start_shadow(const V1Fare *through, const FareBundle *bundle, const Run *run,
+                                 CallPosition call);
+extern bool v1_transfer_shadow(const V1Fare *through, FareState *shadow, const Run *run,
+                               CallPosition call);
 
 /* v1_bounds.c */
 extern void v1_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);
 extern Money v1_bound(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
                       CallIndex call, int boardings);
+extern Money v1_bound_in_time(Fare *fare, const FareState *state, FarePlace place,
+                              Seconds last_boarding, Seconds last_alighting);
 
-/* v1_explain.c */
+/* v1_explain.c. Without `through`, the rides may be cut anywhere. */
 extern List *v1_explain(Fare *fare, const Ride *rides, int nrides);
+extern List *v1_explain_tickets(V1Fare *fare, V1Fare *through, const Ride *rides, int nrides);
 
 #endif

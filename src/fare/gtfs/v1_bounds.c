@@ -11,7 +11,7 @@
 #include "miscadmin.h"
 
 #include "fare/gtfs/price_graph.h"
-#include "fare/gtfs/v1.h"
+#include "fare/gtfs/v1_groups.h"
 #include "cache/cache.h"
 
 typedef struct V1Graph
@@ -105,6 +105,22 @@ build_graph(const CacheRequest *request)
 
 static const CacheKind graph_kind = {.label = "fares v1 bounds", .build = build_graph};
 
+/* The cheapest bundle on any route that serves the stop. */
+static Money
+least_ticket_to(const V1Tariff *tariff, const PriceGraph *graph, StopIndex stop)
+{
+	Money least = MONEY_LIMIT;
+
+	foreach_owned (i, graph->arc_index.items, price_graph_node(graph, FARE_ALIGHTED, stop, NONE))
+	{
+		RouteIndex route = graph->arcs.items[i].from - graph->alight_network;
+
+		if (route >= 0 && route < tariff->rows->timetable->routes.count)
+			least = Min(least, tariff->least_by_route[route]);
+	}
+	return least;
+}
+
 void
 v1_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 {
@@ -114,6 +130,11 @@ v1_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 	fare->ahead = price_graph_solve(&bounds->graph, targets);
 	fare->bundle_ahead = new_array(Money, fare->tariff->bundles.count);
 	fare->graph = bounds;
+	fare->least_last_ticket = MONEY_LIMIT;
+	for (int32 i = 0; i < targets->count; i++)
+		fare->least_last_ticket =
+		    Min(fare->least_last_ticket,
+		        least_ticket_to(fare->tariff, &bounds->graph, targets->items[i]));
 }
 
 /* The least that is still to pay if the next ride to end is one on this bundle. */
@@ -149,11 +170,30 @@ v1_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop, Ca
 	Money by_rides = Max(boardings - transfers_left(state), 0) * fare->tariff->least_per_ride;
 	Money ahead = MONEY_UNKNOWN;
 
+	if (is_stranded(state, place))
+		return MONEY_UNKNOWN;
 	if (bounds == NULL)
 		return state->amount + by_rides;
 	if (bundle_of(state) != NO_BUNDLE)
 		ahead = ahead_on_bundle(fare, bundle_of(state));
 	if (fare->tariff->bundles.items[bundle_of(state)].flat)
-		ahead = Min(ahead, fare->ahead[price_graph_node(&bounds->graph, place, stop, call)]);
+		ahead =
+		    Min(ahead, fare->ahead[price_graph_node_of(&bounds->graph, state, place, stop, call)]);
 	return add_known(state->amount, Max(ahead, by_rides));
+}
+
+/* If the bundle held cannot cover the last ride, another must be bought for it. */
+Money
+v1_bound_in_time(Fare *base, const FareState *state, FarePlace place, Seconds last_boarding,
+                 Seconds last_alighting)
+{
+	const V1Fare *fare = (V1Fare *) base;
+	Seconds needed_until = fare->tariff->backward ? last_alighting : last_boarding;
+
+	if (is_stranded(state, place))
+		return MONEY_UNKNOWN;
+	if (last_boarding == -NEVER ? (state->bits & UNCHECKED) && state->time < needed_until
+	                            : transfers_left(state) == 0 || state->time < needed_until)
+		return state->amount + fare->least_last_ticket;
+	return state->amount;
 }

@@ -13,6 +13,9 @@
 
 #include "fare/gtfs/v1.h"
 
+/* In place of FareRule.contains: the copy of a row that names both zones. */
+#define NAMES_BOTH_ZONES (ANY - 1)
+
 /* One fare between two zones, either of which may be ANY. */
 typedef struct ZonePairFare
 {
@@ -30,6 +33,7 @@ typedef struct BundleMaker
 {
 	const V1Rows *rows;
 	V1Tariff *tariff;
+	V1Variant variant;
 	MemoryContext keep;
 	InternTable *coverages; /* each as its agency, then pairs of route and contained zone */
 	VECTOR(ZonePairFare) pairs;
@@ -83,12 +87,16 @@ make_coverage(const V1Rows *rows, int32 agency, const FareRule *rules, int32 cou
 	{
 		if (rule->route != ANY && agency_runs(rows, agency, rule->route))
 			coverage.routes = bms_add_member(coverage.routes, rule->route);
-		if (rule->contains != ANY)
+		if (rule->contains == NAMES_BOTH_ZONES)
+			coverage.pair_routes = rule->route == ANY
+			                           ? bms_copy(coverage.routes)
+			                           : bms_add_member(coverage.pair_routes, rule->route);
+		if (rule->contains > ANY)
 			*vector_add(coverage.zones) = rule->contains;
 	}
 	sort_distinct(&coverage.zones);
 	for (const FareRule *rule = rules; rule < rules + count; rule++)
-		if (rule->contains != ANY)
+		if (rule->contains > ANY)
 			*vector_add(coverage.needs) =
 			    (ZoneNeed){rule->route, FIRST_NOT(0, coverage.zones.count,
 			                                      coverage.zones.items[at] < rule->contains)};
@@ -133,9 +141,9 @@ add_pair(BundleMaker *maker, int32 number, ZoneIndex origin, ZoneIndex destinati
 		    (ZonePairFare){.bundle = {.price = fare->price,
 		                              .origin = origin,
 		                              .coverage = coverage,
-		                              .currency = fare->currency,
+		                              .currency = maker->variant == V1_THROUGH ? 0 : fare->currency,
 		                              .transfers = fare->transfers,
-		                              .window = maker->tariff->backward ? NEVER : fare->window,
+		                              .window = fare->window,
 		                              .has_rules = fare->has_rules},
 		                   .destination = destination,
 		                   .fare = number};
@@ -162,6 +170,23 @@ collect_matching(BundleMaker *maker, RuleRange rules, ZoneIndex destination)
 	for (rule += FIRST_NOT(0, rules.end - rule, rule[at].destination < destination);
 	     rule < rules.end && rule->destination == destination; rule++)
 		*vector_add(maker->matching) = *rule;
+}
+
+/* Adds a copy of each row in `matching` that names both zones; false if there is none. */
+static bool
+mark_zone_pairs(BundleMaker *maker)
+{
+	int32 count = maker->matching.count;
+
+	for (int32 i = 0; i < count; i++)
+	{
+		FareRule rule = maker->matching.items[i];
+
+		rule.contains = NAMES_BOTH_ZONES;
+		if (rule.origin != ANY && rule.destination != ANY)
+			*vector_add(maker->matching) = rule;
+	}
+	return maker->matching.count > count;
 }
 
 /* Turns the rows in `matching` into fares for this pair of zones. */
@@ -235,7 +260,8 @@ split_fare(BundleMaker *maker, int32 fare, RuleRange rules)
 			maker->matching.count = 0;
 			collect_matching(maker, own, maker->destinations.items[j]);
 			collect_matching(maker, anywhere, maker->destinations.items[j]);
-			add_matching_pairs(maker, fare, origin, maker->destinations.items[j]);
+			if (maker->variant != V1_THROUGH || mark_zone_pairs(maker))
+				add_matching_pairs(maker, fare, origin, maker->destinations.items[j]);
 		}
 	}
 }
@@ -264,6 +290,8 @@ split_fares_with_rules(BundleMaker *maker)
 	{
 		FareRule *first = rules + index.items[fare], *end = rules + index.items[fare + 1];
 
+		if (maker->variant == V1_THROUGH && rows->fares.items[fare].transfers == 0)
+			continue;
 		sort_items(first, end - first, sizeof(FareRule), by_zones);
 		split_fare(maker, fare, (RuleRange){first, end});
 	}
@@ -389,15 +417,19 @@ add_bundle(V1Tariff *tariff, const FareBundle *bundle)
 	*vector_add(tariff->bundles) = *bundle;
 	if (bundle->origin != ANY)
 		*vector_add(tariff->by_zone[bundle->origin]) = number;
-	for (int route = -1; (bundle->origin == ANY || bundle_is_timed(bundle)) &&
-	                     (route = bms_next_member(routes, route)) >= 0;)
+	for (int route = -1; (route = bms_next_member(routes, route)) >= 0;)
 	{
+		tariff->least_by_route[route] = Min(tariff->least_by_route[route], bundle->price);
 		if (bundle->origin == ANY)
 			*vector_add(tariff->by_route[route]) = number;
 		if (bundle_is_timed(bundle))
 			tariff->least_window[route] = Min(tariff->least_window[route], bundle->window);
 	}
 	tariff->all_flat &= bundle->flat;
+	tariff->all_renewable &= bundle->renewable;
+	tariff->any_tracked |= bundle->tracked;
+	tariff->shortest_window = Min(tariff->shortest_window, bundle->window);
+	tariff->least_price = Min(tariff->least_price, bundle->price);
 	tariff->timed |= bundle_is_timed(bundle);
 	tariff->least_per_ride =
 	    Min(tariff->least_per_ride,
@@ -460,35 +492,60 @@ longest_list(const IntVector *lists, int32 count)
 	return longest;
 }
 
+static void
+compare_coverages(V1Tariff *tariff)
+{
+	Coverage *coverages = tariff->coverages.items;
+
+	for (int32 a = 0; a < tariff->coverages.count; a++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (int32 b = 0; b < Min(tariff->coverages.count, KNOWN_COVERAGES); b++)
+			coverages[a].includes |=
+			    (uint64) bms_is_subset(coverages[b].routes, coverages[a].routes) << b;
+	}
+}
+
 V1Tariff *
-v1_compile(const V1Rows *rows, bool backward, MemoryContext keep)
+v1_compile(const V1Rows *rows, V1Variant variant, MemoryContext keep)
 {
 	int32 nroutes = rows->timetable->routes.count;
 	MemoryContext scratch = MemoryContextSwitchTo(keep);
 	V1Tariff *tariff = palloc(sizeof(V1Tariff));
 
 	*tariff = (V1Tariff){.rows = rows,
-	                     .backward = backward,
+	                     .backward = variant == V1_BACKWARD,
 	                     .by_route = new_array(IntVector, nroutes),
 	                     .by_zone = new_array(IntVector, rows->nzones),
 	                     .least_window = filled_array(nroutes, NEVER),
+	                     .shortest_window = NEVER,
+	                     .least_by_route = raw_array(Money, nroutes),
+	                     .least_price = MONEY_LIMIT,
 	                     .least_per_ride = MONEY_LIMIT,
 	                     .all_flat = true,
+	                     .all_renewable = true,
 	                     .gaps = new_array(BundleGap, REMEMBERED_GAPS)};
+	for (RouteIndex route = 0; route < nroutes; route++)
+		tariff->least_by_route[route] = MONEY_LIMIT;
 	vector_reserve(tariff->ends, 1);
 	*vector_add(tariff->coverages) = (Coverage){0};
 	*vector_add(tariff->bundles) = (FareBundle){.flat = true};
 	MemoryContextSwitchTo(scratch);
 
-	BundleMaker maker = {
-	    .rows = rows, .tariff = tariff, .keep = keep, .coverages = intern_table_create()};
+	BundleMaker maker = {.rows = rows,
+	                     .tariff = tariff,
+	                     .variant = variant,
+	                     .keep = keep,
+	                     .coverages = intern_table_create()};
 
 	intern(maker.coverages, "", 0); /* that of NO_BUNDLE */
 	split_fares_with_rules(&maker);
 	make_bundles(&maker);
-	add_fares_without_rules(&maker);
+	if (variant != V1_THROUGH)
+		add_fares_without_rules(&maker);
 	make_bundles(&maker);
+	compare_coverages(tariff);
 	tariff->most_outcomes =
-	    2 + longest_list(tariff->by_route, nroutes) + longest_list(tariff->by_zone, rows->nzones);
+	    3 + longest_list(tariff->by_route, nroutes) + longest_list(tariff->by_zone, rows->nzones);
 	return tariff;
 }

@@ -25,28 +25,33 @@ mark_needs(const Coverage *coverage, int32 *checklist, RouteIndex route)
 		checklist[needs[i].zone] |= NEEDED;
 }
 
-ChecklistStatus
-v1_extend_checklist(const V1Tariff *tariff, const Coverage *coverage, int32 *checklist,
-                    PatternIndex pattern, CallPosition from, CallPosition to)
+static inline void
+mark_seen(const V1Tariff *tariff, const Coverage *coverage, int32 *checklist, ZoneIndex zone)
 {
 	const int32 *zones = coverage->zones.items;
+	int32 others = coverage->zones.count, found = FIRST_NOT(0, others, zones[at] < zone);
+
+	if (zone != tariff->rows->nzones - 1)
+		checklist[found < others && zones[found] == zone ? found : others] |= SEEN;
+}
+
+ChecklistStatus
+v1_extend_checklist(const V1Tariff *tariff, const Coverage *coverage, int32 *checklist,
+                    RidePart part)
+{
 	int32 others = coverage->zones.count, previous = NONE;
 	bool needs_any = false, as_needed = true;
 
-	for (int32 call = Min(from, to); call <= Max(from, to); call++)
+	for (int32 call = Min(part.from, part.to); call <= Max(part.from, part.to); call++)
 	{
-		int32 zone = zone_at(tariff, pattern, call);
+		int32 zone = zone_at(tariff, part.pattern, call);
 
-		if (zone == previous || zone == tariff->rows->nzones - 1)
-			continue;
-
-		int32 found = FIRST_NOT(0, others, zones[at] < zone);
-
-		checklist[found < others && zones[found] == zone ? found : others] |= SEEN;
+		if (zone != previous)
+			mark_seen(tariff, coverage, checklist, zone);
 		previous = zone;
 	}
 	mark_needs(coverage, checklist, ANY);
-	mark_needs(coverage, checklist, route_of(tariff, pattern));
+	mark_needs(coverage, checklist, route_of(tariff, part.pattern));
 	for (int32 i = 0; i < others; i++)
 	{
 		needs_any |= (checklist[i] & NEEDED) != 0;
@@ -60,22 +65,25 @@ v1_extend_checklist(const V1Tariff *tariff, const Coverage *coverage, int32 *che
 }
 
 bool
-v1_rules_cover(const V1Tariff *tariff, int32 *checklist, PatternIndex pattern, CallPosition from,
-               CallPosition to)
+v1_rules_cover(const V1Tariff *tariff, int32 *checklist, const IntVector *earlier, RidePart last)
 {
-	int32 route = route_of(tariff, pattern), origin = zone_at(tariff, pattern, from);
-	BundleCursor cursor = bundles_for(tariff, route, origin);
+	ZoneIndex origin =
+	    earlier->count > 0 ? earlier->items[0] : zone_at(tariff, last.pattern, last.from);
+	BundleCursor cursor = bundles_for(tariff, route_of(tariff, last.pattern), origin);
 
 	for (const FareBundle *bundle; (bundle = next_bundle(&cursor)) != NULL;)
 	{
 		const Coverage *coverage = &tariff->coverages.items[bundle->coverage];
 
 		if (!bundle->has_rules ||
-		    bundle_end(tariff, bundle, zone_at(tariff, pattern, to))->exit_fare == MONEY_UNKNOWN)
+		    bundle_end(tariff, bundle, zone_at(tariff, last.pattern, last.to))->exit_fare ==
+		        MONEY_UNKNOWN)
 			continue;
 		memset(checklist, 0, sizeof(int32) * (coverage->zones.count + 1));
+		for (int32 i = 0; i < earlier->count; i++)
+			mark_seen(tariff, coverage, checklist, earlier->items[i]);
 		if (!bundle->tracked ||
-		    v1_extend_checklist(tariff, coverage, checklist, pattern, from, to) == CHECKLIST_MET)
+		    v1_extend_checklist(tariff, coverage, checklist, last) == CHECKLIST_MET)
 			return true;
 	}
 	return false;
@@ -97,10 +105,31 @@ survey_rides(const V1Tariff *tariff, int32 *checklist, PatternIndex pattern, boo
 			continue;
 		for (int32 to = from + 1; to < ncalls; to++)
 			if (to == from + 1 || zone_at(tariff, pattern, to) != zone_at(tariff, pattern, to - 1))
-				found[tariff->backward ? v1_rules_cover(tariff, checklist, pattern, to, from)
-				                       : v1_rules_cover(tariff, checklist, pattern, from, to)] =
-				    true;
+				found[v1_rules_cover(tariff, checklist, &(IntVector){0},
+				                     tariff->backward ? (RidePart){pattern, to, from}
+				                                      : (RidePart){pattern, from, to})] = true;
 	}
+}
+
+/* A ride over several runs may be of either kind, if the rules for its route look at zones. */
+static void
+allow_for_seated_rides(const V1Tariff *tariff, bool *found)
+{
+	const bool *continuing = tariff->rows->continuing_routes;
+	Bitmapset *by_zones = NULL, *always = NULL;
+
+	for (int32 i = 0; i < tariff->bundles.count && continuing != NULL; i++)
+	{
+		const FareBundle *bundle = &tariff->bundles.items[i];
+		Bitmapset **routes =
+		    bundle->elsewhere.exit_fare != MONEY_UNKNOWN && bundle->renewable ? &always : &by_zones;
+
+		CHECK_FOR_INTERRUPTS();
+		*routes = bms_add_members(*routes, tariff->coverages.items[bundle->coverage].routes);
+	}
+	for (int route = -1; (route = bms_next_member(by_zones, route)) >= 0;)
+		if (continuing != NULL && continuing[route] && !bms_is_member(route, always))
+			found[2 * route + false] = found[2 * route + true] = true;
 }
 
 Bitmapset *
@@ -112,6 +141,7 @@ v1_unruled_routes(const V1Tariff *tariff, const Bitmapset *among, bool *mixed)
 	Bitmapset *unruled = NULL;
 
 	*mixed = false;
+	allow_for_seated_rides(tariff, found);
 	for (int32 pattern = 0; pattern < timetable->patterns.count; pattern++)
 	{
 		int32 route = route_of(tariff, pattern);

@@ -22,7 +22,6 @@ read_fares(V1Rows *rows)
 {
 	const Timetable *timetable = rows->timetable;
 	const Names *agencies = &timetable->agency_ids;
-	bool nameless_agency = names_count(agencies) == 1 && name_length(agencies, 0) == 0;
 	Rows *source = rows_open("SELECT fare_id, price, currency_type, nullif(agency_id, ''), "
 	                         "transfers, transfer_duration FROM cfare.fare_attributes "
 	                         "WHERE feed = $1 ORDER BY fare_id COLLATE \"C\"",
@@ -35,7 +34,7 @@ read_fares(V1Rows *rows)
 		    .price = read_amount(source, 1, &rows->currencies, "fare", id),
 		    .currency = names_find(&rows->currencies.codes, rows_text(source, 2)),
 		    .transfers = Min(rows_int(source, 4, UNLIMITED_TRANSFERS), UNLIMITED_TRANSFERS),
-		    .window = Min(rows_int(source, 5, NEVER), NEVER)};
+		    .window = rows_int(source, 5, NEVER)};
 
 		if (fare.price < 0 || fare.transfers < 0 || fare.window < 0)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -43,9 +42,11 @@ read_fares(V1Rows *rows)
 			               fare.price < 0       ? "price"
 			               : fare.transfers < 0 ? "number of transfers"
 			                                    : "transfer_duration"));
-		if (!read_id(source, 3, agencies, &fare.agency) && !nameless_agency)
+
+		/* With one agency, a fare can be of no other, whatever id it names. */
+		if (!read_id(source, 3, agencies, &fare.agency) && names_count(agencies) > 1)
 			continue;
-		if (fare.transfers == 0)
+		if (fare.transfers == 0 || fare.window > LONGEST_LIMIT)
 			fare.window = NEVER;
 		names_add(&rows->fare_ids, id);
 		*vector_add(rows->fares) = fare;
@@ -81,13 +82,15 @@ read_rules(V1Rows *rows)
 static void *
 build_forward(const CacheRequest *request)
 {
-	const Timetable *timetable = request->argument;
+	const FeedFares *fares = request->parent;
+	const Timetable *timetable = fares->timetable;
 	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
 	V1Rows *rows = palloc(sizeof(V1Rows));
 
 	*rows = (V1Rows){
 	    .timetable = timetable,
 	    .currencies = read_currencies(timetable->feed, "fare_attributes", "currency_type", "price"),
+	    .continuing_routes = fares->continuing_routes,
 	    .nzones = names_count(&timetable->zone_ids) + 1,
 	    .stop_zones = raw_array(int32, timetable->stops.count)};
 	for (int32 stop = 0; stop < timetable->stops.count; stop++)
@@ -100,22 +103,29 @@ build_forward(const CacheRequest *request)
 	if (rows->fares.count > 0)
 		read_rules(rows);
 	MemoryContextSwitchTo(scratch);
-	return v1_compile(rows, false, request->keep);
+
+	V1Tariff *tariff = v1_compile(rows, V1_FORWARD, request->keep);
+
+	if (!fares->split_tickets)
+		tariff->through = v1_compile(rows, V1_THROUGH, request->keep);
+	if (tariff->through != NULL && tariff->through->bundles.count == NO_BUNDLE + 1)
+		tariff->through = NULL;
+	return tariff;
 }
 
 static void *
 build_backward(const CacheRequest *request)
 {
-	return v1_compile(((const V1Tariff *) request->parent)->rows, true, request->keep);
+	return v1_compile(((const V1Tariff *) request->parent)->rows, V1_BACKWARD, request->keep);
 }
 
 static const CacheKind forward_kind = {.label = "fares v1", .build = build_forward};
 static const CacheKind backward_kind = {.label = "fares v1 backward", .build = build_backward};
 
 const V1Tariff *
-v1_tariff(const void *parent, const Timetable *timetable)
+v1_tariff(const FeedFares *fares)
 {
-	return cache_get(&forward_kind, parent, timetable->feed, timetable);
+	return cache_get(&forward_kind, fares, fares->timetable->feed, NULL);
 }
 
 const V1Tariff *

@@ -5,14 +5,14 @@
  * In the price graph a transfer may always be declined, has no limits, and leads from any leg of
  * its first class to any of its second. Each product has its least price over all media. All this
  * only adds ways to pay. Rules whose timeframes lie outside the search cannot match, and are left
- *out.
+ * out.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
 
 #include "fare/gtfs/price_graph.h"
-#include "fare/gtfs/v2.h"
+#include "fare/gtfs/v2_memo.h"
 #include "cache/cache.h"
 
 #define GRAPHS_KEPT 16
@@ -79,11 +79,12 @@ link_leg_rule(V2Graph *bounds, const RiderPrices *rider_prices, const LegRule *r
 	                    : bounds->alight_area + rule->to_area,
 	                bounds->transfer_from + rule->from_class};
 
-	if (rule->from_class != NONE)
+	if (rule->from_class != NONE && !rule->transfer_only)
 		price_graph_link(graph, start, bounds->replace_from + rule->from_class, 0);
 	for (int i = 0; i < (rule->from_class != NONE ? 2 : 1); i++)
 	{
-		price_graph_link(graph, start, next[i], Max(price, 0));
+		if (!rule->transfer_only)
+			price_graph_link(graph, start, next[i], Max(price, 0));
 		if (rule->to_class == NONE)
 			continue;
 		price_graph_link(graph, bounds->free_into + rule->to_class, next[i], 0);
@@ -99,7 +100,7 @@ link_transfer_rule(V2Graph *bounds, const RiderPrices *rider_prices, const Trans
 	int32 next =
 	    (rule->type == TRANSFER_IS_ADDED ? bounds->paid_into : bounds->free_into) + rule->to_class;
 
-	if (price == MONEY_UNKNOWN)
+	if (price == MONEY_UNKNOWN || rule->is_draft)
 		return;
 	price_graph_link(&bounds->graph, bounds->transfer_from + rule->from_class, next, price);
 	if (rule->type == TRANSFER_REPLACES_BOTH)
@@ -119,7 +120,7 @@ build_graph(const CacheRequest *request)
 		const LegRule *rule = &tariff->leg_rules.items[i];
 
 		CHECK_FOR_INTERRUPTS();
-		if (fare->rider_prices->least[rule->product] < MONEY_UNKNOWN &&
+		if (!rule->is_draft && fare->rider_prices->least[rule->product] < MONEY_UNKNOWN &&
 		    timeframe_holds(tariff, fare->span, rule->from_timeframe) != HOLDS_NEVER &&
 		    timeframe_holds(tariff, fare->span, rule->to_timeframe) != HOLDS_NEVER)
 			link_leg_rule(bounds, fare->rider_prices, rule);
@@ -158,38 +159,87 @@ ahead_of_open_leg(const V2Fare *fare, const LegHistory *history)
 	return least;
 }
 
+/* The cheapest way to a target in the price graph, with or without a transfer from the last leg. */
+static inline Money
+ahead_in_graph(const V2Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
+               CallIndex call)
+{
+	const V2Graph *bounds = fare->graph;
+	const HistoryFacts *facts = facts_of(fare, state);
+	const LegHistory *history = facts->history;
+	Money least = facts->is_settled
+	                  ? fare->ahead[price_graph_node_of(&bounds->graph, state, place, stop, call)]
+	                  : ahead_of_open_leg(fare, history);
+
+	if (history->leg_class == NONE || history->link == LINK_NONE)
+		return least;
+	least = Min(least, fare->ahead[bounds->transfer_from + history->leg_class]);
+	return Min(least,
+	           add_known(-facts->refund, fare->ahead[bounds->replace_from + history->leg_class]));
+}
+
 /*
- * The larger of two bounds: least_per_ride for each ride still unpaid, and the cheapest way to a
- * target in the price graph, with or without a transfer from the last leg. Both allow for a refund
- * of that leg.
+ * The largest of three bounds: least_per_ride for each ride still unpaid, least_per_chain for a
+ * chain that must start, and that of the graph. All allow for a refund of the last leg.
  */
 Money
 v2_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop, CallIndex call,
          int boardings)
 {
 	const V2Fare *fare = (V2Fare *) base;
-	const V2Graph *bounds = fare->graph;
-	const LegHistory *history = history_of(fare, state);
-	Money per_ride = fare->rider_prices->least_per_ride;
-	Money refund = refund_of(fare, history);
-	Money ahead = (boardings + (history->phase == LEG_OPEN)) * per_ride - refund;
+	const RiderPrices *prices = fare->rider_prices;
+	const HistoryFacts *facts = facts_of(fare, state);
+	Money ahead =
+	    (boardings + (facts->history->phase == LEG_OPEN)) * prices->least_per_ride - facts->refund;
 
-	if (bounds != NULL)
+	if (is_stranded(state, place))
+		return MONEY_UNKNOWN;
+	ahead = Max(ahead, boardings > 0 && facts->offer == NONE ? prices->least_per_chain
+	                                                         : facts->least_ahead);
+	if (fare->graph != NULL)
 	{
-		Money least = history->phase == LEG_SETTLED
-		                  ? fare->ahead[price_graph_node(&bounds->graph, place, stop, call)]
-		                  : ahead_of_open_leg(fare, history);
+		Money by_graph = ahead_in_graph(fare, state, place, stop, call);
 
-		if (history->from_class != NONE)
-		{
-			least = Min(least, fare->ahead[bounds->transfer_from + history->from_class]);
-			least = Min(
-			    least, add_known(-refund, fare->ahead[bounds->replace_from + history->from_class]));
-		}
-		ahead = Max(ahead, least);
+		ahead = Max(ahead, by_graph);
 	}
 
-	/* If a ride can lower the total, there is no bound: all that is known is whether a way exists.
-	 */
-	return per_ride < 0 && ahead < MONEY_UNKNOWN ? MONEY_LEAST : add_known(state->amount, ahead);
+	/* If a ride can lower the total, all that is known is whether a way exists. */
+	return prices->least_per_ride < 0 && ahead < MONEY_UNKNOWN ? MONEY_LEAST
+	                                                           : add_known(state->amount, ahead);
+}
+
+/* Must a chain start after the one that the state has, or that its leg in progress starts? */
+static inline bool
+needs_another_chain(const V2Fare *fare, const FareState *state, Seconds last_boarding,
+                    Seconds last_alighting)
+{
+	const V2Tariff *tariff = fare->tariff;
+	const HistoryFacts *facts = facts_of(fare, state);
+	bool may_join = tariff->join_rules[false].count > 0;
+
+	if (facts->is_settled && (facts->offer == NONE || last_boarding == -NEVER))
+		return last_boarding != -NEVER;
+	if (fare->backward)
+		return tariff->limits_start[true] ? !may_join && state->time < last_boarding
+		                                  : state->time < last_alighting;
+	if (may_join || !tariff->all_limited || last_boarding == -NEVER ||
+	    (!facts->is_settled && (tariff->limits_start[true] || facts->history->link == LINK_EITHER)))
+		return false;
+	return state->time + facts->history->arrival_lag + tariff->longest_limit < last_boarding;
+}
+
+Money
+v2_bound_in_time(Fare *base, const FareState *state, FarePlace place, Seconds last_boarding,
+                 Seconds last_alighting)
+{
+	const V2Fare *fare = (V2Fare *) base;
+	const RiderPrices *prices = fare->rider_prices;
+
+	if (is_stranded(state, place))
+		return MONEY_UNKNOWN;
+	if (prices->least_per_ride < 0)
+		return MONEY_LEAST;
+	return state->amount + facts_of(fare, state)->least_ahead +
+	       needs_another_chain(fare, state, last_boarding, last_alighting) *
+	           prices->least_per_chain;
 }

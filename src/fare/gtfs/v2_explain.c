@@ -6,12 +6,14 @@
 
 #include "miscadmin.h"
 
-#include "fare/gtfs/v2.h"
+#include "fare/gtfs/v2_clock.h"
 
 /* A way to pay for the legs up to one of them. */
 typedef struct Payment
 {
 	Settlement last; /* without a rule if that leg has no price */
+	Seconds clock;
+	bool in_doubt; /* that is because of a draft */
 	int32 unpriced;
 	Money total;
 	int32 previous;
@@ -26,14 +28,15 @@ is_better(const Payment *a, const Payment *b)
 	return a->unpriced != b->unpriced ? a->unpriced < b->unpriced : a->total < b->total;
 }
 
-/* Among the payments from `first` on, keeps the best for each history. */
+/* Among the payments from `first` on, keeps the best for each history and clock. */
 static void
 keep_payment(Payments *payments, int32 first, const Payment *payment)
 {
 	int32 same = first;
 
-	while (same < payments->count && memcmp(&payments->items[same].last.history,
-	                                        &payment->last.history, sizeof(LegHistory)) != 0)
+	while (same < payments->count && (payments->items[same].clock != payment->clock ||
+	                                  memcmp(&payments->items[same].last.history,
+	                                         &payment->last.history, sizeof(LegHistory)) != 0))
 		same++;
 	if (same == payments->count)
 		*vector_add(*payments) = *payment;
@@ -41,64 +44,80 @@ keep_payment(Payments *payments, int32 first, const Payment *payment)
 		payments->items[same] = *payment;
 }
 
-static bool
+/* Staying seated on one route joins two rides whatever the rules say. */
+static Joining
 joins_next(const V2Fare *fare, const Ride *ride)
 {
 	const V2Tariff *tariff = fare->tariff;
 
+	if (ride_continues(tariff->continuing_routes, tariff->timetable, ride))
+		return JOINS;
 	return v2_joins(fare, network_of(tariff, &ride->run), stop_of(tariff, &ride->run, ride->to),
 	                network_of(tariff, &ride[1].run), stop_of(tariff, &ride[1].run, ride[1].from));
 }
 
-/* Sets fare->settlements for the leg made of these rides. */
+/* Extends a payment by the leg of `next` in every way, and by leaving that leg unpriced. */
 static void
-settle_rides(V2Fare *fare, LegHistory history, const Ride *first, const Ride *last)
+extend_payment(V2Fare *fare, const Ride *rides, Payment next, Payments *payments, int32 first_new)
 {
-	v2_open_leg(fare, &history, &first->run, first->from);
+	const V2Tariff *tariff = fare->tariff;
+	const Ride *first = &rides[next.first_ride], *last = &rides[next.last_ride];
+	Payment before = payments->items[next.previous];
+	LegHistory history = before.last.history;
+	Seconds departure = run_departure(tariff->timetable, &first->run, first->from);
+	Seconds arrival = run_arrival(tariff->timetable, &last->run, last->to);
+	LegEndpoint start =
+	    v2_leg_endpoint(fare, stop_of(tariff, &first->run, first->from), departure, false);
+	LegEndpoint end = v2_leg_endpoint(fare, stop_of(tariff, &last->run, last->to), arrival, true);
+
+	start.lateness = lateness_at(tariff, before.clock, history.arrival_lag, departure, false);
+	end.lateness = lateness_at(tariff, before.clock, history.arrival_lag, arrival, true);
+	v2_open_leg(&history, network_of(tariff, &first->run), start);
 	for (const Ride *ride = first + 1; ride <= last; ride++)
-		v2_join_leg(fare, &history, &ride->run);
-	v2_settle(fare, &history, v2_leg_end(fare, &last->run, last->to));
+		v2_join_leg(fare, &history, network_of(tariff, &ride->run));
+	v2_settle(fare, &history, end);
+
+	next.last.history = fresh_history(fare->next_doubts);
+	next.clock = NEVER;
+	next.in_doubt |= fare->in_doubt;
+	next.unpriced = before.unpriced + 1;
+	next.total = before.total;
+	keep_payment(payments, first_new, &next);
+	for (int32 i = 0; i < fare->settlements.count && !next.in_doubt; i++)
+	{
+		next.last = fare->settlements.items[i];
+		next.clock = next.last.history.leg_class == NONE ? NEVER
+		             : next.last.transfer != NULL        ? before.clock
+		                                          : restarted_clock(fare, departure, arrival);
+		if (next.last.transfer == NULL)
+			next.last.history.arrival_lag = arrival_lag_of(fare, next.clock, arrival);
+		next.unpriced = before.unpriced;
+		next.total = before.total + next.last.amount;
+		keep_payment(payments, first_new, &next);
+	}
 }
 
-/*
- * Goes through the legs, extending each payment in every way, and by leaving the leg unpriced.
- * Returns the index of the best payment for the whole journey.
- */
+/* Goes through the legs, and returns the index of the best payment for the whole journey. */
 static int32
 find_payments(V2Fare *fare, const Ride *rides, int nrides, Payments *payments)
 {
 	int32 first_payment = 0;
 
-	vector_reserve(*payments, 1);
-	for (int32 price_list = 0; price_list < fare->rider_prices->price_lists.count; price_list++)
-		*vector_add(*payments) =
-		    (Payment){.last.history = fresh_history(price_list), .previous = NONE};
+	*vector_add(*payments) =
+	    (Payment){.last.history = fresh_history(NO_DOUBTS), .clock = NEVER, .previous = NONE};
 	for (int first = 0, last = 0; first < nrides; first = ++last)
 	{
+		Payment next = {.first_ride = first};
 		int32 end = payments->count;
 
-		while (last + 1 < nrides && joins_next(fare, &rides[last]))
-			last++;
+		for (; last + 1 < nrides && joins_next(fare, &rides[last]) != STAYS_APART; last++)
+			next.in_doubt |= joins_next(fare, &rides[last]) == JOINS_IN_DRAFT;
+		next.last_ride = last;
 		for (; first_payment < end; first_payment++)
 		{
-			Payment before = payments->items[first_payment];
-			Payment next = {.last.history = fresh_history(before.last.history.price_list),
-			                .unpriced = before.unpriced + 1,
-			                .total = before.total,
-			                .previous = first_payment,
-			                .first_ride = first,
-			                .last_ride = last};
-
 			CHECK_FOR_INTERRUPTS();
-			keep_payment(payments, end, &next);
-			settle_rides(fare, before.last.history, &rides[first], &rides[last]);
-			for (int32 i = 0; i < fare->settlements.count; i++)
-			{
-				next.last = fare->settlements.items[i];
-				next.unpriced = before.unpriced;
-				next.total = before.total + next.last.amount;
-				keep_payment(payments, end, &next);
-			}
+			next.previous = first_payment;
+			extend_payment(fare, rides, next, payments, end);
 		}
 	}
 	for (int32 i = first_payment + 1; i < payments->count; i++)
@@ -149,7 +168,7 @@ new_item(const V2Fare *fare, const Payment *payment, const Ride *rides, int32 pr
 	if (product != NONE)
 	{
 		const MediumPrices *price_list =
-		    &fare->rider_prices->price_lists.items[payment->last.history.price_list];
+		    &fare->rider_prices->price_lists.items[payment->last.price_list];
 
 		item->ticket = name_of(&tariff->product_ids, product);
 		item->reason = describe(reason, "medium", &tariff->medium_ids, price_list->medium);
@@ -193,11 +212,15 @@ add_items(List *items, V2Fare *fare, const Payment *payment, bool follows_first_
 
 	if (rule == NULL)
 	{
-		FareItem *item = foreign_item(fare, payment, rides);
+		FareItem *item = payment->in_doubt ? NULL : foreign_item(fare, payment, rides);
 
-		return lappend(items, item != NULL ? item
-		                                   : new_item(fare, payment, rides, NONE,
-		                                              "no fare product covers this leg"));
+		return lappend(items,
+		               item != NULL
+		                   ? item
+		                   : new_item(fare, payment, rides, NONE,
+		                              payment->in_doubt
+		                                  ? "a row from a draft of Fares v2 could apply to this leg"
+		                                  : "no fare product covers this leg"));
 	}
 	if (transfer != NULL && items != NIL)
 	{

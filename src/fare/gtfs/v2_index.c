@@ -67,38 +67,111 @@ assign_classes(V2Tariff *tariff)
 		rule->from_class = class_of(from, rule->group);
 		rule->to_class = class_of(to, rule->group);
 		if (rule->from_class != NONE || rule->to_class != NONE)
-			intern_ints(histories, (int32[]){rule->from_class, rule->to_class, rule->product}, 3);
+			intern_ints(
+			    histories,
+			    (int32[]){rule->from_class, rule->to_class, rule->product, rule->transfer_only}, 4);
 	}
 
 	/* Each can be reached without a transfer, or with one that replaces it or does not. */
 	tariff->most_histories = 3 * interned_count(histories) + 1;
 }
 
-/* Sums up, for each class, the transfer rules that leave it. */
+static void
+describe_limits(V2Tariff *tariff)
+{
+	TransferRule *rules = tariff->transfer_rules.items, *end = rules + tariff->transfer_rules.count;
+
+	tariff->shortest_limit = NEVER;
+	tariff->all_limited = tariff->transfers_always_apply = true;
+	for (const TransferRule *rule = rules; rule < end; rule++)
+	{
+		if (rule->is_draft)
+			continue;
+		tariff->transfers_always_apply &= rule->limit == NEVER && rule->count == UNLIMITED_COUNT;
+		tariff->all_limited &= rule->limit != NEVER;
+		if (rule->limit == NEVER)
+			continue;
+		*vector_add(tariff->limits[rule->from_arrival][rule->to_arrival]) = rule->limit;
+		tariff->limits_start[rule->from_arrival] = tariff->limits_end[rule->to_arrival] = true;
+		tariff->shortest_limit = Min(tariff->shortest_limit, rule->limit);
+		tariff->longest_limit = Max(tariff->longest_limit, rule->limit);
+	}
+	for (int kind = 0; kind < 4; kind++)
+		sort_distinct(&tariff->limits[kind / 2][kind % 2]);
+	for (TransferRule *rule = rules; rule < end; rule++)
+	{
+		const IntVector *limits = &tariff->limits[rule->from_arrival][rule->to_arrival];
+
+		if (limits->count > MOST_LIMITS)
+			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+			        errmsg("feed \"%s\" has more than %d different values of duration_limit",
+			               tariff->timetable->feed, MOST_LIMITS));
+		rule->limit_rank = rule->limit == NEVER
+		                       ? MOST_LIMITS
+		                       : FIRST_NOT(0, limits->count, limits->items[at] < rule->limit);
+	}
+}
+
+/* Sums up, for each class, the transfer rules that lead on from it. */
 static void
 describe_classes(V2Tariff *tariff)
 {
-	tariff->shortest_limit = NEVER;
 	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
 	{
 		const TransferRule *rule = &tariff->transfer_rules.items[i];
 		LegClass *class = &tariff->classes[rule->from_class];
-		bool streak = rule->from_class == rule->to_class;
 
 		if (class->end_rule == 0)
-			*class = (LegClass){.first_rule = i, .shortest_limit = NEVER};
+			class->first_rule = i;
 		class->end_rule = i + 1;
-		class->refunds |= rule->type == TRANSFER_REPLACES_BOTH;
-		class->has_forced_transfer |= always_applies(rule);
-		if (streak && rule->count != UNLIMITED_COUNT)
-			class->longest_streak = Max(class->longest_streak, rule->count);
-		if (rule->limit == NEVER)
+		if (rule->is_draft)
 			continue;
-		class->needs_time[streak][rule->from_arrival] = true;
-		class->shortest_limit = Min(class->shortest_limit, rule->limit);
-		class->longest_limit = Max(class->longest_limit, rule->limit);
-		tariff->shortest_limit = Min(tariff->shortest_limit, rule->limit);
-		tariff->arrival_limits |= rule->from_arrival || rule->to_arrival;
+		class->refunds |= rule->type == TRANSFER_REPLACES_BOTH;
+		if (rule->from_class == rule->to_class && rule->count != UNLIMITED_COUNT)
+			class->longest_streak = Max(class->longest_streak, rule->count);
+		for (int backward = 0; backward < 2; backward++)
+		{
+			ClassSide *side =
+			    &tariff->classes[backward ? rule->to_class : rule->from_class].sides[backward];
+
+			side->has_forced_transfer |= always_applies(rule);
+			side->longest_limit = Max(side->longest_limit, rule->limit);
+		}
+	}
+}
+
+/* Bus and tram, say, are often two groups with the same transfers. A count ties a rule to its own.
+ */
+static void
+find_alike_classes(V2Tariff *tariff, bool backward)
+{
+	IntVector *terms = new_array(IntVector, tariff->nclasses), firsts = {0};
+	InternTable *distinct = intern_table_create();
+
+	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
+	{
+		const TransferRule *rule = &tariff->transfer_rules.items[i];
+		int32 own = backward ? rule->to_class : rule->from_class;
+		int32 values[] = {backward ? rule->from_class : rule->to_class,
+		                  rule->count == UNLIMITED_COUNT ? NONE : own,
+		                  rule->product,
+		                  rule->limit,
+		                  rule->from_arrival,
+		                  rule->to_arrival,
+		                  rule->type};
+
+		for (int j = 0; j < lengthof(values) && !rule->is_draft; j++)
+			*vector_add(terms[own]) = values[j];
+	}
+	for (int32 class = 0; class < tariff->nclasses; class ++)
+	{
+		vector_reserve(terms[class], 1);
+
+		int32 number = intern_ints(distinct, terms[class].items, terms[class].count);
+
+		if (number == firsts.count)
+			*vector_add(firsts) = class;
+		tariff->classes[class].sides[backward].alike = firsts.items[number];
 	}
 }
 
@@ -118,7 +191,7 @@ describe_networks(V2Tariff *tariff)
 {
 	memset(tariff->settles_on_boarding, true, no_network(tariff) + 1);
 	tariff->all_settle_on_boarding = true;
-	if (tariff->arrival_limits)
+	if (tariff->limits_start[true] || tariff->limits_end[true])
 		mark_unsettled(tariff, ANY);
 	for (int32 i = 0; i < tariff->join_rules[false].count; i++)
 		mark_unsettled(tariff, tariff->join_rules[false].items[i].from_network);
@@ -127,8 +200,8 @@ describe_networks(V2Tariff *tariff)
 		const LegRule *rule = &tariff->leg_rules.items[i];
 
 		CHECK_FOR_INTERRUPTS();
-		tariff->from_timeframes |= rule->from_timeframe != ANY;
-		tariff->to_timeframes |= rule->to_timeframe != ANY;
+		tariff->uses_timeframes[false] |= rule->from_timeframe != ANY;
+		tariff->uses_timeframes[true] |= rule->to_timeframe != ANY;
 		if (rule->network != ANY)
 			tariff->listed_networks = bms_add_member(tariff->listed_networks, rule->network);
 
@@ -188,6 +261,7 @@ v2_index(V2Tariff *tariff, const IntVector *areas, MemoryContext keep)
 	tariff->settles_on_boarding = raw_array(bool, no_network(tariff) + 1);
 	tariff->area_sets = intern_table_create();
 	intern_ints(tariff->area_sets, (int32[]){ANY}, 1);
+	describe_limits(tariff);
 	describe_classes(tariff);
 	describe_networks(tariff);
 	for (int side = 0; side < 2; side++)
@@ -196,6 +270,8 @@ v2_index(V2Tariff *tariff, const IntVector *areas, MemoryContext keep)
 		tariff->stop_area_sets[side] = raw_array(int32, tariff->timetable->stops.count);
 	}
 	MemoryContextSwitchTo(scratch);
+	find_alike_classes(tariff, false);
+	find_alike_classes(tariff, true);
 	assign_area_sets(tariff, areas, false);
 	assign_area_sets(tariff, areas, true);
 }

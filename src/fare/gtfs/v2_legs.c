@@ -7,12 +7,6 @@
 #include "fare/gtfs/v2.h"
 #include "support/pareto.h"
 
-static inline int32
-station_of(const Timetable *timetable, StopIndex stop)
-{
-	return timetable->stops.items[stop].parent != NONE ? timetable->stops.items[stop].parent : stop;
-}
-
 /* Does the second half of the rule match? Unless it names both stops, they must share a station. */
 static inline bool
 join_reaches(const Timetable *timetable, const JoinRule *rule, StopIndex last_stop, int32 network,
@@ -27,66 +21,44 @@ join_reaches(const Timetable *timetable, const JoinRule *rule, StopIndex last_st
 	       (rule->to_stop == ANY || rule->to_stop == stop || rule->to_stop == station);
 }
 
-bool
+Joining
 v2_joins(const V2Fare *fare, int32 last_network, StopIndex last_stop, int32 network, StopIndex stop)
 {
 	const Timetable *timetable = fare->fare.timetable;
 	const JoinRule *rules = fare->tariff->join_rules[fare->backward].items;
 	int32 count = fare->tariff->join_rules[fare->backward].count;
 	int32 keys[] = {ANY, last_stop, station_of(timetable, last_stop)};
+	Joining joining = STAYS_APART;
 
 	for (int key = 0; key < lengthof(keys); key++)
 		for (int32 i = FIRST_NOT(0, count, rules[at].from_stop < keys[key]);
 		     i < count && rules[i].from_stop == keys[key]; i++)
 			if ((rules[i].from_network == ANY || rules[i].from_network == last_network) &&
 			    (stop == ANY || join_reaches(timetable, &rules[i], last_stop, network, stop)))
-				return true;
-	return false;
-}
-
-/* Where the time does not matter or is ignored, all instants share the frame set of the search. */
-static inline int32
-frame_set_for(const V2Fare *fare, bool matters, StopIndex stop, Seconds time)
-{
-	return !matters || fare->timeless ? fare->span
-	                                  : v2_frame_set_at(fare->tariff, stop, fare->epoch + time);
+				joining = Max(joining, rules[i].is_draft ? JOINS_IN_DRAFT : JOINS);
+	return joining;
 }
 
 void
-v2_open_leg(const V2Fare *fare, LegHistory *history, const Run *run, CallPosition call)
+v2_open_leg(LegHistory *history, int32 network, LegEndpoint start)
 {
-	const V2Tariff *tariff = fare->tariff;
-	int32 stop = stop_of(tariff, run, call);
-	Seconds time = run_departure(tariff->timetable, run, call);
-
 	history->phase = LEG_OPEN;
-	history->network = network_of(tariff, run);
-	history->area_set = tariff->stop_area_sets[fare->backward][stop];
-	history->frame_set = frame_set_for(fare, tariff->from_timeframes, stop, time);
-	history->departure = fare->timeless || tariff->shortest_limit == NEVER ? 0 : time;
+	history->network = network;
+	history->area_set = start.area_set;
+	history->frame_set = start.frame_set;
+	history->lateness = start.lateness;
 	history->last_stop = NONE;
 	history->last_network = 0;
 }
 
 void
-v2_join_leg(const V2Fare *fare, LegHistory *history, const Run *run)
+v2_join_leg(const V2Fare *fare, LegHistory *history, int32 network)
 {
-	if (history->network != network_of(fare->tariff, run))
+	if (history->network != network)
 		history->network = no_network(fare->tariff);
 	history->phase = LEG_OPEN;
 	history->last_stop = NONE;
 	history->last_network = 0;
-}
-
-LegEndpoint
-v2_leg_end(const V2Fare *fare, const Run *run, CallPosition call)
-{
-	const V2Tariff *tariff = fare->tariff;
-	int32 stop = stop_of(tariff, run, call);
-	Seconds time = run_arrival(tariff->timetable, run, call);
-
-	return (LegEndpoint){tariff->stop_area_sets[!fare->backward][stop],
-	                     frame_set_for(fare, tariff->to_timeframes, stop, time), time};
 }
 
 /* The two ends of a leg, in the order of travel, while its rules are collected. */
@@ -131,11 +103,13 @@ match_values(V2Fare *fare, Matching *matching, int32 network, int32 from_area, i
 	{
 		Holds from = timeframe_holds(tariff, matching->from.frame_set, rule->from_timeframe);
 		Holds to = timeframe_holds(tariff, matching->to.frame_set, rule->to_timeframe);
+		LegMatch match = {rule, rank_of(tariff, matching, rule),
+		                  from == HOLDS_ALWAYS && to == HOLDS_ALWAYS};
 
-		if (from == HOLDS_ALWAYS && to == HOLDS_ALWAYS)
-			matching->certain_rank = Max(matching->certain_rank, rank_of(tariff, matching, rule));
+		if (match.is_certain && !rule->transfer_only)
+			matching->certain_rank = Max(matching->certain_rank, match.rank);
 		if (from != HOLDS_NEVER && to != HOLDS_NEVER)
-			*vector_add(fare->matches) = rule;
+			*vector_add(fare->matches) = match;
 	}
 }
 
@@ -163,7 +137,6 @@ v2_match_leg(V2Fare *fare, const LegHistory *history, LegEndpoint end)
 				match_values(fare, &matching, ANY, from_area, to_area);
 		}
 
-	/* A rule that only may match, as in a timeless fare, displaces none: that keeps the lower
-	 * bound. */
-	pareto_remove(fare->matches, rank_of(tariff, &matching, *member) < matching.certain_rank);
+	/* A rule that only may match, as in a timeless fare, displaces none: that keeps it cheaper. */
+	pareto_remove(fare->matches, member->rank < matching.certain_rank);
 }

@@ -23,7 +23,8 @@ typedef struct RiderOptions
  * The number of a rider category or medium, NONE for NULL, or an error that lists the known ones.
  */
 static int32
-find_option(const V2Tariff *tariff, const Names *ids, const char *what, const char *id)
+find_option(const V2Tariff *tariff, const Names *ids, const char *what, const char *id,
+            bool in_feed_options)
 {
 	int32 number = names_find(ids, id);
 	StringInfoData known;
@@ -35,8 +36,9 @@ find_option(const V2Tariff *tariff, const Names *ids, const char *what, const ch
 		appendStringInfo(&known, "%s%s", i > 0 ? ", " : "", name_of(ids, i));
 	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
 	        errmsg("%s \"%s\" does not exist in feed \"%s\"", what, id, tariff->timetable->feed),
+	        in_feed_options ? errdetail("Its row of cfare.feed_options names it.") : 0,
 	        names_count(ids) > 0 ? errhint("The feed has: %s.", known.data)
-	                             : errhint("The feed has none; leave the argument out."));
+	                             : errhint("The feed has none; leave it out."));
 }
 
 static Money *
@@ -49,6 +51,14 @@ unsold(int32 count)
 	return prices;
 }
 
+static bool
+is_eligible(const V2Tariff *tariff, const ProductRow *row, int32 category, int32 medium)
+{
+	return (row->medium == ANY || row->medium == medium) &&
+	       (row->category == ANY || row->category == category ||
+	        (category == NONE && bms_is_member(row->category, tariff->default_categories)));
+}
+
 static MediumPrices
 fill_price_list(const V2Tariff *tariff, int32 category, int32 medium, int32 currency)
 {
@@ -57,11 +67,8 @@ fill_price_list(const V2Tariff *tariff, int32 category, int32 medium, int32 curr
 	for (int32 i = 0; i < tariff->products.count; i++)
 	{
 		const ProductRow *row = &tariff->products.items[i];
-		bool eligible =
-		    row->category == ANY || row->category == category ||
-		    (category == NONE && bms_is_member(row->category, tariff->default_categories));
 
-		if (eligible && (row->medium == ANY || row->medium == medium))
+		if (!row->is_draft && is_eligible(tariff, row, category, medium))
 			price_list.prices[row->product] =
 			    Min(price_list.prices[row->product],
 			        row->currency == currency ? row->amount : MONEY_UNKNOWN);
@@ -71,7 +78,7 @@ fill_price_list(const V2Tariff *tariff, int32 category, int32 medium, int32 curr
 
 /*
  * Does every journey cost at most as much with `a` as with `b`? No product may be dearer, and both
- * must sell the same transfers: one that is sold must be taken, even where it costs more.
+ * must allow the same transfers: one that is allowed must be taken, even where it costs more.
  */
 static bool
 never_dearer(const V2Tariff *tariff, const MediumPrices *a, const MediumPrices *b)
@@ -84,6 +91,14 @@ never_dearer(const V2Tariff *tariff, const MediumPrices *a, const MediumPrices *
 		int32 product = tariff->transfer_rules.items[i].product;
 
 		if (product != NONE && (a->prices[product] == NOT_SOLD) != (b->prices[product] == NOT_SOLD))
+			return false;
+	}
+	for (int32 i = 0; i < tariff->leg_rules.count; i++)
+	{
+		const LegRule *rule = &tariff->leg_rules.items[i];
+
+		if (rule->to_class != NONE && (a->prices[rule->product] < MONEY_UNKNOWN) !=
+		                                  (b->prices[rule->product] < MONEY_UNKNOWN))
 			return false;
 	}
 	return true;
@@ -107,6 +122,7 @@ find_least_prices(const V2Tariff *tariff, RiderPrices *rider_prices)
 {
 	Money per_ride = tariff->join_rules[false].count > 0 ? 0 : MONEY_LIMIT;
 
+	rider_prices->least_per_chain = MONEY_LIMIT;
 	rider_prices->least = unsold(names_count(&tariff->product_ids));
 	rider_prices->least_into = unsold(tariff->nclasses);
 	for (int32 i = 0; i < rider_prices->price_lists.count; i++)
@@ -119,6 +135,8 @@ find_least_prices(const V2Tariff *tariff, RiderPrices *rider_prices)
 		Money price = rider_prices->least[rule->product];
 
 		per_ride = Min(per_ride, price);
+		if (!rule->transfer_only)
+			rider_prices->least_per_chain = Min(rider_prices->least_per_chain, price);
 		if (rule->to_class != NONE)
 			rider_prices->least_into[rule->to_class] =
 			    Min(rider_prices->least_into[rule->to_class], price);
@@ -128,41 +146,115 @@ find_least_prices(const V2Tariff *tariff, RiderPrices *rider_prices)
 		const TransferRule *rule = &tariff->transfer_rules.items[i];
 
 		per_ride = Min(per_ride, least_transfer_price(rider_prices, rule));
-		if (rule->type == TRANSFER_REPLACES_BOTH)
-			per_ride = Min(per_ride, 0);
+		if (rule->type != TRANSFER_REPLACES_BOTH)
+			continue;
+		per_ride = Min(per_ride, 0);
+		rider_prices->least_per_chain =
+		    Min(rider_prices->least_per_chain, least_transfer_price(rider_prices, rule));
 	}
 	rider_prices->least_per_ride = per_ride;
 }
 
-/* Sets `most_saved`: the dearest leg that a transfer can replace, less the least that it costs. */
-static void
-find_savings(const V2Tariff *tariff, RiderPrices *rider_prices)
+/* By class: the dearest leg that a transfer can meet next. Forward, MONEY_UNKNOWN if only one can.
+ */
+static Money *
+find_dearest_legs(const V2Tariff *tariff, const RiderPrices *rider_prices, bool backward)
 {
-	Money *dearest_into = new_array(Money, tariff->nclasses);
+	Money *dearest = new_array(Money, tariff->nclasses);
 
 	for (int32 i = 0; i < tariff->leg_rules.count; i++)
 	{
 		const LegRule *rule = &tariff->leg_rules.items[i];
+		int32 class = backward ? rule->from_class : rule->to_class;
 
-		for (int32 j = 0; j < rider_prices->price_lists.count && rule->to_class != NONE; j++)
+		for (int32 j = 0; j < rider_prices->price_lists.count && class != NONE; j++)
 		{
 			Money price = rider_prices->price_lists.items[j].prices[rule->product];
 
 			if (price < MONEY_UNKNOWN)
-				dearest_into[rule->to_class] = Max(dearest_into[rule->to_class], price);
+				dearest[class] =
+				    Max(dearest[class], rule->transfer_only && !backward ? MONEY_UNKNOWN : price);
 		}
 	}
-	rider_prices->most_saved = new_array(Money, tariff->nclasses);
+	return dearest;
+}
+
+/* By class: the dearest leg that a transfer can replace, less the least that the transfer costs. */
+static Money *
+find_savings(const V2Tariff *tariff, const RiderPrices *rider_prices, bool backward)
+{
+	Money *dearest = find_dearest_legs(tariff, rider_prices, backward);
+	Money *most_saved = new_array(Money, tariff->nclasses);
+
 	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
 	{
 		const TransferRule *rule = &tariff->transfer_rules.items[i];
-		Money saved = (rule->type == TRANSFER_IS_ADDED ? 0 : dearest_into[rule->to_class]) -
-		              (rule->product == NONE ? 0 : rider_prices->least[rule->product]);
+		Money leg = dearest[backward ? rule->from_class : rule->to_class];
+		Money price = rule->product == NONE ? 0 : rider_prices->least[rule->product];
+		Money *most = &most_saved[backward ? rule->to_class : rule->from_class];
+		bool replaces =
+		    backward ? rule->type == TRANSFER_REPLACES_BOTH : rule->type != TRANSFER_IS_ADDED;
 
-		rider_prices->most_saved[rule->from_class] =
-		    Max(rider_prices->most_saved[rule->from_class], saved);
+		if (!rule->is_draft && price < MONEY_UNKNOWN)
+			*most = Max(*most, leg == MONEY_UNKNOWN ? leg : (replaces ? leg : 0) - price);
 	}
-	pfree(dearest_into);
+	pfree(dearest);
+	return most_saved;
+}
+
+/* The media that the rider may choose from; NONE stands for products without one. */
+static IntVector
+list_media(const V2Tariff *tariff, int32 chosen)
+{
+	IntVector media = {0};
+	ListCell *cell;
+
+	if (chosen != NONE)
+		*vector_add(media) = chosen;
+	else if (tariff->feed->limits_media)
+		foreach (cell, tariff->feed->media)
+			*vector_add(media) =
+			    find_option(tariff, &tariff->medium_ids, "fare medium", lfirst(cell), true);
+	else
+		for (int32 medium = 0; medium < names_count(&tariff->medium_ids); medium++)
+			*vector_add(media) = medium;
+	if (media.count == 0)
+		*vector_add(media) = NONE;
+	sort_distinct(&media);
+	return media;
+}
+
+/* A product without rows may have lost them for the lack of an amount, or stand for a rule's own.
+ */
+static void
+find_drafts(V2Rider *rider, int32 category, const IntVector *media)
+{
+	const V2Tariff *tariff = rider->tariff;
+	const ProductRow *rows = tariff->products.items, *end = rows + tariff->products.count;
+
+	rider->offered = raw_array(Offered, names_count(&tariff->product_ids));
+	for (int32 product = 0; product < names_count(&tariff->product_ids); product++)
+		rider->offered[product] =
+		    tariff->has_draft_products || name_length(&tariff->product_ids, product) == 0
+		        ? OFFERED_IN_DRAFT
+		        : NOT_OFFERED;
+	for (const ProductRow *row = rows; row < end; row++)
+		rider->offered[row->product] = NOT_OFFERED;
+	for (const ProductRow *row = rows; row < end; row++)
+		if (pareto_any(*media, is_eligible(tariff, row, category, *member)))
+			rider->offered[row->product] =
+			    Max(rider->offered[row->product], row->is_draft ? OFFERED_IN_DRAFT : OFFERED);
+	for (int backward = 0; backward < 2; backward++)
+	{
+		rider->class_doubts[backward] = new_array(bool, tariff->nclasses);
+		for (int32 i = 0; i < tariff->transfer_rules.count; i++)
+		{
+			const TransferRule *rule = &tariff->transfer_rules.items[i];
+
+			rider->class_doubts[backward][backward ? rule->to_class : rule->from_class] |=
+			    is_doubtful(rider, rule->is_draft, rule->product);
+		}
+	}
 }
 
 static void *
@@ -170,19 +262,22 @@ build_rider(const CacheRequest *request)
 {
 	const V2Tariff *tariff = request->parent;
 	const RiderOptions *choice = request->argument;
-	int32 nmedia = choice->medium == NONE ? names_count(&tariff->medium_ids) : 0;
+	IntVector media = list_media(tariff, choice->medium);
 	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
 	V2Rider *rider = palloc(sizeof(V2Rider));
 
 	*rider = (V2Rider){tariff, new_array(RiderPrices, names_count(&tariff->currencies.codes))};
+	find_drafts(rider, choice->category, &media);
 	for (int32 currency = 0; currency < names_count(&tariff->currencies.codes); currency++)
 	{
-		for (int32 i = 0; i < Max(nmedia, 1); i++)
-			add_price_list(tariff, &rider->by_currency[currency],
-			               fill_price_list(tariff, choice->category,
-			                               nmedia > 0 ? i : choice->medium, currency));
-		find_least_prices(tariff, &rider->by_currency[currency]);
-		find_savings(tariff, &rider->by_currency[currency]);
+		RiderPrices *prices = &rider->by_currency[currency];
+
+		for (int32 i = 0; i < media.count; i++)
+			add_price_list(tariff, prices,
+			               fill_price_list(tariff, choice->category, media.items[i], currency));
+		find_least_prices(tariff, prices);
+		for (int backward = 0; backward < 2; backward++)
+			prices->most_saved[backward] = find_savings(tariff, prices, backward);
 	}
 	MemoryContextSwitchTo(scratch);
 	return rider;
@@ -195,8 +290,9 @@ const V2Rider *
 v2_rider(const V2Tariff *tariff, const FareOptions *options)
 {
 	RiderOptions choice = {
-	    find_option(tariff, &tariff->category_ids, "rider category", options->rider_category),
-	    find_option(tariff, &tariff->medium_ids, "fare medium", options->fare_media)};
+	    find_option(tariff, &tariff->category_ids, "rider category", options->rider_category,
+	                false),
+	    find_option(tariff, &tariff->medium_ids, "fare medium", options->fare_media, false)};
 
 	return cache_get(&rider_kind, tariff,
 	                 psprintf("category %d, medium %d", choice.category + 1, choice.medium + 1),

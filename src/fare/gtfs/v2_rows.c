@@ -8,6 +8,7 @@
 
 #include "fare/gtfs/v2.h"
 #include "cache/cache.h"
+#include "sql/catalog.h"
 
 #define DEPARTURE_TO_ARRIVAL 0
 #define DEPARTURE_TO_DEPARTURE 1
@@ -18,6 +19,29 @@ static Rows *
 open_rows(const V2Tariff *tariff, const char *query)
 {
 	return rows_open(query, tariff->timetable->feed);
+}
+
+/* Does the feed have a draft column of this table, whose name holds the word? */
+static bool
+has_draft_column(const V2Tariff *tariff, const char *table, const char *word)
+{
+	const char *prefix = psprintf("%s.", table);
+	ListCell *cell;
+
+	foreach (cell, tariff->feed->draft_columns)
+		if (strncmp(lfirst(cell), prefix, strlen(prefix)) == 0 &&
+		    strstr(lfirst(cell), word) != NULL)
+			return true;
+	return false;
+}
+
+/* SQL for whether a row is a draft. Release 1.0 did not note which are, so then all may be. */
+static const char *
+draft_flag(const V2Tariff *tariff, const char *table)
+{
+	if (!has_draft_column(tariff, table, ""))
+		return "false";
+	return own_column_exists(table, "is_draft") ? "is_draft IS NOT FALSE" : "true";
 }
 
 /* The number of the id in a column, which is added if it is new; ANY if it is empty. */
@@ -48,9 +72,11 @@ read_products(V2Tariff *tariff)
 	while (rows_next(rows))
 		add_id(&tariff->medium_ids, rows, 0);
 
-	rows = open_rows(tariff, "SELECT fare_product_id COLLATE \"C\", fare_media_id COLLATE \"C\", "
-	                         "rider_category_id COLLATE \"C\", currency, amount "
-	                         "FROM cfare.fare_products WHERE feed = $1 ORDER BY 1, 2, 3");
+	rows = open_rows(tariff,
+	                 psprintf("SELECT fare_product_id COLLATE \"C\", fare_media_id COLLATE \"C\", "
+	                          "rider_category_id COLLATE \"C\", currency, amount, %s "
+	                          "FROM cfare.fare_products WHERE feed = $1 ORDER BY 1, 2, 3",
+	                          draft_flag(tariff, "fare_products")));
 	while (rows_next(rows))
 	{
 		const char *id = rows_text(rows, 0);
@@ -60,7 +86,8 @@ read_products(V2Tariff *tariff)
 		                 .medium = add_id(&tariff->medium_ids, rows, 1),
 		                 .category = add_id(&tariff->category_ids, rows, 2),
 		                 .currency = names_find(&tariff->currencies.codes, rows_text(rows, 3)),
-		                 .amount = read_amount(rows, 4, &tariff->currencies, "fare product", id)};
+		                 .amount = read_amount(rows, 4, &tariff->currencies, "fare product", id),
+		                 .is_draft = rows_bool(rows, 5, false)};
 	}
 }
 
@@ -68,11 +95,16 @@ static void
 read_leg_rules(V2Tariff *tariff)
 {
 	Rows *rows = open_rows(
-	    tariff, "SELECT leg_group_id COLLATE \"C\", network_id COLLATE \"C\", "
-	            "from_area_id COLLATE \"C\", to_area_id COLLATE \"C\", "
-	            "from_timeframe_group_id COLLATE \"C\", to_timeframe_group_id COLLATE \"C\", "
-	            "fare_product_id COLLATE \"C\", rule_priority FROM cfare.fare_leg_rules "
-	            "WHERE feed = $1 ORDER BY 1, 2, 3, 4, 5, 6, 7, 8");
+	    tariff,
+	    psprintf(
+	        "SELECT leg_group_id COLLATE \"C\", network_id COLLATE \"C\", "
+	        "from_area_id COLLATE \"C\", to_area_id COLLATE \"C\", "
+	        "from_timeframe_group_id COLLATE \"C\", to_timeframe_group_id COLLATE \"C\", "
+	        "fare_product_id COLLATE \"C\", rule_priority, %s = 1, %s FROM cfare.fare_leg_rules "
+	        "WHERE feed = $1 ORDER BY 1, 2, 3, 4, 5, 6, 7, 8, 9, 10",
+	        own_column_exists("fare_leg_rules", "transfer_only") ? "transfer_only" : "0",
+	        draft_flag(tariff, "fare_leg_rules")));
+	bool both_ways = has_draft_column(tariff, "fare_leg_rules", "symmetric");
 
 	while (rows_next(rows))
 	{
@@ -86,7 +118,17 @@ read_leg_rules(V2Tariff *tariff)
 		rule->to_timeframe = add_id(&tariff->timeframe_ids, rows, 5);
 		rule->product = names_add(&tariff->product_ids, rows_text(rows, 6));
 		rule->priority = rows_int(rows, 7, 0);
+		rule->transfer_only = rows_bool(rows, 8, false);
+		rule->is_draft = rows_bool(rows, 9, false);
 		tariff->by_priority |= !rows->nulls[7];
+		if (rule->is_draft && both_ways)
+		{
+			LegRule back = *rule;
+
+			back.from_area = rule->to_area;
+			back.to_area = rule->from_area;
+			*vector_add(tariff->leg_rules) = back;
+		}
 	}
 }
 
@@ -108,11 +150,14 @@ read_choice(const V2Tariff *tariff, const Rows *rows, int column, int32 otherwis
 static void
 read_transfer_rules(V2Tariff *tariff)
 {
-	Rows *rows =
-	    open_rows(tariff, "SELECT from_leg_group_id COLLATE \"C\", to_leg_group_id COLLATE \"C\", "
-	                      "fare_product_id COLLATE \"C\", transfer_count, duration_limit, "
-	                      "duration_limit_type, fare_transfer_type FROM cfare.fare_transfer_rules "
-	                      "WHERE feed = $1 ORDER BY 1, 2, 3, 4, 5, 6, 7");
+	Rows *rows = open_rows(
+	    tariff,
+	    psprintf("SELECT from_leg_group_id COLLATE \"C\", to_leg_group_id COLLATE \"C\", "
+	             "fare_product_id COLLATE \"C\", transfer_count, duration_limit, "
+	             "duration_limit_type, fare_transfer_type, %s FROM cfare.fare_transfer_rules "
+	             "WHERE feed = $1 ORDER BY 1, 2, 3, 4, 5, 6, 7, 8",
+	             draft_flag(tariff, "fare_transfer_rules")));
+	bool both_ways = has_draft_column(tariff, "fare_transfer_rules", "symmetric");
 
 	while (rows_next(rows))
 	{
@@ -123,27 +168,45 @@ read_transfer_rules(V2Tariff *tariff)
 		rule->to_class = add_id(&tariff->group_ids, rows, 1);
 		rule->product = add_id(&tariff->product_ids, rows, 2);
 		rule->count = rows_int(rows, 3, -1) < 0 ? UNLIMITED_COUNT : rows_int(rows, 3, -1);
-		rule->limit = Max(Min(rows_int(rows, 4, NEVER), NEVER), -1);
+		rule->limit =
+		    rows_int(rows, 4, NEVER) > LONGEST_LIMIT ? NEVER : Max(rows_int(rows, 4, NEVER), -1);
 		rule->from_arrival = span == ARRIVAL_TO_DEPARTURE || span == ARRIVAL_TO_ARRIVAL;
 		rule->to_arrival = span == DEPARTURE_TO_ARRIVAL || span == ARRIVAL_TO_ARRIVAL;
 		rule->type = read_choice(tariff, rows, 6, 0, TRANSFER_REPLACES_BOTH);
+		rule->is_draft = rows_bool(rows, 7, false);
+		if (rule->is_draft && both_ways)
+		{
+			TransferRule back = *rule;
+
+			back.from_class = rule->to_class;
+			back.to_class = rule->from_class;
+			*vector_add(tariff->transfer_rules) = back;
+		}
 	}
+
+	/* Draft rows that the import could not store might link any two legs. */
+	if (tariff->transfer_rules.count == 0 && has_draft_column(tariff, "fare_transfer_rules", ""))
+		*vector_add(tariff->transfer_rules) =
+		    (TransferRule){.from_class = ANY, .to_class = ANY, .product = NONE, .is_draft = true};
 }
 
 static void
 read_join_rules(V2Tariff *tariff)
 {
 	const Names *stops = &tariff->timetable->stop_ids;
-	Rows *rows = open_rows(tariff, "SELECT nullif(from_stop_id, ''), nullif(to_stop_id, ''), "
-	                               "from_network_id, to_network_id "
-	                               "FROM cfare.fare_leg_join_rules WHERE feed = $1");
+	Rows *rows =
+	    open_rows(tariff, psprintf("SELECT nullif(from_stop_id, ''), nullif(to_stop_id, ''), "
+	                               "from_network_id, to_network_id, %s "
+	                               "FROM cfare.fare_leg_join_rules WHERE feed = $1",
+	                               draft_flag(tariff, "fare_leg_join_rules")));
 
 	while (rows_next(rows))
 	{
 		JoinRule rule = {.from_stop = names_find(stops, rows_text(rows, 0)),
 		                 .to_stop = names_find(stops, rows_text(rows, 1)),
 		                 .from_network = add_id(&tariff->network_ids, rows, 2),
-		                 .to_network = add_id(&tariff->network_ids, rows, 3)};
+		                 .to_network = add_id(&tariff->network_ids, rows, 3),
+		                 .is_draft = rows_bool(rows, 4, false)};
 
 		/* A rule that names an unknown stop matches nothing. */
 		if ((rule.from_stop == ANY) != rows->nulls[0] || (rule.to_stop == ANY) != rows->nulls[1])
@@ -152,7 +215,8 @@ read_join_rules(V2Tariff *tariff)
 		*vector_add(tariff->join_rules[true]) = (JoinRule){.from_stop = rule.to_stop,
 		                                                   .to_stop = rule.from_stop,
 		                                                   .from_network = rule.to_network,
-		                                                   .to_network = rule.from_network};
+		                                                   .to_network = rule.from_network,
+		                                                   .is_draft = rule.is_draft};
 	}
 }
 
@@ -215,11 +279,17 @@ read_areas(const V2Tariff *tariff)
 static void *
 build_tariff(const CacheRequest *request)
 {
-	const Timetable *timetable = request->argument;
+	const FeedFares *fares = request->parent;
+	const Timetable *timetable = fares->timetable;
 	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
 	V2Tariff *tariff = palloc0(sizeof(V2Tariff));
 
 	tariff->timetable = timetable;
+	tariff->feed = fares;
+	tariff->continuing_routes = fares->continuing_routes;
+	tariff->has_drafts = fares->draft_columns != NIL;
+	tariff->has_draft_products = has_draft_column(tariff, "fare_products", "");
+	tariff->drafts_skip_legs = has_draft_column(tariff, "fare_transfer_rules", "consecutive");
 	tariff->currencies = read_currencies(timetable->feed, "fare_products", "currency", "amount");
 	read_products(tariff);
 	read_leg_rules(tariff);
@@ -236,7 +306,7 @@ build_tariff(const CacheRequest *request)
 static const CacheKind tariff_kind = {.label = "fares v2", .build = build_tariff};
 
 const V2Tariff *
-v2_tariff(const void *parent, const Timetable *timetable)
+v2_tariff(const FeedFares *fares)
 {
-	return cache_get(&tariff_kind, parent, timetable->feed, timetable);
+	return cache_get(&tariff_kind, fares, fares->timetable->feed, NULL);
 }

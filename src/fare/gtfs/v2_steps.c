@@ -2,289 +2,379 @@
  * v2_steps.c
  *		The steps of a journey under Fares v2, and how their states compare.
  *
- * Whether a leg is over is only known at the next boarding. So where a join rule could apply,
- * alighting leaves one state that must be joined and others that must not.
+ * The memo knows what a step does to the amount and the history. This file adds the clock.
  */
 #include "postgres.h"
 
-#include "fare/gtfs/v2.h"
-
-static inline int32
-number_of(V2Fare *fare, const LegHistory *history)
-{
-	return intern(fare->histories, history, sizeof(LegHistory));
-}
+#include "fare/gtfs/v2_clock.h"
+#include "fare/gtfs/v2_memo.h"
 
 static void
 v2_begin(Fare *base, int64 epoch)
 {
 	V2Fare *fare = (V2Fare *) base;
-	LegHistory start = fresh_history(NONE);
 
 	fare->epoch = epoch;
-	fare->earliest = -NEVER;
-	fare->latest = NEVER;
+	fare->range = ALL_TIME;
 	fare->span = UNKNOWN_FRAME_SET;
+	fare->frames_change = !fare->timeless;
 	fare->graph = NULL;
-	intern_table_trim(fare->histories);
-	if (interned_count(fare->histories) == 0)
-		base->start = (FareState){.id = number_of(fare, &start)};
+	v2_prepare_memo(fare);
 }
 
 static void
 v2_set_time_range(Fare *base, Seconds earliest, Seconds latest)
 {
 	V2Fare *fare = (V2Fare *) base;
+	const V2Tariff *tariff = fare->tariff;
 
-	fare->span = v2_frame_set_during(fare->tariff, fare->epoch + earliest, fare->epoch + latest);
-	fare->earliest = earliest;
-	fare->latest = latest;
+	fare->range = time_range(earliest, latest, fare->backward);
+	fare->span = v2_frame_set_during(tariff, fare->epoch + earliest, fare->epoch + latest);
+	fare->frames_change = false;
+	for (int32 group = 0; group < names_count(&tariff->timeframe_ids) && !fare->timeless; group++)
+		fare->frames_change |= timeframe_holds(tariff, fare->span, group) == HOLDS_SOMETIMES;
 }
 
-/* Adds the settlements to the `count` outcomes in `out`, the cheapest for each history. */
-static int
-add_settlements(V2Fare *fare, Money paid, StopIndex last_stop, int32 last_network, FareState *out,
-                int count)
+/* The clock has run out, so no transfer can lead on from the last leg. */
+static void
+expire(V2Fare *fare, FareState *state)
 {
-	for (int32 i = 0; i < fare->settlements.count; i++)
+	LegHistory history = *facts_of(fare, state)->history;
+
+	if (history.needs_transfer)
 	{
-		Settlement *settlement = &fare->settlements.items[i];
+		*state = DEAD_END;
+		return;
+	}
+	if (unlikely(facts_of(fare, state)->expired == NONE))
+	{
+		forget_last_leg(&history);
 
-		settlement->history.last_stop = last_stop;
-		settlement->history.last_network = last_network;
+		int32 expired = v2_history_number(fare, &history);
 
-		FareState state = {.amount = paid + settlement->amount,
-		                   .id = number_of(fare, &settlement->history)};
-		int same = 0;
+		fare->memo->facts.items[state->id].expired = expired;
+	}
+	state->id = facts_of(fare, state)->expired;
+	state->time = NEVER;
+}
 
-		while (same < count && out[same].id != state.id)
-			same++;
-		if (same == count)
-			out[count++] = state;
-		else
-			out[same].amount = Min(out[same].amount, state.amount);
+/* The few tariffs that need a second time keep it in the history. */
+static pg_noinline void
+remember_times(V2Fare *fare, FareState *state, Seconds departure, Seconds arrival_lag)
+{
+	LegHistory history = *facts_of(fare, state)->history;
+
+	history.departure = departure;
+	history.arrival_lag = arrival_lag;
+	state->id = v2_history_number(fare, &history);
+}
+
+/* Backward, each leg of a chain limits how early that can have begun. */
+static inline Seconds
+backward_clock(const V2Fare *fare, const FareState *state, Seconds clock, Seconds departure)
+{
+	const HistoryFacts *facts = facts_of(fare, state);
+	Seconds deadline = -departure + facts->longest_limit;
+
+	return !facts->is_settled || facts->longest_limit == NEVER || deadline >= fare->range.horizon
+	           ? clock
+	           : Min(clock, deadline);
+}
+
+/* Takes a step at a leg with these times, each of which is only right where the step has it. */
+static pg_attribute_always_inline int
+take_step(V2Fare *fare, const FareState *from, StepKey key, Seconds departure, Seconds arrival,
+          FareState *out)
+{
+	const KnownStep *step = known_step(fare, key);
+	const StepOutcome *outcomes = fare->memo->outcomes.items + step->first;
+	int count = step->count;
+
+	for (int i = 0; i < count; i++)
+	{
+		ClockChange change = outcomes[i].clock;
+
+		out[i] = (FareState){
+		    .amount = from->amount + outcomes[i].amount,
+		    .id = outcomes[i].history,
+		    .time = change == CLOCK_STOPS || change == CLOCK_RESTARTS ? NEVER : from->time};
+		if (change == CLOCK_STOPS)
+			continue;
+		if (fare->backward)
+			out[i].time = backward_clock(fare, &out[i], out[i].time, departure);
+		else if (change == CLOCK_RESTARTS)
+		{
+			out[i].time = restarted_clock(fare, departure, arrival);
+
+			Seconds lag = arrival_lag_of(fare, out[i].time, arrival);
+
+			if (unlikely(lag != 0))
+				remember_times(fare, &out[i], NEVER, lag);
+		}
+		else if (unlikely(change == CLOCK_AWAITS_ARRIVAL))
+			remember_times(fare, &out[i], clock_from(fare, departure),
+			               facts_of(fare, &out[i])->history->arrival_lag);
 	}
 	return count;
 }
 
-/*
- * The first boarding has an outcome for each price list, since a journey keeps to one medium. A leg
- * is settled at once if its end cannot matter, so that riders aboard compare by what they paid.
- */
 static int
 v2_board(Fare *base, const FareState *from, const Run *run, CallPosition call, bool seated,
          FareState *out)
 {
 	V2Fare *fare = (V2Fare *) base;
 	const V2Tariff *tariff = fare->tariff;
-	LegHistory history = *history_of(fare, from);
-	int32 network = network_of(tariff, run);
-	bool joins =
-	    history.last_stop != NONE && v2_joins(fare, history.last_network, history.last_stop,
-	                                          network, stop_of(tariff, run, call));
-	int32 end_price_list =
-	    history.price_list == NONE ? fare->rider_prices->price_lists.count : history.price_list + 1;
-	int count = 0;
+	RouteIndex route = base->timetable->patterns.items[run->pattern].route;
+	BoardingKind kind =
+	    likely(from->bits == 0) ? BOARDING_STARTS_RIDE : kind_of_boarding(from, route, seated);
+	FareState state = *from;
 
-	/* Alighting tried both; this state is the one that guessed wrong. */
-	if (joins != (history.phase == LEG_JOINING))
+	if (unlikely(kind != BOARDING_STARTS_RIDE))
+	{
+		out[0] = *from;
+		out[0].bits = 0;
+		return kind == BOARDING_CONTINUES_RIDE;
+	}
+
+	const LegHistory *history = facts_of(fare, from)->history;
+	StepKey key = {.network = tariff->route_networks[route], .stop = NONE};
+	StopIndex stop = stop_of(tariff, run, call);
+	Seconds time = fare->backward ? run_arrival(base->timetable, run, call)
+	                              : run_departure(base->timetable, run, call);
+
+	/* Alighting tried both; this state may be the one that guessed wrong. */
+	if (unlikely(history->last_stop != NONE) &&
+	    v2_joins(fare, history->last_network, history->last_stop, key.network, stop) !=
+	        (history->phase == LEG_JOINING ? JOINS : STAYS_APART))
 		return 0;
-	if (joins)
-		v2_join_leg(fare, &history, run);
-	else
-		v2_open_leg(fare, &history, run, call);
-	for (history.price_list = Max(history.price_list, 0); history.price_list < end_price_list;
-	     history.price_list++)
-		if (joins || fare->backward || !tariff->settles_on_boarding[network])
-			out[count++] = (FareState){.amount = from->amount, .id = number_of(fare, &history)};
-		else
-		{
-			v2_settle(fare, &history,
-			          (LegEndpoint){.area_set = ONLY_ANY_AREA, .frame_set = fare->span});
-			count = add_settlements(fare, from->amount, NONE, 0, out, count);
-		}
-	return count;
+	if (history->phase == LEG_SETTLED)
+	{
+		key.place = v2_leg_endpoint(fare, stop, time, fare->backward);
+		if (!fare->backward)
+			key.place.lateness = lateness_at(tariff, from->time, history->arrival_lag, time, false);
+		else if (from->time < -time)
+			expire(fare, &state);
+	}
+	key.history = state.id;
+	return state.amount == MONEY_UNKNOWN ? 0 : take_step(fare, &state, key, time, time, out);
 }
 
 static int
 v2_alight(Fare *base, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	V2Fare *fare = (V2Fare *) base;
+	const V2Tariff *tariff = fare->tariff;
+	uint64 mark =
+	    terminus_mark(tariff->continuing_routes, base->timetable, run, call, fare->backward);
 
-	out[0] = *from;
-	if (history_of(fare, from)->phase == LEG_SETTLED)
+	if (facts_of(fare, from)->is_settled)
+	{
+		out[0] = *from;
+		out[0].bits = mark;
 		return 1;
+	}
 
-	Assert(history_of(fare, from)->phase == LEG_OPEN);
+	const LegHistory *history = facts_of(fare, from)->history;
+	StopIndex stop = stop_of(tariff, run, call);
+	Seconds time = fare->backward ? run_departure(base->timetable, run, call)
+	                              : run_arrival(base->timetable, run, call);
+	Seconds departure = fare->backward               ? time
+	                    : history->link == LINK_NONE ? from->time
+	                                                 : history->departure;
+	StepKey key = {from->id, network_of(tariff, run),
+	               v2_leg_endpoint(fare, stop, time, !fare->backward), NONE};
 
-	LegHistory history = *history_of(fare, from);
-	int32 network = network_of(fare->tariff, run), stop = stop_of(fare->tariff, run, call);
+	Assert(history->phase == LEG_OPEN);
+	if (fare->backward)
+		key.place.lateness = !tariff->limits_start[true] && from->time < -time;
+	else if (history->link != LINK_NONE)
+		key.place.lateness = lateness_at(tariff, from->time, history->arrival_lag, time, true);
+	if (tariff->join_rules[false].count > 0 &&
+	    v2_joins(fare, key.network, stop, ANY, ANY) != STAYS_APART)
+		key.stop = stop;
 
-	v2_settle(fare, &history, v2_leg_end(fare, run, call));
-	if (!v2_joins(fare, network, stop, ANY, ANY))
-		return add_settlements(fare, from->amount, NONE, 0, out, 0);
-	history.phase = LEG_JOINING;
-	history.last_stop = stop;
-	history.last_network = network;
-	out[0].id = number_of(fare, &history);
-	return add_settlements(fare, from->amount, stop, network, out, 1);
+	int count = take_step(fare, from, key, departure, time, out);
+
+	if (mark == 0)
+		return count;
+	for (int i = 0; i < count; i++)
+		out[i].bits = mark | RIDE_ENDED;
+	out[count] = *from;
+	out[count].bits = mark | RIDE_UNFINISHED;
+	return count + 1;
 }
 
 static Money
 v2_price(Fare *base, const FareState *state, StopIndex stop)
 {
-	return history_of((V2Fare *) base, state)->phase == LEG_SETTLED ? state->amount : MONEY_UNKNOWN;
+	const HistoryFacts *facts = facts_of((V2Fare *) base, state);
+
+	return facts->is_settled && !facts->history->needs_transfer ? state->amount : MONEY_UNKNOWN;
 }
 
+/* Is every transfer that is open to `b` open to `a`, and does `a` stay ahead if both take it? */
 static inline bool
-same_leg_in_progress(const LegHistory *a, const LegHistory *b)
+allows_same_transfers(const FareState *a, const HistoryFacts *mine, const FareState *b,
+                      const HistoryFacts *other)
 {
-	return a->price_list == b->price_list && a->phase == b->phase && a->network == b->network &&
-	       a->area_set == b->area_set && a->frame_set == b->frame_set &&
-	       a->last_stop == b->last_stop && a->last_network == b->last_network;
+	const LegHistory *own = mine->history, *others = other->history;
+	Money lead = b->amount - a->amount;
+
+	return mine->offer == other->offer && lead >= other->refund - mine->refund &&
+	       lead >= mine->owed - other->owed && own->streak <= others->streak &&
+	       own->needs_transfer <= others->needs_transfer && own->link == others->link &&
+	       (own->lateness == 0 || own->lateness == others->lateness) &&
+	       own->departure >= others->departure &&
+	       a->time + own->arrival_lag >= b->time + others->arrival_lag;
 }
 
-/* Is every transfer that is open to `b` open to `a`, with at least the same refund? */
-static inline bool
-allows_same_transfers(const V2Fare *fare, const LegHistory *a, const LegHistory *b)
+/* For a leg in progress: the clock if no transfer leads to it, or else one that is no earlier. */
+static inline Seconds
+own_clock(const FareState *state, const LegHistory *history)
 {
-	return a->from_class == b->from_class && a->departure == b->departure &&
-	       a->streak <= b->streak && refund_of(fare, a) >= refund_of(fare, b) &&
-	       a->times[0][0] >= b->times[0][0] && a->times[0][1] >= b->times[0][1] &&
-	       a->times[1][0] >= b->times[1][0] && a->times[1][1] >= b->times[1][1];
+	return history->link == LINK_EITHER ? history->departure : state->time;
 }
 
 /*
- * Can `a`, which has paid `lead` less, decline its next transfer and still be no worse off? The
- * lead must cover the most that a transfer can save `b`. After that leg, `a` has the fresher
- * limits.
- */
-static inline bool
-can_start_anew(const V2Fare *fare, const LegHistory *a, const LegHistory *b, Money lead)
-{
-	if (a->departure < b->departure || fare->rider_prices->least_per_ride < 0 ||
-	    (a->from_class != NONE && fare->tariff->classes[a->from_class].has_forced_transfer))
-		return false;
-	return b->from_class == NONE ||
-	       lead >= fare->rider_prices->most_saved[b->from_class] + refund_of(fare, b);
-}
-
-/*
- * In the exact fare a transfer that matches must be taken, and may cost more than a new leg.
- * Neither more time nor a shorter streak is then always better, so only equal histories compare.
- * Where transfers are optional, a state with more choices can copy the other, and dominates it.
+ * Where a transfer with limits must be taken, it may cost more than a new leg or keep an old clock
+ * running. Neither a later clock nor a shorter streak is then always better, so only equal states
+ * compare. Otherwise a state with more choices can copy the other, and dominates it.
  */
 static bool
 v2_dominates(Fare *base, const FareState *a, const FareState *b)
 {
 	const V2Fare *fare = (V2Fare *) base;
 
-	if (a->amount > b->amount || a->id == b->id || !fare->transfers_optional)
-		return a->amount <= b->amount && a->id == b->id;
+	if (a->amount > b->amount)
+		return false;
+	if (!fare->compares_histories)
+		return (a->id == b->id && a->time == b->time) || b->amount == MONEY_UNKNOWN;
+	if (a->id == b->id && a->time >= b->time)
+		return true;
 
-	const LegHistory *mine = history_of(fare, a), *other = history_of(fare, b);
+	const HistoryFacts *mine = facts_of(fare, a), *other = facts_of(fare, b);
 
-	return same_leg_in_progress(mine, other) &&
-	       (allows_same_transfers(fare, mine, other) ||
-	        can_start_anew(fare, mine, other, b->amount - a->amount));
+	if (!are_comparable(mine, other))
+		return b->amount == MONEY_UNKNOWN;
+	if (can_start_anew(mine, other, b->amount - a->amount) &&
+	    (mine->is_settled || own_clock(a, mine->history) >= own_clock(b, other->history) ||
+	     fare->backward))
+		return true;
+	return a->time >= b->time && allows_same_transfers(a, mine, b, other);
 }
 
-/* Can a duration_limit run out within the times of this search? */
-static bool
-limits_matter(const V2Fare *fare)
-{
-	return fare->tariff->shortest_limit != NEVER &&
-	       fare->tariff->shortest_limit < fare->latest - fare->earliest;
-}
-
-/* Rules about arrivals make each stop of a run matter; rules about departures only the boarding. */
+/* What a step learns where it leaves a run makes each stop matter; else only the boarding does. */
 static FareTiming
 v2_timing(Fare *base, PatternIndex pattern)
 {
 	const V2Fare *fare = (V2Fare *) base;
-
-	if (fare->tariff->to_timeframes || (fare->tariff->arrival_limits && limits_matter(fare)))
-		return FARE_BY_RUN;
-	return fare->tariff->from_timeframes || limits_matter(fare) ? FARE_BY_BOARDING : FARE_ANY_RUN;
-}
-
-/* Without duration limits, two runs cost the same unless they meet different timeframes. */
-static bool
-v2_worth_waiting(Fare *base, const FareState *state, const Run *tried, const Run *later,
-                 CallPosition call)
-{
-	const V2Fare *fare = (V2Fare *) base;
 	const V2Tariff *tariff = fare->tariff;
-	LegHistory early = {0}, late = {0};
+	bool limits = can_run_out(fare->range, tariff->shortest_limit);
 
-	if (limits_matter(fare))
-		return true;
-	v2_open_leg(fare, &early, tried, call);
-	v2_open_leg(fare, &late, later, call);
-	if (early.frame_set != late.frame_set)
-		return true;
-	while (tariff->to_timeframes && ++call < base->timetable->patterns.items[tried->pattern].ncalls)
-		if (v2_leg_end(fare, tried, call).frame_set != v2_leg_end(fare, later, call).frame_set)
-			return true;
-	return false;
+	if ((fare->frames_change && tariff->uses_timeframes[!fare->backward]) ||
+	    (limits && (fare->backward || tariff->limits_start[true] || tariff->limits_end[true])))
+		return FARE_BY_RUN;
+	return fare->frames_change || limits ? FARE_BY_BOARDING : FARE_ANY_RUN;
 }
 
-#define COMMON_OPS                                                                                 \
-	.begin = v2_begin, .set_time_range = v2_set_time_range, .board = v2_board, .price = v2_price,  \
-	.dominates = v2_dominates, .set_endpoints = v2_set_endpoints, .bound = v2_bound,               \
-	.explain = v2_explain
-#define TIMED_OPS .timing = v2_timing, .worth_waiting = v2_worth_waiting
+static Seconds
+v2_age(Fare *base, FareState *state, Seconds now)
+{
+	V2Fare *fare = (V2Fare *) base;
 
-/* By whether time matters, and whether every leg is paid for on boarding. */
-static const FareOps v2_ops[2][2] = {
-    {{COMMON_OPS, .alight = v2_alight}, {COMMON_OPS}},
-    {{COMMON_OPS, TIMED_OPS, .alight = v2_alight}, {COMMON_OPS, TIMED_OPS}}};
+	leave_terminus(state);
+
+	const HistoryFacts *facts = facts_of(fare, state);
+
+	if (state->time == NEVER || state->time == -NEVER || !facts->is_settled || facts->offer == NONE)
+		return NEVER;
+
+	Seconds last = state->time;
+
+	if (!fare->backward)
+		last +=
+		    facts->history->arrival_lag + Min(facts->longest_limit, fare->tariff->longest_limit);
+	if (now <= last)
+		return last + 1;
+	if (fare->backward || facts->longest_limit != NEVER)
+		expire(fare, state);
+	else
+		state->time = -NEVER;
+	return NEVER;
+}
+
+typedef enum V2Mode
+{
+	MODE_EXACT,
+	MODE_OPTIONAL_TRANSFERS,
+	MODE_TIMELESS
+} V2Mode;
 
 static Fare *
-new_fare(const V2Rider *rider, int32 currency, bool timeless, bool backward)
+new_fare(const V2Rider *rider, int32 currency, V2Mode mode, bool backward)
 {
 	const V2Tariff *tariff = rider->tariff;
 	const RiderPrices *rider_prices = &rider->by_currency[currency];
+	bool has_limits = tariff->shortest_limit != NEVER;
 	V2Fare *fare = palloc(sizeof(V2Fare));
 
 	*fare = (V2Fare){
-	    .fare = {.ops = &v2_ops[!timeless][tariff->all_settle_on_boarding && !backward],
+	    .fare = {.ops = &fare->ops,
 	             .timetable = tariff->timetable,
 	             .currency = name_of(&tariff->currencies.codes, currency),
 	             .scale = tariff->currencies.scale,
-	             .most_outcomes = rider_prices->price_lists.count * tariff->most_histories + 1},
+	             .most_outcomes = rider_prices->price_lists.count * tariff->most_histories + 2,
+	             .start = {.time = NEVER}},
+	    .ops = {.begin = v2_begin,
+	            .set_time_range = v2_set_time_range,
+	            .board = v2_board,
+	            .price = v2_price,
+	            .dominates = v2_dominates,
+	            .set_endpoints = backward ? NULL : v2_set_endpoints,
+	            .bound = v2_bound,
+	            .explain = v2_explain},
 	    .tariff = tariff,
 	    .rider = rider,
 	    .rider_prices = rider_prices,
-	    .timeless = timeless,
+	    .timeless = mode == MODE_TIMELESS,
 	    .backward = backward,
-	    .histories = intern_table_for_search(STATES_BETWEEN_CHECKS)};
+	    .has_clock = mode != MODE_TIMELESS && has_limits,
+	    .transfers_optional = mode != MODE_EXACT && has_limits,
+	    .home = CurrentMemoryContext};
+	fare->compares_histories =
+	    backward || fare->transfers_optional || tariff->transfers_always_apply;
+	if (backward || !tariff->all_settle_on_boarding || tariff->continuing_routes != NULL)
+		fare->ops.alight = v2_alight;
+	if (mode != MODE_TIMELESS)
+	{
+		fare->ops.timing = v2_timing;
+		fare->ops.age = v2_age;
+		fare->ops.bound_in_time = v2_bound_in_time;
+	}
 
 	/* So that they grow in the fare's memory context, and not in that of a search. */
 	vector_reserve(fare->matches, 1);
 	vector_reserve(fare->settlements, 1);
+	vector_reserve(fare->doubts, 1);
 	return &fare->fare;
 }
 
 /*
- * Each relaxation only adds ways to pay, so it is never dearer. The timeless one ignores the time.
- * With duration limits another comes before it, in which a transfer with limits may be declined.
- * That is seldom cheaper than the exact fare, and far more of its states dominate each other.
+ * Each relaxation only adds ways to pay, so it is never dearer. The last ignores the time. With
+ * duration limits another comes before it, in which a transfer with limits may be declined. That is
+ * seldom cheaper than the exact fare, and far more of its states dominate each other.
  */
 static Fare *
-new_relaxation(const V2Rider *rider, int32 currency)
+new_fare_with_relaxations(const V2Rider *rider, int32 currency, V2Mode mode, bool backward)
 {
-	Fare *timeless = new_fare(rider, currency, true, false);
+	Fare *fare = new_fare(rider, currency, mode, backward);
+	bool has_limits = rider->tariff->shortest_limit != NEVER;
 
-	if (rider->tariff->shortest_limit == NEVER)
-		return timeless;
-
-	Fare *transfers_optional = new_fare(rider, currency, false, false);
-
-	((V2Fare *) transfers_optional)->transfers_optional =
-	    ((V2Fare *) timeless)->transfers_optional = true;
-	transfers_optional->relaxed = timeless;
-	return transfers_optional;
+	if (mode != MODE_TIMELESS)
+		fare->relaxed = new_fare_with_relaxations(
+		    rider, currency,
+		    mode == MODE_EXACT && has_limits ? MODE_OPTIONAL_TRANSFERS : MODE_TIMELESS, backward);
+	return fare;
 }
 
 /* One fare for each currency. */
@@ -292,15 +382,16 @@ Fare *
 v2_open(const V2Tariff *tariff, const FareOptions *options)
 {
 	const V2Rider *rider = v2_rider(tariff, options);
-	bool timed =
-	    tariff->from_timeframes || tariff->to_timeframes || tariff->shortest_limit != NEVER;
+	bool timed = tariff->uses_timeframes[false] || tariff->uses_timeframes[true] ||
+	             tariff->shortest_limit != NEVER;
 	Fare *first = NULL, **link = &first;
 
 	for (int32 currency = 0; currency < names_count(&tariff->currencies.codes); currency++)
 	{
-		*link = new_fare(rider, currency, !timed, false);
-		(*link)->relaxed = timed ? new_relaxation(rider, currency) : NULL;
-		(*link)->backward = new_fare(rider, currency, true, true);
+		*link =
+		    new_fare_with_relaxations(rider, currency, timed ? MODE_EXACT : MODE_TIMELESS, false);
+		(*link)->backward = new_fare_with_relaxations(
+		    rider, currency, timed ? MODE_OPTIONAL_TRANSFERS : MODE_TIMELESS, true);
 		link = &(*link)->next_currency;
 	}
 	return first;

@@ -70,26 +70,26 @@ clocks_run_evenly(const pg_tz *timezone, int64 from, Seconds length)
 	       local_time(timezone, from).clock + length - 1;
 }
 
-/* The frame set at an instant, in the stop's time zone. */
-int32
-v2_frame_set_at(const V2Tariff *tariff, StopIndex stop, int64 instant)
+/* The frame set at an instant, and a span around it that has the same. */
+KnownFrameSet
+v2_frame_set_at(const V2Tariff *tariff, int32 zone, int64 instant)
 {
-	int32 zone = tariff->timetable->stops.items[stop].timezone;
 	int64 slice = instant / SLICE - (instant % SLICE < 0);
 	KnownFrameSet *known =
 	    &tariff->known_frame_sets[(slice + murmurhash32(zone)) & (REMEMBERED_FRAME_SETS - 1)];
 
 	if (likely(known->first <= instant && instant < known->end && known->timezone == zone))
-		return known->frame_set;
+		return *known;
 
 	const pg_tz *timezone = tariff->timetable->timezones[zone];
 	ClockSpan steady = look_up(tariff, local_time(timezone, instant), tariff->holds);
 	int32 frame_set = intern_ints(tariff->frame_sets, tariff->holds, count_groups(tariff));
 
-	if (clocks_run_evenly(timezone, slice * SLICE, SLICE))
-		*known = (KnownFrameSet){Max(instant - steady.before, slice * SLICE),
-		                         Min(instant + steady.after, (slice + 1) * SLICE), zone, frame_set};
-	return frame_set;
+	if (!clocks_run_evenly(timezone, slice * SLICE, SLICE))
+		return (KnownFrameSet){instant, instant + 1, zone, frame_set};
+	*known = (KnownFrameSet){Max(instant - steady.before, slice * SLICE),
+	                         Min(instant + steady.after, (slice + 1) * SLICE), zone, frame_set};
+	return *known;
 }
 
 /* The first instant within `length` after `from` at which the clocks change, else the last. */

@@ -5,6 +5,9 @@ from twin.cases import Census
 from twin.compare import search, seeds
 from twin.fare_cases import VERSIONS, FareCase
 
+RARE_RULES = {"v1": ["one seat", "through fare"],
+              "v2": ["one seat", "draft", "two media", "chain of three", "transfer only"]}
+
 
 def check_seed(db, version, seed, census):
     case = FareCase(db, version, seed)
@@ -18,6 +21,7 @@ def check_seed(db, version, seed, census):
         case.check_optima_without_fares(query, found)
         case.check_any_journeys(query)
         case.check_explanations(query)
+        census.update(case.check_rare_rules(query))
     query = case.queries[1]
     case.check_order_of_queries(query)
     arriving = query.but(arriving=True, time=query.latest)
@@ -36,4 +40,4 @@ def test_search_equals_brute_force(db, version):
         except AssertionError as error:
             raise AssertionError(f"SEEDS={seed}: {error}") from error
     census.require({"priced": 0.2, "slower but cheaper": 0.05, "three trips": 0.05,
-                    "later runs": 0.01})
+                    "later runs": 0.01, **dict.fromkeys(RARE_RULES[version], 0.01)})

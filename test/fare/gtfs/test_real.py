@@ -91,14 +91,85 @@ def test_ctran_upgrades_and_concessions(db, outside):
     assert points(db, feed, b, c, depart, fare_media="1") == [(1, None)]
 
 
-def test_the_draft_of_mbta_gives_no_price(db, outside):
+def test_mbta_prices_what_its_draft_transfers_cannot_touch(db, outside):
     warnings = load_fares(db, outside, "mbta", "2026-06-15",
-                          ("Red", "70061", "8:00", "70063", "8:05"))
-    assert [text for text in warnings if "transfer_only" in text]
-    assert points(db, "mbta", "70061", "70063", "2026-06-15 7:00-04") == [(1, None)]
+                          ("Red", "70061", "8:00", "70063", "8:05"),
+                          ("Red", "70063", "8:10", "70065", "8:15"))
+    db.run("UPDATE cfare.timeframes SET service_id = 'ours' WHERE feed = 'mbta'")
+    assert [text for text in warnings if "filter_fare_product_id" in text]
+    assert points(db, "mbta", "70061", "70063", "2026-06-15 7:00-04") == [(1, 2.4)]
+    assert points(db, "mbta", "70061", "70065", "2026-06-15 7:00-04") == [(2, None)]
 
 
 @pytest.mark.parametrize("feed, prices", [("santacruz", {0, 2, 7}), ("unitrans", {1.5, 3, 4.5})])
-def test_other_drafts_fall_back(db, outside, feed, prices):
+def test_feeds_with_columns_of_a_draft(db, outside, feed, prices):
     found = {price for trips, price in prices_by_trips(db, load_network(db, feed)) if trips == 1}
-    assert found and found <= prices
+    assert found <= prices and found & {1.5, 2}
+
+
+def test_trimet_bus_and_aerial_tram(db, outside):
+    a, b = [row["stop_id"] for row in rows_of(outside, "trimet-2009", "stops.txt")
+            if row["zone_id"] == "1"][:2]
+    load_fares(db, outside, "trimet-2009", "2009-11-02", ("20", "8371", "12:00", a, "12:30"),
+               ("208", a, "12:40", b, "12:45"))
+    assert points(db, "trimet-2009", "8371", b, "2009-11-02 11:00-08") == [(2, 6)]
+
+
+def test_bart_charges_the_listed_fare(db, outside):
+    network = load_network(db, "bart-2023")
+    assert db.run("""
+        WITH stations AS (
+            SELECT DISTINCT coalesce(parent_station, stop_id) AS id, zone_id FROM cfare.stops
+            WHERE feed = 'bart-2023' AND stop_id IN (SELECT stop_id FROM cfare.stop_times))
+        SELECT count(DISTINCT (m.origin, m.destination)), bool_and(m.price = a.price)
+        FROM cfare.fare_matrix('bart-2023', ARRAY(SELECT id FROM stations),
+                               ARRAY(SELECT id FROM stations), %s) m
+        JOIN stations o ON o.id = m.origin JOIN stations d ON d.id = m.destination AND d.id <> o.id
+        JOIN cfare.fare_rules r ON (r.origin_id, r.destination_id) = (o.zone_id, d.zone_id)
+        JOIN cfare.fare_attributes a USING (feed, fare_id)""", network.depart) == [(2450, True)]
+    ends = ("DUBL", "FRMT")
+    assert {price for _, price in points(db, "bart-2023", *ends, network.depart)} == {5.4}
+    db.run("INSERT INTO cfare.feed_options VALUES ('bart-2023', true)")
+    assert min(price for _, price in points(db, "bart-2023", *ends, network.depart)) == 4.3
+
+
+def load_outside(db, path):
+    return warnings_of(load(db, archive=path.read_bytes()))
+
+
+def test_kenosha_stays_seated(db, outside):
+    load_outside(db, outside / "flawed" / "kenosha.zip")
+    assert (1, 2) in points(db, "f", "2734784", "2734479", "2021-06-01 8:00-05")
+
+
+def test_fresno_has_one_agency(db, outside):
+    load_outside(db, outside / "flawed" / "fresno-rural.zip")
+    assert db.value("""
+        SELECT count(DISTINCT price) FROM cfare.fare_matrix(
+            'f', ARRAY(SELECT stop_id FROM cfare.stops WHERE feed = 'f' ORDER BY 1 LIMIT 20), NULL,
+            '2023-06-06 5:00-07')""") > 3
+
+
+def follow_advice(db, warnings):
+    warning, = [text for text in warnings if "undercut" in text]
+    db.run(warning.partition("leave them out: ")[2])
+    return warning
+
+
+def test_sound_transit_without_its_concessions(db, outside):
+    warnings = load_outside(db, outside / "flawed" / "sound-transit.zip")
+    ride = ("f", "N17-T1", "N19-T2", "2025-01-11 8:00-08")
+    assert {price for _, price in points(db, *ride)} == {1}
+    assert "orca_lift, orca_rrfp" in follow_advice(db, warnings)
+    assert {price for _, price in points(db, *ride)} == {3}
+
+
+def test_bart_of_2017_without_its_reduced_fares(db, outside):
+    warnings = load_outside(db, outside / "tariff-design" / "bart-2017.zip")
+    listed = """SELECT origin_id, destination_id, {}(price) FROM cfare.fare_rules
+                JOIN cfare.fare_attributes USING (feed, fare_id)
+                WHERE feed = 'f' GROUP BY 1, 2 ORDER BY 1, 2"""
+    adult = db.run(listed.format("max"))
+    assert adult != db.run(listed.format("min"))
+    follow_advice(db, warnings)
+    assert adult == db.run(listed.format("min"))

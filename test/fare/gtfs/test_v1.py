@@ -6,6 +6,8 @@ from support.small_tariff import SmallTariff, chain
 
 ZONE_PAIRS = {"fare_attributes": "ab,10,USD,0 bc,10,USD,0 cd,10,USD,0 bd,10,USD,1",
               "fare_rules": "ab,,A,B bc,,B,C cd,,C,D bd,,B,D"}
+THROUGH_FARE = {"fare_attributes": "near,1,USD far,5,USD",
+                "fare_rules": "near,,A,B near,,B,C far,,A,C"}
 
 
 def test_without_transfers_each_ride_is_paid(db):
@@ -94,12 +96,60 @@ def test_rules_that_name_what_the_feed_lacks_match_nothing(db):
     assert tariff.price() == 5
 
 
-def test_staying_seated_is_a_new_ride(db):
-    tariff = SmallTariff(db, chain("r", "r"), fare_attributes="one,1,USD,0")
+@pytest.mark.parametrize("second_route, price", [("r", 1), ("s", 2)])
+def test_staying_seated_is_a_new_ride_only_on_another_route(db, second_route, price):
+    tariff = SmallTariff(db, chain("r", second_route), fare_attributes="one,1,USD,0")
     db.run("UPDATE cfare.trips SET block_id = 'b'")
-    found = db.run("SELECT trips, price FROM cfare.journeys('f', 'A', 'C', '2026-06-15 10:00Z')")
-    assert found == [(1, 2)]
+    assert tariff.journeys("A", "C", "10:00") == [("10:00", "10:15", price, "USD", ["one"] * price)]
     assert tariff.price() == 2
+
+
+def test_a_seated_ride_pays_for_its_two_ends(db):
+    tariff = SmallTariff(db, chain("r", "r"), fare_attributes="near,1,USD,0 far,5,USD,0",
+                         fare_rules="near,,A,B near,,B,C far,,A,C")
+    db.run("UPDATE cfare.trips SET block_id = 'b'")
+    assert [row[2:] for row in tariff.journeys("A", "C", "10:00")] == [
+        (5, "USD", ["far"]), (2, "USD", ["near", "near"])]
+
+
+def test_a_through_fare_holds_behind_the_gates(db):
+    tariff = SmallTariff(db, chain("r", "s"), **THROUGH_FARE)
+    assert tariff.explain() == [("far", 1, 2, 5, "USD", 5)]
+    assert tariff.journeys("A", "C", "10:00")[0][2] == 5
+    db.run("INSERT INTO cfare.feed_options (feed, split_tickets) VALUES ('f', true)")
+    assert tariff.price() == 2
+    assert SmallTariff(db, chain("r", "s"), **THROUGH_FARE).price() == 2
+    db.run("UPDATE cfare.feed_options SET split_tickets = false")
+    assert tariff.price() == 5
+    db.run("SELECT cfare.drop_feed('f')")
+    assert db.run("TABLE cfare.feed_options") == []
+
+
+def test_a_change_between_stations_may_be_cut(db):
+    tariff = SmallTariff(db, ["r A 10:00 B 10:05", "s b 10:10 C 10:15"], **THROUGH_FARE)
+    db.run("UPDATE cfare.stops SET zone_id = 'B' WHERE stop_id = 'b'")
+    assert tariff.price() == 2
+    db.run("""INSERT INTO cfare.stops (feed, stop_id, location_type) VALUES ('f', 'hall', 1);
+              UPDATE cfare.stops SET parent_station = 'hall' WHERE zone_id = 'B'""")
+    assert tariff.price() == 5
+
+
+@pytest.mark.parametrize("far, rule, price", [
+    ("far,5,USD,,600", "far,,A,C", 5), ("far,5,USD,,599", "far,,A,C", 2),
+    ("far,5,USD,0", "far,,A,C", 2), ("far,5,USD", "far,,A", 2), ("far,5,USD", "far,r,A,C", 2),
+    ("far,5,USD", "far,r,A,C far,s", 5), ("far,5,USD", "far,t,A,C far,r far,s", 2)])
+def test_only_a_covering_fare_with_both_zones_forbids_the_cut(db, far, rule, price):
+    tariff = SmallTariff(db, [*chain("r", "s"), "t A 9:00 C 9:30"],
+                         fare_attributes=f"near,1,USD {far}",
+                         fare_rules=f"near,,A,B near,,B,C {rule}")
+    assert tariff.price(0, 1) == price
+
+
+def test_with_one_agency_any_agency_id_means_it(db):
+    tariff = SmallTariff(db, chain("r"), fare_attributes="one,1,USD,,,gone")
+    assert tariff.price() is None
+    db.run("DELETE FROM cfare.agency WHERE agency_id = 'Y'")
+    assert tariff.price() == 1
 
 
 def test_currencies_are_never_added(db):

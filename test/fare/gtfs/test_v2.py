@@ -125,11 +125,55 @@ def test_a_transfer_that_replaces_both_legs(db):
     assert tariff.journeys("A", "C", "10:00")[0][4] == ["T"]
 
 
-def test_one_medium_serves_the_whole_journey(db):
+def test_each_leg_has_its_best_medium(db):
     tariff = SmallTariff(db, chain("a", "b"), **RIDERS)
-    assert [tariff.price(0), tariff.price(1), tariff.price()] == [2, 4, 7]
+    assert [tariff.price(0), tariff.price(1), tariff.price()] == [2, 4, 6]
     assert tariff.price(fare_media="card") == 8
     assert tariff.price(rider_category="child") == 5
+
+
+def test_linked_legs_share_a_medium(db):
+    tariff = SmallTariff(db, chain("a", "b"), **{**RIDERS, "fare_leg_rules": "P,a,a Q,b,b"},
+                         fare_transfer_rules="a,b,1")
+    assert tariff.explain() == [("P", 1, 1, 3, "USD", 7), ("Q", 2, 2, 4, "USD", 7)]
+
+
+@pytest.mark.parametrize("transfers", [{}, {"fare_transfer_rules": "a,b,0"}])
+def test_a_bus_and_an_aerial_tram_without_a_common_medium_add_up(db, transfers):
+    tariff = SmallTariff(db, chain("bus", "tram"), fare_media="card,2 paper,1", **transfers,
+                         fare_products="P,2.80,USD,,card Q,8.50,USD,,paper",
+                         fare_leg_rules="P,a,bus Q,b,tram")
+    assert tariff.journeys("A", "C", "10:00")[0][2:] == (11.3, "USD", ["P", "Q"])
+
+
+def test_the_options_of_a_feed_choose_its_media(db):
+    tariff = SmallTariff(db, chain("a", "b"), **RIDERS)
+    assert tariff.price() == 6
+    db.run("INSERT INTO cfare.feed_options (feed, fare_media) VALUES ('f', '{cash}')")
+    assert (tariff.price(), tariff.price(fare_media="card")) == (7, 8)
+    db.run("UPDATE cfare.feed_options SET fare_media = '{cash,owl}'")
+    with pytest.raises(psycopg2.errors.UndefinedObject, match='(?s)"owl".*feed_options'):
+        tariff.price()
+
+
+def test_the_clock_runs_from_the_first_linked_leg(db):
+    tariff = SmallTariff(db, chain(*"abab"), **TWO_GROUPS,
+                         fare_transfer_rules="a,b,0,,,900,1 b,a,0,,,900,1")
+    assert [tariff.price(*range(rides)) for rides in (2, 3, 4)] == [5, 10, 10]
+
+
+def test_staying_seated_on_one_route_is_one_leg(db):
+    tariff = SmallTariff(db, chain("r", "r", "s"), stop_areas="far,C far,D",
+                         fare_products=PRODUCTS, fare_leg_rules="T P,,,,far")
+    db.run("UPDATE cfare.trips SET block_id = 'b'")
+    assert tariff.journeys("A", "D", "10:00") == [("10:00", "10:25", 10, "USD", ["P", "P"])]
+
+
+def test_a_rule_that_is_transfer_only_prices_no_first_leg(db):
+    tariff = SmallTariff(db, chain("a", "b"), {"fare_leg_rules": ",transfer_only,rule_priority"},
+                         fare_products=PRODUCTS, fare_transfer_rules="a,inside,1",
+                         fare_leg_rules="P,a,a Q,b,b T,inside,b,,,,,1,9")
+    assert (tariff.price(1), tariff.price()) == (5, 6)
 
 
 @pytest.mark.parametrize("argument, hint", [("rider_category", "adult, child"),
@@ -166,18 +210,6 @@ def test_v2_goes_before_v1_where_it_is_usable(db):
     tariff = SmallTariff(db, chain("r"), fare_products=PRODUCTS, fare_attributes="old,2,USD")
     assert [tariff.price(model=model) for model in (None, "gtfs_v2")] == [2, None]
     assert [text for text in tariff.warnings if "no leg rule names a product" in text]
-
-
-def test_a_draft_is_never_priced(db):
-    tariff = SmallTariff(db, chain("r"), {"fare_leg_rules": ",transfer_only"},
-                         fare_products=PRODUCTS, fare_leg_rules="P T,,,,,,,1",
-                         fare_attributes="old,2,USD")
-    db.connection.notices.clear()
-    assert tariff.price() == 2 and not db.connection.notices
-    assert tariff.price(model="gtfs_v2") is None
-    assert "fare_leg_rules.transfer_only" in db.connection.notices[0]
-    db.run("UPDATE cfare.feeds SET draft_fare_columns = NULL")
-    assert tariff.price() == 1
 
 
 def test_pricing_ever_new_times_keeps_memory_flat(db):

@@ -1,3 +1,12 @@
+CREATE FUNCTION cfare._some_names(names text[]) RETURNS text
+LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp
+AS $$
+SELECT array_to_string((array_agg(name ORDER BY name COLLATE "C"))[:10], ', ')
+       || CASE WHEN count(*) > 10 THEN format(' and %s more', count(*) - 10) ELSE '' END
+FROM (SELECT DISTINCT unnest($1)) given (name)
+$$;
+COMMENT ON FUNCTION cfare._some_names IS 'Private. The first ten of some names, for a message.';
+
 CREATE FUNCTION cfare._fare_warnings(feed text) RETURNS TABLE (file text, warning text)
 LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 10000 ROWS 2 SET search_path = pg_catalog, pg_temp
 AS $$
@@ -15,15 +24,14 @@ WITH fares AS (
     WHERE (SELECT bool_or(NOT has_rules) FROM fares)
 ), v2 AS (
     SELECT p.* FROM cfare.fare_products p JOIN cfare.feeds f USING (feed)
-    WHERE p.feed = $1 AND f.draft_fare_columns IS NULL
+    WHERE p.feed = $1 AND (f.draft_fare_columns IS NULL OR NOT EXISTS (SELECT FROM fares))
 ), sold AS (
     SELECT * FROM v2 WHERE fare_product_id IN (
         SELECT l.fare_product_id FROM cfare.fare_leg_rules l WHERE l.feed = $1)
 )
 SELECT 'fare_attributes.txt',
        format('fares without rules cover only rides that no fare with rules covers: %s',
-              array_to_string((array_agg(f.fare_id ORDER BY f.fare_id COLLATE "C"))[:10], ', ')
-              || CASE WHEN count(*) > 10 THEN format(' and %s more', count(*) - 10) ELSE '' END)
+              cfare._some_names(array_agg(f.fare_id)))
 FROM fares f
 WHERE NOT f.has_rules AND EXISTS (
     SELECT FROM ruled_agencies r WHERE coalesce(r.agency_id = f.agency_id, true))
@@ -56,6 +64,31 @@ FROM cfare.fare_transfer_rules t
 WHERE t.feed = $1 AND t.duration_limit IS NOT NULL AND t.duration_limit_type IS NULL
   AND EXISTS (SELECT FROM sold)
 HAVING count(*) > 0
+UNION ALL
+SELECT 'fare_attributes.txt',
+       format('these fares undercut others for the same rides, so every rider gets them: %s. If '
+              'they are concessions, leave them out: SELECT cfare.drop_undercutting_fares(%L)',
+              cfare._some_names(array_agg(u.fare_id)), $1)
+FROM cfare.undercutting_fares($1) u
+WHERE NOT EXISTS (SELECT FROM sold)
+HAVING count(*) > 0
+UNION ALL
+SELECT 'fare_products.txt',
+       format('these %s undercut others for the same rides, so every rider gets them: %s. If they '
+              'are concessions, leave them out: %s',
+              CASE u.kind WHEN 'medium' THEN 'fare media' ELSE 'products' END,
+              cfare._some_names(array_agg(u.id)),
+              CASE u.kind WHEN 'medium' THEN format(
+                  'INSERT INTO cfare.feed_options (feed, fare_media) VALUES (%L, %L)', $1,
+                  ARRAY(SELECT DISTINCT o.fare_media_id COLLATE "C" FROM cfare._leg_offers($1) o
+                        WHERE o.fare_media_id IS NOT NULL
+                        EXCEPT SELECT m.id FROM cfare._undercutting_offers($1) m
+                        WHERE m.kind = 'medium' ORDER BY 1))
+                  || ' ON CONFLICT (feed) DO UPDATE SET fare_media = excluded.fare_media'
+              ELSE 'give them a rider_category_id in cfare.fare_products' END)
+FROM cfare._undercutting_offers($1) u
+WHERE EXISTS (SELECT FROM sold)
+GROUP BY u.kind
 $$;
 COMMENT ON FUNCTION cfare._fare_warnings IS
     'Private. Where the fares of a feed may not mean what its publisher intended.';
