@@ -1,0 +1,76 @@
+"""The scan in lanes against brute force, against the general scan, and without AVX2."""
+import psycopg2.extensions
+import pytest
+
+from support.networks import load_network
+from twin.cases import Census
+from twin.compare import search, seeds, switched_off
+from twin.time_tickets import KINDS, PRICES, TimeTicketCase
+
+
+def search_in_lanes(case, query):
+    """The rows, and whether they took a scan but no priced round, as only one in lanes does."""
+    case.db.run("SELECT cfare.reset_search_stats()")
+    rows = search(case.db, case.feed.name, query, **case.pricing)
+    return rows, case.db.value(
+        "SELECT rounds = 0 AND second_searches > 0 AND labels > 0 FROM cfare.search_stats()")
+
+
+def check_query(case, query, census):
+    census.record(case.check_search(query))
+    rows, in_lanes = search_in_lanes(case, query)
+    census["backward in lanes" if query.arriving else "forward in lanes"] += in_lanes
+    census["two tickets"] += any(row.price and row.price > PRICES["peak"] for row in rows)
+    with switched_off(case.db, ["cfare.use_avx2"]):
+        assert search(case.db, case.feed.name, query, **case.pricing) == rows
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_search_equals_brute_force(db, kind):
+    census = Census()
+    for seed in seeds(5):
+        case = TimeTicketCase(db, kind, seed)
+        for query in case.queries:
+            check_query(case, query, census)
+            check_query(case, query.but(arriving=True, time=query.latest), census)
+        query = case.queries[1]
+        for variant in (query, query.but(arriving=True, time=query.latest)):
+            case.check_search(variant.but(within=1200))
+            case.check_matrix(variant)
+    census.require({"forward in lanes": 0.05, "backward in lanes": 0.05, "two tickets": 0.1})
+
+
+def test_a_party_pays_so_many_tickets(db):
+    party = psycopg2.extensions.AsIs("cfare.party(travellers => 3)")
+    in_lanes = 0
+    for seed in range(100, 103):
+        case = TimeTicketCase(db, "v2_peak", seed)
+        for query in case.queries:
+            alone = search(db, case.feed.name, query)
+            case.pricing = {"party": party}
+            together, scanned = search_in_lanes(case, query)
+            in_lanes += scanned
+            assert [row[1:4] for row in together] == [(*row[1:3], 3 * row.price) for row in alone]
+    assert in_lanes > 0
+
+
+@pytest.fixture(scope="module")
+def rnv(db, outside):
+    network = load_network(db, "rnv")
+    db.run((outside / "timed-tariffs" / "v2-peak-60.sql").read_text())
+    return network
+
+
+@pytest.mark.parametrize("function, ends", [("fare_matrix", "%s, NULL"),
+                                            ("fare_matrix_arriving", "NULL, %s")])
+def test_both_scans_agree_on_a_city(db, rnv, function, ends):
+    """More trips than lanes make it the general scan."""
+    time = "departure" if "arriving" in function else "arrival"
+    in_lanes, general = (set(db.run(
+        f"""SELECT origin, destination, {time}, trips, price
+            FROM cfare.{function}('rnv', {ends}, '2016-11-03 16:30+01', max_trips => %s,
+                                  max_duration => '5 hours')
+            WHERE trips <= 7""", rnv.stops[:1], trips))
+        for trips in (7, 8))
+    assert len(in_lanes) > 2000 and len({row[4] for row in in_lanes}) > 3
+    assert in_lanes == general
