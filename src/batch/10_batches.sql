@@ -3,11 +3,31 @@ CREATE TABLE cfare.batches (
     keys text NOT NULL,
     report text NOT NULL,
     result_table regclass,
-    started_at timestamptz NOT NULL DEFAULT now()
+    started_at timestamptz NOT NULL DEFAULT now(),
+    awaited_table text
 );
 COMMENT ON TABLE cfare.batches IS 'The reports that cfare.run_batch has started.';
 COMMENT ON COLUMN cfare.batches.report IS
     'Only compared with later calls. Nobody runs a query that another role has stored.';
+COMMENT ON COLUMN cfare.batches.awaited_table IS
+    'After a restore, the name of the result table for as long as no such table has been found.';
+
+CREATE FUNCTION cfare._find_result_table() RETURNS trigger
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    NEW.result_table := (SELECT c.oid FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+                         WHERE ARRAY[n.nspname, c.relname]::text[] = parse_ident(NEW.awaited_table)
+                           AND c.relname = (parse_ident(NEW.awaited_table))[2]::name);
+    IF NEW.result_table IS NOT NULL THEN
+        NEW.awaited_table := NULL;
+    END IF;
+    RETURN NEW;
+END
+$$;
+COMMENT ON FUNCTION cfare._find_result_table IS 'Private. Turns an awaited table into the real one.';
+
+CREATE TRIGGER find_result_table BEFORE INSERT OR UPDATE ON cfare.batches
+FOR EACH ROW WHEN (NEW.awaited_table IS NOT NULL) EXECUTE FUNCTION cfare._find_result_table();
 
 CREATE TABLE cfare.batch_chunks (
     batch text NOT NULL,
@@ -24,6 +44,20 @@ COMMENT ON TABLE cfare.batch_chunks IS
 
 CALL cfare._register_table('cfare.batches', NULL);
 CALL cfare._register_table('cfare.batch_chunks', NULL);
+
+-- COPY refuses a regclass that names no table, and the result table need not be in the dump. So
+-- the dump holds its name as text. pg_dump appends this clause to its SELECT of all columns.
+CREATE PROCEDURE cfare._dump_result_tables_by_name()
+LANGUAGE sql SET search_path = pg_catalog, pg_temp AS $$
+    SELECT pg_extension_config_dump('cfare.batches',
+        'WHERE false UNION ALL SELECT batch, keys, report, NULL, started_at, coalesce((SELECT '
+        'c.oid::regclass::text FROM pg_class c WHERE c.oid = result_table), awaited_table) '
+        'FROM cfare.batches')
+$$;
+REVOKE ALL ON PROCEDURE cfare._dump_result_tables_by_name FROM PUBLIC;
+COMMENT ON PROCEDURE cfare._dump_result_tables_by_name IS
+    'Private. Lets cfare.batches be restored without the result tables.';
+CALL cfare._dump_result_tables_by_name();
 
 CREATE VIEW cfare.batch_progress WITH (security_invoker) AS
 SELECT b.batch, b.result_table, c.chunks, c.chunks_done,
@@ -56,7 +90,8 @@ END
 $$;
 COMMENT ON FUNCTION cfare._open_batch IS 'Private. Registers a batch; true if it is new.';
 
-CREATE FUNCTION cfare._check_batch(batch text, keys text, report text, result_table regclass)
+CREATE FUNCTION cfare._check_batch(batch text, keys text, report text, result_table regclass,
+                                   is_new boolean)
 RETURNS void LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     differs text;
@@ -66,11 +101,14 @@ BEGIN
             MESSAGE = format('result table %s is temporary or unlogged', result_table),
             DETAIL = 'It would lose rows of chunks that count as finished.';
     END IF;
+    -- For a restored batch, the trigger puts the table of the awaited name in its place.
     UPDATE cfare.batches b SET result_table = _check_batch.result_table
-    WHERE b.batch = _check_batch.batch AND b.result_table IS NULL;
+    WHERE b.batch = _check_batch.batch AND (is_new OR b.awaited_table IS NOT NULL);
     SELECT CASE WHEN b.keys <> _check_batch.keys THEN 'other keys'
                 WHEN b.report <> _check_batch.report THEN 'another report'
-                WHEN b.result_table IS DISTINCT FROM _check_batch.result_table
+                WHEN b.awaited_table IS NOT NULL
+                THEN format('result table %s, which has not been restored', b.awaited_table)
+                WHEN (b.result_table = _check_batch.result_table) IS NOT TRUE
                 THEN 'another result table, or one that was dropped since' END
     INTO differs FROM cfare.batches b WHERE b.batch = _check_batch.batch;
     IF differs IS NOT NULL THEN
@@ -93,8 +131,10 @@ COMMENT ON FUNCTION cfare._quote_table IS 'Private. The name of a table, safe to
 CREATE FUNCTION cfare._set_up_batch(batch text, keys text, report text, result_table text,
                                     chunk_size int)
 RETURNS regclass LANGUAGE plpgsql AS $$
+DECLARE
+    is_new boolean := cfare._open_batch(batch, keys, report, result_table, chunk_size);
 BEGIN
-    IF cfare._open_batch(batch, keys, report, result_table, chunk_size) THEN
+    IF is_new THEN
         IF pg_catalog.to_regclass(cfare._quote_table(result_table)) IS NULL THEN
             EXECUTE pg_catalog.format('CREATE TABLE %s AS %s WITH NO DATA',
                                       cfare._quote_table(result_table),
@@ -114,7 +154,7 @@ BEGIN
         USING batch, chunk_size;
     END IF;
     PERFORM cfare._check_batch(batch, keys, report,
-                               pg_catalog.to_regclass(cfare._quote_table(result_table)));
+                               pg_catalog.to_regclass(cfare._quote_table(result_table)), is_new);
     RETURN pg_catalog.to_regclass(cfare._quote_table(result_table));
 END
 $$;

@@ -4,21 +4,29 @@
  *
  * An entry is pinned by the memory context that asked for it, so errors release it without
  * any help. Entries that are outdated or over the budget are freed once nothing pins them.
+ *
+ * Most entries hold every row and serve every role. The others carry the circumstances in which
+ * they were built, and serve only under the same.
  */
 #include "postgres.h"
 
 #include "access/xact.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
-#include "utils/acl.h"
+#include "utils/inval.h"
+#include "utils/lsyscache.h"
 #include "utils/memutils.h"
-#include "utils/rls.h"
 #include "utils/snapmgr.h"
 
 #include "cache/cache.h"
+#include "cache/circumstances.h"
+#include "cache/stamp_triggers.h"
 #include "support/settings.h"
 #include "cache/stamps.h"
 #include "sql/results.h"
+
+/* Of one object, for as many roles or values of the settings that policies read. */
+#define MOST_RESTRICTED_VARIANTS 8
 
 typedef struct Entry
 {
@@ -31,14 +39,22 @@ typedef struct Entry
 	void *object;
 	int pins;
 	int children;
-	bool restricted;  /* built for one role, and so retired from the start */
-	bool retired;     /* never handed out again */
-	bool provisional; /* built amid this transaction's writes */
+	Circumstances *circumstances; /* NULL unless it is restricted */
+	bool retired;                 /* never handed out again */
+	bool provisional;             /* built amid this transaction's writes */
 } Entry;
+
+typedef struct Pin
+{
+	MemoryContextCallback release;
+	Entry *entry;
+	MemoryContext holder;
+	dlist_node link; /* in restricted_pins */
+} Pin;
 
 static dlist_head entries = DLIST_STATIC_INIT(entries);
 static uint64 generation = 1;
-static int restricted_pins;
+static dlist_head restricted_pins = DLIST_STATIC_INIT(restricted_pins);
 static int enforced_budget = -1;
 static bool untidy;
 
@@ -78,8 +94,23 @@ settle_provisional(bool undone)
 }
 
 static void
+retire_those_of_one_statement(void)
+{
+	dlist_iter iter;
+
+	dlist_foreach (iter, &entries)
+	{
+		Entry *entry = dlist_container(Entry, link, iter.cur);
+
+		if (entry->circumstances != NULL && entry->circumstances->reach != REACH_SETTINGS)
+			retire(entry);
+	}
+}
+
+static void
 end_transaction(XactEvent event, void *arg)
 {
+	retire_those_of_one_statement();
 	if (event != XACT_EVENT_PRE_COMMIT && event != XACT_EVENT_PRE_PREPARE)
 		settle_provisional(event != XACT_EVENT_COMMIT);
 	else if (untidy)
@@ -89,8 +120,12 @@ end_transaction(XactEvent event, void *arg)
 static void
 end_subtransaction(SubXactEvent event, SubTransactionId id, SubTransactionId parent, void *arg)
 {
-	if (event == SUBXACT_EVENT_ABORT_SUB)
-		settle_provisional(true);
+	if (event != SUBXACT_EVENT_ABORT_SUB)
+		return;
+	settle_provisional(true);
+	/* Undone writes vanish from a snapshot that looks the same. */
+	if (TransactionIdIsValid(GetCurrentTransactionIdIfAny()))
+		retire_those_of_one_statement();
 }
 
 void
@@ -98,24 +133,27 @@ cache_init(void)
 {
 	RegisterXactCallback(end_transaction, NULL);
 	RegisterSubXactCallback(end_subtransaction, NULL);
+	stamp_triggers_init();
 }
 
 static void
 unpin(void *argument)
 {
-	Entry *entry = argument;
+	Pin *pin = argument;
 
-	entry->pins--;
-	restricted_pins -= entry->restricted;
+	pin->entry->pins--;
+	if (pin->entry->circumstances != NULL)
+		dlist_delete(&pin->link);
 }
 
 static void
-pin(Entry *entry, MemoryContextCallback *release)
+pin_entry(Entry *entry, Pin *pin)
 {
-	*release = (MemoryContextCallback){.func = unpin, .arg = entry};
-	MemoryContextRegisterResetCallback(CurrentMemoryContext, release);
+	*pin = (Pin){{.func = unpin, .arg = pin}, entry, CurrentMemoryContext};
+	MemoryContextRegisterResetCallback(CurrentMemoryContext, &pin->release);
 	entry->pins++;
-	restricted_pins += entry->restricted;
+	if (entry->circumstances != NULL)
+		dlist_push_head(&restricted_pins, &pin->link);
 }
 
 /*
@@ -172,24 +210,43 @@ tidy(void)
 		untidy |= dlist_container(Entry, link, iter.cur)->retired;
 }
 
-/* A shared entry holds every row, so it is only for roles that may read every row. */
-bool
-cache_is_restricted(const CacheKind *kind)
+/*
+ * Sets the request's version, and returns its circumstances if it is restricted. A shared entry
+ * is only for roles that may read every row, and only of tables whose writes leave stamps.
+ */
+static Circumstances *
+examine(const CacheKind *kind, CacheRequest *request)
 {
+	if (kind->scope != NULL)
+		request->version = stamp_read(kind->scope, request->name);
 	if (kind->tables == NULL)
-		return false;
+		return NULL;
+	AcceptInvalidationMessages();
+
+	Oid schema = own_schema();
+	Circumstances *circumstances = circumstances_of_schema(schema);
+
 	for (const char *const *name = kind->tables; *name != NULL; name++)
 	{
-		if (!own_relation_exists(*name))
-			continue;
+		Oid table = get_relname_relid(*name, schema);
 
-		Oid table = own_relation(*name);
-
-		if (pg_class_aclcheck(table, GetUserId(), ACL_SELECT) != ACLCHECK_OK ||
-		    check_enable_rls(table, InvalidOid, true) == RLS_ENABLED)
-			return true;
+		/* The tables of a later release are absent until ALTER EXTENSION cfare UPDATE. */
+		if (OidIsValid(table))
+			circumstances = circumstances_add_table(circumstances, table,
+			                                        stamp_triggers_vouch(table, &request->version));
 	}
-	return !may_use_cfare_schema();
+	request->restricted = circumstances != NULL;
+	return circumstances;
+}
+
+bool
+cache_shared_version(const CacheKind *kind, const char *name, pg_uuid_t *version)
+{
+	CacheRequest request = {.name = name};
+	bool is_shared = examine(kind, &request) == NULL;
+
+	*version = request.version;
+	return is_shared;
 }
 
 static Entry *
@@ -205,11 +262,12 @@ entry_of(const void *object)
 
 /* Finds the entry, or else retires those that the new one will replace. */
 static Entry *
-look_up(const CacheKind *kind, const Entry *parent, const CacheRequest *request)
+look_up(const CacheKind *kind, const Entry *parent, const CacheRequest *request,
+        const Circumstances *circumstances)
 {
 	dlist_iter iter;
 	Entry *oldest = NULL;
-	int siblings = 0;
+	int siblings = 0, variants = 0;
 
 	dlist_foreach (iter, &entries)
 	{
@@ -222,9 +280,12 @@ look_up(const CacheKind *kind, const Entry *parent, const CacheRequest *request)
 			oldest = entry;
 			siblings++;
 		}
-		else if (memcmp(&entry->version, &request->version, sizeof(pg_uuid_t)) == 0)
+		else if (memcmp(&entry->version, &request->version, sizeof(pg_uuid_t)) != 0)
+			retire(entry);
+		else if (circumstances_match(entry->circumstances, circumstances))
 			return entry;
-		else
+		else if (entry->circumstances != NULL && (circumstances_are_past(entry->circumstances) ||
+		                                          ++variants >= MOST_RESTRICTED_VARIANTS))
 			retire(entry);
 	}
 	if (kind->most_per_parent > 0 && siblings >= kind->most_per_parent)
@@ -234,7 +295,8 @@ look_up(const CacheKind *kind, const Entry *parent, const CacheRequest *request)
 
 /* Both contexts hang under the caller's until the build is whole, so an error frees them. */
 static Entry *
-build_entry(const CacheKind *kind, Entry *parent, CacheRequest *request)
+build_entry(const CacheKind *kind, Entry *parent, CacheRequest *request,
+            const Circumstances *circumstances)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	MemoryContext scratch = AllocSetContextCreate(caller, "cfare build", ALLOCSET_DEFAULT_SIZES);
@@ -244,6 +306,8 @@ build_entry(const CacheKind *kind, Entry *parent, CacheRequest *request)
 	Entry *entry = MemoryContextAllocZero(request->keep, sizeof(Entry));
 
 	entry->name = MemoryContextStrdup(request->keep, request->name);
+	if (circumstances != NULL)
+		entry->circumstances = circumstances_keep(circumstances, request->keep);
 	MemoryContextSetIdentifier(request->keep, kind->label);
 	MemoryContextSwitchTo(scratch);
 	entry->object = kind->build(request);
@@ -254,7 +318,7 @@ build_entry(const CacheKind *kind, Entry *parent, CacheRequest *request)
 	entry->parent = parent;
 	entry->version = request->version;
 	entry->context = request->keep;
-	entry->retired = entry->restricted = request->restricted;
+	entry->retired = circumstances != NULL && circumstances->reach == REACH_ANYTHING;
 	entry->provisional = stamps_written();
 	if (parent != NULL)
 		parent->children++;
@@ -268,21 +332,17 @@ void *
 cache_get(const CacheKind *kind, const void *parent, const char *name, const void *argument)
 {
 	CacheRequest request = {.name = name, .parent = parent, .argument = argument};
-	MemoryContextCallback *release = palloc(sizeof(MemoryContextCallback));
+	Pin *pin = palloc(sizeof(Pin));
 	Entry *parent_entry = parent != NULL ? entry_of(parent) : NULL;
-
-	request.restricted = cache_is_restricted(kind);
-	if (kind->scope != NULL)
-		request.version = stamp_read(kind->scope, name);
-
-	Entry *entry = request.restricted ? NULL : look_up(kind, parent_entry, &request);
+	const Circumstances *circumstances = examine(kind, &request);
+	Entry *entry = look_up(kind, parent_entry, &request, circumstances);
 
 	if (entry == NULL)
 	{
 		tidy();
-		entry = build_entry(kind, parent_entry, &request);
+		entry = build_entry(kind, parent_entry, &request, circumstances);
 	}
-	pin(entry, release);
+	pin_entry(entry, pin);
 	dlist_move_head(&entries, &entry->link);
 	if (untidy || enforced_budget != settings.cache_memory)
 		tidy();
@@ -292,30 +352,46 @@ cache_get(const CacheKind *kind, const void *parent, const char *name, const voi
 CacheView
 cache_view(void)
 {
-	Snapshot snapshot = GetActiveSnapshot();
+	return (CacheView){generation, snapshot_mark(), GetCurrentStatementStartTimestamp(),
+	                   GetUserId(), CurrentMemoryContext};
+}
 
-	/* Under one xmax the running transactions only get fewer, so their number names them. */
-	return (CacheView){generation,        snapshot->xmin,   snapshot->xmax, snapshot->xcnt,
-	                   snapshot->subxcnt, snapshot->curcid, GetUserId()};
+static bool
+lies_within(MemoryContext inner, MemoryContext outer)
+{
+	while (inner != NULL && inner != outer)
+		inner = MemoryContextGetParent(inner);
+	return inner != NULL;
 }
 
 bool
 cache_view_holds(const CacheView *view)
 {
-	CacheView now = cache_view();
+	dlist_iter iter;
 
-	/* A policy can read settings, which procedural code can change under one snapshot. */
-	if (restricted_pins > 0 && error_context_stack != NULL)
+	if (view->generation != generation || view->role != GetUserId() ||
+	    !snapshot_is_marked(&view->snapshot))
 		return false;
-	return view->generation == now.generation && view->xmin == now.xmin && view->xmax == now.xmax &&
-	       view->running == now.running && view->running_sub == now.running_sub &&
-	       view->command == now.command && view->role == now.role;
+	dlist_foreach (iter, &restricted_pins)
+	{
+		const Pin *pin = dlist_container(Pin, link, iter.cur);
+
+		/* PL/pgSQL keeps a view for the whole transaction, in which others may take rights. */
+		if (lies_within(pin->holder, view->holder) &&
+		    (view->statement != GetCurrentStatementStartTimestamp() ||
+		     !circumstances_persist(pin->entry->circumstances)))
+			return false;
+	}
+	return true;
 }
 
 static bool
 is_shown(const Entry *entry)
 {
-	return !entry->retired && !cache_is_restricted(entry->kind);
+	CacheRequest request = {.name = entry->name};
+
+	return !entry->retired &&
+	       circumstances_match(entry->circumstances, examine(entry->kind, &request));
 }
 
 PG_FUNCTION_INFO_V1(cfare_cache_contents);

@@ -5,7 +5,10 @@
 #ifndef CFARE_CACHE_CACHE_H
 #define CFARE_CACHE_CACHE_H
 
+#include "datatype/timestamp.h"
 #include "utils/uuid.h"
+
+#include "cache/snapshot_mark.h"
 
 /* What a build function is asked for. */
 typedef struct CacheRequest
@@ -14,7 +17,7 @@ typedef struct CacheRequest
 	const void *parent;
 	const void *argument;
 	pg_uuid_t version;
-	bool restricted;    /* row security or column grants apply to the current role */
+	bool restricted;    /* the role may not see every row, or the stamps cannot be trusted */
 	MemoryContext keep; /* the object goes here; the current context is freed after the build */
 } CacheRequest;
 
@@ -39,20 +42,20 @@ extern void cache_init(void);
 extern void *cache_get(const CacheKind *kind, const void *parent, const char *name,
                        const void *argument);
 
-/* Does row security, or a missing grant, keep the current role from any of its rows? */
-extern bool cache_is_restricted(const CacheKind *kind);
+/* The version that a build would be asked for; false if its request would be restricted. */
+extern bool cache_shared_version(const CacheKind *kind, const char *name, pg_uuid_t *version);
 
 /* All that an answer of cache_get depends on, cheap enough to compare on every row. */
 typedef struct CacheView
 {
 	uint64 generation;
-	TransactionId xmin, xmax;
-	uint32 running, running_sub;
-	CommandId command;
+	SnapshotMark snapshot;
+	TimestampTz statement;
 	Oid role;
+	MemoryContext holder;
 } CacheView;
 
-/* Take this after the last cache_get of a call. */
+/* Take this after the last cache_get of a call, in the memory context that holds the objects. */
 extern CacheView cache_view(void);
 
 /* Would cache_get give the same objects as when the view was taken? */

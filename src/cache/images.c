@@ -11,6 +11,7 @@
 #include "access/genam.h"
 #include "access/htup_details.h"
 #include "access/table.h"
+#include "access/xact.h"
 #include "catalog/indexing.h"
 #include "fmgr.h"
 #include "utils/fmgroids.h"
@@ -29,6 +30,7 @@ enum
 	COLUMN_IMAGE
 };
 
+/* An image says nothing that its stamp does not, so reading one must take no predicate lock. */
 static SysScanDesc
 scan_images(Relation table, const char *scope, const char *name)
 {
@@ -36,7 +38,8 @@ scan_images(Relation table, const char *scope, const char *name)
 
 	ScanKeyInit(&condition, COLUMN_KEY, BTEqualStrategyNumber, F_INT8EQ,
 	            Int64GetDatum(stamp_key(scope, name, strlen(name))));
-	return systable_beginscan(table, own_relation("_images_pkey"), true, GetActiveSnapshot(), 1,
+	return systable_beginscan(table, own_relation("_images_pkey"), true,
+	                          IsolationIsSerializable() ? SnapshotSelf : GetActiveSnapshot(), 1,
 	                          &condition);
 }
 
@@ -81,7 +84,7 @@ image_drop(const char *scope, const char *name)
 	HeapTuple row;
 
 	while ((row = systable_getnext(scan)) != NULL)
-		delete_without_waiting(table, &row->t_self);
+		(void) delete_without_waiting(table, &row->t_self);
 	systable_endscan(scan);
 	table_close(table, NoLock);
 }

@@ -2,11 +2,11 @@
  * stamps.c
  *		Versions of the rows that belong to one feed, model or network.
  *
- * Each command that writes such rows adds a row with a random stamp to cfare._stamps, and
+ * Each command that writes such rows adds a row with a unique stamp to cfare._stamps, and
  * removes the earlier stamps that are committed or its own. A snapshot that sees the new stamp
  * also sees the writes behind the removed ones, so the visible stamps name exactly the writes
  * that a snapshot sees. That holds through savepoints, on standbys and in parallel workers,
- * and since nothing is updated in place, writers never wait for each other.
+ * and since nothing is updated in place, no writer waits for another's transaction.
  *
  * Stamps and images are written with CatalogTupleInsert, which fires no triggers and checks no
  * rights, so that an editor needs no grant on them. It assumes that the table is a heap, and that
@@ -23,13 +23,15 @@
 #include "catalog/pg_type.h"
 #include "commands/trigger.h"
 #include "common/hashfn.h"
+#include "storage/lmgr.h"
+#include "storage/predicate.h"
 #include "utils/builtins.h"
-#include "utils/fmgroids.h"
 #include "utils/hsearch.h"
 #include "utils/memutils.h"
 #include "utils/rel.h"
 #include "utils/snapmgr.h"
 
+#include "cache/stamp_scan.h"
 #include "cache/stamps.h"
 
 enum
@@ -39,18 +41,29 @@ enum
 	COLUMN_STAMP
 };
 
-/* Our last stamp for a key. Finding it again by index would be quadratic in a transaction. */
+/* Our last stamp for a key; `file` is InvalidOid if we have none. */
 typedef struct OwnStamp
 {
 	int64 key;
 	CommandId command;
+	SubTransactionId subtransaction;
 	Oid file;
 	ItemPointerData row;
+	StampRank rank;
 } OwnStamp;
+
+/* What an OwnStamp was before a subtransaction replaced it. */
+typedef struct Replaced
+{
+	struct Replaced *earlier;
+	SubTransactionId by;
+	OwnStamp *place;
+	OwnStamp before;
+} Replaced;
 
 static HTAB *own_stamps;
 static OwnStamp *latest;
-static bool written;
+static Replaced *last_replaced;
 
 static void
 end_transaction(XactEvent event, void *arg)
@@ -59,17 +72,21 @@ end_transaction(XactEvent event, void *arg)
 		return;
 	own_stamps = NULL;
 	latest = NULL;
-	written = false;
+	last_replaced = NULL;
 }
 
+/* Subtransactions are numbered as they start, so all from `id` on lie within this one. */
 static void
 end_subtransaction(SubXactEvent event, SubTransactionId id, SubTransactionId parent, void *arg)
 {
-	if (event != SUBXACT_EVENT_ABORT_SUB || own_stamps == NULL)
-		return;
-	hash_destroy(own_stamps);
-	own_stamps = NULL;
-	latest = NULL;
+	while (event == SUBXACT_EVENT_ABORT_SUB && last_replaced != NULL && last_replaced->by >= id)
+	{
+		Replaced *undone = last_replaced;
+
+		*undone->place = undone->before;
+		last_replaced = undone->earlier;
+		pfree(undone);
+	}
 }
 
 void
@@ -82,7 +99,7 @@ stamps_init(void)
 bool
 stamps_written(void)
 {
-	return written;
+	return own_stamps != NULL;
 }
 
 /* Two names with one key only rebuild each other's caches needlessly. */
@@ -94,40 +111,39 @@ stamp_key(const char *scope, const char *name, int length)
 	return (int64) hash_bytes_extended((const unsigned char *) name, length, seed);
 }
 
-static SysScanDesc
-scan_stamps(Relation table, int64 key, Snapshot snapshot)
+/*
+ * Locks on a key are taken on a page far beyond the table's end. Real pages hold the stamps of
+ * many keys, so serializable transactions on different feeds would conflict there.
+ */
+static BlockNumber
+page_for_locks(int64 key)
 {
-	ScanKeyData condition;
-
-	ScanKeyInit(&condition, COLUMN_KEY, BTEqualStrategyNumber, F_INT8EQ, Int64GetDatum(key));
-	return systable_beginscan(table, own_relation("_stamps_pkey"), true, snapshot, 1, &condition);
+	return 0x80000000 | (key & 0x3FFFFFFF);
 }
 
 pg_uuid_t
 stamp_read(const char *scope, const char *name)
 {
 	Relation table = table_open(own_relation("_stamps"), AccessShareLock);
-	SysScanDesc scan =
-	    scan_stamps(table, stamp_key(scope, name, strlen(name)), GetActiveSnapshot());
+	int64 key = stamp_key(scope, name, strlen(name));
 	Oid identity[] = {RelationGetRelid(table), table->rd_rel->relfilenode};
 	pg_uuid_t version = {{0}};
 	bool stamped = false;
-	HeapTuple row;
+	StampScan scan;
 
-	while ((row = systable_getnext(scan)) != NULL)
+	PredicateLockPage(table, page_for_locks(key), GetActiveSnapshot());
+	stamp_scan_begin(&scan, table, key);
+	while (stamp_scan_next(&scan, GetActiveSnapshot()))
 	{
-		bool isnull;
-		pg_uuid_t *stamp =
-		    DatumGetUUIDP(heap_getattr(row, COLUMN_STAMP, RelationGetDescr(table), &isnull));
-
 		for (int i = 0; i < UUID_LEN; i++)
-			version.data[i] ^= stamp->data[i];
+			version.data[i] ^= scan.stamp.data[i];
 		stamped = true;
+		stamp_scan_skip_covered(&scan);
 	}
 	/* Tells a name without stamps from the same before DROP EXTENSION or a TRUNCATE of them. */
 	if (!stamped)
 		memcpy(version.data, identity, sizeof(identity));
-	systable_endscan(scan);
+	stamp_scan_end(&scan);
 	table_close(table, AccessShareLock);
 	return version;
 }
@@ -139,14 +155,14 @@ stamp_is_blank(pg_uuid_t version)
 	return memcmp(version.data + UUID_LEN / 2, (char[UUID_LEN / 2]){0}, UUID_LEN / 2) == 0;
 }
 
-void
+bool
 delete_without_waiting(Relation table, ItemPointer row)
 {
 	TM_FailureData failure;
 
 	/* Any failure means that another transaction deletes it; if that aborts, a later write does. */
-	(void) table_tuple_delete(table, row, GetCurrentCommandId(true), InvalidSnapshot,
-	                          InvalidSnapshot, false, &failure, false);
+	return table_tuple_delete(table, row, GetCurrentCommandId(true), InvalidSnapshot,
+	                          InvalidSnapshot, false, &failure, false) == TM_Ok;
 }
 
 /* Our stamp may stand for another only if every snapshot that will see ours sees its writes. */
@@ -160,27 +176,34 @@ is_earlier(HeapTupleHeader stamp, CommandId command)
 	return !IsolationUsesXactSnapshot() || !XidInMVCCSnapshot(writer, GetTransactionSnapshot());
 }
 
-/* SnapshotSelf sees what is committed by now, and takes no predicate locks. */
-static void
+/* Returns the rank for a new stamp. A dirty snapshot also sees the stamps of running writers. */
+static StampRank
 remove_earlier_stamps(Relation table, int64 key, CommandId command)
 {
-	SysScanDesc scan = scan_stamps(table, key, SnapshotSelf);
-	HeapTuple row;
+	uint64 lowest_left = PG_UINT64_MAX;
+	SnapshotData dirty;
+	StampScan scan;
 
-	while ((row = systable_getnext(scan)) != NULL)
-		if (is_earlier(row->t_data, command))
-			delete_without_waiting(table, &row->t_self);
-	systable_endscan(scan);
+	InitDirtySnapshot(dirty);
+	stamp_scan_begin(&scan, table, key);
+	while (stamp_scan_next(&scan, &dirty))
+	{
+		bool earlier = !TransactionIdIsValid(dirty.xmin) && is_earlier(scan.row->t_data, command);
+
+		if (earlier)
+			stamp_scan_skip_covered(&scan);
+		if (!earlier || !delete_without_waiting(table, &scan.row->t_self))
+			lowest_left = Min(lowest_left, scan.rank.serial);
+	}
+	stamp_scan_end(&scan);
+	return (StampRank){scan.highest + 1, Min(lowest_left, scan.highest + 1)};
 }
 
-static void
-write_stamp(const char *scope, int64 key)
+static OwnStamp *
+own_stamp(int64 key)
 {
-	CommandId command = GetCurrentCommandId(true);
+	bool found;
 
-	/* No snapshot can have seen a stamp of the current command, so one is enough. */
-	if (latest != NULL && latest->key == key && latest->command == command)
-		return;
 	if (own_stamps == NULL)
 	{
 		HASHCTL layout = {
@@ -188,24 +211,63 @@ write_stamp(const char *scope, int64 key)
 
 		own_stamps = hash_create("cfare stamps", 8, &layout, HASH_ELEM | HASH_BLOBS | HASH_CONTEXT);
 	}
-	latest = hash_search(own_stamps, &key, HASH_FIND, NULL);
-	if (latest != NULL && latest->command == command)
+
+	OwnStamp *own = hash_search(own_stamps, &key, HASH_ENTER, &found);
+
+	if (!found)
+		*own = (OwnStamp){.key = key, .command = InvalidCommandId};
+	return own;
+}
+
+static void
+keep_for_rollback(OwnStamp *own)
+{
+	if (!IsSubTransaction() || own->subtransaction == GetCurrentSubTransactionId())
+		return;
+
+	Replaced *replaced = MemoryContextAlloc(TopTransactionContext, sizeof(Replaced));
+
+	*replaced = (Replaced){last_replaced, GetCurrentSubTransactionId(), own, *own};
+	last_replaced = replaced;
+}
+
+static void
+write_stamp(const char *scope, int64 key)
+{
+	CommandId command = GetCurrentCommandId(true);
+
+	if (latest == NULL || latest->key != key)
+		latest = own_stamp(key);
+	/* No snapshot can have seen a stamp of the current command, so one is enough. */
+	if (latest->command == command)
 		return;
 
 	Relation table = table_open(own_relation("_stamps"), RowExclusiveLock);
-	Datum values[] = {CStringGetTextDatum(scope), Int64GetDatum(key),
-	                  OidFunctionCall0(F_GEN_RANDOM_UUID)};
+	StampRank rank = latest->rank;
+	ItemPointerData turn;
+
+	keep_for_rollback(latest);
+
+	/* Held only until the stamp is in the index, so that no writer overlooks a lower serial. */
+	ItemPointerSet(&turn, page_for_locks(key), FirstOffsetNumber);
+	LockTuple(table, &turn, ExclusiveLock);
+
+	/* While another writer holds the floor down, each scan would pass all our stamps again. */
+	if (latest->file == table->rd_rel->relfilenode && rank.floor < rank.serial)
+		(void) delete_without_waiting(table, &latest->row);
+	else
+		rank = remove_earlier_stamps(table, key, command);
+
+	pg_uuid_t stamp = stamp_of_rank(rank);
+	Datum values[] = {CStringGetTextDatum(scope), Int64GetDatum(key), UUIDPGetDatum(&stamp)};
 	bool nulls[lengthof(values)] = {false};
 	HeapTuple row = heap_form_tuple(RelationGetDescr(table), values, nulls);
 
-	written = true;
-	if (latest != NULL && latest->file == table->rd_rel->relfilenode)
-		delete_without_waiting(table, &latest->row);
-	else
-		remove_earlier_stamps(table, key, command);
 	CatalogTupleInsert(table, row);
-	latest = hash_search(own_stamps, &key, HASH_ENTER, NULL);
-	*latest = (OwnStamp){key, command, table->rd_rel->relfilenode, row->t_self};
+	UnlockTuple(table, &turn, ExclusiveLock);
+	CheckForSerializableConflictIn(table, NULL, page_for_locks(key));
+	*latest = (OwnStamp){
+	    key, command, GetCurrentSubTransactionId(), table->rd_rel->relfilenode, row->t_self, rank};
 	table_close(table, NoLock);
 }
 

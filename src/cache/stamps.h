@@ -27,7 +27,7 @@ extern void stamp_write(const char *scope, const char *name);
 /* Has this transaction written any stamp? */
 extern bool stamps_written(void);
 
-/* Delete a row of a private table unless another transaction is at it. */
-extern void delete_without_waiting(Relation table, ItemPointer row);
+/* Deletes a row of a private table, or returns false if another transaction is at it. */
+extern bool delete_without_waiting(Relation table, ItemPointer row);
 
 #endif

@@ -19,16 +19,28 @@
 #define pg_proc_aclcheck(...) object_aclcheck(ProcedureRelationId, __VA_ARGS__)
 #endif
 
+Oid
+own_schema(void)
+{
+	return get_namespace_oid("cfare", false);
+}
+
 static Oid
 find_relation(const char *name)
 {
-	return get_relname_relid(name, get_namespace_oid("cfare", false));
+	return get_relname_relid(name, own_schema());
 }
 
 bool
 own_relation_exists(const char *name)
 {
 	return OidIsValid(find_relation(name));
+}
+
+bool
+has_schema_of_release_1_0(void)
+{
+	return !own_relation_exists("import_problems");
 }
 
 bool
@@ -56,10 +68,9 @@ own_function(const char *name)
 }
 
 bool
-may_use_cfare_schema(void)
+may_use_schema(Oid schema)
 {
-	return pg_namespace_aclcheck(get_namespace_oid("cfare", false), GetUserId(), ACL_USAGE) ==
-	       ACLCHECK_OK;
+	return pg_namespace_aclcheck(schema, GetUserId(), ACL_USAGE) == ACLCHECK_OK;
 }
 
 bool

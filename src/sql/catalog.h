@@ -5,6 +5,8 @@
 #ifndef CFARE_SQL_CATALOG_H
 #define CFARE_SQL_CATALOG_H
 
+extern Oid own_schema(void);
+
 /* The OID of a table, index or composite type in schema cfare. */
 extern Oid own_relation(const char *name);
 
@@ -14,11 +16,12 @@ extern Oid own_relation(const char *name);
  */
 extern bool own_relation_exists(const char *name);
 extern bool own_column_exists(const char *table, const char *column);
+extern bool has_schema_of_release_1_0(void);
 
 /* One of our SQL functions, for what only PostGIS can do: it has no C interface. */
 extern Oid own_function(const char *name);
 
-extern bool may_use_cfare_schema(void);
+extern bool may_use_schema(Oid schema);
 extern bool may_execute(Oid function);
 
 #endif

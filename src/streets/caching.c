@@ -5,7 +5,9 @@
 #include "postgres.h"
 
 #include "access/xact.h"
+#include "miscadmin.h"
 #include "port/pg_crc32c.h"
+#include "utils/acl.h"
 #include "utils/snapmgr.h"
 
 #include "cache/cache.h"
@@ -85,7 +87,8 @@ static bool
 may_have_streets(const CacheRequest *request)
 {
 	return own_relation_exists("streets") &&
-	       !(request->restricted && stamp_is_blank(request->version));
+	       (!stamp_is_blank(request->version) ||
+	        pg_class_aclcheck(own_relation("streets"), GetUserId(), ACL_SELECT) == ACLCHECK_OK);
 }
 
 static void *
@@ -139,8 +142,7 @@ streets_exist(const Streets *streets)
 void
 streets_store_image(const char *feed)
 {
-	/* A role that sees only some rows must not hand its view to others. */
-	if (!own_relation_exists("streets") || cache_is_restricted(&streets_kind))
+	if (!own_relation_exists("streets"))
 		return;
 
 	MemoryContext caller = enter_work_memory("cfare streets");
@@ -149,9 +151,10 @@ streets_store_image(const char *feed)
 	PushCopiedSnapshot(GetTransactionSnapshot());
 	UpdateActiveSnapshotCommandId();
 
-	pg_uuid_t version = stamp_read(STREETS_SCOPE, feed);
+	pg_uuid_t version;
 
-	if (stored_image(feed, version) == NULL)
+	/* A role that sees only some rows must not hand its view to others. */
+	if (cache_shared_version(&streets_kind, feed, &version) && stored_image(feed, version) == NULL)
 	{
 		StreetGraph graph = compile_streets(feed);
 

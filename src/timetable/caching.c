@@ -109,7 +109,7 @@ cfare_compile_feed(PG_FUNCTION_ARGS)
 	require_editor();
 	PreventCommandIfReadOnly("cfare.compile_feed");
 
-	/* The new stamp also covers rows that were written with the triggers off. */
+	/* Rows that were restored with the triggers off have no stamp yet. */
 	stamp_write(SCOPE, feed);
 	stamp_write("fares", feed);
 	CommandCounterIncrement();
@@ -117,10 +117,11 @@ cfare_compile_feed(PG_FUNCTION_ARGS)
 	UpdateActiveSnapshotCommandId();
 
 	bytea *image = timetable_pack(compile_rows(feed, false));
+	pg_uuid_t version;
 
 	/* A role that sees only some rows must not hand its view to others. */
-	if (!cache_is_restricted(&timetable_kind))
-		image_save(SCOPE, feed, stamp_read(SCOPE, feed), image);
+	if (cache_shared_version(&timetable_kind, feed, &version))
+		image_save(SCOPE, feed, version, image);
 	PopActiveSnapshot();
 	streets_store_image(feed);
 	analyze_feed(feed);

@@ -5,7 +5,7 @@ import psycopg2
 import pytest
 
 from support.database import Database
-from support.probes import PROBES, SET_UP, STATE, answers, cold, new_database, outcome
+from support.probes import PROBES, SET_UP, STATE, answers, cold, new_database, outcome, scans_by
 
 MODEL, TIMETABLE = PROBES["model"], PROBES["timetable"]
 
@@ -216,11 +216,7 @@ def test_a_new_price_keeps_the_timetable(warm):
 
 def reads_stop_times(connection, query):
     """Within a transaction."""
-    scans = """SELECT seq_scan + idx_scan FROM pg_stat_xact_user_tables
-               WHERE relid = 'cfare.stop_times'::regclass"""
-    before = connection.value(scans)
-    connection.run(query)
-    return connection.value(scans) > before
+    return scans_by(connection, query)["stop_times"] > 0
 
 
 @pytest.mark.parametrize("damage, recompiles", [

@@ -5,17 +5,13 @@ import re
 import pytest
 
 from support.database import Database
-from support.surface import SET_UP, functions
-
-NOT_CALLED = {"add_node", "drop_node", "fare_matrix_distributed", "run_batch"}
+from support.surface import SET_UP, plain_functions
 
 
 @pytest.fixture(scope="module")
 def public_functions(db):
     db.run(SET_UP)
-    return [function for function in functions(db)
-            if not function.name.startswith("_") and function.name not in NOT_CALLED
-            and not function.takes("path", "text")]
+    return plain_functions(db)
 
 
 def test_no_query_of_ours_is_compiled_to_machine_code(db, public_functions):

@@ -14,7 +14,7 @@ FOR_EDITORS = {
     "network_from_lines", "network_from_feed", "drop_network", "run_batch", "drop_batch",
     "save_tariff",
     "import_streets", "load_city_sample", "drop_streets"}
-FOR_THE_OWNER = {"grant_access", "revoke_access"}
+FOR_THE_OWNER = {"grant_access", "revoke_access", "restore_triggers"}
 NEED_NODES = {"add_node", "drop_node", "fare_matrix_distributed"}
 VARYING = {"cache_contents", "search_stats"}
 

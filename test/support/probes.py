@@ -1,4 +1,5 @@
 """For each kind of cached object, a query that reads it and an edit that changes the answer."""
+import collections
 import contextlib
 import typing
 import uuid
@@ -89,6 +90,19 @@ def cold(db, query):
     """What a connection answers that has nothing cached."""
     with Database(db.name) as fresh:
         return outcome(fresh, query)
+
+
+def scans(db):
+    """How often each table of cfare was read. Compare only within one transaction."""
+    return collections.Counter(dict(db.run(
+        """SELECT relname, seq_scan + coalesce(idx_scan, 0) FROM pg_stat_xact_user_tables
+           WHERE schemaname = 'cfare'""")))
+
+
+def scans_by(db, statement):
+    before = scans(db)
+    db.run(statement)
+    return scans(db) - before
 
 
 @contextlib.contextmanager

@@ -29,6 +29,7 @@ SET_UP = probes.SET_UP + """;
     for table in ["agency", "stops", "routes", "trips", "stop_times", "calendar"]) + """;
     GRANT SELECT ON ALL TABLES IN SCHEMA public, gtfs TO PUBLIC"""
 
+NEED_MORE = {"add_node", "drop_node", "fare_matrix_distributed", "run_batch"}
 MORNING, NOON = "'2026-06-15 07:30+02'", "'2026-06-15 12:00+02'"
 POINT = "'SRID=4326;POINT(10.2 51.1)'"
 
@@ -119,6 +120,18 @@ class Function(typing.NamedTuple):
         window = " OVER (ORDER BY at)" * (self.kind == "w")
         return f"""SELECT pg_catalog.concat({call}{window})
                    FROM (VALUES ({MORNING}::pg_catalog.timestamptz)) AS one (at)"""
+
+
+def plain_functions(db):
+    """The public ones that need no other server or file, and run inside a transaction."""
+    return [function for function in functions(db)
+            if not function.name.startswith("_") and function.name not in NEED_MORE
+            and not function.takes("path", "text")]
+
+
+def volatility(db):
+    return dict(db.run("""SELECT proname, max(provolatile::text) FROM pg_proc
+                          WHERE pronamespace = 'cfare'::regnamespace GROUP BY 1"""))
 
 
 def functions(db):
