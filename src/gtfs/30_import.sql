@@ -65,6 +65,7 @@ RETURNS bigint
 LANGUAGE plpgsql VOLATILE COST 1000000 SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM cfare._require_feed(feed);
+    PERFORM cfare._lock_rows(feed, 'cfare.feeds', '{cfare.footpaths, cfare.transfers}');
     UPDATE cfare.feeds f
     SET walk_radius = coalesce(rebuild_footpaths.walk_radius, f.walk_radius),
         walk_speed = coalesce(rebuild_footpaths.walk_speed, f.walk_speed)

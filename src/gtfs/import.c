@@ -2,7 +2,7 @@
  * import.c
  *		cfare.import_gtfs and cfare.drop_feed.
  *
- * Both begin by locking the feed's row of cfare.feeds, so two writers of one feed take turns.
+ * Both begin by locking the rows that they will delete, so two writers of one feed take turns.
  * Readers wait for nobody, and see the old feed until the transaction commits.
  */
 #include "postgres.h"
@@ -81,6 +81,22 @@ delete_rows(const char *feed)
 }
 
 static void
+lock_imported_rows(const char *feed)
+{
+	StringInfoData tables;
+
+	if (has_schema_of_release_1_0())
+		return;
+	initStringInfo(&tables);
+	for (int i = 0; i < gtfs_file_count; i++)
+		appendStringInfo(&tables, "cfare.%s, ", gtfs_files[i].table);
+	run_for_feed(psprintf("SELECT cfare._lock_rows($1, 'cfare.feeds', "
+	                      "'{%s cfare.footpaths, cfare.import_problems}')",
+	                      tables.data),
+	             feed, 0, NULL, NULL);
+}
+
+static void
 claim_feed(FunctionCallInfo fcinfo, const char *feed)
 {
 	bool replace = PG_GETARG_BOOL(ARG_REPLACE);
@@ -93,6 +109,9 @@ claim_feed(FunctionCallInfo fcinfo, const char *feed)
 	    replace ? "UPDATE SET walk_radius = $2, walk_speed = $3, link_blocks = $4, "
 	              "imported_at = now(), draft_fare_columns = NULL"
 	            : "NOTHING");
+
+	if (replace)
+		lock_imported_rows(feed);
 
 	/* Rows that a user wrote without listing the feed are not ours to drop either. */
 	if (run_for_feed(statement, feed, lengthof(types), types, options) == 0 ||
@@ -244,6 +263,10 @@ cfare_drop_feed(PG_FUNCTION_ARGS)
 	required_argument(fcinfo, ARG_FEED, "feed");
 
 	const char *feed = text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED));
+
+	if (!has_schema_of_release_1_0())
+		run_for_feed("SELECT cfare._lock_rows($1, 'cfare.feeds')", feed, 0, NULL, NULL);
+
 	uint64 rows = run_for_feed("DELETE FROM cfare.feeds WHERE feed = $1", feed, 0, NULL, NULL);
 
 	if (own_relation_exists("feed_options"))

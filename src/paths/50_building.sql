@@ -72,7 +72,7 @@ BEGIN
         RAISE WARNING '%', problem;
     END IF;
 
-    -- This locks the row, so two writers of one network take turns.
+    PERFORM cfare._lock_rows(name, 'cfare.passenger_networks');
     INSERT INTO cfare.passenger_networks
     SELECT name, p.lower FROM unnest(parts) p WHERE p.kind = 'period'
     ON CONFLICT (network) DO UPDATE SET period = excluded.period WHERE replace;
@@ -112,6 +112,7 @@ COMMENT ON FUNCTION cfare._store_network IS 'Private. Writes and checks a networ
 CREATE FUNCTION cfare.drop_network(network text) RETURNS void
 LANGUAGE plpgsql VOLATILE COST 100000 SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
+    PERFORM cfare._lock_rows(network, 'cfare.passenger_networks');
     DELETE FROM cfare.passenger_networks w WHERE w.network = drop_network.network;
     IF NOT FOUND THEN
         RAISE undefined_object USING MESSAGE = format('network "%s" does not exist', network);

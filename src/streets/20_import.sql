@@ -57,8 +57,6 @@ LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     held cfare._footpath_edit[];
 BEGIN
-    -- Two writers of one feed take turns.
-    PERFORM FROM cfare.feeds f WHERE f.feed = _take_footpath_edits.feed FOR NO KEY UPDATE;
     held := ARRAY(SELECT (p.from_stop_id, p.to_stop_id, p.duration)::cfare._footpath_edit
                   FROM cfare.footpaths p WHERE p.feed = _take_footpath_edits.feed);
     PERFORM cfare._remake_footpaths(feed);
@@ -98,7 +96,8 @@ BEGIN
         RAISE null_value_not_allowed USING MESSAGE = 'no argument of cfare.import_streets may be NULL';
     END IF;
     PERFORM cfare._require_feed(feed);
-    PERFORM FROM cfare.feeds f WHERE f.feed = _check_street_import.feed FOR NO KEY UPDATE;
+    PERFORM cfare._lock_rows(feed, 'cfare.feeds',
+                             '{cfare.footpaths, cfare.transfers, cfare.streets}');
     IF NOT replace AND EXISTS (SELECT FROM cfare.streets s WHERE s.feed = _check_street_import.feed) THEN
         RAISE duplicate_object USING MESSAGE = format('feed "%s" already has streets', feed),
             HINT = 'To swap in new ones, give replace => true.';
@@ -168,6 +167,8 @@ DECLARE
     edits cfare._footpath_edit[];
 BEGIN
     PERFORM cfare._require_feed(feed);
+    PERFORM cfare._lock_rows(feed, 'cfare.feeds',
+                             '{cfare.footpaths, cfare.transfers, cfare.streets}');
     edits := cfare._take_footpath_edits(feed);
     DELETE FROM cfare.streets s WHERE s.feed = drop_streets.feed;
     PERFORM cfare._follow_streets(feed, edits);

@@ -3,6 +3,7 @@ LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     known boolean;
 BEGIN
+    PERFORM cfare._lock_rows(model, 'cfare.models');
     -- Rows without their row in cfare.models go too, so that half a model can be cleared away.
     WITH m AS (DELETE FROM cfare.models r WHERE r.model = $1 RETURNING 1),
          t AS (DELETE FROM cfare.tickets r WHERE r.model = $1 RETURNING 1),
@@ -34,6 +35,9 @@ BEGIN
           OR EXISTS (SELECT FROM unnest(prices) p WHERE (abs(p) < 'Infinity') IS NOT TRUE) THEN
         RAISE invalid_parameter_value USING
             MESSAGE = format('model "%s" needs at least one price, and each must be a number', model);
+    ELSIF replace THEN
+        PERFORM cfare._lock_rows(model, 'cfare.models', '{cfare.tickets, cfare.transitions,
+                                 cfare.stop_zones, cfare.regular_fares, cfare.distance_fares}');
     END IF;
     IF replace THEN
         DELETE FROM cfare.distance_fares r WHERE r.model = $1;

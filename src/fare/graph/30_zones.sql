@@ -36,6 +36,7 @@ BEGIN ATOMIC
     SELECT cfare._require_model(model), cfare._require_feed(feed),
            cfare._require_zone_areas(zones, (SELECT array_agg(ST_Dimension(area))
                                              FROM unnest(areas) area));
+    SELECT cfare._lock_rows(model, 'cfare.models', '{cfare.stop_zones}');
     DELETE FROM cfare.stop_zones z USING cfare.stops s
     WHERE z.model = assign_zones.model AND s.feed = assign_zones.feed
       AND z.stop_id = s.stop_id COLLATE "C";
