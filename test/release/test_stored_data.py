@@ -11,21 +11,7 @@ from support.probes import SET_UP, answers
 from support.releases import COMMITS, release_bindir
 from support.servers import Server
 from support.small_feed import FILES, zipped
-
-# Names the columns, since later releases may append more.
-READS = r"""
-    SELECT c.oid::regclass::text,
-           format('SELECT ROW(%s)::text FROM %s', string_agg(quote_ident(attname), ', '
-                                                             ORDER BY attnum), c.oid::regclass)
-    FROM pg_class c JOIN pg_attribute ON attrelid = c.oid AND attnum > 0 AND NOT attisdropped
-    WHERE relnamespace::regnamespace::text IN ('cfare', 'mine') AND relkind IN ('r', 'v')
-      AND relname NOT LIKE '\_%'
-    GROUP BY c.oid"""
-PSQL = ["psql", "-Xq", "-v", "ON_ERROR_STOP=1", "-o", os.devnull]
-
-
-def read_all(db, reads):
-    return {name: sorted(db.run(query)) for name, query in reads} | answers(db)
+from support.stored import PSQL, READS, read_all
 
 
 def installed_version(db):

@@ -46,8 +46,8 @@ def run_as_server(program, *arguments, **options):
     account = pwd.getpwnam(os.environ["CFARE_SERVER_USER"])
     if os.geteuid() == 0:
         options.update(user=account.pw_uid, group=account.pw_gid, extra_groups=[])
-    done = subprocess.run([program, *map(str, arguments)], cwd="/", capture_output=True, text=True,
-                          **options)
+    done = subprocess.run([program, *map(str, arguments)], capture_output=True, text=True,
+                          **{"cwd": "/", **options})
     if done.returncode != 0:
         raise RuntimeError(f"{program} failed: {done.stdout}{done.stderr}")
 
@@ -63,17 +63,20 @@ class Server:
         self.host, self.port, self.password = HOST, free_port(), password
         self.connections = []
 
+    def initialise(self, **settings):
+        password_file = self.home / "password"
+        password_file.write_text(self.password)
+        password_file.chmod(0o644)
+        self.run("initdb", "-D", self.data, "-U", USER, "-A", "scram-sha-256",
+                 "--pwfile", password_file, "-E", "UTF8", "--no-locale", "--no-sync")
+        self.configure(**{**SETTINGS, **settings})
+
     @classmethod
     def primary(cls, bindir=None, **settings):
         """A running server whose database `cfare` has the extension."""
         with contextlib.ExitStack() as on_failure:
             server = on_failure.enter_context(cls(secrets.token_hex(16), bindir))
-            password_file = server.home / "password"
-            password_file.write_text(server.password)
-            password_file.chmod(0o644)
-            server.run("initdb", "-D", server.data, "-U", USER, "-A", "scram-sha-256",
-                       "--pwfile", password_file, "-E", "UTF8", "--no-locale", "--no-sync")
-            server.configure(**{**SETTINGS, **settings})
+            server.initialise(**settings)
             server.start()
             server.connect("postgres").run(f"CREATE DATABASE {DATABASE}")
             server.connect().run("CREATE EXTENSION cfare CASCADE")
