@@ -7,8 +7,8 @@ SELECT cfare.load_sample();
 
 SELECT destination, min(arrival)::time AS earliest, min(price) AS cheapest,
        (array_agg(price ORDER BY arrival))[1] AS fastest_costs
-FROM cfare.fare_matrix_parallel('sample', '{market}', '{cathedral,corvale,dunmere}',
-                                '2026-06-15 08:00', model => 'sample')
+FROM cfare.fare_matrix('sample', '{market}', '{cathedral,corvale,dunmere}',
+                       '2026-06-15 08:00', model => 'sample')
 GROUP BY destination ORDER BY destination;
 
 CREATE TABLE workplaces (geom, jobs) AS
@@ -18,15 +18,16 @@ VALUES (ST_Point(10.178, 51.110, 4326), 900), (ST_Point(10.372, 51.180, 4326), 2
 SELECT budget,
        cfare.reach_opportunities('sample', 'market', '2026-06-15 08:00',
                                  'SELECT geom, jobs AS amount FROM workplaces',
-                                 '90 minutes', budget, 'sample') AS jobs,
+                                 '90 minutes', budget, model => 'sample') AS jobs,
        round(ST_Area(cfare.reach_area('sample', 'market', '2026-06-15 08:00',
-                                      '90 minutes', budget, 'sample')::geography) / 1e6) AS km2
+                                      '90 minutes', budget, model => 'sample')::geography) / 1e6) AS km2
 FROM unnest('{2.60, 3.30, 7.50}'::numeric[]) AS budget;
 
 SELECT * FROM cfare.in_parallel('{zoo,corvale,castle,dunmere}', $$
-    SELECT origin, (SELECT coalesce(sum(jobs), 0)::numeric FROM workplaces WHERE ST_Covers(area, geom))
-    FROM unnest(chunk.keys) AS origin,
-         cfare.reach_area('sample', origin, '2026-06-15 08:00+02', '1 hour', 3.30, model => 'sample') AS area
+    SELECT origin, cfare.reach_opportunities('sample', origin, '2026-06-15 08:00+02',
+                                             'SELECT geom, jobs AS amount FROM workplaces',
+                                             max_price => 3.30, model => 'sample')
+    FROM unnest(chunk.keys) AS origin
 $$) AS (origin text, jobs numeric) ORDER BY origin;
 
 SELECT ST_AsGeoJSON(cfare.journey_geometry('sample', legs), 3)
@@ -44,11 +45,11 @@ FROM (VALUES ('ada', 'aldmoor', '07:45', 'brenwick', '08:40'),
 
 CREATE TABLE travelled AS
 SELECT rider, tap_in, path.legs, fare.price, coalesce(path.problem, fare.problem) AS problem
-FROM taps, cfare.legs_from_gates('sample', origin, tap_in, destination, tap_out, 'sample') AS path,
-     cfare.try_price('sample', path.legs, 'sample') AS fare;
+FROM taps, cfare.legs_from_gates('sample', origin, tap_in, destination, tap_out, model => 'sample') AS path,
+     cfare.try_price('sample', path.legs, model => 'sample') AS fare;
 
 SELECT rider, tap_in::time, price, problem,
-       cfare.capped_price('sample', tap_in, price, daily_cap => 9, weekly_cap => 35)
+       cfare.price_under_caps('sample', tap_in, price, '{"day": 9.00, "week": 35.00}')
            OVER (PARTITION BY rider ORDER BY tap_in) AS charged
 FROM travelled ORDER BY rider, tap_in;
 
@@ -60,12 +61,13 @@ FROM (SELECT journey,
                    (2, 1, 'S1_out_0520', date '2026-06-15', 'airport', 'zoo'))
            AS ride (journey, seq, trip_id, day, origin, destination)
       GROUP BY journey) AS recorded,
-     cfare.try_price('sample', legs, 'sample') AS fare
+     cfare.try_price('sample', legs, model => 'sample') AS fare
 ORDER BY journey;
 
 SELECT cfare.create_flat_model('flat', 3.30, 'EUR');
 SELECT outcome, passengers, old_revenue, new_revenue
-FROM cfare.compare_tariffs('sample', 'SELECT legs, 1 AS passengers FROM travelled', 'sample', 'flat');
+FROM cfare.compare_tariffs('sample', 'SELECT legs, 1 AS passengers FROM travelled',
+                           old_model => 'sample', new_model => 'flat');
 
 SELECT unnest(cfare.pareto(format('%s at %s for %s', destination, arrival::time, price),
                            arrival, price)) AS choice
@@ -75,7 +77,7 @@ FROM cfare.fare_matrix('sample', '{market}', '{castle,cathedral,westgate}',
 CALL cfare.run_batch('monday',
     keys => $$ SELECT stop_id FROM cfare.stops WHERE feed = 'sample' $$,
     report => $$ SELECT origin, destination, min(price) AS price
-                 FROM cfare.fare_matrix('sample', chunk.keys, NULL, '2026-06-15 08:00', 'sample')
+                 FROM cfare.fare_matrix('sample', chunk.keys, NULL, '2026-06-15 08:00+02', model => 'sample')
                  GROUP BY origin, destination $$,
     result_table => 'lowest_fares', chunk_size => 20);
 
@@ -88,7 +90,7 @@ BEGIN;
 CREATE EXTENSION IF NOT EXISTS pgtap;
 CREATE FUNCTION pg_temp.lowest(origin text, destination text) RETURNS numeric
 RETURN (SELECT min(price)
-        FROM cfare.journeys('sample', origin, destination, '2026-06-15 08:00', 'sample'));
+        FROM cfare.journeys('sample', origin, destination, '2026-06-15 08:00+02', model => 'sample'));
 
 SELECT plan(3);
 SELECT is(pg_temp.lowest('corvale_mill', 'corvale_school'), 1.20, 'the town fare');

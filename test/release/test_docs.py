@@ -9,7 +9,8 @@ import pytest
 
 from support.places import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "examples/sample/README.md",
+         *sorted((ROOT / "docs").glob("*.md"))]
 
 # What needs the reader's own files or servers says so in a comment above its block.
 # A block without a language that follows it is its result.
