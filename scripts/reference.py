@@ -21,6 +21,7 @@ TOPICS = [
     ("Feeds", "feeds.md", ["gtfs/*", "timetable/*timetable"]),
     ("Journeys", "journeys.md", ["journey/*", "timetable/*", "sample/*"]),
     ("Ticket graphs", "ticket-graphs.md", ["fare/*models", "fare/graph/*"]),
+    ("GTFS fares", "gtfs-fares.md", ["fare/gtfs/*"]),
     ("Long-distance fares", "long-distance.md",
      ["fare/offers/*", "journey/*fixed_price", "sample/*rail"]),
     ("Warehouse work", "warehouse.md",
@@ -220,8 +221,10 @@ def page(entries: list[Entry], explanations: Explanations) -> str:
     topics = topics_of_declarations()
     placed: dict[tuple[str, str], list[Entry]] = {}
     for entry in sorted(entries, key=lambda entry: (entry.name, entry.signature)):
-        title = topics[entry.section.replace("operator", "routine"), entry.declared_as]
-        placed.setdefault((title, entry.section), []).append(entry)
+        declaration = (entry.section.replace("operator", "routine"), entry.declared_as)
+        if declaration not in topics:
+            sys.exit(f"TOPICS lacks the file that declares {entry.declared_as}")
+        placed.setdefault((topics[declaration], entry.section), []).append(entry)
 
     titles = [*(title for title, _, _ in TOPICS), "Shared arguments"]
     parts = [INTRODUCTION.strip(), " · ".join(map(link, titles))]

@@ -52,6 +52,19 @@ SELECT cfare.value_map('sample_city', 'TABLE change', 'What fares by rings would
 SELECT cfare.load_city_sample();
 CREATE TABLE cells AS SELECT * FROM cfare.sample_city_grid();
 
+SELECT destination, max_price, durations[1] AS median
+FROM cfare.travel_matrix('sample_city',
+                         origins => $$SELECT id, geom FROM cells WHERE id = 'r18c16'$$,
+                         destinations => $$SELECT id, geom FROM cells WHERE id IN ('r22c25', 'r10c20')$$,
+                         depart => '2026-06-15 07:00+02', max_prices => '{2.00, NULL}')
+ORDER BY destination, max_price;
+
+SELECT max_duration, amount AS jobs
+FROM cfare.accessibility('sample_city',
+                         origins => $$SELECT id, geom FROM cells WHERE id = 'r18c16'$$,
+                         opportunities => 'SELECT geom, jobs AS amount FROM cells',
+                         depart => '2026-06-15 07:00+02', max_durations => '{15 minutes, 30 minutes}');
+
 SELECT * FROM cfare.import_streets('sample_city', $$
     SELECT geom FROM cfare.streets
     WHERE feed = 'sample_city' AND NOT geom && ST_MakeEnvelope(9.507, 49.9995, 9.509, 50.0005)$$, replace => true);

@@ -55,13 +55,13 @@ WHERE file LIKE 'fare%';
 
 SELECT count(*) AS journeys,
        count(*) FILTER (WHERE cfare.price('published', legs)
-                              = cfare.price('sample', legs, 'proposal')) AS same_price
+                              = cfare.price('sample', legs, model => 'proposal')) AS same_price
 FROM demand;
 
 SELECT round(revenue / reference_revenue, 3) AS revenue, round(share_paying_more, 3) AS pay_more
 FROM cfare.tariff_impact('TABLE demand', 'SELECT 1.50 AS base, 0.12 AS rate', step => 0.10);
 
-SELECT zone, GeometryType(geom), ST_SRID(geom) FROM cfare.zone_polygons('sample', 'proposal');
+SELECT zone, GeometryType(geom), ST_SRID(geom) FROM cfare.zone_polygons('sample', model => 'proposal');
 
 SELECT * FROM cfare.design_flat('TABLE demand');
 SELECT origin, cfare.weighted_median(reference_price, passengers)
@@ -86,7 +86,7 @@ SELECT * FROM cfare.zone_connectivity(NULL, 'TABLE new_zones', 'TABLE network');
 
 SELECT * FROM cfare.check_prices('{2.00,1.80,4.00}');
 SELECT property, price, witness, witness_price, saving
-FROM demand, cfare.check_journey('sample', legs, 'sample')
+FROM demand, cfare.check_journey('sample', legs, model => 'sample')
 ORDER BY saving DESC, origin, destination, from_stop_id, to_stop_id LIMIT 2;
 
 ROLLBACK;
