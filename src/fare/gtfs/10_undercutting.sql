@@ -78,6 +78,7 @@ CREATE FUNCTION cfare._leg_offers(feed text)
 RETURNS TABLE (leg text, leg_group_id text, fare_product_id text, fare_media_id text,
                amount numeric)
 LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 10000 SET search_path = pg_catalog, pg_temp
+SET enable_nestloop = off SET jit = off
 AS $$
 SELECT (l.network_id, l.from_area_id, l.to_area_id, l.from_timeframe_group_id,
         l.to_timeframe_group_id, l.rule_priority, p.currency)::text,

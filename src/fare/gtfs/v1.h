@@ -309,6 +309,9 @@ extern Money v1_bound(Fare *fare, const FareState *state, FarePlace place, StopI
 extern Money v1_bound_in_time(Fare *fare, const FareState *state, FarePlace place,
                               Seconds last_boarding, Seconds last_alighting);
 
+/* time_tickets.c */
+extern bool v1_as_time_ticket(Fare *base, TimeTicket *ticket);
+
 /* v1_explain.c. Without `through`, the rides may be cut anywhere. */
 extern List *v1_explain(Fare *fare, const Ride *rides, int nrides);
 extern List *v1_explain_tickets(V1Fare *fare, V1Fare *through, const Ride *rides, int nrides);

@@ -219,6 +219,7 @@ use_tariff(V1Fare *fare, const V1Tariff *tariff)
 	{
 		fare->ops.timing = v1_timing;
 		fare->ops.age = v1_age;
+		fare->ops.as_time_ticket = tariff->backward ? NULL : v1_as_time_ticket;
 		fare->ops.bound_in_time = v1_bound_in_time;
 	}
 }

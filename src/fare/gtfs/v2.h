@@ -169,7 +169,8 @@ typedef struct RiderPrices
 	Money
 	    *most_saved[2]; /* forward and backward, by class: what a transfer saves on the next leg */
 	Money least_per_chain;
-	Money least_per_ride; /* that any ride adds; negative if a total can fall */
+	TimeTicket time_ticket; /* without prices if the tariff is none */
+	Money least_per_ride;   /* that any ride adds; negative if a total can fall */
 } RiderPrices;
 
 typedef enum Offered
@@ -452,6 +453,10 @@ extern Money v2_bound(Fare *fare, const FareState *state, FarePlace place, StopI
                       CallIndex call, int boardings);
 extern Money v2_bound_in_time(Fare *fare, const FareState *state, FarePlace place,
                               Seconds last_boarding, Seconds last_alighting);
+
+/* time_tickets.c */
+extern TimeTicket v2_find_time_ticket(const V2Tariff *tariff, const RiderPrices *rider_prices);
+extern bool v2_as_time_ticket(Fare *base, TimeTicket *ticket);
 
 /* v2_explain.c */
 extern List *v2_explain(Fare *fare, const Ride *rides, int nrides);

@@ -349,6 +349,7 @@ new_fare(const V2Rider *rider, int32 currency, V2Mode mode, bool backward)
 	{
 		fare->ops.timing = v2_timing;
 		fare->ops.age = v2_age;
+		fare->ops.as_time_ticket = backward ? NULL : v2_as_time_ticket;
 		fare->ops.bound_in_time = v2_bound_in_time;
 	}
 

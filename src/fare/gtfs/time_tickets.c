@@ -1,0 +1,96 @@
+/*
+ * time_tickets.c
+ *		Recognises the GTFS fares that are a TimeTicket.
+ */
+#include "postgres.h"
+
+#include "fare/gtfs/v1.h"
+#include "fare/gtfs/v2_memo.h"
+
+bool
+v1_as_time_ticket(Fare *base, TimeTicket *ticket)
+{
+	const V1Tariff *tariff = ((V1Fare *) base)->tariff;
+	const FareBundle *bundle = &tariff->bundles.items[tariff->bundles.count - 1];
+
+	if (tariff->bundles.count != NO_BUNDLE + 2 || !bundle->flat || !bundle->renewable ||
+	    bundle->transfers != UNLIMITED_TRANSFERS || bundle->currency != ((V1Fare *) base)->currency)
+		return false;
+	for (PatternIndex pattern = 0; pattern < base->timetable->patterns.count; pattern++)
+		if (!bundle_covers_route(tariff, bundle, route_of(tariff, pattern)))
+			return false;
+	*ticket = (TimeTicket){.window = bundle->window, .fare = base};
+	return time_ticket_add_price(ticket, bundle->price);
+}
+
+/* Is every change between two legs free, any number of times and within one limit? */
+static bool
+all_transfers_are_free(const V2Tariff *tariff, const Money *prices)
+{
+	Bitmapset *from = NULL, *to = NULL;
+	bool are_free = tariff->all_limited && tariff->shortest_limit == tariff->longest_limit;
+
+	for (int32 i = 0; i < tariff->transfer_rules.count && are_free; i++)
+	{
+		const TransferRule *rule = &tariff->transfer_rules.items[i];
+
+		are_free = rule->type == TRANSFER_REPLACES_NEXT && rule->count == UNLIMITED_COUNT &&
+		           (rule->product == NONE || prices[rule->product] == 0);
+		from = bms_add_member(from, rule->from_class);
+		to = bms_add_member(to, rule->to_class);
+	}
+	are_free &= tariff->transfer_rules.count >= (int64) bms_num_members(from) * bms_num_members(to);
+	bms_free(from);
+	bms_free(to);
+	return are_free;
+}
+
+TimeTicket
+v2_find_time_ticket(const V2Tariff *tariff, const RiderPrices *rider_prices)
+{
+	const Money *prices = rider_prices->price_lists.items[0].prices;
+	TimeTicket ticket = {.window = tariff->shortest_limit}, none = {0};
+
+	if (rider_prices->price_lists.count > 1 || !tariff->all_settle_on_boarding ||
+	    tariff->has_drafts || !all_transfers_are_free(tariff, prices))
+		return none;
+	for (int32 i = 0; i < tariff->leg_rules.count; i++)
+	{
+		const LegRule *rule = &tariff->leg_rules.items[i];
+
+		if (prices[rule->product] < MONEY_UNKNOWN &&
+		    (rule->transfer_only || rule->from_class == NONE || rule->to_class == NONE ||
+		     !time_ticket_add_price(&ticket, prices[rule->product])))
+			return none;
+	}
+
+	/* Whoever stays seated into another route may buy there, for less than at the next boarding. */
+	if (ticket.nprices > 1 &&
+	    (tariff->continuing_routes != NULL || tariff->timetable->seat_rules.count > 0))
+		return none;
+	return ticket;
+}
+
+static int
+v2_price_at(Fare *base, const Run *run, CallPosition call)
+{
+	V2Fare *fare = (V2Fare *) base;
+	LegEndpoint start = v2_leg_endpoint(fare, stop_of(fare->tariff, run, call),
+	                                    run_departure(base->timetable, run, call), false);
+	const KnownStep *step =
+	    known_step(fare, (StepKey){base->start.id, network_of(fare->tariff, run), start, NONE});
+	Money lowest = MONEY_UNKNOWN;
+
+	for (int32 i = step->first; i < step->first + step->count; i++)
+		lowest = Min(lowest, fare->memo->outcomes.items[i].amount);
+	return time_ticket_price_index(&fare->rider_prices->time_ticket, lowest);
+}
+
+bool
+v2_as_time_ticket(Fare *base, TimeTicket *ticket)
+{
+	*ticket = ((V2Fare *) base)->rider_prices->time_ticket;
+	ticket->price_at = v2_price_at;
+	ticket->fare = base;
+	return ticket->nprices > 0;
+}
