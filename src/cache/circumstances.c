@@ -125,12 +125,41 @@ limits_reading(const RowSecurityPolicy *policy)
 	return false;
 }
 
+static List *
+policies_of(Relation table)
+{
+	return table->rd_rsdesc != NULL ? table->rd_rsdesc->policies : NIL;
+}
+
+/* A role with the policy USING (true) may share objects and store images. */
+static bool
+policies_show_every_row(Oid table)
+{
+	Relation relation = table_open(table, AccessShareLock);
+	bool opened = false, narrowed = false;
+	ListCell *cell;
+
+	foreach (cell, policies_of(relation))
+	{
+		const RowSecurityPolicy *policy = lfirst(cell);
+		const Const *condition = (const Const *) policy->qual;
+
+		if (!limits_reading(policy))
+			continue;
+		narrowed |= !policy->permissive;
+		opened |=
+		    IsA(condition, Const) && !condition->constisnull && DatumGetBool(condition->constvalue);
+	}
+	table_close(relation, AccessShareLock);
+	return opened && !narrowed;
+}
+
 static void
 add_policies(Circumstances *circumstances, Relation table)
 {
 	ListCell *cell;
 
-	foreach (cell, table->rd_rsdesc != NULL ? table->rd_rsdesc->policies : NIL)
+	foreach (cell, policies_of(table))
 	{
 		const RowSecurityPolicy *policy = lfirst(cell);
 
@@ -152,7 +181,8 @@ Circumstances *
 circumstances_add_table(Circumstances *so_far, Oid table, bool is_stamped)
 {
 	bool may_read = pg_class_aclcheck(table, GetUserId(), ACL_SELECT) == ACLCHECK_OK;
-	bool has_policies = check_enable_rls(table, InvalidOid, true) == RLS_ENABLED;
+	bool has_policies = check_enable_rls(table, InvalidOid, true) == RLS_ENABLED &&
+	                    !(row_security && policies_show_every_row(table));
 
 	if (likely(may_read && !has_policies && is_stamped))
 		return so_far;

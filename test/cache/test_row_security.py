@@ -66,7 +66,7 @@ def for_rows(call, count=12):
 def one_compile(db, reader):
     with Database(db.name) as fresh:
         fresh.run("BEGIN")
-        restrict(fresh, reader, "true")
+        restrict(fresh, reader, POLICIES["constant"][0])
         count = scans_by(fresh, for_rows(PRICE, 1))["stop_times"]
         fresh.run("ROLLBACK")
     assert count > 0
@@ -79,6 +79,14 @@ def test_one_compile_a_statement(db, reader, session, policy, function):
     expected = one_compile(db, reader)
     restrict(session, reader, POLICIES[policy][0])
     assert scans_by(session, for_rows(f"{function}(legs)"))["stop_times"] == expected
+
+
+def test_a_policy_that_shows_every_row_costs_nothing(reader, session):
+    restrict(session, reader, "true")
+    assert scans_by(session, for_rows(PRICE))["stop_times"] == 0
+    session.run(f"""RESET ROLE; CREATE POLICY hidden ON cfare.stop_times AS RESTRICTIVE USING (false);
+                    SET ROLE {reader}""")
+    assert session.value("SELECT price_or_null(legs) FROM travel") is None
 
 
 def test_a_plain_policy_outlasts_writes_and_transactions(db, reader):
@@ -110,7 +118,7 @@ def test_no_function_compiles_for_each_call(db, reader, session):
     unrestricted = second_calls()
     for table, in db.run("""SELECT DISTINCT relname FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid
                             WHERE tgfoid = 'cfare._stamp'::regproc"""):
-        restrict(session, reader, "true", table)
+        restrict(session, reader, "current_user IS NOT NULL", table)
     assert second_calls() == unrestricted
 
 

@@ -81,6 +81,13 @@ def test_the_reference_refuses_what_is_not_explained(db):
         "reference.toml: nothing uses tickets.per_km"]
 
 
+def test_the_manual_lists_every_setting(db):
+    db.run("SELECT cfare.cache_contents()")
+    settings = {name for name, in db.run("SELECT name FROM pg_settings WHERE name ~ '^cfare[.]'")}
+    page = (ROOT / "docs/administration.md").read_text()
+    assert set(re.findall(r"^\| `(cfare\.\w+)` \|", page, re.MULTILINE)) == settings
+
+
 def test_the_fare_map_is_current(db):
     db.run("SELECT cfare.load_sample(); SET search_path = ''")
     picture = db.value((ROOT / "docs/fare-map.sql").read_text())
