@@ -41,6 +41,9 @@ enum
 	COLUMN_STAMP
 };
 
+/* Reusing a rank spares a writer the scan, but readers pass all the stamps of one serial. */
+#define USES_OF_A_RANK 8
+
 /* Our last stamp for a key; `file` is InvalidOid if we have none. */
 typedef struct OwnStamp
 {
@@ -50,6 +53,7 @@ typedef struct OwnStamp
 	Oid file;
 	ItemPointerData row;
 	StampRank rank;
+	int uses; /* of that rank */
 } OwnStamp;
 
 /* What an OwnStamp was before a subtransaction replaced it. */
@@ -253,7 +257,10 @@ write_stamp(const char *scope, int64 key)
 	LockTuple(table, &turn, ExclusiveLock);
 
 	/* While another writer holds the floor down, each scan would pass all our stamps again. */
-	if (latest->file == table->rd_rel->relfilenode && rank.floor < rank.serial)
+	bool reuse = latest->file == table->rd_rel->relfilenode &&
+	             (latest->uses < USES_OF_A_RANK || rank.floor < rank.serial);
+
+	if (reuse)
 		(void) delete_without_waiting(table, &latest->row);
 	else
 		rank = remove_earlier_stamps(table, key, command);
@@ -266,8 +273,13 @@ write_stamp(const char *scope, int64 key)
 	CatalogTupleInsert(table, row);
 	UnlockTuple(table, &turn, ExclusiveLock);
 	CheckForSerializableConflictIn(table, NULL, page_for_locks(key));
-	*latest = (OwnStamp){
-	    key, command, GetCurrentSubTransactionId(), table->rd_rel->relfilenode, row->t_self, rank};
+	*latest = (OwnStamp){.key = key,
+	                     .command = command,
+	                     .subtransaction = GetCurrentSubTransactionId(),
+	                     .file = table->rd_rel->relfilenode,
+	                     .row = row->t_self,
+	                     .rank = rank,
+	                     .uses = reuse ? Min(latest->uses + 1, USES_OF_A_RANK) : 1};
 	table_close(table, NoLock);
 }
 

@@ -52,6 +52,13 @@ def test_a_loop_that_catches_errors(connect, body, beside_a_writer):
     assert entries_read(connect(), loop) < 6 * ROUNDS
 
 
+def test_a_loop_that_writes_and_reads(connect):
+    loop = f"""DO $$ BEGIN FOR i IN 1..{ROUNDS} LOOP
+                   {WRITE.format('read')}; PERFORM ({VERSION.format('read')});
+               END LOOP; END $$"""
+    assert entries_read(connect(), loop) < 20 * ROUNDS
+
+
 def test_single_writes_and_reads_while_a_snapshot_is_held(connect):
     probe, session = PROBES["contingents"], connect()
     connect().run("BEGIN ISOLATION LEVEL REPEATABLE READ; SELECT pg_current_xact_id()")
