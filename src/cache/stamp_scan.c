@@ -117,11 +117,12 @@ stamp_scan_next(StampScan *scan, Snapshot snapshot)
 {
 	while (index_getnext_tid(scan->entries, BackwardScanDirection) != NULL)
 	{
-		bool isnull;
+		Datum values[INDEX_MAX_KEYS];
+		bool nulls[INDEX_MAX_KEYS];
 
 		CHECK_FOR_INTERRUPTS();
-		scan->stamp = *DatumGetUUIDP(index_getattr(scan->entries->xs_itup, INDEXED_STAMP,
-		                                           scan->entries->xs_itupdesc, &isnull));
+		index_deform_tuple(scan->entries->xs_itup, scan->entries->xs_itupdesc, values, nulls);
+		scan->stamp = *DatumGetUUIDP(values[INDEXED_STAMP - 1]);
 		scan->rank = rank_of_stamp(&scan->stamp);
 		if (scan->rank.serial < scan->floor)
 			return false;

@@ -84,7 +84,8 @@ def test_one_compile_a_statement(db, reader, session, policy, function):
 def test_a_policy_that_shows_every_row_costs_nothing(reader, session):
     restrict(session, reader, "true")
     assert scans_by(session, for_rows(PRICE))["stop_times"] == 0
-    session.run(f"""RESET ROLE; CREATE POLICY hidden ON cfare.stop_times AS RESTRICTIVE USING (false);
+    session.run(f"""RESET ROLE;
+                    CREATE POLICY hidden ON cfare.stop_times AS RESTRICTIVE USING (false);
                     SET ROLE {reader}""")
     assert session.value("SELECT price_or_null(legs) FROM travel") is None
 
@@ -116,8 +117,8 @@ def test_no_function_compiles_for_each_call(db, reader, session):
         return found
 
     unrestricted = second_calls()
-    for table, in db.run("""SELECT DISTINCT relname FROM pg_trigger JOIN pg_class c ON c.oid = tgrelid
-                            WHERE tgfoid = 'cfare._stamp'::regproc"""):
+    for table, in db.run("""SELECT DISTINCT relname FROM pg_trigger, pg_class c
+                            WHERE c.oid = tgrelid AND tgfoid = 'cfare._stamp'::regproc"""):
         restrict(session, reader, "current_user IS NOT NULL", table)
     assert second_calls() == unrestricted
 

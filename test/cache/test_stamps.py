@@ -5,7 +5,7 @@ import psycopg2
 import pytest
 
 from support.database import Database
-from support.probes import PROBES, SET_UP
+from support.probes import PROBES, SET_UP, new_database
 
 WRITE = "INSERT INTO cfare.stop_zones VALUES ('{}', gen_random_uuid(), 'z')"
 ENTRIES_READ = "SELECT pg_stat_get_xact_tuples_returned('cfare._stamps_pkey'::regclass)"
@@ -113,9 +113,16 @@ def test_equal_versions_mean_equal_rows(db, connect, seed):
     assert db.value("SELECT count(*) FROM cfare._stamps") == stamps_before + 1
 
 
-def search_then_edit(connect, edits):
+@pytest.fixture
+def sessions(template):
+    """In a new database, where all stamps share one page of the index."""
+    with new_database(template) as first, Database(first.name) as second:
+        first.run(SET_UP)
+        yield first, second
+
+
+def search_then_edit(sessions, edits):
     """Rows are added, since PostgreSQL's own locks for an UPDATE may cover a whole page."""
-    sessions = [connect(), connect()]
     for session, probe in zip(sessions, [PROBES["model"], PROBES["timetable"]]):
         session.run(f"{probe.query}; COMMIT; BEGIN ISOLATION LEVEL SERIALIZABLE; {probe.query}")
     for session, feed in zip(sessions, edits):
@@ -125,18 +132,19 @@ def search_then_edit(connect, edits):
         session.run("COMMIT")
 
 
-def test_serializable_transactions_on_different_feeds(connect):
-    search_then_edit(connect, ["sample", "sample_rail"])
+def test_serializable_transactions_on_different_feeds(sessions):
+    search_then_edit(sessions, ["sample", "sample_rail"])
 
 
-def test_serializable_transactions_that_edit_what_the_other_searched(connect):
+def test_serializable_transactions_that_edit_what_the_other_searched(sessions):
     with pytest.raises(psycopg2.errors.SerializationFailure):
-        search_then_edit(connect, ["sample_rail", "sample"])
+        search_then_edit(sessions, ["sample_rail", "sample"])
 
 
 def test_a_serializable_search_notices_an_earlier_uncommitted_edit(connect):
     first, second = connect(), connect()
-    steps = [(first, PROBES["model"], PROBES["network"]), (second, PROBES["network"], PROBES["model"])]
+    steps = [(first, PROBES["model"], PROBES["network"]),
+             (second, PROBES["network"], PROBES["model"])]
     for session, read, written in steps:
         session.run(read.query)
     with pytest.raises(psycopg2.errors.SerializationFailure):

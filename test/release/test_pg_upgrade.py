@@ -14,6 +14,11 @@ from support.stored import PSQL, READS, read_all
 VERSIONS = sorted({*released(ROOT / "versions"), VERSION})
 
 
+def follows_writes(db):
+    answers(db)
+    return not any("cannot follow" in notice for notice in db.connection.notices)
+
+
 def fill(server, version):
     name = "from_" + version.replace(".", "_")
     server.connect("postgres").run(f"CREATE DATABASE {name}")
@@ -22,6 +27,7 @@ def fill(server, version):
     db.run(SET_UP)
     subprocess.run([*PSQL, "-v", f"archive='\\x{zipped(FILES).hex()}'::bytea", "-f",
                     ROOT / "test/release/stored_data.psql", server.conninfo(name)], check=True)
+    assert follows_writes(db)
     db.run("ALTER EXTENSION cfare UPDATE")
     db.run("""SELECT cfare.import_streets('imported',
                   'SELECT ''LINESTRING(10.2 51.1,10.21 51.1)'' AS geom')""")
@@ -70,4 +76,4 @@ def test_the_cache_still_follows_edits(upgraded, version):
         db.run(f"BEGIN; {probe.edit()}")
         assert db.value(probe.query) != before[name]
         db.run("ROLLBACK")
-    assert not [notice for notice in db.connection.notices if "cannot follow" in notice]
+    assert follows_writes(db)

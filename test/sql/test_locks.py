@@ -30,7 +30,8 @@ def tables_rewritten(session, call):
 
 
 def waits(observer, session):
-    return observer.value("SELECT pg_blocking_pids(%s) <> '{}'", session.connection.info.backend_pid)
+    pid = session.connection.info.backend_pid
+    return observer.value("SELECT pg_blocking_pids(%s) <> '{}'", pid)
 
 
 def test_every_writer_waits_empty_handed(db):

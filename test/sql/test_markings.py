@@ -4,17 +4,20 @@ import pytest
 from support import surface
 from support.database import Database
 
-# The functions and operators that a body calls. Text bodies are searched for our own names,
-# except that of _sample_files, which only quotes SQL.
+# The functions and operators that a body calls. Text bodies are searched for our own names
+# outside comments and strings, except that of _sample_files, which only quotes SQL.
 CALLS = r"""
     WITH ours AS (SELECT p.*, lanname FROM pg_proc p JOIN pg_language l ON l.oid = prolang
                   WHERE pronamespace = 'cfare'::regnamespace AND proname <> '_sample_files'),
     calls (caller, callee) AS (
         SELECT oid, found[1]::oid
-        FROM ours, regexp_matches(prosqlbody::text, ':(?:op|agg|win)?f(?:uncid|noid) (\d+)', 'g') found
+        FROM ours,
+             regexp_matches(prosqlbody::text, ':(?:op|agg|win)?f(?:uncid|noid) (\d+)', 'g') found
         UNION
         SELECT caller.oid, callee.oid
-        FROM ours caller, regexp_matches(caller.prosrc, 'cfare\.(\w+)\(', 'g') found, ours callee
+        FROM ours caller, ours callee,
+             regexp_replace(caller.prosrc, $$--[^\n]*|'[^']*'$$, '', 'g') AS code,
+             regexp_matches(code, 'cfare\.(\w+)\(', 'g') found
         WHERE callee.proname = found[1] AND caller.lanname IN ('sql', 'plpgsql'))
     SELECT DISTINCT caller.proname, callee.proname
     FROM calls JOIN ours caller ON caller.oid = calls.caller
@@ -41,7 +44,8 @@ def test_no_immutable_function_reads_our_tables(db):
                              AND callee.pronamespace = caller.pronamespace""") == []
     assert db.run(r"""
         SELECT proname FROM pg_proc p, pg_class c
-        WHERE pronamespace = 'cfare'::regnamespace AND provolatile = 'i' AND proname <> '_sample_files'
+        WHERE pronamespace = 'cfare'::regnamespace AND provolatile = 'i'
+          AND proname <> '_sample_files'
           AND relnamespace = pronamespace AND relkind IN ('r', 'v')
           AND (prosrc ~ ('cfare\.' || relname || '\M')
                OR prosqlbody::text ~ (':relid ' || c.oid || ' '))""") == []

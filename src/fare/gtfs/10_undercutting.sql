@@ -53,6 +53,7 @@ CREATE FUNCTION cfare.drop_undercutting_fares(feed text) RETURNS bigint
 LANGUAGE sql VOLATILE STRICT COST 100000 SET search_path = pg_catalog, pg_temp
 SET enable_nestloop = off SET jit = off
 AS $$
+SELECT cfare._lock_rows($1, 'cfare.feeds', '{cfare.fare_attributes, cfare.fare_rules}');
 WITH cheap AS (
     SELECT * FROM cfare.undercutting_fares($1)
 ), dropped AS (
