@@ -25,8 +25,7 @@ note_agency(Loader *loader)
 		loader->checks = MemoryContextStrdup(loader->memory, timezone);
 	else if (strcmp(loader->checks, timezone) != 0)
 		report_warning(loader->report, NULL,
-		               "agency_timezone %s differs from %s; all times are read in the zone of the "
-		               "agency whose id sorts first",
+		               "agency_timezone %s differs from %s; each agency's trips keep its own",
 		               timezone, (char *) loader->checks);
 }
 

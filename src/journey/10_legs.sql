@@ -22,23 +22,24 @@ COMMENT ON FUNCTION cfare.leg_stops IS
 CREATE FUNCTION cfare.describe(feed text, legs cfare.leg[]) RETURNS text
 LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 5000
 BEGIN ATOMIC
-    WITH zone AS MATERIALIZED (
-        -- Stored legs may outlive their feed.
-        SELECT (SELECT cfare._feed_timezone(f.feed) FROM cfare.feeds f
-                WHERE f.feed = describe.feed) AS name
-    ), parts AS (
+    WITH parts AS (
         SELECT l.ordinality AS position,
-               concat_ws(' ', to_char(cfare._wall_clock(zone.name, l.departure), 'HH24:MI'),
+               concat_ws(' ', to_char(cfare._wall_clock(zone.at_start, l.departure), 'HH24:MI'),
                          coalesce(origin.stop_name, l.from_stop_id, 'start')) AS start,
                CASE WHEN l.trip_id IS NULL THEN 'walk'
                     ELSE concat(CASE WHEN l.seated THEN 'stay on ' END,
                                 coalesce(r.route_short_name, r.route_long_name, l.route_id,
                                          l.trip_id)) END AS means,
-               concat_ws(' ', to_char(cfare._wall_clock(zone.name, l.arrival), 'HH24:MI'),
+               concat_ws(' ', to_char(cfare._wall_clock(zone.at_end, l.arrival), 'HH24:MI'),
                          coalesce(target.stop_name, l.to_stop_id, 'end')) AS finish,
-               to_char(cfare._wall_clock(zone.name, l.departure), 'HH24:MI') AS leaves
+               to_char(cfare._wall_clock(zone.at_start, l.departure), 'HH24:MI') AS leaves
         FROM unnest(describe.legs) WITH ORDINALITY l
-        CROSS JOIN zone
+        -- Stored legs may outlive their feed.
+        LEFT JOIN LATERAL (
+            SELECT cfare._stop_timezone(f.feed, coalesce(l.from_stop_id, l.to_stop_id, '')),
+                   cfare._stop_timezone(f.feed, coalesce(l.to_stop_id, l.from_stop_id, ''))
+            FROM cfare.feeds f WHERE f.feed = describe.feed OFFSET 0) AS zone (at_start, at_end)
+            ON true
         LEFT JOIN cfare.stops origin
                ON origin.feed = describe.feed AND origin.stop_id = l.from_stop_id
         LEFT JOIN cfare.stops target
@@ -49,4 +50,4 @@ BEGIN ATOMIC
                                       means, finish), ', ' ORDER BY position), 'already there')
     FROM parts;
 END;
-COMMENT ON FUNCTION cfare.describe IS 'A journey in one line, in the time zone of its feed.';
+COMMENT ON FUNCTION cfare.describe IS 'A journey in one line, in local time.';

@@ -90,8 +90,9 @@ day_for_start(const Leg *leg, int64 start)
 {
 	const int32 *starts = leg->timetable->starts.items + leg->trip->first_start;
 	Seconds typical = leg->trip->nstarts > 0 ? (starts[0] + starts[leg->trip->nstarts - 1]) / 2 : 0;
+	int32 timezone = pattern_timezone(leg->timetable, leg->trip->pattern);
 
-	return local_time(leg->timetable->timezones[0], start - typical + SECS_PER_DAY / 2).day;
+	return local_time(leg->timetable->timezones[timezone], start - typical + SECS_PER_DAY / 2).day;
 }
 
 /* How far the leg's departure is from any that the timetable has at this call. */
@@ -105,7 +106,7 @@ delay_at(const Leg *leg, CallPosition call)
 	                                           : DatumGetDateADT(leg->values[LEG_SERVICE_DATE]);
 	int64 least = PG_INT64_MAX;
 
-	start -= service_day_start(timetable, day);
+	start -= service_day_start(timetable, leg->trip->pattern, day);
 	for (int32 i = 0; i < leg->trip->nstarts; i++)
 		least = Min(least, llabs(start - timetable->starts.items[leg->trip->first_start + i]));
 	return least;
@@ -236,7 +237,7 @@ place_in_time(const Leg *leg, ReadLegs *legs, Ride *ride)
 	Seconds offset = timetable->times.items[leg->trip->times + ride->from].departure;
 	int64 start =
 	    leg->nulls[LEG_DEPARTURE]
-	        ? service_day_start(timetable, DatumGetDateADT(leg->values[LEG_SERVICE_DATE])) +
+	        ? service_day_start(timetable, leg->trip->pattern, DatumGetDateADT(leg->values[LEG_SERVICE_DATE])) +
 	              timetable->starts.items[leg->trip->first_start]
 	        : instant_of(leg, LEG_DEPARTURE) - offset;
 

@@ -18,7 +18,7 @@
 static int64
 end_of_service(const Timetable *timetable, DateADT day)
 {
-	return service_day_start(timetable, day) + timetable->latest_arrival;
+	return latest_day_start(timetable, day) + timetable->latest_arrival;
 }
 
 /* Whether or not a trip runs then. */
@@ -41,6 +41,11 @@ has_trips(const Timetable *timetable, DateADT day, int64 instant)
 {
 	if (some_trip_runs_on(timetable, day))
 		return true;
+
+	/* Another agency's clocks may show a later date. */
+	for (int32 zone = 1; zone < timetable->agency_timezones; zone++)
+		if (some_trip_runs_on(timetable, local_time(timetable->timezones[zone], instant).day))
+			return true;
 	while (end_of_service(timetable, --day) >= instant)
 		if (some_trip_runs_on(timetable, day))
 			return true;
@@ -83,7 +88,7 @@ check_calendar(const Timetable *timetable, TimestampTz time, int64 instant, int6
 
 		/* A search from the Sunday on which a calendar starts still finds Monday's trips. */
 		if ((day > timetable->first_day && day < timetable->last_day) ||
-		    (latest >= service_day_start(timetable, timetable->first_day) &&
+		    (latest >= earliest_day_start(timetable, timetable->first_day) &&
 		     earliest <= end_of_service(timetable, timetable->last_day) &&
 		     is_in_calendar(timetable, day)))
 		{

@@ -101,7 +101,7 @@ BEGIN ATOMIC
     SELECT cfare._map_page(
         feed, stops, view, coalesce(title, 'Fares from ' || coalesce(origin_name, origin)),
         format('The lowest price to each stop%s, leaving on %s or later', ' in ' || currencies,
-               to_char(cfare._wall_clock(cfare._feed_timezone(feed), depart),
+               to_char(cfare._wall_clock(cfare._stop_timezone(feed, origin), depart),
                        'FMDay, FMDD FMMonth YYYY "at" HH24:MI')),
         cfare._map_land(stops, bands, view), cfare._map_dots(stops, bands), '{}',
         cfare._map_legend(stops, bands, view), 46)

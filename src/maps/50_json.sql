@@ -33,12 +33,15 @@ BEGIN ATOMIC
     SELECT l.ordinality::int, jsonb_build_object(
         'leg', l.ordinality, 'mode', CASE WHEN l.trip_id IS NULL THEN 'walk' ELSE 'ride' END,
         'from', cfare._stop_json($1, l.from_stop_id), 'to', cfare._stop_json($1, l.to_stop_id),
-        'departure', cfare._iso_time(zone, l.departure), 'arrival', cfare._iso_time(zone, l.arrival),
+        'departure', cfare._iso_time(
+            cfare._stop_timezone($1, coalesce(l.from_stop_id, l.to_stop_id, '')), l.departure),
+        'arrival', cfare._iso_time(
+            cfare._stop_timezone($1, coalesce(l.to_stop_id, l.from_stop_id, '')), l.arrival),
         'trip_id', l.trip_id, 'headsign', t.trip_headsign, 'seated', l.seated IS TRUE,
         'route', CASE WHEN r.route_id IS NOT NULL THEN jsonb_build_object(
             'route_id', r.route_id, 'name', coalesce(r.route_short_name, r.route_long_name),
             'long_name', r.route_long_name, 'type', r.route_type, 'color', '#' || r.route_color) END)
-    FROM cfare._feed_timezone(feed) AS zone, unnest(legs) WITH ORDINALITY l
+    FROM unnest(legs) WITH ORDINALITY l
     LEFT JOIN cfare.trips t ON t.feed = $1 AND t.trip_id = l.trip_id
     LEFT JOIN cfare.routes r ON r.feed = $1 AND r.route_id = t.route_id;
 END;

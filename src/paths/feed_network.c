@@ -48,8 +48,6 @@ count_runs(Condenser *condenser, int64 start, int64 end)
 
 	for (int64 day = Max(first_day, timetable->first_day); day <= last_day; day++)
 	{
-		int64 day_start = service_day_start(timetable, day);
-
 		for (TripIndex number = 0; number < timetable->trips.count; number++)
 		{
 			const Trip *trip = &timetable->trips.items[number];
@@ -57,6 +55,9 @@ count_runs(Condenser *condenser, int64 start, int64 end)
 			CHECK_FOR_INTERRUPTS();
 			if (trip->pattern == NONE || !service_runs_on(timetable, trip->service, day))
 				continue;
+
+			int64 day_start = service_day_start(timetable, trip->pattern, day);
+
 			for (int32 i = 0; i < trip->nstarts; i++)
 			{
 				int64 departure = day_start + timetable->starts.items[trip->first_start + i];

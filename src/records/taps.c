@@ -121,10 +121,11 @@ index_calls(CallSite *site)
 
 /* Tries the runs of a pattern on one service day, between two of its calls. */
 static void
-match_runs(const Taps *taps, DateADT day, int64 day_start, PatternCall from, int32 to, Match *best)
+match_runs(const Taps *taps, DateADT day, PatternCall from, int32 to, Match *best)
 {
 	const Timetable *timetable = taps->timetable;
 	const Pattern *pattern = &timetable->patterns.items[from.pattern];
+	int64 day_start = service_day_start(timetable, from.pattern, day);
 
 	CHECK_FOR_INTERRUPTS();
 	for (int32 i = 0; i < pattern->ntrips; i++)
@@ -150,10 +151,9 @@ static void
 match_day(const Taps *taps, const RecordSite *records, RouteIndex route, DateADT day, Match *best)
 {
 	const Timetable *timetable = taps->timetable;
-	int64 day_start = service_day_start(timetable, day);
 
-	if (day_start > taps->in + taps->tolerance ||
-	    day_start + timetable->latest_arrival < taps->out - taps->tolerance)
+	if (earliest_day_start(timetable, day) > taps->in + taps->tolerance ||
+	    latest_day_start(timetable, day) + timetable->latest_arrival < taps->out - taps->tolerance)
 		return;
 	foreach_owned (member, timetable->member_index.items, taps->origin)
 	{
@@ -170,7 +170,7 @@ match_day(const Taps *taps, const RecordSite *records, RouteIndex route, DateADT
 				if (calls[to].arrival_node != NONE &&
 				    (calls[to].stop == taps->destination ||
 				     timetable->stops.items[calls[to].stop].parent == taps->destination))
-					match_runs(taps, day, day_start, from, to, best);
+					match_runs(taps, day, from, to, best);
 		}
 	}
 }

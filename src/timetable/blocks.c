@@ -43,6 +43,27 @@ block_trips(const Timetable *timetable)
 	return trips;
 }
 
+void
+align_block_trips(const Timetable *timetable, BlockTrips *trips, DateADT day)
+{
+	if (timetable->agency_timezones == 1)
+		return;
+
+	Seconds *shifts = raw_array(Seconds, timetable->agency_timezones);
+
+	for (int32 timezone = 0; timezone < timetable->agency_timezones; timezone++)
+		shifts[timezone] = day_start_in(timetable, timezone, day) - day_start_in(timetable, 0, day);
+	for (BlockTrip *item = trips->items; item < trips->items + trips->count; item++)
+	{
+		const Trip *trip = &timetable->trips.items[item->trip];
+
+		item->start = timetable->starts.items[trip->first_start] +
+		              shifts[pattern_timezone(timetable, trip->pattern)];
+	}
+	vector_sort(*trips, by_block_and_start);
+	pfree(shifts);
+}
+
 static PlatformMove
 move_between(const Timetable *timetable, const BlockTrip *before, const BlockTrip *after)
 {
@@ -79,6 +100,31 @@ by_stop_and_pattern(const void *first, const void *second)
 	return 0;
 }
 
+/* The gap between two time zones depends on the day, so any such pair of a block may be linked. */
+static void
+add_moves_across_timezones(Timetable *timetable, const BlockTrips *trips)
+{
+	for (int32 first = 0, i = 0; i < trips->count; i++)
+	{
+		const BlockTrip *before = &trips->items[i];
+
+		CHECK_FOR_INTERRUPTS();
+		if (trips->items[first].block != before->block)
+			first = i;
+		for (int32 j = first; j < trips->count && trips->items[j].block == before->block; j++)
+		{
+			PlatformMove move = move_between(timetable, before, &trips->items[j]);
+			StopIndex start = pattern_calls(timetable, move.onward)->stop;
+
+			if (move.from != start &&
+			    station_or_stop(timetable, move.from) == station_or_stop(timetable, start) &&
+			    pattern_timezone(timetable, move.onward) !=
+			        pattern_timezone(timetable, timetable->trips.items[before->trip].pattern))
+				*vector_add(timetable->platform_moves) = move;
+		}
+	}
+}
+
 /* Which trip comes next depends on the day, so every trip that starts in time counts. */
 void
 find_platform_moves(Compiler *compiler)
@@ -100,6 +146,8 @@ find_platform_moves(Compiler *compiler)
 			     by_stop_and_pattern(&move, &timetable->platform_moves.items[count - 1]) != 0))
 				*vector_add(timetable->platform_moves) = move;
 		}
+	if (timetable->agency_timezones > 1)
+		add_moves_across_timezones(timetable, &trips);
 	vector_sort(timetable->platform_moves, by_stop_and_pattern);
 	timetable->platform_moves.count =
 	    qunique(timetable->platform_moves.items, timetable->platform_moves.count,

@@ -32,6 +32,7 @@ compile_rows(const char *feed, bool keeps_guarantees)
 	load_trips(&compiler);
 	load_changes(&compiler);
 	load_stop_times(&compiler);
+	find_stop_timezones(compiler.timetable);
 	find_valid_days(compiler.timetable);
 	find_platform_moves(&compiler);
 	return compiler.timetable;

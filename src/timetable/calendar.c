@@ -45,12 +45,32 @@ some_trip_runs_on(const Timetable *timetable, DateADT day)
 }
 
 int64
-service_day_start(const Timetable *timetable, DateADT day)
+day_start_in(const Timetable *timetable, int32 timezone, DateADT day)
 {
 	struct pg_tm noon = {.tm_hour = 12};
 
 	j2date(day + POSTGRES_EPOCH_JDATE, &noon.tm_year, &noon.tm_mon, &noon.tm_mday);
-	return (int64) day * SECS_PER_DAY + DetermineTimeZoneOffset(&noon, timetable->timezones[0]);
+	return (int64) day * SECS_PER_DAY + DetermineTimeZoneOffset(&noon, timetable->timezones[timezone]);
+}
+
+int64
+earliest_day_start(const Timetable *timetable, DateADT day)
+{
+	int64 earliest = day_start_in(timetable, 0, day);
+
+	for (int32 timezone = 1; timezone < timetable->agency_timezones; timezone++)
+		earliest = Min(earliest, day_start_in(timetable, timezone, day));
+	return earliest;
+}
+
+int64
+latest_day_start(const Timetable *timetable, DateADT day)
+{
+	int64 latest = day_start_in(timetable, 0, day);
+
+	for (int32 timezone = 1; timezone < timetable->agency_timezones; timezone++)
+		latest = Max(latest, day_start_in(timetable, timezone, day));
+	return latest;
 }
 
 LocalTime

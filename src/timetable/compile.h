@@ -18,7 +18,7 @@ typedef struct Compiler
 	const char *feed;
 	bool link_blocks;
 	bool keeps_guarantees; /* also those that matter only against a min_change */
-	IntVector trip_routes;
+	IntVector agency_timezones, trip_routes;
 	Changes *changes;
 } Compiler;
 
@@ -28,6 +28,7 @@ extern void load_services(Compiler *compiler);
 extern void load_trips(Compiler *compiler);
 extern void load_changes(Compiler *compiler);
 extern void load_stop_times(Compiler *compiler);
+extern void find_stop_timezones(Timetable *timetable);
 extern void find_valid_days(Timetable *timetable);
 extern void find_platform_moves(Compiler *compiler);
 

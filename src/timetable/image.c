@@ -13,7 +13,7 @@
 #include "timetable/compile.h"
 
 /* Raise this whenever the same rows would compile to other arrays. */
-#define COMPILER_VERSION 3
+#define COMPILER_VERSION 4
 
 typedef struct Header
 {

@@ -49,16 +49,16 @@ load_agencies(Compiler *compiler)
 	{
 		const char *timezone = rows_text(rows, 1);
 
-		names_add(&timetable->agency_ids, rows_text(rows, 0));
-		if (names_count(&timetable->timezone_names) > 0)
+		if (names_add(&timetable->agency_ids, rows_text(rows, 0)) < compiler->agency_timezones.count)
 			continue;
 		if (pg_tzset(timezone) == NULL)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			        errmsg("feed \"%s\" has the unknown agency_timezone \"%s\"", compiler->feed,
 			               timezone));
-		names_add(&timetable->timezone_names, timezone);
+		*vector_add(compiler->agency_timezones) = names_add(&timetable->timezone_names, timezone);
 	}
-	if (names_count(&timetable->timezone_names) == 0)
+	timetable->agency_timezones = names_count(&timetable->timezone_names);
+	if (timetable->agency_timezones == 0)
 		ereport(ERROR, errcode(ERRCODE_OBJECT_NOT_IN_PREREQUISITE_STATE),
 		        errmsg("feed \"%s\" has no agency", compiler->feed),
 		        errhint("Add a row with its time zone to cfare.agency."));
@@ -118,7 +118,7 @@ load_stops(Compiler *compiler)
 		           .lon = lon,
 		           .parent = names_add(&parents, rows_text(rows, 3)),
 		           .zone = names_add(&timetable->zone_ids, rows_text(rows, 4)),
-		           .timezone = own_timezone ? names_add(&timetable->timezone_names, timezone) : 0,
+		           .timezone = own_timezone ? names_add(&timetable->timezone_names, timezone) : NONE,
 		           .location_type = rows_int(rows, 6, 0)};
 	}
 	for (int32 i = 0; i < timetable->stops.count && names_count(&parents) > 0; i++)
@@ -144,10 +144,40 @@ load_routes(Compiler *compiler)
 
 	while (rows_next(rows))
 	{
+		int32 agency = one_agency ? 0 : names_find(&timetable->agency_ids, rows_text(rows, 1));
+
 		names_add(&timetable->route_ids, rows_text(rows, 0));
 		*vector_add(timetable->routes) =
-		    (Route){one_agency ? 0 : names_find(&timetable->agency_ids, rows_text(rows, 1)),
-		            rows_int(rows, 2, NONE)};
+		    (Route){agency, rows_int(rows, 2, NONE),
+		            agency != NONE ? compiler->agency_timezones.items[agency] : 0};
+	}
+}
+
+/* A stop that names no time zone has that of the first agency, by id, whose trips call there. */
+void
+find_stop_timezones(Timetable *timetable)
+{
+	const Route **first = new_array(const Route *, timetable->stops.count);
+
+	for (PatternIndex number = 0; number < timetable->patterns.count; number++)
+	{
+		const Pattern *pattern = &timetable->patterns.items[number];
+		const Route *route = &timetable->routes.items[pattern->route];
+
+		for (CallPosition call = 0; call < pattern->ncalls && route->agency != NONE; call++)
+		{
+			StopIndex place = station_or_stop(timetable, pattern_calls(timetable, number)[call].stop);
+
+			if (first[place] == NULL || route->agency < first[place]->agency)
+				first[place] = route;
+		}
+	}
+	for (StopIndex stop = 0; stop < timetable->stops.count; stop++)
+	{
+		const Route *route = first[station_or_stop(timetable, stop)];
+
+		if (timetable->stops.items[stop].timezone == NONE)
+			timetable->stops.items[stop].timezone = route != NULL ? route->timezone : 0;
 	}
 }
 

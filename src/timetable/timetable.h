@@ -43,7 +43,7 @@ typedef struct Stop
 	double lat, lon;  /* degrees; NaN if unknown */
 	StopIndex parent; /* or NONE */
 	ZoneIndex zone;   /* in zone_ids, or NONE */
-	int32 timezone;   /* in timezone_names: its station's, else its own, else the agency's */
+	int32 timezone;   /* in timezone_names: its station's, else its own, else an agency's there */
 	LocationType location_type;
 } Stop;
 
@@ -51,6 +51,7 @@ typedef struct Route
 {
 	int32 agency; /* in agency_ids, where a missing id is ""; NONE if that is ambiguous */
 	int32 type;
+	int32 timezone; /* in timezone_names: its agency's, in which its trips' times are given */
 } Route;
 
 typedef struct Pattern
@@ -130,7 +131,7 @@ typedef VECTOR(Edge) EdgeVector;
 typedef struct Timetable
 {
 	Names stop_ids, route_ids, trip_ids, service_ids, agency_ids, zone_ids;
-	Names timezone_names; /* the first is the agency's */
+	Names timezone_names; /* those of agencies come first; the very first is the feed's */
 
 	VECTOR(Stop) stops;
 	VECTOR(Route) routes;
@@ -159,6 +160,7 @@ typedef struct Timetable
 
 	DateADT first_day, last_day; /* on which a trip runs; first_day > last_day if none does */
 	Seconds latest_arrival;      /* of any trip, from the start of its service day */
+	int32 agency_timezones;      /* how many different ones the agencies name */
 	double walk_radius, walk_speed;
 	bool omits_guarantees; /* see timetable_for_min_change */
 
@@ -201,8 +203,12 @@ extern bool some_trip_runs_on(const Timetable *timetable, DateADT day);
 
 /* Instants below are whole seconds since PostgreSQL's epoch: a timestamptz / USECS_PER_SEC. */
 
-/* Noon less twelve hours, in the agency's time zone. */
-extern int64 service_day_start(const Timetable *timetable, DateADT day);
+/* Noon less twelve hours, in one of the timezone_names. */
+extern int64 day_start_in(const Timetable *timetable, int32 timezone, DateADT day);
+
+/* When a service day starts in the first and in the last of the agencies' time zones. */
+extern int64 earliest_day_start(const Timetable *timetable, DateADT day);
+extern int64 latest_day_start(const Timetable *timetable, DateADT day);
 
 typedef struct LocalTime
 {
@@ -263,6 +269,19 @@ static inline RouteIndex
 trip_route(const Timetable *timetable, TripIndex trip)
 {
 	return timetable->patterns.items[timetable->trips.items[trip].pattern].route;
+}
+
+static inline int32
+pattern_timezone(const Timetable *timetable, PatternIndex pattern)
+{
+	return timetable->routes.items[timetable->patterns.items[pattern].route].timezone;
+}
+
+/* The instant that the times of the pattern's trips count from on that day. */
+static inline int64
+service_day_start(const Timetable *timetable, PatternIndex pattern, DateADT day)
+{
+	return day_start_in(timetable, pattern_timezone(timetable, pattern), day);
 }
 
 static inline Seconds

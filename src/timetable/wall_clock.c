@@ -18,6 +18,19 @@ cfare_feed_timezone(PG_FUNCTION_ARGS)
 	PG_RETURN_TEXT_P(cstring_to_text(name_of(&timetable->timezone_names, 0)));
 }
 
+/* Where all agencies share a time zone, the whole timetable is shown in it, as GTFS gives it. */
+PG_FUNCTION_INFO_V1(cfare_stop_timezone);
+Datum
+cfare_stop_timezone(PG_FUNCTION_ARGS)
+{
+	const Timetable *timetable = timetable_get(text_to_cstring(PG_GETARG_TEXT_PP(0)));
+	StopIndex stop = names_find(&timetable->stop_ids, text_to_cstring(PG_GETARG_TEXT_PP(1)));
+	bool is_local = stop != NONE && timetable->agency_timezones > 1;
+
+	PG_RETURN_TEXT_P(cstring_to_text(
+	    name_of(&timetable->timezone_names, is_local ? timetable->stops.items[stop].timezone : 0)));
+}
+
 PG_FUNCTION_INFO_V1(cfare_wall_clock);
 Datum
 cfare_wall_clock(PG_FUNCTION_ARGS)

@@ -132,7 +132,7 @@ read_run(Seats *seats, const Run *run, int64 start)
 	/* A search reads thousands of runs, so no query may leave anything behind. */
 	MemoryContext caller = enter_work_memory("cfare seats");
 
-	apply_rows(catalogue, run, start - service_day_start(timetable, run->day), left);
+	apply_rows(catalogue, run, start - service_day_start(timetable, run->pattern, run->day), left);
 	leave_work_memory(caller);
 	return left;
 }

@@ -18,6 +18,9 @@
 #define CLOCK_CHANGE (3 * SECS_PER_HOUR)
 #define DAY_TIMETABLES_KEPT 8
 
+/* Two time zones are at most 26 hours apart. */
+#define DAYS_BETWEEN_TIMEZONES 2
+
 typedef struct DaysRequest
 {
 	DateADT first_day, last_day; /* local dates of the query */
@@ -33,7 +36,7 @@ typedef struct Unrolling
 	const Restrictions *restrictions;
 	DateADT first_day;
 	int32 ndays;
-	Seconds *day_starts;
+	Seconds *day_starts; /* by day and time zone */
 	bool *running;       /* by day and service */
 	Seconds from, until; /* runs wholly outside these times are left out */
 	RunVector runs;
@@ -46,24 +49,37 @@ plan_days(Unrolling *unrolling, const DaysRequest *request)
 {
 	const Timetable *timetable = unrolling->days->timetable;
 	int64 epoch = unrolling->days->epoch;
-	int32 nservices = timetable->services.count;
+	int32 nservices = timetable->services.count, nzones = timetable->agency_timezones;
+	int32 spare_days = nzones > 1 ? DAYS_BETWEEN_TIMEZONES : 0;
 
 	unrolling->first_day =
-	    request->first_day - (timetable->latest_arrival + CLOCK_CHANGE) / SECS_PER_DAY;
-	unrolling->ndays = request->last_day + 2 - unrolling->first_day;
+	    request->first_day - (timetable->latest_arrival + CLOCK_CHANGE) / SECS_PER_DAY - spare_days;
+	unrolling->ndays = request->last_day + 2 + spare_days - unrolling->first_day;
 	unrolling->from = -CLOCK_CHANGE;
-	unrolling->until = service_day_start(timetable, request->last_day + 1) - epoch + CLOCK_CHANGE;
-	unrolling->day_starts = new_array(Seconds, unrolling->ndays);
+	unrolling->until = day_start_in(timetable, 0, request->last_day + 1) - epoch + CLOCK_CHANGE;
+	unrolling->day_starts = new_array(Seconds, (Size) nzones * unrolling->ndays);
 	unrolling->running = new_array(bool, (Size) unrolling->ndays *nservices);
 	for (int32 day = 0; day < unrolling->ndays; day++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		unrolling->day_starts[day] =
-		    service_day_start(timetable, unrolling->first_day + day) - epoch;
+		for (int32 zone = 0; zone < nzones; zone++)
+			unrolling->day_starts[day * nzones + zone] =
+			    day_start_in(timetable, zone, unrolling->first_day + day) - epoch;
 		for (ServiceIndex service = 0; service < nservices; service++)
 			unrolling->running[(Size) day * nservices + service] =
 			    service_runs_on(timetable, service, unrolling->first_day + day);
 	}
+}
+
+static inline Seconds
+day_start_for(const Unrolling *unrolling, PatternIndex pattern, int32 day)
+{
+	const Timetable *timetable = unrolling->days->timetable;
+
+	return timetable->agency_timezones == 1
+	           ? unrolling->day_starts[day]
+	           : unrolling->day_starts[day * timetable->agency_timezones +
+	                                   pattern_timezone(timetable, pattern)];
 }
 
 static inline bool
@@ -96,7 +112,7 @@ count_runs(Unrolling *unrolling)
 			                  running[trip->service] && i < trip->nstarts;
 			     i++)
 				nruns += is_in_reach(unrolling, trip,
-				                     unrolling->day_starts[day] +
+				                     day_start_for(unrolling, trip->pattern, day) +
 				                         timetable->starts.items[trip->first_start + i]);
 		check_search_memory(CurrentMemoryContext, nruns * (sizeof(Run) + sizeof(Schedule)));
 	}
@@ -122,7 +138,7 @@ collect_runs(Unrolling *unrolling, PatternIndex number, int32 day)
 		for (int32 j = 0; j < trip->nstarts; j++)
 		{
 			Seconds start =
-			    unrolling->day_starts[day] + timetable->starts.items[trip->first_start + j];
+			    day_start_for(unrolling, number, day) + timetable->starts.items[trip->first_start + j];
 
 			if (is_in_reach(unrolling, trip, start))
 				*vector_add(unrolling->pattern_runs) = (Run){.start = start,
@@ -288,7 +304,7 @@ build_days(const CacheRequest *cached)
 	Unrolling unrolling = {.days = days, .restrictions = restrictions};
 
 	*days = (DayTimetable){.timetable = timetable,
-	                       .epoch = service_day_start(timetable, request->first_day),
+	                       .epoch = day_start_in(timetable, 0, request->first_day),
 	                       .nnodes = timetable->node_stops.count,
 	                       .node_stops = timetable->node_stops.items,
 	                       .change_index = timetable->change_index.items,

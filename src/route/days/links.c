@@ -78,9 +78,10 @@ link_blocks(Linking *linking, DateADT first_day, DateADT last_day)
 
 	for (DateADT day = first_day; day <= last_day && trips.count > 0; day++)
 	{
-		Seconds midnight = service_day_start(timetable, day) - linking->days->epoch;
+		Seconds midnight = day_start_in(timetable, 0, day) - linking->days->epoch;
 		const BlockTrip *before = NULL;
 
+		align_block_trips(timetable, &trips, day);
 		for (const BlockTrip *trip = trips.items; trip < trips.items + trips.count; trip++)
 		{
 			CHECK_FOR_INTERRUPTS();
@@ -110,7 +111,7 @@ next_run_of(const Linking *linking, TripIndex number, DateADT first_day, Seconds
 		if (!service_runs_on(timetable, trip->service, day))
 			continue;
 
-		Seconds midnight = service_day_start(timetable, day) - linking->days->epoch;
+		Seconds midnight = service_day_start(timetable, trip->pattern, day) - linking->days->epoch;
 
 		for (int32 i = 0; i < trip->nstarts; i++)
 		{
