@@ -17,6 +17,7 @@
 #include "gtfs/codes.h"
 #include "gtfs/footpaths.h"
 #include "gtfs/import_limits.h"
+#include "gtfs/member_rows.h"
 #include "gtfs/pathways.h"
 #include "support/sphere.h"
 #include "gtfs/writer.h"
@@ -43,6 +44,7 @@ typedef struct WalkStop
 	int32 station; /* of a platform, else NONE */
 	int32 first_platform, next_platform;
 	int32 first_rule;
+	int32 member; /* of a merged feed */
 	bool in_grid; /* served, and its position is known */
 
 	/* The best way so far from the stop at hand to this one. */
@@ -66,6 +68,7 @@ typedef struct Walking
 {
 	const char *feed;
 	double radius, speed, cell_size;
+	bool joins_members; /* only the walks from one member to another are wanted */
 	Streets *streets;
 	Names ids;
 	VECTOR(WalkStop) stops;
@@ -268,6 +271,10 @@ propose_near_stops(Walking *walking, int32 from)
 		for (int32 i = FIRST_NOT(0, walking->grid.count, walking->grid.items[at].number < lowest);
 		     i < walking->grid.count && walking->grid.items[i].number <= lowest + 2; i++)
 		{
+			if (walking->joins_members &&
+			    walking->stops.items[walking->grid.items[i].stop].member == place->member)
+				continue;
+
 			double metres =
 			    metres_within(walking, from, walking->grid.items[i].stop, walking->radius);
 
@@ -313,10 +320,13 @@ reach_from(Walking *walking, int32 from)
 	CHECK_FOR_INTERRUPTS();
 	walking->reached.count = 0;
 	for (int32 i = first_pathway_walk(&walking->pathways, from, 0);
-	     i < walking->pathways.count && walking->pathways.items[i].from == from; i++)
+	     i < walking->pathways.count && walking->pathways.items[i].from == from &&
+	     !walking->joins_members; i++)
 		propose(walking, from, walking->pathways.items[i].to, 0, BY_DISTANCE);
 	if (place->in_grid)
 		propose_near_stops(walking, from);
+	if (walking->joins_members)
+		return;
 	if (place->first_platform == NONE)
 		propose_rules(walking, from, from);
 	if (place->station != NONE)
@@ -379,6 +389,20 @@ load_walking(Walking *walking)
 	join_streets(walking);
 }
 
+static int64
+write_footpaths(Walking *walking)
+{
+	int64 count = list_footpaths(walking, NULL);
+	Writer *writer = writer_open("footpaths", walking->feed);
+
+	writer_add_column(writer, "from_stop_id", TEXTOID);
+	writer_add_column(writer, "to_stop_id", TEXTOID);
+	writer_add_column(writer, "duration", INTERVALOID);
+	list_footpaths(walking, writer);
+	writer_close(writer);
+	return count;
+}
+
 int64
 make_footpaths(const char *feed)
 {
@@ -395,14 +419,26 @@ make_footpaths(const char *feed)
 	load_walking(&walking);
 	PopActiveSnapshot();
 
-	int64 count = list_footpaths(&walking, NULL);
-	Writer *writer = writer_open("footpaths", feed);
+	int64 count = write_footpaths(&walking);
 
-	writer_add_column(writer, "from_stop_id", TEXTOID);
-	writer_add_column(writer, "to_stop_id", TEXTOID);
-	writer_add_column(writer, "duration", INTERVALOID);
-	list_footpaths(&walking, writer);
-	writer_close(writer);
+	leave_work_memory(caller);
+	return count;
+}
+
+int64
+make_footpaths_between(const char *feed, const Names *members)
+{
+	MemoryContext caller = enter_work_memory("cfare footpaths");
+	Walking walking = {.feed = feed, .joins_members = true};
+
+	push_fresh_snapshot();
+	load_walking(&walking);
+	PopActiveSnapshot();
+	for (int32 stop = 0; stop < walking.stops.count; stop++)
+		walking.stops.items[stop].member = member_of_id(members, name_of(&walking.ids, stop));
+
+	int64 count = write_footpaths(&walking);
+
 	leave_work_memory(caller);
 	return count;
 }

@@ -9,14 +9,12 @@
 
 #include "catalog/pg_type.h"
 #include "funcapi.h"
-#include "miscadmin.h"
-#include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/snapmgr.h"
 
+#include "gtfs/claim.h"
 #include "gtfs/feed.h"
 #include "gtfs/footpaths.h"
-#include "gtfs/import_limits.h"
 #include "gtfs/repairs.h"
 #include "gtfs/writer.h"
 #include "sql/arguments.h"
@@ -37,8 +35,8 @@ enum
 	ARG_ENCODING
 };
 
-static void
-check_arguments(FunctionCallInfo fcinfo, const char *source_name)
+static FeedClaim
+read_claim(FunctionCallInfo fcinfo, const char *source_name)
 {
 	const char *const names[] = {"feed",       source_name,   "replace",   "walk_radius",
 	                             "walk_speed", "link_blocks", "fares_only"};
@@ -46,79 +44,14 @@ check_arguments(FunctionCallInfo fcinfo, const char *source_name)
 	for (int i = 0; i < lengthof(names); i++)
 		required_argument(fcinfo, i, names[i]);
 
-	Size length = VARSIZE_ANY_EXHDR(PG_GETARG_TEXT_PP(ARG_FEED));
+	FeedClaim claim = {.feed = text_to_cstring(PG_GETARG_TEXT_PP(ARG_FEED)),
+	                   .replace = PG_GETARG_BOOL(ARG_REPLACE),
+	                   .walk_radius = PG_GETARG_FLOAT8(ARG_WALK_RADIUS),
+	                   .walk_speed = PG_GETARG_FLOAT8(ARG_WALK_SPEED),
+	                   .link_blocks = PG_GETARG_BOOL(ARG_LINK_BLOCKS)};
 
-	if (length == 0 || length > LONGEST_ID)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("the name of a feed must have from 1 to %d bytes", LONGEST_ID));
-	check_walking(PG_GETARG_FLOAT8(ARG_WALK_RADIUS), PG_GETARG_FLOAT8(ARG_WALK_SPEED));
-}
-
-/* A role whose rights date from release 1.0 can still import, and has the warnings. */
-static bool
-may_list_problems(void)
-{
-	AclMode rights = ACL_SELECT | ACL_INSERT | ACL_DELETE;
-
-	return own_relation_exists("import_problems") &&
-	       pg_class_aclmask(own_relation("import_problems"), GetUserId(), rights, ACLMASK_ALL) ==
-	           rights;
-}
-
-/* Returns how many rows there were, apart from that of cfare.feeds. */
-static uint64
-delete_rows(const char *feed)
-{
-	uint64 rows = 0;
-
-	if (may_list_problems())
-		run_for_feed("DELETE FROM cfare.import_problems WHERE feed = $1", feed, 0, NULL, NULL);
-	for (int i = 0; i <= gtfs_file_count; i++)
-		rows += run_for_feed(psprintf("DELETE FROM cfare.%s WHERE feed = $1",
-		                              i < gtfs_file_count ? gtfs_files[i].table : "footpaths"),
-		                     feed, 0, NULL, NULL);
-	return rows;
-}
-
-static void
-lock_imported_rows(const char *feed)
-{
-	StringInfoData tables;
-
-	if (has_schema_of_release_1_0())
-		return;
-	initStringInfo(&tables);
-	for (int i = 0; i < gtfs_file_count; i++)
-		appendStringInfo(&tables, "cfare.%s, ", gtfs_files[i].table);
-	run_for_feed(psprintf("SELECT cfare._lock_rows($1, 'cfare.feeds', "
-	                      "'{%s cfare.footpaths, cfare.import_problems}')",
-	                      tables.data),
-	             feed, 0, NULL, NULL);
-}
-
-static void
-claim_feed(FunctionCallInfo fcinfo, const char *feed)
-{
-	bool replace = PG_GETARG_BOOL(ARG_REPLACE);
-	Oid types[] = {FLOAT8OID, FLOAT8OID, BOOLOID};
-	Datum options[] = {PG_GETARG_DATUM(ARG_WALK_RADIUS), PG_GETARG_DATUM(ARG_WALK_SPEED),
-	                   PG_GETARG_DATUM(ARG_LINK_BLOCKS)};
-	const char *statement = psprintf(
-	    "INSERT INTO cfare.feeds (feed, walk_radius, walk_speed, link_blocks, imported_at) "
-	    "VALUES ($1, $2, $3, $4, now()) ON CONFLICT (feed) DO %s",
-	    replace ? "UPDATE SET walk_radius = $2, walk_speed = $3, link_blocks = $4, "
-	              "imported_at = now(), draft_fare_columns = NULL"
-	            : "NOTHING");
-
-	if (replace)
-		lock_imported_rows(feed);
-
-	/* Rows that a user wrote without listing the feed are not ours to drop either. */
-	if (run_for_feed(statement, feed, lengthof(types), types, options) == 0 ||
-	    (delete_rows(feed) > 0 && !replace))
-		ereport(ERROR, errcode(ERRCODE_DUPLICATE_OBJECT),
-		        errmsg("feed \"%s\" already exists", feed),
-		        errhint("To swap in a new version, give replace => true."));
+	check_claim(&claim);
+	return claim;
 }
 
 static Datum
@@ -211,16 +144,18 @@ import_from(FunctionCallInfo fcinfo, Oid source_type, const char *source_name)
 	ErrorContextCallback context = {error_context_stack, name_the_feed, feed};
 
 	error_context_stack = &context;
-	check_arguments(fcinfo, source_name);
+
+	FeedClaim claim = read_claim(fcinfo, source_name);
+
 	InitMaterializedSRF(fcinfo, 0);
 
 	MemoryContext caller = enter_work_memory("cfare import");
 	Import import = {.feed = feed,
 	                 .fares_only = PG_GETARG_BOOL(ARG_FARES_ONLY),
 	                 .source = open_source(fcinfo, source_type),
-	                 .problems = may_list_problems() ? problems_open(feed) : NULL};
+	                 .problems = may_rewrite_table("import_problems") ? problems_open(feed) : NULL};
 
-	claim_feed(fcinfo, import.feed);
+	claim_feed(&claim);
 	read_feed(&import);
 	if (import.source->archive != NULL)
 		archive_close(import.source->archive);
@@ -273,7 +208,7 @@ cfare_drop_feed(PG_FUNCTION_ARGS)
 		rows += run_for_feed("DELETE FROM cfare.feed_options WHERE feed = $1", feed, 0, NULL, NULL);
 	if (own_relation_exists("streets"))
 		rows += run_for_feed("DELETE FROM cfare.streets WHERE feed = $1", feed, 0, NULL, NULL);
-	if (rows + delete_rows(feed) == 0)
+	if (rows + delete_feed_rows(feed) == 0)
 		run_for_feed("SELECT cfare._require_feed($1)", feed, 0, NULL, NULL);
 	run_for_feed("SELECT cfare._drop_image($1)", feed, 0, NULL, NULL);
 	PG_RETURN_VOID();

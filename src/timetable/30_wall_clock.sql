@@ -1,10 +1,6 @@
 -- AT TIME ZONE is no use for a feed's zone: it reads a name such as CET as an abbreviation first,
 -- which has no summer time.
 
-CREATE FUNCTION cfare._feed_timezone(feed text) RETURNS text
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'cfare_feed_timezone';
-COMMENT ON FUNCTION cfare._feed_timezone IS 'Private. The time zone in which searches read a feed.';
-
 CREATE FUNCTION cfare._stop_timezone(feed text, stop_id text) RETURNS text
 LANGUAGE c STABLE STRICT PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'cfare_stop_timezone';
 COMMENT ON FUNCTION cfare._stop_timezone IS 'Private. The time zone in which times at a stop are shown.';

@@ -9,15 +9,6 @@
 
 #include "timetable/timetable.h"
 
-PG_FUNCTION_INFO_V1(cfare_feed_timezone);
-Datum
-cfare_feed_timezone(PG_FUNCTION_ARGS)
-{
-	const Timetable *timetable = timetable_get(text_to_cstring(PG_GETARG_TEXT_PP(0)));
-
-	PG_RETURN_TEXT_P(cstring_to_text(name_of(&timetable->timezone_names, 0)));
-}
-
 /* Where all agencies share a time zone, the whole timetable is shown in it, as GTFS gives it. */
 PG_FUNCTION_INFO_V1(cfare_stop_timezone);
 Datum
