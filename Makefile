@@ -3,7 +3,7 @@ EXTVERSION := $(shell sed -n "s/^default_version = '\(.*\)'/\1/p" cfare.control)
 MODULE_big = cfare
 
 # In order of dependence, which is also the order of their SQL in the install script.
-FOLDERS = support sql cache streets gtfs timetable fare fare/graph fare/gtfs fare/offers \
+FOLDERS = support sql cache streets gtfs timetable fare fare/graph fare/gtfs fare/offers fare/parts \
 	route route/days route/raptor route/mcraptor route/scan route/lanes route/planner route/window \
 	journey reach records batch paths design maps export sample release
 SAMPLE_SQL = src/sample/00_files.sql

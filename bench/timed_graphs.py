@@ -6,6 +6,7 @@ from typing import Callable, Mapping, Sequence
 
 from support.database import Database
 from support.networks import Network
+from support.places import ROOT
 
 PEAK = ("weekday <= 5 AND (clock >= '06:00' AND clock < '09:00' "
         "OR clock >= '15:00' AND clock < '18:00')")
@@ -100,8 +101,19 @@ def one_discount(db: Database, model: str, _: Network) -> None:
                   *((ticket, "full", bus) for ticket in ("bus, tram", "full tram"))])
 
 
+def gallery(example: str, db: Database, model: str, network: Network) -> None:
+    """A tariff of examples/tariffs, with its rings around the stop that has the most calls."""
+    centre = db.value("""SELECT quote_literal(stop_id) FROM cfare.stop_times WHERE feed = %s
+                         GROUP BY stop_id ORDER BY count(*) DESC, stop_id LIMIT 1""", network.feed)
+    script = (ROOT / "examples/tariffs" / f"{example}.sql").read_text()
+    db.run(script.replace(example.replace("_", " "), model)
+           .replace("'sample'", f"'{network.feed}'").replace("'aldmoor'", centre))
+
+
 GRAPHS: dict[str, Callable[[Database, str, Network], None]] = {
     "graph-flat-90": functools.partial(flat, 90), "graph-flat-60": functools.partial(flat, 60),
     "graph-peak-90": functools.partial(peak, 90), "graph-peak-60": functools.partial(peak, 60),
     "graph-two-modes-90": two_modes, "graph-rings-120": rings, "graph-hopper": hopper,
-    "graph-kilometres": kilometres, "graph-one-discount": one_discount}
+    "graph-kilometres": kilometres, "graph-one-discount": one_discount,
+    **{f"gallery-{example}": functools.partial(gallery, example)
+       for example in ("berlin", "london", "dutch", "porto_alegre")}}

@@ -19,9 +19,11 @@ EXPLANATIONS = pathlib.Path(__file__).with_suffix(".toml")
 # A topic's title, its page, and the files of src/ that declare its objects.
 TOPICS = [
     ("Feeds", "feeds.md", ["gtfs/*", "timetable/*timetable"]),
+    ("Regions", "regions.md", ["gtfs/*merge"]),
     ("Journeys", "journeys.md", ["journey/*", "timetable/*", "sample/*"]),
-    ("Ticket graphs", "ticket-graphs.md", ["fare/*models", "fare/graph/*"]),
     ("GTFS fares", "gtfs-fares.md", ["fare/gtfs/*"]),
+    ("Ticket graphs", "ticket-graphs.md", ["fare/*models", "fare/graph/*", "fare/parts/*",
+                                           "maps/*hop_zones"]),
     ("Long-distance fares", "long-distance.md",
      ["fare/offers/*", "journey/*fixed_price", "sample/*rail"]),
     ("Warehouse work", "warehouse.md",

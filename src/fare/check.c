@@ -31,7 +31,8 @@ report_findings_of(const ModelCheck *check, KeptQuery *query)
 	Rows *rows = rows_open_kept(query, parameters);
 
 	while (rows_next(rows))
-		report_finding(check, rows_text(rows, 0), rows_text(rows, 1), rows_text(rows, 2));
+		if (is_checked_id(check, rows_text(rows, 1)))
+			report_finding(check, rows_text(rows, 0), rows_text(rows, 1), rows_text(rows, 2));
 }
 
 PG_FUNCTION_INFO_V1(cfare_check_model);

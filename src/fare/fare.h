@@ -174,6 +174,12 @@ struct Fare
 	 */
 	bool detours_never_pay;
 
+	/* `price` looks at its stop. Otherwise it may be given NONE. */
+	bool prices_by_stop;
+
+	/* Adding to FareState.amount adds just as much to the price, whatever steps follow. */
+	bool amount_is_paid;
+
 	FareState start; /* before the first boarding */
 
 	/*

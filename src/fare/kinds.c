@@ -33,7 +33,13 @@ check_with_every_kind(const ModelCheck *check)
 	bool known = false;
 
 	for (int i = 0; i < lengthof(kinds); i++)
+	{
 		known |= kinds[i]->check != NULL && kinds[i]->check(check);
+
+		/* The fares of a merged feed mean nothing as a whole. */
+		if (known && kinds[i] == &members_kind)
+			break;
+	}
 	return known;
 }
 

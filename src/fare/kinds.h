@@ -14,14 +14,17 @@
  */
 #define FARE_KINDS(X)                                                                              \
 	X(no_fares_kind)                                                                               \
+	X(members_kind)                                                                                \
 	X(gtfs_fares_kind)                                                                             \
 	X(offers_kind)                                                                                 \
+	X(parts_kind)                                                                                  \
 	X(ticket_graph_kind)
 
 typedef struct FareRequest
 {
 	const Timetable *timetable;
-	const char *model; /* NULL for the feed's own fares */
+	const char *model;  /* NULL for the feed's own fares */
+	const char *member; /* of a merged feed: only its own fares are meant. Or NULL */
 	FareOptions options;
 	int depth;                     /* how many models this one is a part of */
 	const struct FareKind *except; /* a kind that is not to be asked, or NULL */

@@ -6,12 +6,32 @@
 
 #include "fare/model_rows.h"
 #include "fare/models.h"
+#include "sql/catalog.h"
 
 static const ModelTable models_table = {
     .name = "models",
     .index = "models_pkey",
     .types = "ttt",
     .query = "SELECT model, currency::text, start_ticket::text FROM cfare.models WHERE model = $1"};
+
+const ModelTable model_parts_table = {
+    .name = "model_parts",
+    .index = "model_parts_pkey",
+    .types = "tittti",
+    .query = "SELECT model, seq::int, part_model::text, agency_id::text, route_id::text, "
+             "route_type::int FROM cfare.model_parts WHERE model = $1 ORDER BY seq"};
+
+bool
+model_has_parts(const char *model, bool restricted)
+{
+	bool found = false;
+
+	if (own_relation_exists("model_parts"))
+		for (ModelRows *rows = model_rows_open(&model_parts_table, model, restricted);
+		     model_rows_next(rows);)
+			found = true;
+	return found;
+}
 
 ModelEntry
 model_entry_read(const char *model, bool restricted)

@@ -21,6 +21,10 @@ typedef struct ModelEntry
 /* In the current memory context. `restricted` is as in CacheRequest. */
 extern ModelEntry model_entry_read(const char *model, bool restricted);
 
+/* Has it rows in cfare.model_parts? */
+extern bool model_has_parts(const char *model, bool restricted);
+extern const struct ModelTable model_parts_table;
+
 /* Raises the error, with a hint that lists the models. */
 extern void report_unknown_model(const char *model) pg_attribute_noreturn();
 

@@ -321,7 +321,8 @@ reach_from(Walking *walking, int32 from)
 	walking->reached.count = 0;
 	for (int32 i = first_pathway_walk(&walking->pathways, from, 0);
 	     i < walking->pathways.count && walking->pathways.items[i].from == from &&
-	     !walking->joins_members; i++)
+	     !walking->joins_members;
+	     i++)
 		propose(walking, from, walking->pathways.items[i].to, 0, BY_DISTANCE);
 	if (place->in_grid)
 		propose_near_stops(walking, from);

@@ -235,11 +235,11 @@ place_in_time(const Leg *leg, ReadLegs *legs, Ride *ride)
 {
 	const Timetable *timetable = leg->timetable;
 	Seconds offset = timetable->times.items[leg->trip->times + ride->from].departure;
-	int64 start =
-	    leg->nulls[LEG_DEPARTURE]
-	        ? service_day_start(timetable, leg->trip->pattern, DatumGetDateADT(leg->values[LEG_SERVICE_DATE])) +
-	              timetable->starts.items[leg->trip->first_start]
-	        : instant_of(leg, LEG_DEPARTURE) - offset;
+	int64 start = leg->nulls[LEG_DEPARTURE]
+	                  ? service_day_start(timetable, leg->trip->pattern,
+	                                      DatumGetDateADT(leg->values[LEG_SERVICE_DATE])) +
+	                        timetable->starts.items[leg->trip->first_start]
+	                  : instant_of(leg, LEG_DEPARTURE) - offset;
 
 	if (legs->nrides == 0)
 		legs->epoch = start - start % SECS_PER_DAY;

@@ -65,9 +65,10 @@ warn_of_empty_day(const Timetable *timetable, DateADT day)
 	for (; next <= last && !some_trip_runs_on(timetable, next); next++)
 		CHECK_FOR_INTERRUPTS();
 	ereport(WARNING, errmsg("no trip of feed \"%s\" runs on %s", timetable->feed, date_text(day)),
-	        next <= last ? errhint("The next day with trips is %s.", date_text(next))
-	                     : errhint("The feed is valid from %s to %s.",
-	                               date_text(timetable->first_day), date_text(timetable->last_day)));
+	        next <= last
+	            ? errhint("The next day with trips is %s.", date_text(next))
+	            : errhint("The feed is valid from %s to %s.", date_text(timetable->first_day),
+	                      date_text(timetable->last_day)));
 }
 
 void

@@ -50,7 +50,8 @@ day_start_in(const Timetable *timetable, int32 timezone, DateADT day)
 	struct pg_tm noon = {.tm_hour = 12};
 
 	j2date(day + POSTGRES_EPOCH_JDATE, &noon.tm_year, &noon.tm_mon, &noon.tm_mday);
-	return (int64) day * SECS_PER_DAY + DetermineTimeZoneOffset(&noon, timetable->timezones[timezone]);
+	return (int64) day * SECS_PER_DAY +
+	       DetermineTimeZoneOffset(&noon, timetable->timezones[timezone]);
 }
 
 int64

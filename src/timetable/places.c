@@ -49,7 +49,8 @@ load_agencies(Compiler *compiler)
 	{
 		const char *timezone = rows_text(rows, 1);
 
-		if (names_add(&timetable->agency_ids, rows_text(rows, 0)) < compiler->agency_timezones.count)
+		if (names_add(&timetable->agency_ids, rows_text(rows, 0)) <
+		    compiler->agency_timezones.count)
 			continue;
 		if (pg_tzset(timezone) == NULL)
 			ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -113,13 +114,13 @@ load_stops(Compiler *compiler)
 
 		forget_null_island(&lat, &lon);
 		names_add(&timetable->stop_ids, rows_text(rows, 0));
-		*vector_add(timetable->stops) =
-		    (Stop){.lat = lat,
-		           .lon = lon,
-		           .parent = names_add(&parents, rows_text(rows, 3)),
-		           .zone = names_add(&timetable->zone_ids, rows_text(rows, 4)),
-		           .timezone = own_timezone ? names_add(&timetable->timezone_names, timezone) : NONE,
-		           .location_type = rows_int(rows, 6, 0)};
+		*vector_add(timetable->stops) = (Stop){
+		    .lat = lat,
+		    .lon = lon,
+		    .parent = names_add(&parents, rows_text(rows, 3)),
+		    .zone = names_add(&timetable->zone_ids, rows_text(rows, 4)),
+		    .timezone = own_timezone ? names_add(&timetable->timezone_names, timezone) : NONE,
+		    .location_type = rows_int(rows, 6, 0)};
 	}
 	for (int32 i = 0; i < timetable->stops.count && names_count(&parents) > 0; i++)
 	{
@@ -166,7 +167,8 @@ find_stop_timezones(Timetable *timetable)
 
 		for (CallPosition call = 0; call < pattern->ncalls && route->agency != NONE; call++)
 		{
-			StopIndex place = station_or_stop(timetable, pattern_calls(timetable, number)[call].stop);
+			StopIndex place =
+			    station_or_stop(timetable, pattern_calls(timetable, number)[call].stop);
 
 			if (first[place] == NULL || route->agency < first[place]->agency)
 				first[place] = route;

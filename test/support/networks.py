@@ -19,6 +19,8 @@ BUSY_DAYS = {
     "santacruz": "2022-09-15", "unitrans": "2025-05-08",
 }
 TARIFF_ZONES = {"region": "region", "rnv": "rnv-zones"}  # folders that lay the tariff over a feed
+BAY_AREA = {"bart": "regions/bay-bart.zip", "caltrain": "regions/bay-caltrain.zip",
+            "vta": "gtfs/vta.zip"}
 
 Pair = tuple[str, str]
 
@@ -83,3 +85,13 @@ def load_network(db: Database, name: str, **options: Any) -> Network:
                       read_csv(tariff / "transitions.csv"), read_csv(zones / "zones.csv"),
                       read_csv(zones / "towns.csv"))
     return describe_network(db, name, name if name in TARIFF_ZONES else None, BUSY_DAYS[name])
+
+
+def import_bay_area(db: Database) -> None:
+    for member, path in BAY_AREA.items():
+        import_archive(db, member, data_path(path).read_bytes())
+
+
+def merge_bay_area(db: Database) -> Network:
+    db.run("SELECT cfare.merge_feeds('bay', %s)", list(BAY_AREA))
+    return describe_network(db, "bay", None, "2014-10-14")

@@ -66,6 +66,7 @@ VALUES = {
     "origins:text": "'TABLE public.places LIMIT 2'", "destinations:text": "'TABLE public.places'",
     "value_map.points": "'SELECT geom, amount AS value FROM public.places'",
     "import_streets.lines": "'SELECT ''LINESTRING(10.2 51.1,10.21 51.1)'' AS geom'",
+    "merge_feeds.feed": "'new'", "merge_feeds.members": "'{sample,sample_rail}'",
     "import_gtfs.feed": "'new'",
     "import_gtfs.archive": f"'\\x{small_feed.zipped(small_feed.FILES).hex()}'",
     "import_timpass.archive": f"'\\x{small_feed.zipped(small_timpass.FILES).hex()}'",

@@ -8,6 +8,7 @@ pareto        the points that a query must return
 legs          whether returned legs are a feasible journey
 tickets       prices by a ticket graph
 random_models seeded ticket graphs
+sums          merged feeds and models of parts, with their prices
 compare       all of it against the database
 
     feed = random_feed(seed)

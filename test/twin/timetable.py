@@ -151,6 +151,11 @@ class Timetable:
     def _frequencies(self, trip_id):
         return [row for row in self.feed.tables["frequencies"] if row["trip_id"] == trip_id]
 
+    def _zone_of(self, trip):
+        agency = self.routes[trip["route_id"]].get("agency_id")
+        return next((zoneinfo.ZoneInfo(row["agency_timezone"]) for row in self.feed.tables["agency"]
+                     if row.get("agency_id") == agency), self.zone)
+
     def _runs_of(self, trip):
         calls = self._calls_of(trip["trip_id"])
         starts = [start for row in self._frequencies(trip["trip_id"])
@@ -158,7 +163,7 @@ class Timetable:
                                      time_seconds(row["end_time"]), row["headway_secs"])]
         for date in self.service_dates(trip["service_id"]):
             for start in starts or [calls[0].departure]:
-                shift = day_start(date, self.zone) + start - calls[0].departure
+                shift = day_start(date, self._zone_of(trip)) + start - calls[0].departure
                 yield Run(trip["trip_id"], trip["route_id"], date, [
                     call._replace(arrival=call.arrival + shift, departure=call.departure + shift)
                     for call in calls])

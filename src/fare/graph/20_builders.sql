@@ -10,10 +10,11 @@ BEGIN
          a AS (DELETE FROM cfare.transitions r WHERE r.model = $1 RETURNING 1),
          z AS (DELETE FROM cfare.stop_zones r WHERE r.model = $1 RETURNING 1),
          h AS (DELETE FROM cfare.hop_zones r WHERE r.model = $1 RETURNING 1),
+         p AS (DELETE FROM cfare.model_parts r WHERE r.model = $1 RETURNING 1),
          v AS (DELETE FROM cfare.variables r WHERE r.model = $1 RETURNING 1),
          k AS (DELETE FROM cfare.marks r WHERE r.model = $1 RETURNING 1)
     SELECT EXISTS (TABLE m UNION TABLE t UNION TABLE a UNION TABLE z UNION TABLE h
-                   UNION TABLE v UNION TABLE k)
+                   UNION TABLE p UNION TABLE v UNION TABLE k)
     INTO known;
     known := cfare._drop_offer_rows(model) OR known;
     IF NOT known AND if_exists IS NOT TRUE THEN
@@ -42,6 +43,7 @@ BEGIN
     IF replace THEN
         DELETE FROM cfare.distance_fares r WHERE r.model = $1;
         DELETE FROM cfare.regular_fares r WHERE r.model = $1;
+        DELETE FROM cfare.model_parts r WHERE r.model = $1;
         DELETE FROM cfare.transitions r WHERE r.model = $1;
         DELETE FROM cfare.tickets r WHERE r.model = $1;
         DELETE FROM cfare.models r WHERE r.model = $1;

@@ -10,15 +10,12 @@ RETURN '"' || replace(replace(replace(replace(replace(
     words, E'\\', E'\\\\'), '"', E'\\"'), '&', '&amp;'), E'\r', E'\\r'), E'\n', E'\\n') || '"';
 COMMENT ON FUNCTION cfare._dot_string IS 'Private. Quotes text for Graphviz.';
 
-CREATE FUNCTION cfare.ticket_graph_dot(model text, conditions boolean DEFAULT true) RETURNS text
+CREATE FUNCTION cfare._dot_tickets(model text, prefix text, conditions boolean) RETURNS text
 LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 10000
 BEGIN ATOMIC
-    SELECT cfare._require_model(model);
     SELECT concat(
-        'digraph ', cfare._dot_string(m.model), E' {\n  rankdir=LR;\n',
-        E'  node [shape=box, style=rounded];\n',
         (SELECT string_agg(format(
-                    E'  %s [label=%s%s];\n', cfare._dot_string(t.ticket),
+                    E'  %s [label=%s%s];\n', cfare._dot_string(prefix || t.ticket),
                     cfare._dot_string(t.ticket || coalesce(
                         E'\n' || t.price || coalesce(' ' || m.currency, '')
                         || coalesce(' + ' || t.per_km || ' per km', ''), '')),
@@ -26,16 +23,16 @@ BEGIN ATOMIC
                     '' ORDER BY t.price, t.ticket)
          FROM cfare.tickets t WHERE t.model = m.model),
         (SELECT string_agg(format(
-                    E'  %s -> %s%s;\n', cfare._dot_string(a.from_ticket),
-                    cfare._dot_string(a.to_ticket),
+                    E'  %s -> %s%s;\n', cfare._dot_string(prefix || a.from_ticket),
+                    cfare._dot_string(prefix || a.to_ticket),
                     ' [' || nullif(concat_ws(', ',
                         CASE WHEN conditions THEN 'label=' || cfare._dot_string(
                             a.seq || ': ' || CASE WHEN a.renew THEN 'renew if ' ELSE '' END
                             || a.condition) END,
                         CASE WHEN a.renew THEN 'style=dashed, constraint=false' END), '') || ']'),
                     '' ORDER BY a.from_ticket, a.seq)
-         FROM cfare.transitions a WHERE a.model = m.model),
-        '}')
-    FROM cfare.models m WHERE m.model = ticket_graph_dot.model COLLATE "C";
+         FROM cfare.transitions a WHERE a.model = m.model))
+    FROM cfare.models m WHERE m.model = _dot_tickets.model COLLATE "C";
 END;
-COMMENT ON FUNCTION cfare.ticket_graph_dot IS 'A ticket graph in the DOT language of Graphviz.';
+COMMENT ON FUNCTION cfare._dot_tickets IS
+    'Private. A ticket graph as statements of DOT, with a prefix before the name of each node.';

@@ -1,7 +1,7 @@
 CREATE TYPE cfare.fare_state;
 
 CREATE FUNCTION cfare._fare_state_in(cstring) RETURNS cfare.fare_state
-LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'cfare_fare_state_in';
+LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'cfare_any_state_in';
 COMMENT ON FUNCTION cfare._fare_state_in IS 'Private. Reads a fare state.';
 
 CREATE FUNCTION cfare._fare_state_out(cfare.fare_state) RETURNS cstring
@@ -14,7 +14,7 @@ COMMENT ON TYPE cfare.fare_state IS
     'A ticket and the variables after some steps; several such outcomes after overlap areas.';
 
 CREATE FUNCTION cfare._fare_state_recv(internal) RETURNS cfare.fare_state
-LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'cfare_fare_state_recv';
+LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE AS 'MODULE_PATHNAME', 'cfare_any_state_recv';
 COMMENT ON FUNCTION cfare._fare_state_recv IS 'Private. Reads a fare state in binary.';
 
 CREATE FUNCTION cfare._fare_state_send(cfare.fare_state) RETURNS bytea
@@ -57,19 +57,19 @@ COMMENT ON FUNCTION cfare.with_route_type IS
     'The same step on a route of that route_type, for a model whose conditions read it.';
 
 CREATE FUNCTION cfare.start_state(model text) RETURNS cfare.fare_state
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'cfare_start_state';
+LANGUAGE c STABLE STRICT PARALLEL SAFE COST 100 AS 'MODULE_PATHNAME', 'cfare_any_start_state';
 COMMENT ON FUNCTION cfare.start_state IS 'The fare state before the first boarding.';
 
 CREATE FUNCTION cfare.state_ticket(state cfare.fare_state) RETURNS text
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 200 AS 'MODULE_PATHNAME', 'cfare_state_ticket';
+LANGUAGE c STABLE STRICT PARALLEL SAFE COST 200 AS 'MODULE_PATHNAME', 'cfare_any_state_ticket';
 COMMENT ON FUNCTION cfare.state_ticket IS 'The ticket of a fare state''s cheapest outcome.';
 
 CREATE FUNCTION cfare.state_price(state cfare.fare_state) RETURNS numeric
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 200 AS 'MODULE_PATHNAME', 'cfare_state_price';
+LANGUAGE c STABLE STRICT PARALLEL SAFE COST 200 AS 'MODULE_PATHNAME', 'cfare_any_state_price';
 COMMENT ON FUNCTION cfare.state_price IS 'What a journey costs if it ends in this fare state.';
 
 CREATE FUNCTION cfare._take_step(cfare.fare_state, cfare.fare_step) RETURNS cfare.fare_state
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_take_step';
+LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_any_take_step';
 COMMENT ON FUNCTION cfare._take_step IS 'Private. The operator +.';
 
 CREATE OPERATOR cfare.+ (
@@ -77,7 +77,7 @@ CREATE OPERATOR cfare.+ (
 COMMENT ON OPERATOR cfare.+ (cfare.fare_state, cfare.fare_step) IS 'The fare state after a step.';
 
 CREATE FUNCTION cfare._fold_step(cfare.fare_state, text, cfare.fare_step) RETURNS cfare.fare_state
-LANGUAGE c STABLE PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_fold_step';
+LANGUAGE c STABLE PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_any_fold_step';
 COMMENT ON FUNCTION cfare._fold_step IS 'Private. The transition of cfare.fare_state_agg.';
 
 CREATE AGGREGATE cfare.fare_state_agg(model text, step cfare.fare_step) (

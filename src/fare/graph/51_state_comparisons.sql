@@ -1,7 +1,7 @@
 -- Dominance is a partial order, so its operators have no negators and no B-tree class.
 
 CREATE FUNCTION cfare._state_le(cfare.fare_state, cfare.fare_state) RETURNS boolean
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_state_le';
+LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_any_state_le';
 COMMENT ON FUNCTION cfare._state_le IS 'Private. The operator <=.';
 CREATE OPERATOR cfare.<= (
     LEFTARG = cfare.fare_state, RIGHTARG = cfare.fare_state, FUNCTION = cfare._state_le,
@@ -10,7 +10,7 @@ COMMENT ON OPERATOR cfare.<= (cfare.fare_state, cfare.fare_state) IS
     'The first is never dearer than the second, whatever steps follow.';
 
 CREATE FUNCTION cfare._state_ge(cfare.fare_state, cfare.fare_state) RETURNS boolean
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_state_ge';
+LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_any_state_ge';
 COMMENT ON FUNCTION cfare._state_ge IS 'Private. The operator >=.';
 CREATE OPERATOR cfare.>= (
     LEFTARG = cfare.fare_state, RIGHTARG = cfare.fare_state, FUNCTION = cfare._state_ge,
@@ -19,7 +19,7 @@ COMMENT ON OPERATOR cfare.>= (cfare.fare_state, cfare.fare_state) IS
     'The second is never dearer than the first, whatever steps follow.';
 
 CREATE FUNCTION cfare._state_lt(cfare.fare_state, cfare.fare_state) RETURNS boolean
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_state_lt';
+LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_any_state_lt';
 COMMENT ON FUNCTION cfare._state_lt IS 'Private. The operator <.';
 CREATE OPERATOR cfare.< (
     LEFTARG = cfare.fare_state, RIGHTARG = cfare.fare_state, FUNCTION = cfare._state_lt,
@@ -28,7 +28,7 @@ COMMENT ON OPERATOR cfare.< (cfare.fare_state, cfare.fare_state) IS
     'As <=, and >= does not hold.';
 
 CREATE FUNCTION cfare._state_gt(cfare.fare_state, cfare.fare_state) RETURNS boolean
-LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_state_gt';
+LANGUAGE c STABLE STRICT PARALLEL SAFE COST 500 AS 'MODULE_PATHNAME', 'cfare_any_state_gt';
 COMMENT ON FUNCTION cfare._state_gt IS 'Private. The operator >.';
 CREATE OPERATOR cfare.> (
     LEFTARG = cfare.fare_state, RIGHTARG = cfare.fare_state, FUNCTION = cfare._state_gt,

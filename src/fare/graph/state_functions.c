@@ -14,6 +14,7 @@
 #include "utils/typcache.h"
 
 #include "fare/graph/constants.h"
+#include "fare/graph/state_functions.h"
 #include "fare/graph/state_json.h"
 
 /* Several times round the earth. */
@@ -113,8 +114,8 @@ read_kind(const char *kind, NamedStep *step)
 		        errmsg("the route_type of a step must not be negative"));
 }
 
-static NamedStep
-read_step(HeapTupleHeader header)
+NamedStep
+named_step_read(HeapTupleHeader header)
 {
 	StepRow row = deform_step(header);
 	double metres = row.nulls[STEP_DISTANCE] ? 0 : DatumGetFloat8(row.values[STEP_DISTANCE]);
@@ -148,16 +149,6 @@ cfare_fare_state_in(PG_FUNCTION_ARGS)
 	PG_RETURN_JSONB_P(state);
 }
 
-PG_FUNCTION_INFO_V1(cfare_fare_state_recv);
-Datum
-cfare_fare_state_recv(PG_FUNCTION_ARGS)
-{
-	Jsonb *state = DatumGetJsonbP(DirectFunctionCall1(jsonb_recv, PG_GETARG_DATUM(0)));
-
-	state_check_form(state);
-	PG_RETURN_JSONB_P(state);
-}
-
 PG_FUNCTION_INFO_V1(cfare_start_state);
 Datum
 cfare_start_state(PG_FUNCTION_ARGS)
@@ -181,7 +172,7 @@ read_state(FunctionCallInfo fcinfo, int argument, NamedStates *outcomes)
 static Datum
 state_after(const BareModel *bare, const NamedStates *before, HeapTupleHeader header)
 {
-	NamedStep step = read_step(header);
+	NamedStep step = named_step_read(header);
 	NamedStates after = named_states_step(bare, before, &step);
 
 	PG_RETURN_JSONB_P(state_write(bare->model, &after));
@@ -195,6 +186,15 @@ cfare_take_step(PG_FUNCTION_ARGS)
 	const BareModel *bare = read_state(fcinfo, 0, &before);
 
 	return state_after(bare, &before, PG_GETARG_HEAPTUPLEHEADER(1));
+}
+
+void
+require_same_model(const char *of_state, const char *of_step)
+{
+	if (strcmp(of_state, of_step) != 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+		        errmsg("the steps of one journey name the models \"%s\" and \"%s\"", of_state,
+		               of_step));
 }
 
 /* Like any aggregate, it passes over rows with a NULL. */
@@ -214,10 +214,7 @@ cfare_fold_step(PG_FUNCTION_ARGS)
 	const BareModel *bare =
 	    PG_ARGISNULL(0) ? bare_model_for(fcinfo, name) : read_state(fcinfo, 0, &before);
 
-	if (strcmp(bare->model->name, name) != 0)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("the steps of one journey name the models \"%s\" and \"%s\"",
-		               bare->model->name, name));
+	require_same_model(bare->model->name, name);
 	return state_after(bare, &before, PG_GETARG_HEAPTUPLEHEADER(2));
 }
 

@@ -120,8 +120,9 @@ report_unpriced_rides(const ModelCheck *check, Fare *fare, const Places *places)
 	const RideKind *reported = NULL;
 
 	for (PatternIndex pattern = 0; pattern < timetable->patterns.count; pattern++)
-		priced[timetable->patterns.items[pattern].route] |=
-		    find_unpriced_rides(fare, places, pattern, &rides);
+		if (is_checked_route(check, timetable->patterns.items[pattern].route))
+			priced[timetable->patterns.items[pattern].route] |=
+			    find_unpriced_rides(fare, places, pattern, &rides);
 	vector_sort(rides, by_places);
 	for (int32 i = 0; i < rides.count; i++)
 		unpriced[rides.items[i].route] = true;
@@ -215,7 +216,8 @@ check_fares_v1(const ModelCheck *check, const V1Tariff *tariff)
 	    check->timetable->feed);
 
 	while (rows_next(rows))
-		if (names_find(&winners, rows_text(rows, 0)) == NONE)
+		if (names_find(&winners, rows_text(rows, 0)) == NONE &&
+		    is_checked_id(check, rows_text(rows, 0)))
 			report_finding(check, "fare never wins", rows_text(rows, 0),
 			               "it covers no ride, or another fare covers the same for no more");
 	if (own_relation_exists("feed_options"))

@@ -7,13 +7,14 @@
 #include "fare/gtfs/currencies.h"
 
 Currencies
-read_currencies(const char *feed, const char *table, const char *currency, const char *amount)
+read_currencies(const char *feed, const char *filter, const char *table, const char *currency,
+                const char *amount)
 {
 	Currencies currencies = {0};
 	char *query = psprintf("SELECT code, amount FROM (SELECT %s COLLATE \"C\", %s FROM cfare.%s "
-	                       "WHERE feed = $1) prices (code, amount) "
+	                       "WHERE feed = $1%s) prices (code, amount) "
 	                       "ORDER BY count(*) OVER (PARTITION BY code) DESC, code",
-	                       currency, amount, table);
+	                       currency, amount, table, filter);
 	Rows *rows = rows_open(query, feed);
 
 	while (rows_next(rows))

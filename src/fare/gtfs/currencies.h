@@ -16,8 +16,8 @@ typedef struct Currencies
 } Currencies;
 
 /* From two columns of a table of schema cfare. */
-extern Currencies read_currencies(const char *feed, const char *table, const char *currency,
-                                  const char *amount);
+extern Currencies read_currencies(const char *feed, const char *filter, const char *table,
+                                  const char *currency, const char *amount);
 
 /* The amount in a column; an error calls it that of the `kind` named `id`. */
 extern Money read_amount(const Rows *rows, int column, const Currencies *currencies,

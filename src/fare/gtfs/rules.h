@@ -7,6 +7,8 @@
 
 #include "nodes/pg_list.h"
 
+#include "utils/builtins.h"
+
 #include "support/intern.h"
 #include "support/names.h"
 #include "timetable/timetable.h"
@@ -26,6 +28,7 @@
 typedef struct FeedFares
 {
 	const Timetable *timetable;
+	const char *prefix; /* of the ids of one member of a merged feed; "" for a whole feed */
 	bool has_v1, has_v2;
 	List *draft_columns; /* each a "file.column" that could change a price */
 	const bool *continuing_routes;
@@ -34,6 +37,15 @@ typedef struct FeedFares
 	bool split_tickets, limits_media;
 	List *media;
 } FeedFares;
+
+/* The end of a WHERE clause that keeps only the rows in which `id` is one of these fares' own. */
+static inline const char *
+only_own(const FeedFares *fares, const char *id)
+{
+	return fares->prefix[0] == '\0'
+	           ? ""
+	           : psprintf(" AND starts_with(%s, %s)", id, quote_literal_cstr(fares->prefix));
+}
 
 /* The times of a search as a fare meets them: negated if it runs backward. */
 typedef struct TimeRange

@@ -18,14 +18,16 @@ read_id(Rows *source, int column, const Names *ids, int32 *number)
 }
 
 static void
-read_fares(V1Rows *rows)
+read_fares(V1Rows *rows, const char *filter)
 {
 	const Timetable *timetable = rows->timetable;
 	const Names *agencies = &timetable->agency_ids;
-	Rows *source = rows_open("SELECT fare_id, price, currency_type, nullif(agency_id, ''), "
-	                         "transfers, transfer_duration FROM cfare.fare_attributes "
-	                         "WHERE feed = $1 ORDER BY fare_id COLLATE \"C\"",
-	                         timetable->feed);
+	Rows *source =
+	    rows_open(psprintf("SELECT fare_id, price, currency_type, nullif(agency_id, ''), "
+	                       "transfers, transfer_duration FROM cfare.fare_attributes "
+	                       "WHERE feed = $1%s ORDER BY fare_id COLLATE \"C\"",
+	                       filter),
+	              timetable->feed);
 
 	while (rows_next(source))
 	{
@@ -87,19 +89,19 @@ build_forward(const CacheRequest *request)
 	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
 	V1Rows *rows = palloc(sizeof(V1Rows));
 
-	*rows = (V1Rows){
-	    .timetable = timetable,
-	    .currencies = read_currencies(timetable->feed, "fare_attributes", "currency_type", "price"),
-	    .continuing_routes = fares->continuing_routes,
-	    .nzones = names_count(&timetable->zone_ids) + 1,
-	    .stop_zones = raw_array(int32, timetable->stops.count)};
+	*rows = (V1Rows){.timetable = timetable,
+	                 .currencies = read_currencies(timetable->feed, only_own(fares, "fare_id"),
+	                                               "fare_attributes", "currency_type", "price"),
+	                 .continuing_routes = fares->continuing_routes,
+	                 .nzones = names_count(&timetable->zone_ids) + 1,
+	                 .stop_zones = raw_array(int32, timetable->stops.count)};
 	for (int32 stop = 0; stop < timetable->stops.count; stop++)
 	{
 		int32 zone = timetable->stops.items[stop].zone;
 
 		rows->stop_zones[stop] = zone != NONE ? zone : rows->nzones - 1;
 	}
-	read_fares(rows);
+	read_fares(rows, only_own(fares, "fare_id"));
 	if (rows->fares.count > 0)
 		read_rules(rows);
 	MemoryContextSwitchTo(scratch);

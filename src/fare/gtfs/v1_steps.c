@@ -234,6 +234,7 @@ v1_new_fare(const V1Tariff *tariff, int32 currency, bool timeless)
 	                          .timetable = tariff->rows->timetable,
 	                          .currency = name_of(&currencies->codes, currency),
 	                          .scale = currencies->scale,
+	                          .amount_is_paid = true,
 	                          .start = without_bundle(0)},
 	                 .currency = currency,
 	                 .timeless = timeless,

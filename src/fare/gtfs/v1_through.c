@@ -414,6 +414,7 @@ v1_keep_through_fares(const V1Tariff *tariff, int32 currency, Fare *split)
 	                               .timetable = split->timetable,
 	                               .currency = split->currency,
 	                               .scale = split->scale,
+	                               .amount_is_paid = true,
 	                               .most_outcomes = split->most_outcomes,
 	                               .relaxed = split},
 	                      .tickets = v1_new_fare(tariff, currency, false),

@@ -235,7 +235,8 @@ find_drafts(V2Rider *rider, int32 category, const IntVector *media)
 	rider->offered = raw_array(Offered, names_count(&tariff->product_ids));
 	for (int32 product = 0; product < names_count(&tariff->product_ids); product++)
 		rider->offered[product] =
-		    tariff->has_draft_products || name_length(&tariff->product_ids, product) == 0
+		    tariff->has_draft_products ||
+		            strcmp(name_of(&tariff->product_ids, product), tariff->feed->prefix) == 0
 		        ? OFFERED_IN_DRAFT
 		        : NOT_OFFERED;
 	for (const ProductRow *row = rows; row < end; row++)

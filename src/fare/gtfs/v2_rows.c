@@ -10,6 +10,8 @@
 #include "cache/cache.h"
 #include "sql/catalog.h"
 
+#define OF_THE_FEED "WHERE feed = $1"
+
 #define DEPARTURE_TO_ARRIVAL 0
 #define DEPARTURE_TO_DEPARTURE 1
 #define ARRIVAL_TO_DEPARTURE 2
@@ -19,6 +21,17 @@ static Rows *
 open_rows(const V2Tariff *tariff, const char *query)
 {
 	return rows_open(query, tariff->timetable->feed);
+}
+
+/* The same with only a member's rows, if the tariff is one member's: those where `id` is its own.
+ */
+static Rows *
+open_own_rows(const V2Tariff *tariff, const char *id, const char *query)
+{
+	const char *rest = strstr(query, OF_THE_FEED) + strlen(OF_THE_FEED);
+
+	return open_rows(tariff, psprintf("%.*s%s%s", (int) (rest - query), query,
+	                                  only_own(tariff->feed, id), rest));
 }
 
 /* Does the feed have a draft column of this table, whose name holds the word? */
@@ -44,21 +57,26 @@ draft_flag(const V2Tariff *tariff, const char *table)
 	return own_column_exists(table, "is_draft") ? "is_draft IS NOT FALSE" : "true";
 }
 
-/* The number of the id in a column, which is added if it is new; ANY if it is empty. */
+/*
+ * The number of the id in a column, which is added if it is new; ANY if it is empty. A merged feed
+ * writes the bare prefix where a rule would otherwise name nothing of its member.
+ */
 static int32
-add_id(Names *ids, Rows *rows, int column)
+add_id(const V2Tariff *tariff, Names *ids, Rows *rows, int column)
 {
 	const char *id = rows_text(rows, column);
 
-	return id == NULL || *id == '\0' ? ANY : names_add(ids, id);
+	return id == NULL || *id == '\0' || strcmp(id, tariff->feed->prefix) == 0 ? ANY
+	                                                                          : names_add(ids, id);
 }
 
 static void
 read_products(V2Tariff *tariff)
 {
-	Rows *rows = open_rows(tariff, "SELECT rider_category_id, is_default_fare_category = 1 "
-	                               "FROM cfare.rider_categories WHERE feed = $1 "
-	                               "ORDER BY rider_category_id COLLATE \"C\"");
+	Rows *rows = open_own_rows(tariff, "rider_category_id",
+	                           "SELECT rider_category_id, is_default_fare_category = 1 "
+	                           "FROM cfare.rider_categories WHERE feed = $1 "
+	                           "ORDER BY rider_category_id COLLATE \"C\"");
 
 	while (rows_next(rows))
 	{
@@ -67,24 +85,26 @@ read_products(V2Tariff *tariff)
 		if (rows_bool(rows, 1, false))
 			tariff->default_categories = bms_add_member(tariff->default_categories, category);
 	}
-	rows = open_rows(tariff, "SELECT fare_media_id FROM cfare.fare_media WHERE feed = $1 "
-	                         "ORDER BY fare_media_id COLLATE \"C\"");
+	rows = open_own_rows(tariff, "fare_media_id",
+	                     "SELECT fare_media_id FROM cfare.fare_media WHERE feed = $1 "
+	                     "ORDER BY fare_media_id COLLATE \"C\"");
 	while (rows_next(rows))
-		add_id(&tariff->medium_ids, rows, 0);
+		add_id(tariff, &tariff->medium_ids, rows, 0);
 
-	rows = open_rows(tariff,
-	                 psprintf("SELECT fare_product_id COLLATE \"C\", fare_media_id COLLATE \"C\", "
-	                          "rider_category_id COLLATE \"C\", currency, amount, %s "
-	                          "FROM cfare.fare_products WHERE feed = $1 ORDER BY 1, 2, 3",
-	                          draft_flag(tariff, "fare_products")));
+	rows =
+	    open_own_rows(tariff, "fare_product_id",
+	                  psprintf("SELECT fare_product_id COLLATE \"C\", fare_media_id COLLATE \"C\", "
+	                           "rider_category_id COLLATE \"C\", currency, amount, %s "
+	                           "FROM cfare.fare_products WHERE feed = $1 ORDER BY 1, 2, 3",
+	                           draft_flag(tariff, "fare_products")));
 	while (rows_next(rows))
 	{
 		const char *id = rows_text(rows, 0);
 
 		*vector_add(tariff->products) =
 		    (ProductRow){.product = names_add(&tariff->product_ids, id),
-		                 .medium = add_id(&tariff->medium_ids, rows, 1),
-		                 .category = add_id(&tariff->category_ids, rows, 2),
+		                 .medium = add_id(tariff, &tariff->medium_ids, rows, 1),
+		                 .category = add_id(tariff, &tariff->category_ids, rows, 2),
 		                 .currency = names_find(&tariff->currencies.codes, rows_text(rows, 3)),
 		                 .amount = read_amount(rows, 4, &tariff->currencies, "fare product", id),
 		                 .is_draft = rows_bool(rows, 5, false)};
@@ -94,8 +114,8 @@ read_products(V2Tariff *tariff)
 static void
 read_leg_rules(V2Tariff *tariff)
 {
-	Rows *rows = open_rows(
-	    tariff,
+	Rows *rows = open_own_rows(
+	    tariff, "fare_product_id",
 	    psprintf(
 	        "SELECT leg_group_id COLLATE \"C\", network_id COLLATE \"C\", "
 	        "from_area_id COLLATE \"C\", to_area_id COLLATE \"C\", "
@@ -110,12 +130,12 @@ read_leg_rules(V2Tariff *tariff)
 	{
 		LegRule *rule = vector_add(tariff->leg_rules);
 
-		rule->group = add_id(&tariff->group_ids, rows, 0);
-		rule->network = add_id(&tariff->network_ids, rows, 1);
-		rule->from_area = add_id(&tariff->area_ids, rows, 2);
-		rule->to_area = add_id(&tariff->area_ids, rows, 3);
-		rule->from_timeframe = add_id(&tariff->timeframe_ids, rows, 4);
-		rule->to_timeframe = add_id(&tariff->timeframe_ids, rows, 5);
+		rule->group = add_id(tariff, &tariff->group_ids, rows, 0);
+		rule->network = add_id(tariff, &tariff->network_ids, rows, 1);
+		rule->from_area = add_id(tariff, &tariff->area_ids, rows, 2);
+		rule->to_area = add_id(tariff, &tariff->area_ids, rows, 3);
+		rule->from_timeframe = add_id(tariff, &tariff->timeframe_ids, rows, 4);
+		rule->to_timeframe = add_id(tariff, &tariff->timeframe_ids, rows, 5);
 		rule->product = names_add(&tariff->product_ids, rows_text(rows, 6));
 		rule->priority = rows_int(rows, 7, 0);
 		rule->transfer_only = rows_bool(rows, 8, false);
@@ -150,8 +170,8 @@ read_choice(const V2Tariff *tariff, const Rows *rows, int column, int32 otherwis
 static void
 read_transfer_rules(V2Tariff *tariff)
 {
-	Rows *rows = open_rows(
-	    tariff,
+	Rows *rows = open_own_rows(
+	    tariff, "concat(from_leg_group_id, to_leg_group_id, fare_product_id)",
 	    psprintf("SELECT from_leg_group_id COLLATE \"C\", to_leg_group_id COLLATE \"C\", "
 	             "fare_product_id COLLATE \"C\", transfer_count, duration_limit, "
 	             "duration_limit_type, fare_transfer_type, %s FROM cfare.fare_transfer_rules "
@@ -164,9 +184,9 @@ read_transfer_rules(V2Tariff *tariff)
 		TransferRule *rule = vector_add(tariff->transfer_rules);
 		int32 span = read_choice(tariff, rows, 5, DEPARTURE_TO_DEPARTURE, ARRIVAL_TO_ARRIVAL);
 
-		rule->from_class = add_id(&tariff->group_ids, rows, 0);
-		rule->to_class = add_id(&tariff->group_ids, rows, 1);
-		rule->product = add_id(&tariff->product_ids, rows, 2);
+		rule->from_class = add_id(tariff, &tariff->group_ids, rows, 0);
+		rule->to_class = add_id(tariff, &tariff->group_ids, rows, 1);
+		rule->product = add_id(tariff, &tariff->product_ids, rows, 2);
 		rule->count = rows_int(rows, 3, -1) < 0 ? UNLIMITED_COUNT : rows_int(rows, 3, -1);
 		rule->limit =
 		    rows_int(rows, 4, NEVER) > LONGEST_LIMIT ? NEVER : Max(rows_int(rows, 4, NEVER), -1);
@@ -195,17 +215,18 @@ read_join_rules(V2Tariff *tariff)
 {
 	const Names *stops = &tariff->timetable->stop_ids;
 	Rows *rows =
-	    open_rows(tariff, psprintf("SELECT nullif(from_stop_id, ''), nullif(to_stop_id, ''), "
-	                               "from_network_id, to_network_id, %s "
-	                               "FROM cfare.fare_leg_join_rules WHERE feed = $1",
-	                               draft_flag(tariff, "fare_leg_join_rules")));
+	    open_own_rows(tariff, "concat(from_network_id, to_network_id, from_stop_id, to_stop_id)",
+	                  psprintf("SELECT nullif(from_stop_id, ''), nullif(to_stop_id, ''), "
+	                           "from_network_id, to_network_id, %s "
+	                           "FROM cfare.fare_leg_join_rules WHERE feed = $1",
+	                           draft_flag(tariff, "fare_leg_join_rules")));
 
 	while (rows_next(rows))
 	{
 		JoinRule rule = {.from_stop = names_find(stops, rows_text(rows, 0)),
 		                 .to_stop = names_find(stops, rows_text(rows, 1)),
-		                 .from_network = add_id(&tariff->network_ids, rows, 2),
-		                 .to_network = add_id(&tariff->network_ids, rows, 3),
+		                 .from_network = add_id(tariff, &tariff->network_ids, rows, 2),
+		                 .to_network = add_id(tariff, &tariff->network_ids, rows, 3),
 		                 .is_draft = rows_bool(rows, 4, false)};
 
 		/* A rule that names an unknown stop matches nothing. */
@@ -290,7 +311,8 @@ build_tariff(const CacheRequest *request)
 	tariff->has_drafts = fares->draft_columns != NIL;
 	tariff->has_draft_products = has_draft_column(tariff, "fare_products", "");
 	tariff->drafts_skip_legs = has_draft_column(tariff, "fare_transfer_rules", "consecutive");
-	tariff->currencies = read_currencies(timetable->feed, "fare_products", "currency", "amount");
+	tariff->currencies = read_currencies(timetable->feed, only_own(fares, "fare_product_id"),
+	                                     "fare_products", "currency", "amount");
 	read_products(tariff);
 	read_leg_rules(tariff);
 	read_transfer_rules(tariff);

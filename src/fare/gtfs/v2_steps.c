@@ -323,6 +323,7 @@ new_fare(const V2Rider *rider, int32 currency, V2Mode mode, bool backward)
 	             .timetable = tariff->timetable,
 	             .currency = name_of(&tariff->currencies.codes, currency),
 	             .scale = tariff->currencies.scale,
+	             .amount_is_paid = true,
 	             .most_outcomes = rider_prices->price_lists.count * tariff->most_histories + 2,
 	             .start = {.time = NEVER}},
 	    .ops = {.begin = v2_begin,

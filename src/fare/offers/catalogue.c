@@ -19,8 +19,8 @@
 #define CENT_PLACES 2
 
 static const char *const catalogue_tables[] = {
-    "models",     "regular_fares",   "distance_fares", "regions", "relation_fares",
-    "surcharges", "comfort_classes", "discounts",      "offers",  NULL};
+    "models",     "model_parts",     "regular_fares", "distance_fares", "regions", "relation_fares",
+    "surcharges", "comfort_classes", "discounts",     "offers",         NULL};
 
 const char *
 catalogue_text(Rows *rows, int column)
@@ -114,7 +114,7 @@ read_settings(Catalogue *catalogue)
 
 	while (rows_next(rows))
 	{
-		bool has_tickets = rows_bool(rows, 1, false);
+		bool has_tickets = rows_bool(rows, 1, false) || model_has_parts(catalogue->model, true);
 		const char *distance = rows_text(rows, 3);
 
 		catalogue->currency = catalogue_text(rows, 0);
@@ -292,8 +292,9 @@ build_existence(const CacheRequest *request)
 	bool *exists = MemoryContextAllocZero(request->keep, sizeof(bool));
 	ModelEntry entry = model_entry_read(request->name, request->restricted);
 
-	*exists = entry.exists && entry.start_ticket == NULL;
-	for (const char *const *table = catalogue_tables + 1;
+	*exists = entry.exists && entry.start_ticket == NULL &&
+	          !model_has_parts(request->name, request->restricted);
+	for (const char *const *table = catalogue_tables + 2;
 	     entry.exists && !*exists && *table != NULL; table++)
 		if (request->restricted || !was_never_filled(*table))
 			for (Rows *rows =

@@ -89,6 +89,7 @@ create_fare(const OfferFare *shared, const RelationFares *relations, Fare *base,
 	if (relations != NULL && relations->all.count > 0)
 		fare->relations = relations;
 	fare->fare.detours_never_pay = base == NULL && fare->relations == NULL;
+	fare->fare.prices_by_stop = true;
 	fare->distance_memory =
 	    AllocSetContextCreate(CurrentMemoryContext, "cfare routes", ALLOCSET_START_SMALL_SIZES);
 	fare->search_memory = work_memory("cfare offers");

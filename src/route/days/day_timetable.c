@@ -137,8 +137,8 @@ collect_runs(Unrolling *unrolling, PatternIndex number, int32 day)
 			continue;
 		for (int32 j = 0; j < trip->nstarts; j++)
 		{
-			Seconds start =
-			    day_start_for(unrolling, number, day) + timetable->starts.items[trip->first_start + j];
+			Seconds start = day_start_for(unrolling, number, day) +
+			                timetable->starts.items[trip->first_start + j];
 
 			if (is_in_reach(unrolling, trip, start))
 				*vector_add(unrolling->pattern_runs) = (Run){.start = start,
