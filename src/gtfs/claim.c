@@ -66,7 +66,7 @@ lock_imported_rows(const char *feed)
 	for (int i = 0; i < gtfs_file_count; i++)
 		appendStringInfo(&tables, "cfare.%s, ", gtfs_files[i].table);
 	run_for_feed(psprintf("SELECT cfare._lock_rows($1, 'cfare.feeds', "
-	                      "'{%s cfare.footpaths, cfare.import_problems}')",
+	                      "'{%s cfare.footpaths, cfare.import_problems, cfare.feed_members}')",
 	                      tables.data),
 	             feed, 0, NULL, NULL);
 }

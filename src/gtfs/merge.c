@@ -267,6 +267,8 @@ cfare_merge_feeds(PG_FUNCTION_ARGS)
 	error_context_stack = &context;
 	check_claim(&merging.claim);
 	read_member_names(&merging);
+	if (merging.claim.replace)
+		run_for_members(&merging, "SELECT cfare._lock_rows($1, 'cfare.feeds')");
 	lock_members(&merging);
 	claim_feed(&merging.claim);
 	list_members(&merging);

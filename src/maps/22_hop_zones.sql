@@ -94,6 +94,7 @@ BEGIN ATOMIC
     SELECT cfare._require_model(model), cfare._require_feed(feed),
            CASE WHEN zones IS NOT NULL OR areas IS NOT NULL THEN cfare._require_zone_areas(
                zones, (SELECT array_agg(ST_Dimension(area)) FROM unnest(areas) area)) END;
+    SELECT cfare._lock_rows(model, 'cfare.models', '{cfare.hop_zones}');
     DELETE FROM cfare.hop_zones h USING cfare.stops s
     WHERE h.model = assign_hop_zones.model AND s.feed = assign_hop_zones.feed
       AND h.from_stop_id = s.stop_id COLLATE "C";

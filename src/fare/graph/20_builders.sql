@@ -38,6 +38,7 @@ BEGIN
             MESSAGE = format('model "%s" needs at least one price, and each must be a number', model);
     ELSIF replace THEN
         PERFORM cfare._lock_rows(model, 'cfare.models', '{cfare.tickets, cfare.transitions,
+                                 cfare.model_parts,
                                  cfare.stop_zones, cfare.regular_fares, cfare.distance_fares}');
     END IF;
     IF replace THEN
