@@ -10,6 +10,7 @@ from support.places import ROOT
 
 PEAK = ("weekday <= 5 AND (clock >= '06:00' AND clock < '09:00' "
         "OR clock >= '15:00' AND clock < '18:00')")
+BUS = "(route_type = 3 OR route_type BETWEEN 700 AND 799)"
 
 
 def flat(minutes: int, db: Database, model: str, _: Network) -> None:
@@ -46,7 +47,7 @@ def peak(minutes: int, db: Database, model: str, _: Network) -> None:
 def two_modes(db: Database, model: str, _: Network) -> None:
     tickets = {f"{mode} {time}": price for mode in ("bus", "tram")
                for time, price in (("peak", "3.00"), ("off", "2.50"))}
-    conditions = (f"route_type = 3 AND {PEAK}", "route_type = 3", PEAK, "true")
+    conditions = (f"{BUS} AND {PEAK}", BUS, PEAK, "true")
     insert_graph(db, model, tickets, [("start", *row) for row in zip(tickets, conditions)],
                  [(ticket, "start", "elapsed > 90 * 60") for ticket in tickets])
 
@@ -71,12 +72,12 @@ def hopper(db: Database, model: str, network: Network) -> None:
              for zones, price in enumerate(prices, 1)}
     insert_rings(db, model, network, "1234")
     insert_graph(db, model, {"bus": "1.75", **trams},
-                 [("start", "bus", "route_type = 3"), ("start", "peak 1", PEAK),
+                 [("start", "bus", BUS), ("start", "peak 1", PEAK),
                   ("start", "off 1", "true"),
                   *((f"{time} {zones}", f"{time} {zones + 1}", f"cardinality(zones) > {zones}")
                     for time in ladders for zones in (1, 2, 3))],
-                 [("bus", "start", "route_type <> 3 OR elapsed > 60 * 60"),
-                  *((ticket, "start", "route_type = 3") for ticket in trams)])
+                 [("bus", "start", f"NOT {BUS} OR elapsed > 60 * 60"),
+                  *((ticket, "start", BUS) for ticket in trams)])
 
 
 def kilometres(db: Database, model: str, _: Network) -> None:
@@ -90,15 +91,15 @@ def one_discount(db: Database, model: str, _: Network) -> None:
     """Porto Alegre: free changes between trams, and once a cheaper second boarding in an hour."""
     tickets = {"bus": "4.80", "tram": "4.50", "two buses": "7.20", "bus, tram": "8.37",
                "tram, bus": "8.37", "full": "0", "full bus": "4.80", "full tram": "4.50"}
-    bus, late = "route_type = 3", "elapsed > 60 * 60"
+    late = "elapsed > 60 * 60"
     insert_graph(db, model, tickets,
-                 [("start", "bus", bus), ("start", "tram", "true"),
-                  ("bus", "two buses", f"transfer AND {bus}"), ("bus", "bus, tram", "transfer"),
-                  ("tram", "tram, bus", f"transfer AND {bus}"),
-                  ("full", "full bus", bus), ("full", "full tram", "true")],
-                 [("bus", "full", late), ("tram", "full", f"{bus} AND {late}"),
+                 [("start", "bus", BUS), ("start", "tram", "true"),
+                  ("bus", "two buses", f"transfer AND {BUS}"), ("bus", "bus, tram", "transfer"),
+                  ("tram", "tram, bus", f"transfer AND {BUS}"),
+                  ("full", "full bus", BUS), ("full", "full tram", "true")],
+                 [("bus", "full", late), ("tram", "full", f"{BUS} AND {late}"),
                   *((ticket, "full", "true") for ticket in ("two buses", "tram, bus", "full bus")),
-                  *((ticket, "full", bus) for ticket in ("bus, tram", "full tram"))])
+                  *((ticket, "full", BUS) for ticket in ("bus, tram", "full tram"))])
 
 
 def gallery(example: str, db: Database, model: str, network: Network) -> None:

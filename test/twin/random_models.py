@@ -296,7 +296,8 @@ class ModelMaker:
         if rng.random() < 0.5:
             self.model.transitions.insert(0, Transition(
                 bus, self.ticket("pair", 290), f"transfer AND elapsed <= {self.span(30)}"))
-            self.renew("pair", self.ticket("full", 230), "true")
+            self.renew("pair", self.ticket("full", 230),
+                       rng.choice(("true", "route_type = 3")))
             self.renew("full", "full", "true")
 
 

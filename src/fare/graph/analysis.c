@@ -271,7 +271,11 @@ follow_ticket(Analyser *analyser, TicketIndex ticket)
 			analysed->cases.items[kept++] = possible;
 		}
 		else if (!is_blank(analyser->model, ticket))
+		{
 			*vector_add(analysed->renewals) = possible;
+			analyser->analysis->soonest_renewal =
+			    Min(analyser->analysis->soonest_renewal, possible.ranges[Q_ELAPSED].low);
+		}
 	}
 	analysed->cases.count = kept;
 }
@@ -287,10 +291,10 @@ lengthen(Spans *spans, Spans other)
 static Spans
 spans_of(const Case *step)
 {
-	bool transfers = step->ranges[Q_TRANSFER].high > 0, rides = step->ranges[Q_BOARD].low == 0;
+	bool transfers = may_be_transfer(step);
 
 	return (Spans){.to_transfer = transfers ? step->ranges[Q_ELAPSED].high : NONE,
-	               .to_arrival = rides ? step->ranges[Q_ELAPSED].high : NONE,
+	               .to_arrival = may_be_hop(step) ? step->ranges[Q_ELAPSED].high : NONE,
 	               .wait = transfers ? step->ranges[Q_WAIT].high : NONE};
 }
 
@@ -310,7 +314,10 @@ measure_spans(Analysis *analysis)
 		for (const Case *step = first; step < end; step++)
 			lengthen(&analysis->of_ticket[step->to].longest, spans_of(step));
 		for (const Case *step = first; step < end; step++)
-			lengthen(&analysis->of_ticket[step->to].longest, analysed->longest);
+			lengthen(&analysis->of_ticket[step->to].longest,
+			         (Spans){.to_transfer = may_be_hop(step) ? analysed->longest.to_transfer : NONE,
+			                 .to_arrival = NONE,
+			                 .wait = analysed->longest.wait});
 	}
 }
 
@@ -469,6 +476,7 @@ analyse_model(const Model *model, const int32 *most_members)
 	                     .tests_left = MOST_TESTS_TRIED};
 
 	analysis->model = model;
+	analysis->soonest_renewal = UNLIMITED;
 	analysis->of_ticket = new_array(TicketAnalysis, model->ntickets + model->nblanks);
 	analysis->words = model->ntickets / 64 + 1;
 	analysis->memo_memory =

@@ -27,12 +27,12 @@ typedef struct Case
 
 typedef VECTOR(Case) Cases;
 
-/* The most seconds that a stretch can have seen on its way to a ticket; NONE without such a step.
+/* The most seconds that a stretch which ends on a ticket can have seen; NONE without such a step.
  */
 typedef struct Spans
 {
-	int64 to_transfer, to_arrival; /* `elapsed` at a transfer, and at the end of a hop */
-	int64 wait;
+	int64 to_transfer, to_arrival; /* `elapsed` at its last transfer, and at its last hop */
+	int64 wait;                    /* before any transfer */
 } Spans;
 
 typedef struct TicketAnalysis
@@ -54,6 +54,7 @@ typedef struct Analysis
 	TicketAnalysis *of_ticket; /* by ticket */
 	int32 words;               /* of a set of tickets */
 	Money cheapest_renewal;    /* the least that a stretch after a renewal costs */
+	int64 soonest_renewal;     /* the least `elapsed` at which one is taken */
 	int64 lowest_rate;
 	MemoryContext memo_memory;
 	struct verdicts_hash *verdicts; /* of dominance.c */
@@ -96,6 +97,18 @@ static inline void
 add_ticket(uint64 *tickets, TicketIndex ticket)
 {
 	tickets[ticket / 64] |= UINT64CONST(1) << (ticket % 64);
+}
+
+static inline bool
+may_be_hop(const Case *step)
+{
+	return step->ranges[Q_BOARD].low == 0;
+}
+
+static inline bool
+may_be_transfer(const Case *step)
+{
+	return step->ranges[Q_TRANSFER].high > 0;
 }
 
 /* Does it hold for a ticket that is as old, and a wait that is as long, as can be? */

@@ -73,6 +73,7 @@ graph_begin(Fare *base, int64 epoch)
 
 	fare->epoch = epoch;
 	fare->has_endpoints = false;
+	fare->first_renewal = -NEVER;
 	fare->known_clock = (KnownClock){0};
 	ledger_begin(&fare->ledger, fare->memory, !model->is_plain);
 	base->start = machine_begin(fare->machine, settings.prune_by_fare ? NULL : model->caps);
@@ -173,6 +174,7 @@ relaxed_fare(CompiledModel *compiled)
 	GraphFare *early = forward_fare(compiled, compiled->exact);
 
 	early->leeway = LEEWAY_EARLY_RENEWAL;
+	early->ops.set_time_range = delay_early_renewals;
 	early->fare.relaxed = timeless;
 	return &early->fare;
 }

@@ -55,6 +55,7 @@ typedef struct GraphFare
 	MemoryContext memory;
 	int64 epoch;
 	Leeway leeway;
+	Seconds first_renewal; /* none can be due before, so none is taken early either */
 	bool has_simple_steps; /* no step offers a choice of tickets, or passes zones */
 	Ledger ledger;
 	KnownOffset known_offset;
@@ -125,6 +126,9 @@ extern FareTiming graph_timing(Fare *fare, PatternIndex pattern);
 
 /* timing.c. Does a younger ticket dominate more if the rider may renew early? */
 extern bool gains_by_early_renewal(Analysis *analysis);
+
+/* timing.c. FareOps.set_time_range of the fare with that leeway. */
+extern void delay_early_renewals(Fare *fare, Seconds earliest, Seconds latest);
 
 /* explain.c */
 extern List *graph_explain(Fare *fare, const Ride *rides, int nrides);

@@ -260,13 +260,13 @@ add_steps(MarginSearch *search, int32 node, const TicketPair *pair, const Move *
 	PairStep step = {.from = node, .due = arc_of(search, pair, x, y), .early = {MONEY_UNKNOWN}};
 	const Moves *moves = &search->first_moves;
 
-	if (pair->leeway != LEEWAY_EARLY_RENEWAL || x->again != NULL)
+	if (pair->leeway != LEEWAY_EARLY_RENEWAL || x->again != NULL || y->again == NULL)
 	{
 		intern(search->steps, &step, sizeof(step));
 		return;
 	}
 
-	/* Whatever the step, one of the moves is what an old ticket would do in it. */
+	/* The first may renew with the second. One of its moves is what an old ticket would do. */
 	for (const Move *old = moves->items; old < moves->items + moves->count; old++)
 		if (holds_when_old(old->step) &&
 		    moves_coincide(search, &(TicketPair){.a = pair->a, .b = pair->a}, old, x, true) &&

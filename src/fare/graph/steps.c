@@ -237,6 +237,8 @@ ledger_board(Fare *base, const FareState *from, const Run *run, CallPosition cal
 	}
 
 	MachineStep due = make_step(fare, from, run, call, TRANSFER_STEP);
+	bool may_renew_early = fare->leeway == LEEWAY_EARLY_RENEWAL &&
+	                       run_departure(base->timetable, run, call) >= fare->first_renewal;
 	int count = 0;
 
 	foreach_owned (i, overlay->zone_index.items,
@@ -250,7 +252,7 @@ ledger_board(Fare *base, const FareState *from, const Run *run, CallPosition cal
 			count = is_blank_state(machine, &next)
 			            ? admit_renewal(fare, &aboard, next.id, run, call, step.zone, out, count)
 			            : admit_outcome(base, next, out, count);
-			if (fare->leeway == LEEWAY_EARLY_RENEWAL && !is_blank_state(machine, &next))
+			if (may_renew_early && !is_blank_state(machine, &next))
 				count = admit_early_renewal(fare, &aboard, step, run, call, out, count);
 			if (!choose_next(machine, &aboard, &step))
 				break;

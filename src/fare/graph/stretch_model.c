@@ -6,8 +6,9 @@
 
 #include "fare/graph/stretches.h"
 
-/* TicketsMemo.question is this, or the blank of a renewal. */
-#define AFTER_TRANSFER NONE
+/* TicketsMemo.question is one of these, or the blank of a renewal. */
+#define AFTER_TRANSFER (-1)
+#define AFTER_TWO_TRANSFERS (-2)
 
 static void
 list_openings(StretchModel *stretches, const Analysis *analysis)
@@ -51,6 +52,63 @@ note_limits(StretchModel *stretches, const Analysis *analysis)
 	}
 }
 
+/*
+ * A ticket may allow any last transfer, and yet need an early first one: a discount for a second
+ * boarding within the hour, say, after which changes are free.
+ */
+static void
+note_floating_limits(StretchModel *stretches, const Analysis *analysis)
+{
+	const Model *model = analysis->model;
+	uint64 untransferred = 0; /* the tickets that can be held before any transfer */
+	int64 longest[MOST_STRETCH_TICKETS] = {0};
+
+	for (int32 i = 0; i < model->ntickets + model->nblanks; i++)
+	{
+		TicketIndex ticket = model->order[i];
+		const Cases *cases = &analysis->of_ticket[ticket].cases;
+
+		if (!is_blank(model, ticket) && !has_ticket(&untransferred, ticket))
+			continue;
+		for (const Case *step = cases->items; step < cases->items + cases->count; step++)
+		{
+			if (is_blank(model, ticket) || may_be_hop(step))
+				add_ticket(&untransferred, step->to);
+			for (TicketIndex last = 0; last < model->ntickets && may_be_transfer(step); last++)
+				if (has_ticket(analysis->of_ticket[step->to].reach, last))
+					longest[last] = Max(longest[last], step->ranges[Q_ELAPSED].high);
+		}
+	}
+	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
+		if (stretches->longest[ticket] >= NEVER && longest[ticket] < NEVER)
+		{
+			stretches->longest[ticket] = longest[ticket];
+			add_ticket(&stretches->floating, ticket);
+		}
+	stretches->limited |= stretches->floating;
+}
+
+static void
+note_reach_by_transfer(StretchModel *stretches, const Analysis *analysis)
+{
+	const Model *model = analysis->model;
+
+	for (int32 i = model->ntickets - 1; i >= 0; i--)
+	{
+		TicketIndex ticket = model->order[model->nblanks + i];
+		const Cases *cases = &analysis->of_ticket[ticket].cases;
+
+		for (const Case *step = cases->items; step < cases->items + cases->count; step++)
+			stretches->reach_by_transfer[ticket] |= may_be_transfer(step)
+			                                            ? analysis->of_ticket[step->to].reach[0]
+			                                            : stretches->reach_by_transfer[step->to];
+	}
+	for (TicketIndex ticket = 0; ticket < model->ntickets; ticket++)
+		stretches->counts_transfers |=
+		    analysis->of_ticket[ticket].longest.wait != NONE &&
+		    stretches->reach_by_transfer[ticket] != analysis->of_ticket[ticket].reach[0];
+}
+
 static void
 note_prices(StretchModel *stretches, const Analysis *analysis)
 {
@@ -92,6 +150,9 @@ stretches_compile(CompiledModel *compiled)
 		stretches->memos[i].effects = NONE;
 	list_openings(stretches, compiled->analysis);
 	note_limits(stretches, compiled->analysis);
+	if (!stretches->anchors_at_arrival)
+		note_floating_limits(stretches, compiled->analysis);
+	note_reach_by_transfer(stretches, compiled->analysis);
 	note_prices(stretches, compiled->analysis);
 	return stretches;
 }
@@ -121,19 +182,20 @@ fits_transfer(const Machine *machine, const Case *step, int32 effects, int64 mom
 		if (!ranges_meet(step->ranges[q], (Range){value, value}))
 			return false;
 	}
-	return step->ranges[Q_TRANSFER].high > 0;
+	return may_be_transfer(step);
 }
 
 static uint64
-find_tickets(const Machine *machine, TicketsMemo asked)
+find_tickets(const StretchModel *stretches, TicketsMemo asked)
 {
+	const Machine *machine = stretches->machine;
 	const TicketAnalysis *of_ticket = machine->analysis->of_ticket;
 	uint64 tickets = 0;
 
 	for (TicketIndex ticket = 0; ticket < machine->model->ntickets; ticket++)
 	{
-		const Cases *cases = asked.question == AFTER_TRANSFER ? &of_ticket[ticket].cases
-		                                                      : &of_ticket[ticket].renewals;
+		const Cases *cases =
+		    asked.question < 0 ? &of_ticket[ticket].cases : &of_ticket[ticket].renewals;
 
 		CHECK_FOR_INTERRUPTS();
 		for (const Case *step = cases->items; step < cases->items + cases->count; step++)
@@ -141,6 +203,8 @@ find_tickets(const Machine *machine, TicketsMemo asked)
 				continue;
 			else if (asked.question == AFTER_TRANSFER)
 				tickets |= of_ticket[step->to].reach[0];
+			else if (asked.question == AFTER_TWO_TRANSFERS)
+				tickets |= stretches->reach_by_transfer[step->to];
 			else if (step->to == asked.question)
 				add_ticket(&tickets, ticket);
 	}
@@ -159,7 +223,7 @@ tickets_for(StretchModel *stretches, int32 question, int32 effects, int64 moment
 	{
 		TicketsMemo asked = {.moment = moment, .effects = effects, .question = question};
 
-		asked.tickets = find_tickets(stretches->machine, asked);
+		asked.tickets = find_tickets(stretches, asked);
 		*memo = asked;
 	}
 	return memo->tickets;
@@ -199,6 +263,7 @@ learn_boarding(StretchFare *fare, const Run *run, CallPosition call)
 
 	known->call = NONE;
 	known->after_transfer = tickets_for(fare->model, AFTER_TRANSFER, effects, moment);
+	known->after_two = tickets_for(fare->model, AFTER_TWO_TRANSFERS, effects, moment);
 	for (int32 i = 0; i < fare->model->openings.count; i++)
 	{
 		const Opening *opening = &fare->model->openings.items[i];

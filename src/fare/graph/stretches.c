@@ -15,7 +15,7 @@ static const FareState dead_state = {.bits = PG_UINT64_MAX, .id = STAGE_DEAD << 
 static inline Stage
 stage_of(const FareState *state)
 {
-	return state->id >> ID_BITS;
+	return (state->id & ~HAS_TRANSFER) >> ID_BITS;
 }
 
 /* The state as the machine of the totals takes it. */
@@ -39,7 +39,7 @@ backward_times(const StretchFare *fare, const FareState *state)
 static inline void
 set_stage(StretchFare *fare, FareState *state, Stage stage, BackwardTimes times)
 {
-	state->id = (state->id & TOTALS_MASK) | stage << ID_BITS;
+	state->id = (state->id & (TOTALS_MASK | HAS_TRANSFER)) | stage << ID_BITS;
 	if ((fare->limited & ~state->bits) == 0)
 		times.anchor = NO_ANCHOR;
 	if ((fare->limited_wait & ~state->bits) == 0)
@@ -67,8 +67,8 @@ outlasted(uint64 tickets, const int64 *limits, int64 seconds)
 static inline uint64
 ruled_out_by(const StretchFare *fare, const FareState *state, Seconds anchor, Seconds time)
 {
-	return state->bits |
-	       outlasted(fare->limited & ~state->bits, fare->model->longest, (int64) anchor - time);
+	return state->bits | outlasted(fare->limited & ~fare->floating & ~state->bits,
+	                               fare->model->longest, (int64) anchor - time);
 }
 
 static inline Money
@@ -142,7 +142,7 @@ add_to_totals(StretchFare *fare, const FareState *from, const Run *run, CallPosi
 	machine_step(machine, &before, &step, &totals);
 	if (kind == RIDE_STEP && !fare->graph.has_simple_steps)
 		pass_backward(&fare->graph, &totals, run, call);
-	next.id = totals.id;
+	next.id = totals.id | (from->id & HAS_TRANSFER);
 	next.bits |= ~ticket_state_of(machine, &totals)->covering;
 	if (!machine->model->has_rates)
 		next.amount = (from->amount & ~METRES_MASK) | totals.amount;
@@ -178,6 +178,8 @@ add_first_boardings(StretchFare *fare, const FareState *from, const Run *run, Ca
 	const Overlay *overlay = fare->graph.machine->overlay;
 	const KnownBoarding *known = &fare->boarding;
 	const uint64 *after_first = known->after_first;
+	uint64 too_late = outlasted(fare->floating & ~from->bits, fare->model->longest,
+	                            (int64) from->time - known->departure);
 
 	for (int32 i = 0; i < fare->model->openings.count; i++)
 	{
@@ -190,7 +192,7 @@ add_first_boardings(StretchFare *fare, const FareState *from, const Run *run, Ca
 			                                           overlay->stop_zones.items[j])
 			                                 .bits;
 
-		Money price = cheapest_of(overlay->model, tickets, metres_of(from));
+		Money price = cheapest_of(overlay->model, tickets & ~too_late, metres_of(from));
 
 		if (price == MONEY_UNKNOWN || (known->renewing[i] == 0 && !starts_journey))
 			continue;
@@ -203,6 +205,26 @@ add_first_boardings(StretchFare *fare, const FareState *from, const Run *run, Ca
 	return count;
 }
 
+/* Adds the outcomes of taking this boarding as a transfer, with those tickets also ruled out. */
+static inline int
+add_transfers(StretchFare *fare, FareState state, uint64 ruled_out, BackwardTimes times,
+              const Run *run, CallPosition call, FareState *out, int count)
+{
+	const Overlay *overlay = fare->graph.machine->overlay;
+	const KnownBoarding *known = &fare->boarding;
+
+	state.bits |= ruled_out | ~(state.id & HAS_TRANSFER ? known->after_two : known->after_transfer);
+	state.id |= fare->model->counts_transfers ? HAS_TRANSFER : 0;
+	foreach_owned (i, overlay->zone_index.items, overlay->timetable->calls.items[known->call].stop)
+	{
+		out[count] =
+		    add_to_totals(fare, &state, run, call, TRANSFER_STEP, overlay->stop_zones.items[i]);
+		if (out[count].bits != PG_UINT64_MAX)
+			set_stage(fare, &out[count++], STAGE_TRANSFER, times);
+	}
+	return count;
+}
+
 /* At the start of a ride: it may have been a first boarding, a transfer, or none. */
 static int
 stretches_alight(Fare *base, const FareState *from, const Run *run, CallPosition call,
@@ -210,7 +232,6 @@ stretches_alight(Fare *base, const FareState *from, const Run *run, CallPosition
 {
 	StretchFare *fare = (StretchFare *) base;
 	const Timetable *timetable = base->timetable;
-	const Overlay *overlay = fare->graph.machine->overlay;
 	CallIndex at = timetable->patterns.items[run->pattern].first_call + call;
 	BackwardTimes times = {.anchor = from->time, .departure = run_departure(timetable, run, call)};
 	FareState state = *from;
@@ -231,15 +252,16 @@ stretches_alight(Fare *base, const FareState *from, const Run *run, CallPosition
 	}
 	if (!fare->model->anchors_at_arrival && times.anchor == NO_ANCHOR)
 		times.anchor = times.departure;
-	state.bits |= ~fare->boarding.after_transfer;
-	foreach_owned (i, overlay->zone_index.items, timetable->calls.items[at].stop)
-	{
-		out[count] =
-		    add_to_totals(fare, &state, run, call, TRANSFER_STEP, overlay->stop_zones.items[i]);
-		if (out[count].bits != PG_UINT64_MAX)
-			set_stage(fare, &out[count++], STAGE_TRANSFER, times);
-	}
-	return count;
+	if (times.anchor == times.departure || (fare->floating & ~state.bits) == 0)
+		return add_transfers(fare, state, 0, times, run, call, out, count);
+
+	/* The anchor stays for some tickets and moves here for others, so they part. */
+	uint64 fixed = fare->limited & ~fare->floating;
+
+	if ((fixed & ~state.bits) != 0)
+		count = add_transfers(fare, state, fare->floating, times, run, call, out, count);
+	times.anchor = times.departure;
+	return add_transfers(fare, state, fixed, times, run, call, out, count);
 }
 
 static Money
@@ -277,7 +299,7 @@ stretches_dominates(Fare *base, const FareState *a, const FareState *b)
 	if (b_stage == STAGE_DEAD)
 		return true;
 	if ((a_stage != b_stage && (b_stage < STAGE_TRANSFER || a_stage < b_stage)) ||
-	    !pays_no_more(fare, a, b))
+	    (a->id & ~b->id & HAS_TRANSFER) || !pays_no_more(fare, a, b))
 		return false;
 
 	BackwardTimes x = backward_times(fare, a), y = backward_times(fare, b);
@@ -356,8 +378,8 @@ stretches_age(Fare *base, FareState *state, Seconds now)
 	}
 	set_stage(fare, state, stage, times);
 
-	Seconds by_anchor =
-	    next_to_lapse(fare->limited & ~state->bits, stretches->longest, times.anchor);
+	Seconds by_anchor = next_to_lapse(fare->limited & ~fare->floating & ~state->bits,
+	                                  stretches->longest, times.anchor);
 	Seconds by_wait =
 	    next_to_lapse(fare->limited_wait & ~state->bits, stretches->longest_wait, times.departure);
 
@@ -407,7 +429,7 @@ stretches_open(CompiledModel *compiled, bool timed)
 	graph_fare_init(&fare->forward, compiled,
 	                compiled->timed && !timed ? compiled->relaxed : compiled->exact,
 	                &stretches_ops);
-	fare->graph.fare.most_outcomes = nopenings + 1 + nzones;
+	fare->graph.fare.most_outcomes = nopenings + 1 + 2 * nzones;
 	fare->graph.fare.boards_by_stop = false;
 	fare->boarding.renewing = raw_array(uint64, nopenings);
 	fare->boarding.after_first = raw_array(uint64, (Size) nopenings * nzones);
@@ -417,6 +439,7 @@ stretches_open(CompiledModel *compiled, bool timed)
 	if (timed)
 	{
 		fare->limited = stretches->limited;
+		fare->floating = stretches->floating;
 		fare->limited_wait = stretches->limited_wait;
 		fare->graph.ops.timing = stretches_timing;
 		fare->graph.ops.age = stretches_age;

@@ -9,7 +9,7 @@
  *
  * FareState.bits     a bit for each ticket that is ruled out
  * FareState.amount   as in ledger.h, without the flag
- * FareState.id       the Stage, above the ticket state of the totals
+ * FareState.id       from the bottom: the ticket state of the totals, the Stage, and HAS_TRANSFER
  * FareState.time     a BackwardTimes, interned if the state needs both
  */
 #ifndef CFARE_FARE_GRAPH_STRETCHES_H
@@ -19,6 +19,8 @@
 
 #define MOST_STRETCH_TICKETS 64
 #define NO_ANCHOR (-NEVER)
+#define STAGE_BITS 3
+#define HAS_TRANSFER (1 << (ID_BITS + STAGE_BITS))
 
 /* Each of the last three can do all that those before it can. */
 typedef enum Stage
@@ -34,7 +36,7 @@ typedef enum Stage
 /* In the order of travel, not negated. Earlier is better for both. */
 typedef struct BackwardTimes
 {
-	Seconds anchor;    /* the stretch's last transfer or last arrival, or NO_ANCHOR */
+	Seconds anchor;    /* the time that limits count up to, or NO_ANCHOR */
 	Seconds departure; /* of the transfer just taken, if a ticket limits the wait */
 } BackwardTimes;
 
@@ -64,7 +66,13 @@ typedef struct StretchModel
 	/* By ticket, the most seconds from the first boarding to the anchor, and of a wait. */
 	int64 longest[MOST_STRETCH_TICKETS], longest_wait[MOST_STRETCH_TICKETS];
 	uint64 limited, limited_wait; /* the tickets for which those are limits */
+	uint64 floating; /* of `limited`: the limit is for the first transfer, not the last */
 	bool anchors_at_arrival;
+
+	/* By ticket: those that it can become with at least one more transfer. */
+	uint64 reach_by_transfer[MOST_STRETCH_TICKETS];
+	bool
+	    counts_transfers; /* for some ticket that is less than its reach, so HAS_TRANSFER is kept */
 
 	uint64 holdable; /* the tickets that have an extent */
 	bool has_totals;
@@ -80,6 +88,7 @@ typedef struct KnownBoarding
 	CallIndex call;
 	Seconds departure;
 	uint64 after_transfer; /* the tickets that a stretch with this transfer can end on */
+	uint64 after_two;      /* those that it can end on if another transfer follows */
 	uint64 *renewing;      /* by opening: the tickets that it can renew to that one */
 	uint64 *after_first; /* by opening and zone: the tickets that it can lead to as a first step */
 } KnownBoarding;
@@ -90,7 +99,7 @@ typedef struct StretchFare
 	GraphFare forward; /* takes first steps, at their time or at any */
 	StretchModel *model;
 	bool timed;
-	uint64 limited, limited_wait; /* as in the model, or none if times do not count */
+	uint64 limited, limited_wait, floating; /* as in the model, or none if times do not count */
 	KnownBoarding boarding;
 } StretchFare;
 

@@ -126,3 +126,11 @@ gains_by_early_renewal(Analysis *analysis)
 	}
 	return false;
 }
+
+void
+delay_early_renewals(Fare *base, Seconds earliest, Seconds latest)
+{
+	GraphFare *fare = (GraphFare *) base;
+
+	fare->first_renewal = earliest + Min(fare->compiled->analysis->soonest_renewal, NEVER);
+}
