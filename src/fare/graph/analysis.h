@@ -14,6 +14,13 @@
 
 #include "fare/graph/model.h"
 
+typedef enum TestVerdict
+{
+	NEVER_HOLDS,
+	ALWAYS_HOLDS,
+	OPEN
+} TestVerdict;
+
 typedef struct Range
 {
 	int64 low, high;
@@ -67,6 +74,9 @@ typedef struct Analysis
  */
 extern Analysis *analyse_model(const Model *model, const int32 *most_members);
 
+/* outlook.c. The part of that which follows once all cases and extents are known. */
+extern void complete_analysis(Analysis *analysis);
+
 /*
  * The cheapest ticket whose holders can have quantities as large as these, or NONE. `among` is
  * a set of tickets, or NULL for all.
@@ -97,6 +107,12 @@ static inline void
 add_ticket(uint64 *tickets, TicketIndex ticket)
 {
 	tickets[ticket / 64] |= UINT64CONST(1) << (ticket % 64);
+}
+
+static inline TestVerdict
+opposite(TestVerdict verdict)
+{
+	return verdict == OPEN ? OPEN : (verdict == ALWAYS_HOLDS ? NEVER_HOLDS : ALWAYS_HOLDS);
 }
 
 static inline bool

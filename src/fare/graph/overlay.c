@@ -115,6 +115,7 @@ place_hop_zones(Overlay *overlay)
 	InternTable *hops = intern_table_create();
 	IntVector rows = {0};
 
+	vector_reserve(rows, model->hop_zones.count);
 	for (int32 i = 0; i < model->hop_zones.count; i++)
 	{
 		StopIndex ends[] = {
@@ -123,7 +124,7 @@ place_hop_zones(Overlay *overlay)
 
 		CHECK_FOR_INTERRUPTS();
 		if (ends[0] != NONE && ends[1] != NONE && intern_ints(hops, ends, 2) == rows.count)
-			*vector_add(rows) = i;
+			rows.items[rows.count++] = i;
 	}
 	overlay->hop_rows =
 	    MemoryContextAllocHuge(overlay->memory, sizeof(int32) * timetable->calls.count);

@@ -98,8 +98,9 @@ def test_fare_states_price_like_the_twin(db):
         db.run("""DELETE FROM cfare.hop_zones
                   WHERE model = %s AND ARRAY[from_stop_id, to_stop_id] && %s""",
                case.model, list(stations))
-        case.price.model.hop_zones = {hop: zones for hop, zones in case.price.model.hop_zones.items()
-                                      if stations.isdisjoint(hop)}
+        case.price.model.hop_zones = {
+            hop: zones for hop, zones in case.price.model.hop_zones.items()
+            if stations.isdisjoint(hop)}
         for query in case.queries(origins=1, destinations=2):
             for journey in itertools.islice(all_journeys(case.timetable, query), 8):
                 if journey.rides:

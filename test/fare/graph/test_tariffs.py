@@ -87,11 +87,11 @@ def matrix_points(case, query, stops):
     options = named(case.db, model=case.model, max_trips=query.max_trips,
                     max_duration=interval(query.max_duration))
     points = {stop: [] for stop in stops}
-    for stop, *point in case.db.run(f"""
-            SELECT {other}, extract(epoch FROM {time}), trips, price
-            FROM cfare.fare_matrix{'_arriving' * query.arriving}(%s, %s, %s, %s {options})
-            ORDER BY 2, 3""", timestamp(query.time),
-            case.feed.name, origins, destinations, timestamp(query.time)):
+    sql = f"""SELECT {other}, extract(epoch FROM {time}), trips, price
+              FROM cfare.fare_matrix{'_arriving' * query.arriving}(%s, %s, %s, %s {options})
+              ORDER BY 2, 3"""
+    when = timestamp(query.time)
+    for stop, *point in case.db.run(sql, when, case.feed.name, origins, destinations, when):
         points[stop].append((*point[:2], UNKNOWN if point[2] is None else point[2]))
     return points
 
@@ -111,6 +111,49 @@ def test_matrices(db, shape):
                 assert points == [point[:3] for point in expected], (case.model, pair)
                 several += len(points) > 1
     assert several > 0
+
+
+def random_steps(case, start, rides):
+    """Steps that need not lie on the timetable, and the time of the last."""
+    rng, timetable, steps = case.rng, case.timetable, []
+    for _ in range(rides):
+        route = rng.choice(list(timetable.routes))
+        for kind in ("board", *("ride",) * rng.randint(1, 2)):
+            start += rng.choice((0, 1, 3, 6, 12)) * MINUTE
+            steps.append((f"{kind} {timetable.routes[route]['route_type']}",
+                          rng.choice(timetable.served), None,
+                          rng.randint(0, 2000) * (kind == "ride"), None,
+                          route, None, timestamp(start), "UTC"))
+    return steps, start
+
+
+@pytest.mark.parametrize("shape", RICHER_SHAPES[1:])
+def test_a_dominating_state_stays_no_dearer(db, shape):
+    """Far more renewals than the searches above meet, since these riders need no timetable."""
+    different = 0
+    for seed in seeds(3):
+        case = Case(db, "margins", seed, shape)
+        pasts = [random_steps(case, case.feed.busy_from, case.rng.randint(1, 3)) for _ in range(10)]
+        futures = [random_steps(case, max(end for _, end in pasts), 6)[0] for _ in range(4)]
+        db.run("CREATE TEMP TABLE riders (past int, state cfare.fare_state, prices numeric[])")
+        for number, (steps, _) in enumerate(pasts):
+            db.run("""
+                INSERT INTO riders
+                SELECT %s, (array_agg(state ORDER BY n))[1],
+                       array_agg(cfare.state_price(state) ORDER BY future, n)
+                FROM (SELECT future, n, cfare.fare_state_agg(%s, steps[n])
+                                        OVER (PARTITION BY future ORDER BY n) AS state
+                      FROM (VALUES """ + ", ".join(["(%s, %s::cfare.fare_step[])"] * 4) + """)
+                           AS ways (future, steps), generate_subscripts(steps, 1) n) states
+                WHERE n >= %s""", number, case.model,
+                   *(value for i, future in enumerate(futures) for value in (i, steps + future)),
+                   len(steps))
+        for better, worse in db.run("""SELECT a.prices, b.prices FROM riders a, riders b
+                                       WHERE a.state OPERATOR(cfare.<=) b.state"""):
+            assert all(a <= b for a, b in zip(better, worse, strict=True)), case.model
+            different += better != worse
+        db.run("DROP TABLE riders")
+    assert different > 0
 
 
 def test_fare_states_travel_in_binary(db):
@@ -138,8 +181,8 @@ def test_zone_model_warns_of_a_feed_without_zones(db):
 
     def warnings():
         db.connection.notices.clear()
-        db.run(f"""SELECT FROM generate_series(1, 3) n, cfare.journeys(
-                       %s, %s, %s, %s + n * interval '1 s', 'rings')""",
+        db.run("""SELECT FROM generate_series(1, 3) n, cfare.journeys(
+                      %s, %s, %s, %s + n * interval '1 s', 'rings')""",
                case.feed.name, query.origin, query.destination, timestamp(query.time))
         return db.connection.notices
 
