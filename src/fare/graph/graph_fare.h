@@ -96,11 +96,12 @@ extern MachineStep graph_step(GraphFare *fare, const FareState *from, const Run 
 extern int graph_take_step(GraphFare *fare, const FareState *from, const MachineStep *step,
                            StopIndex stop, FareState *out);
 
-/* ledger.c: the operations of FareOps for a model that is not plain. */
+/* ledger_prices.c: the operations of FareOps for a model that is not plain. */
 extern Money ledger_price(Fare *fare, const FareState *state, StopIndex stop);
 extern bool ledger_dominates(Fare *fare, const FareState *a, const FareState *b);
 
-/* ledger.c: the state that has paid for its ticket and holds a blank. False if that is unknown. */
+/* ledger_prices.c: the state that has paid for its ticket and holds a blank. False if that is
+ * unknown. */
 extern bool settle_up(GraphFare *fare, const FareState *state, int32 blank_state,
                       FareState *settled);
 

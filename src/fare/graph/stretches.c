@@ -12,7 +12,7 @@
 
 static const FareState dead_state = {.bits = PG_UINT64_MAX, .id = STAGE_DEAD << ID_BITS};
 
-static inline Stage
+static inline BackwardStage
 stage_of(const FareState *state)
 {
 	return (state->id & ~HAS_TRANSFER) >> ID_BITS;
@@ -37,7 +37,7 @@ backward_times(const StretchFare *fare, const FareState *state)
 
 /* Gives a state its stage, and those of the times that still limit one of its tickets. */
 static inline void
-set_stage(StretchFare *fare, FareState *state, Stage stage, BackwardTimes times)
+set_stage(StretchFare *fare, FareState *state, BackwardStage stage, BackwardTimes times)
 {
 	state->id = (state->id & (TOTALS_MASK | HAS_TRANSFER)) | stage << ID_BITS;
 	if ((fare->limited & ~state->bits) == 0)
@@ -294,7 +294,7 @@ static bool
 stretches_dominates(Fare *base, const FareState *a, const FareState *b)
 {
 	StretchFare *fare = (StretchFare *) base;
-	Stage a_stage = stage_of(a), b_stage = stage_of(b);
+	BackwardStage a_stage = stage_of(a), b_stage = stage_of(b);
 
 	if (b_stage == STAGE_DEAD)
 		return true;
@@ -359,7 +359,7 @@ stretches_age(Fare *base, FareState *state, Seconds now)
 {
 	StretchFare *fare = (StretchFare *) base;
 	const StretchModel *stretches = fare->model;
-	Stage stage = stage_of(state);
+	BackwardStage stage = stage_of(state);
 
 	if (stage != STAGE_TRANSFER && stage != STAGE_SEATED)
 		return NEVER;

@@ -9,8 +9,8 @@
  *
  * FareState.bits     a bit for each ticket that is ruled out
  * FareState.amount   as in ledger.h, without the flag
- * FareState.id       from the bottom: the ticket state of the totals, the Stage, and HAS_TRANSFER
- * FareState.time     a BackwardTimes, interned if the state needs both
+ * FareState.id       from the bottom: the ticket state of the totals, the BackwardStage, and
+ *HAS_TRANSFER FareState.time     a BackwardTimes, interned if the state needs both
  */
 #ifndef CFARE_FARE_GRAPH_STRETCHES_H
 #define CFARE_FARE_GRAPH_STRETCHES_H
@@ -23,7 +23,7 @@
 #define HAS_TRANSFER (1 << (ID_BITS + STAGE_BITS))
 
 /* Each of the last three can do all that those before it can. */
-typedef enum Stage
+typedef enum BackwardStage
 {
 	STAGE_ABOARD, /* or at the start of the search */
 	STAGE_SEATED, /* the ride just taken was reached by staying seated */
@@ -31,7 +31,7 @@ typedef enum Stage
 	STAGE_TRANSFER,
 	STAGE_RENEWED, /* a stretch is paid for, and another must come before it */
 	STAGE_PAID     /* the same, but the journey may also start here */
-} Stage;
+} BackwardStage;
 
 /* In the order of travel, not negated. Earlier is better for both. */
 typedef struct BackwardTimes

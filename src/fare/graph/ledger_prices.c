@@ -1,5 +1,5 @@
 /*
- * ledger.c
+ * ledger_prices.c
  *		Prices and dominance for a model that is not plain, whose states carry sums and times.
  */
 #include "postgres.h"
