@@ -12,7 +12,7 @@ FOR_EDITORS = {
     "create_timed_model",
     "create_offer_model", "assign_zones", "assign_hop_zones", "merge_feeds", "drop_model", "save_zone_tariff", "import_timpass",
     "network_from_lines", "network_from_feed", "drop_network", "run_batch", "drop_batch",
-    "save_tariff",
+    "save_tariff", "drop_undercutting_fares",
     "import_streets", "load_city_sample", "drop_streets"}
 FOR_THE_OWNER = {"grant_access", "revoke_access", "restore_triggers"}
 NEED_NODES = {"add_node", "drop_node", "fare_matrix_distributed"}
