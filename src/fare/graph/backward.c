@@ -36,7 +36,7 @@ typedef struct BackwardModel
  * so that more journeys share a state.
  */
 static const int64 *
-conclude_backward(Machine *machine, int64 *row, const StepKey *key)
+conclude_backward(Machine *machine, int64 *row, const MachineKey *key)
 {
 	const Model *model = machine->model;
 	const int64 *caps = machine->fixed_caps;

@@ -53,7 +53,7 @@ replay_part(Replay *replay, StepKind kind, ZoneIndex zone)
 		return false;
 	if (ticket_state_of(machine, &replay->state)->ticket != ticket)
 	{
-		StepKey key = step_key(machine, &before, &step);
+		MachineKey key = step_key(machine, &before, &step);
 
 		machine_advance(machine, &key);
 		*vector_add(replay->changes) = (TicketChange){

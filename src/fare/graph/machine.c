@@ -331,7 +331,7 @@ apply_effects(Machine *machine, const int64 *caps, int32 number)
 }
 
 void
-machine_advance(Machine *machine, const StepKey *key)
+machine_advance(Machine *machine, const MachineKey *key)
 {
 	const TicketState *ticket_state = &machine->ticket_states.items[key->ticket_state];
 	const int64 *caps = machine_caps(machine, ticket_state->ticket);
@@ -382,7 +382,7 @@ forget(const Model *model, int64 *row, const int64 *caps)
 }
 
 int32
-machine_learn(Machine *machine, const StepKey *key)
+machine_learn(Machine *machine, const MachineKey *key)
 {
 	machine_advance(machine, key);
 
@@ -397,7 +397,7 @@ machine_learn(Machine *machine, const StepKey *key)
 }
 
 const int64 *
-conclude_exactly(Machine *machine, int64 *row, const StepKey *key)
+conclude_exactly(Machine *machine, int64 *row, const MachineKey *key)
 {
 	const Model *model = machine->model;
 	int64 *ticket = &row[TICKET_CELL(model)];
@@ -436,7 +436,7 @@ next_choice(const Model *model, const Cases *cases, const int64 *row, TicketInde
 }
 
 const int64 *
-conclude_at_any_time(Machine *machine, int64 *row, const StepKey *key)
+conclude_at_any_time(Machine *machine, int64 *row, const MachineKey *key)
 {
 	const Model *model = machine->model;
 	const TicketAnalysis *analysed = &machine->analysis->of_ticket[row[TICKET_CELL(model)]];

@@ -89,24 +89,24 @@ typedef struct MachineStep
 	Seconds time;
 } MachineStep;
 
-/* The fields of StepKey.zone_and_kind. As one word they are hashed and compared at once. */
+/* The fields of MachineKey.zone_and_kind. As one word they are hashed and compared at once. */
 #define KEY_KIND_MASK 3  /* a StepKind */
 #define KEY_NEW_ZONE 4   /* the state does not hold the step's zone yet */
 #define KEY_ZONE_SHIFT 3 /* the zone + 1, or 0 if that is not needed */
 
 /* All that decides which ticket state a step leads to. */
-typedef struct StepKey
+typedef struct MachineKey
 {
 	int32 ticket_state;
 	int32 effects;
 	uint32 zone_and_kind;
 	int32 distance_level;
 	int64 moment;
-} StepKey;
+} MachineKey;
 
 typedef struct StepMemo
 {
-	StepKey key;
+	MachineKey key;
 	int32 next; /* 0, the start, marks an empty slot */
 } StepMemo;
 
@@ -125,7 +125,7 @@ typedef struct Machine Machine;
  * Ends a step whose quantities are in `row`: sets the ticket and returns the caps that then
  * apply, or NULL if there is no such choice.
  */
-typedef const int64 *(*Conclude)(Machine *machine, int64 *row, const StepKey *key);
+typedef const int64 *(*Conclude)(Machine *machine, int64 *row, const MachineKey *key);
 
 struct Machine
 {
@@ -163,14 +163,14 @@ extern Machine *machine_create(Overlay *overlay, Analysis *analysis, Conclude co
 extern FareState machine_begin(Machine *machine, const int64 *fixed_caps);
 
 /* The first follows the transitions. The second offers each ticket that some time would give. */
-extern const int64 *conclude_exactly(Machine *machine, int64 *row, const StepKey *key);
-extern const int64 *conclude_at_any_time(Machine *machine, int64 *row, const StepKey *key);
+extern const int64 *conclude_exactly(Machine *machine, int64 *row, const MachineKey *key);
+extern const int64 *conclude_at_any_time(Machine *machine, int64 *row, const MachineKey *key);
 
 /* Leaves the quantities after a step in machine->row, before any ticket is chosen. */
-extern void machine_advance(Machine *machine, const StepKey *key);
+extern void machine_advance(Machine *machine, const MachineKey *key);
 
 /* The next ticket state, or NONE. After a renewal it is that of a blank. */
-extern int32 machine_learn(Machine *machine, const StepKey *key);
+extern int32 machine_learn(Machine *machine, const MachineKey *key);
 
 /* The level in Machine.distances; an error for more metres than a state can hold. */
 extern int32 distance_level_of(const Machine *machine, int64 metres);
@@ -254,17 +254,17 @@ memo_slot(uint64 key)
 }
 
 /* Leaves out of a step what cannot matter to this state, so that more steps share a memo. */
-static inline StepKey
+static inline MachineKey
 step_key(const Machine *machine, const FareState *from, const MachineStep *step)
 {
 	const TicketState *ticket_state = ticket_state_of(machine, from);
 	bool is_new = (ticket_state->needs & NEEDS_ZONES) && (zone_bit(step->zone) & ~from->bits) != 0;
 	uint32 zone = ticket_state->told[step->kind] & NEEDS_ZONE ? step->zone + 1 : 0;
-	StepKey key = {.ticket_state = from->id,
-	               .effects = step->effects,
-	               .zone_and_kind = zone << KEY_ZONE_SHIFT | is_new * KEY_NEW_ZONE | step->kind,
-	               .distance_level = ticket_state->distance_level,
-	               .moment = step->moment};
+	MachineKey key = {.ticket_state = from->id,
+	                  .effects = step->effects,
+	                  .zone_and_kind = zone << KEY_ZONE_SHIFT | is_new * KEY_NEW_ZONE | step->kind,
+	                  .distance_level = ticket_state->distance_level,
+	                  .moment = step->moment};
 
 	if (unlikely(metres_of(from) + step->metres >= ticket_state->next_distance))
 		key.distance_level = distance_level_of(machine, metres_of(from) + step->metres);
@@ -272,7 +272,7 @@ step_key(const Machine *machine, const FareState *from, const MachineStep *step)
 }
 
 static inline bool
-step_keys_equal(StepKey a, StepKey b)
+step_keys_equal(MachineKey a, MachineKey b)
 {
 	return a.ticket_state == b.ticket_state && a.zone_and_kind == b.zone_and_kind &&
 	       a.effects == b.effects && a.distance_level == b.distance_level && a.moment == b.moment;
@@ -282,14 +282,14 @@ step_keys_equal(StepKey a, StepKey b)
 static pg_attribute_always_inline bool
 machine_step(Machine *machine, const FareState *from, const MachineStep *step, FareState *to)
 {
-	StepKey key = step_key(machine, from, step);
+	MachineKey key = step_key(machine, from, step);
 	StepMemo *memo = &machine->steps[memo_slot(
 	    ((uint64) key.ticket_state << 32 | key.zone_and_kind) + (uint64) key.effects * 0x1000193 +
 	    ((uint64) key.moment + ((uint64) key.distance_level << 20)) * 0x3779B1)];
 
 	if (unlikely(memo->next == 0 || !step_keys_equal(memo->key, key)))
 	{
-		StepKey unknown = key; /* so that `key` can stay in registers */
+		MachineKey unknown = key; /* so that `key` can stay in registers */
 		int32 next = machine_learn(machine, &unknown);
 
 		*memo = (StepMemo){.key = key, .next = next};
