@@ -106,6 +106,13 @@ typedef struct FareOps
 	void (*set_endpoints)(Fare *fare, const IntVector *origins, const IntVector *targets);
 
 	/*
+	 * Optional, in place of `set_endpoints`, and as often as needed. To end at a target costs its
+	 * `tolls` item on top, which is not negative and may be MONEY_UNKNOWN. Only `bound` counts it.
+	 * NULL means no tolls. This is how a part of a sum learns what the other parts will charge.
+	 */
+	void (*set_targets)(Fare *fare, const IntVector *targets, const Money *tolls);
+
+	/*
 	 * At most the price of any journey that goes on from here with at least `boardings` more
 	 * boardings, and ends at a target if `set_endpoints` was called. MONEY_UNKNOWN if none has a
 	 * price. `call` is NONE unless the place is FARE_ABOARD.

@@ -140,7 +140,7 @@ price_graph_finish(PriceGraph *graph, const Timetable *timetable, MemoryContext 
 }
 
 Money *
-price_graph_solve(const PriceGraph *graph, const IntVector *targets)
+price_graph_solve(const PriceGraph *graph, const IntVector *targets, const Money *tolls)
 {
 	DIJKSTRA(Money) search;
 
@@ -148,7 +148,8 @@ price_graph_solve(const PriceGraph *graph, const IntVector *targets)
 	for (int32 node = 0; node < graph->nnodes; node++)
 		search.lengths[node] = MONEY_UNKNOWN;
 	for (int32 i = 0; i < targets->count; i++)
-		dijkstra_reach(search, price_graph_node(graph, FARE_ALIGHTED, targets->items[i], NONE), 0);
+		dijkstra_reach(search, price_graph_node(graph, FARE_ALIGHTED, targets->items[i], NONE),
+		               tolls != NULL ? tolls[i] : 0);
 	for (int32 node; (node = dijkstra_settle(search)) != NONE;)
 	{
 		const PriceArc *end = graph->arcs.items + graph->arc_index.items[node + 1];

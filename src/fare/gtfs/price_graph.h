@@ -60,8 +60,9 @@ price_graph_link(PriceGraph *graph, int32 from, int32 to, Money price)
 /* Makes the graph ready for use, and moves its arrays to `keep`. */
 extern void price_graph_finish(PriceGraph *graph, const Timetable *timetable, MemoryContext keep);
 
-/* By node: the least price to alight at one of the stops, or MONEY_UNKNOWN. */
-extern Money *price_graph_solve(const PriceGraph *graph, const IntVector *targets);
+/* By node: the least price to alight at one of the stops and pay its toll, or MONEY_UNKNOWN. */
+extern Money *price_graph_solve(const PriceGraph *graph, const IntVector *targets,
+                                const Money *tolls);
 
 /* The node of a rider who has paid for the rides so far, and holds nothing for the next. */
 static inline int32

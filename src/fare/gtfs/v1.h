@@ -304,6 +304,7 @@ extern bool v1_transfer_shadow(const V1Fare *through, FareState *shadow, const R
 
 /* v1_bounds.c */
 extern void v1_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);
+extern void v1_set_targets(Fare *fare, const IntVector *targets, const Money *tolls);
 extern Money v1_bound(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
                       CallIndex call, int boardings);
 extern Money v1_bound_in_time(Fare *fare, const FareState *state, FarePlace place,

@@ -124,10 +124,16 @@ least_ticket_to(const V1Tariff *tariff, const PriceGraph *graph, StopIndex stop)
 void
 v1_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 {
+	v1_set_targets(base, targets, NULL);
+}
+
+void
+v1_set_targets(Fare *base, const IntVector *targets, const Money *tolls)
+{
 	V1Fare *fare = (V1Fare *) base;
 	const V1Graph *bounds = cache_get(&graph_kind, fare->tariff, base->timetable->feed, NULL);
 
-	fare->ahead = price_graph_solve(&bounds->graph, targets);
+	fare->ahead = price_graph_solve(&bounds->graph, targets, tolls);
 	fare->bundle_ahead = new_array(Money, fare->tariff->bundles.count);
 	fare->graph = bounds;
 	fare->least_last_ticket = MONEY_LIMIT;

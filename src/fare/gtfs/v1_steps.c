@@ -214,7 +214,10 @@ use_tariff(V1Fare *fare, const V1Tariff *tariff)
 	if (!tariff->all_flat || tariff->rows->continuing_routes != NULL || (tariff->backward && timed))
 		fare->ops.alight = v1_alight;
 	if (!tariff->backward)
+	{
 		fare->ops.set_endpoints = v1_set_endpoints;
+		fare->ops.set_targets = v1_set_targets;
+	}
 	if (timed)
 	{
 		fare->ops.timing = v1_timing;
@@ -265,6 +268,7 @@ new_fare_with_relaxation(const V1Tariff *tariff, int32 currency, bool timeless, 
 	{
 		fare->ops.begin = begin_backward;
 		fare->ops.set_endpoints = NULL;
+		fare->ops.set_targets = NULL;
 	}
 	if (!timeless)
 		fare->fare.relaxed = new_fare_with_relaxation(tariff, currency, true, backward);

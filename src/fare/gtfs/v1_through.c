@@ -319,6 +319,12 @@ through_set_endpoints(Fare *base, const IntVector *origins, const IntVector *tar
 	v1_set_endpoints(&((ThroughFare *) base)->tickets->fare, origins, targets);
 }
 
+static void
+through_set_targets(Fare *base, const IntVector *targets, const Money *tolls)
+{
+	v1_set_targets(&((ThroughFare *) base)->tickets->fare, targets, tolls);
+}
+
 /* The bounds are those of a rider who may split. */
 static inline FareState
 marked_ticket(const ThroughFare *fare, const FareState *state)
@@ -399,6 +405,7 @@ static const FareOps through_ops = {.begin = through_begin,
                                     .price = through_price,
                                     .dominates = through_dominates,
                                     .set_endpoints = through_set_endpoints,
+                                    .set_targets = through_set_targets,
                                     .bound = through_bound,
                                     .timing = through_timing,
                                     .age = through_age,

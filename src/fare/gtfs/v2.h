@@ -449,6 +449,7 @@ extern Fare *v2_open(const V2Tariff *tariff, const FareOptions *options);
 
 /* v2_bounds.c */
 extern void v2_set_endpoints(Fare *fare, const IntVector *origins, const IntVector *targets);
+extern void v2_set_targets(Fare *fare, const IntVector *targets, const Money *tolls);
 extern Money v2_bound(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
                       CallIndex call, int boardings);
 extern Money v2_bound_in_time(Fare *fare, const FareState *state, FarePlace place,

@@ -137,11 +137,17 @@ static const CacheKind graph_kind = {
 void
 v2_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 {
+	v2_set_targets(base, targets, NULL);
+}
+
+void
+v2_set_targets(Fare *base, const IntVector *targets, const Money *tolls)
+{
 	V2Fare *fare = (V2Fare *) base;
 	const V2Graph *bounds = cache_get(&graph_kind, fare->rider,
 	                                  psprintf("%s, moment %d", base->currency, fare->span), fare);
 
-	fare->ahead = price_graph_solve(&bounds->graph, targets);
+	fare->ahead = price_graph_solve(&bounds->graph, targets, tolls);
 	fare->graph = bounds;
 }
 

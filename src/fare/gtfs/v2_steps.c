@@ -332,6 +332,7 @@ new_fare(const V2Rider *rider, int32 currency, V2Mode mode, bool backward)
 	            .price = v2_price,
 	            .dominates = v2_dominates,
 	            .set_endpoints = backward ? NULL : v2_set_endpoints,
+	            .set_targets = backward ? NULL : v2_set_targets,
 	            .bound = v2_bound,
 	            .explain = v2_explain},
 	    .tariff = tariff,

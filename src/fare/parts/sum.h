@@ -41,6 +41,7 @@ typedef struct SumFare
 	SumPart *parts;
 	int64 epoch;
 	bool knows_least_after;
+	bool bounds_have_tolls; /* each part's bound includes the stretches after its own */
 
 	InternTable *frame_numbers;
 	VECTOR(SumFrame) frames;

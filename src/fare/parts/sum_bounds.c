@@ -6,6 +6,9 @@
  * bounds its stretch with those as its endpoints. Either that stretch is the last, or others
  *follow. They cost at least the cheapest chain of neighbouring parts that leads to one with a
  *target.
+ *
+ * If all parts can take tolls at their targets, the bound is much tighter: the toll at a junction
+ * is the bound of a new stretch beyond it.
  */
 #include "postgres.h"
 
@@ -52,11 +55,108 @@ ends_of_stretches(const Territories *land, PartIndex part, const IntVector *stop
 	return ends;
 }
 
+/* Where a part's stretches can end: its targets, and then its junctions. */
+typedef struct PartExits
+{
+	IntVector stops;
+	Money *tolls;   /* by stop, in the units of the part */
+	bool is_stale;  /* the part has not been told of these tolls */
+	bool is_solved; /* it has been told in this round */
+} PartExits;
+
+static PartExits
+first_exits(SumFare *sum, PartIndex number, const IntVector *targets)
+{
+	PartExits exits = {.stops = ends_of_stretches(sum->land, number, targets)};
+	int32 ntargets = exits.stops.count - sum->land->junctions[number].count;
+
+	exits.tolls = raw_array(Money, exits.stops.count);
+	for (int32 i = 0; i < exits.stops.count; i++)
+		exits.tolls[i] = i < ntargets ? 0 : MONEY_UNKNOWN;
+	exits.is_stale = sum->parts[number].serves_a_target = ntargets > 0;
+	sum->parts[number].least_after = MONEY_UNKNOWN;
+	return exits;
+}
+
+/* Lowers the toll before a crossing to the bound after it. False if that is negative. */
+static bool
+lower_toll(SumFare *sum, const PartCrossing *crossing, PartExits *exits)
+{
+	SumPart *from = &sum->parts[crossing->from];
+	const SumPart *to = &sum->parts[crossing->to];
+	const IntVector *junctions = &sum->land->junctions[crossing->from];
+	Money bound = part_bound(to, &to->fare->start, FARE_WAITING, crossing->to_stop, NONE, 1);
+	Money *toll = exits->tolls + exits->stops.count - junctions->count +
+	              FIRST_NOT(0, junctions->count, junctions->items[at] < crossing->from_stop);
+
+	if (bound >= 0 && bound < MONEY_UNKNOWN && bound / from->unit < *toll)
+	{
+		*toll = bound / from->unit;
+		from->least_after = Min(from->least_after, bound);
+		exits->is_stale = true;
+	}
+	return bound >= 0;
+}
+
+/* Each round allows for one more stretch, until no toll falls. False if a stretch can pay back. */
+static bool
+settle_tolls(SumFare *sum, PartExits *exits)
+{
+	const Territories *land = sum->land;
+
+	for (bool changed = true; changed;)
+	{
+		CHECK_FOR_INTERRUPTS();
+		changed = false;
+		for (PartIndex part = 0; part < land->nparts; part++)
+		{
+			Fare *fare = sum->parts[part].fare;
+
+			exits[part].is_solved = exits[part].is_stale && fare != NULL;
+			exits[part].is_stale = false;
+			if (exits[part].is_solved)
+				fare->ops->set_targets(fare, &exits[part].stops, exits[part].tolls);
+			changed |= exits[part].is_solved;
+		}
+		for (const PartCrossing *crossing = land->crossings.items;
+		     changed && crossing < land->crossings.items + land->crossings.count; crossing++)
+			if (exits[crossing->to].is_solved && sum->parts[crossing->from].fare != NULL &&
+			    !lower_toll(sum, crossing, &exits[crossing->from]))
+				return false;
+	}
+	return true;
+}
+
+/* A part that no chain of stretches leads from to a target is told so too. */
+static bool
+set_tolls(SumFare *sum, const IntVector *targets)
+{
+	const Territories *land = sum->land;
+
+	for (PartIndex part = 0; part < land->nparts; part++)
+		if (sum->parts[part].fare != NULL && sum->parts[part].fare->ops->set_targets == NULL)
+			return false;
+
+	PartExits *exits = raw_array(PartExits, land->nparts);
+
+	for (PartIndex part = 0; part < land->nparts; part++)
+		exits[part] = first_exits(sum, part, targets);
+	if (!settle_tolls(sum, exits))
+		return false;
+	for (SumPart *part = sum->parts; part < sum->parts + land->nparts; part++)
+		if (part->fare != NULL && !part->serves_a_target && part->least_after == MONEY_UNKNOWN)
+			part->fare->ops->set_targets(part->fare, &(IntVector){0}, NULL);
+	return true;
+}
+
 void
 sum_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets)
 {
 	SumFare *sum = (SumFare *) base;
 
+	sum->knows_least_after = sum->bounds_have_tolls = set_tolls(sum, targets);
+	if (sum->bounds_have_tolls)
+		return;
 	for (PartIndex number = 0; number < sum->land->nparts; number++)
 	{
 		SumPart *part = &sum->parts[number];
@@ -70,7 +170,6 @@ sum_set_endpoints(Fare *base, const IntVector *origins, const IntVector *targets
 		    ends.count > 0)
 			part->fare->ops->set_endpoints(part->fare, &starts, &ends);
 	}
-	sum->knows_least_after = false;
 }
 
 /* The least that a stretch of the part costs if it is not the journey's first. */
@@ -128,13 +227,16 @@ find_least_after(SumFare *sum)
 
 /* For a stretch that goes on from this state, and all that follow it. */
 static inline Money
-bound_from_stretch(const SumPart *part, const FareState *state, FarePlace place, StopIndex stop,
-                   CallIndex call, int boardings)
+bound_from_stretch(const SumFare *sum, const SumPart *part, const FareState *state, FarePlace place,
+                   StopIndex stop, CallIndex call, int boardings)
 {
 	int certain = place == FARE_WAITING; /* boardings within this stretch */
 	Money stretch = part_bound(part, state, place, stop, call, certain);
-	Money with_others = add_bounds(stretch, part->least_after);
+	Money with_others = sum->bounds_have_tolls ? stretch : add_bounds(stretch, part->least_after);
 
+	/* Without a neighbour that leads to a target, all boardings are in this stretch. */
+	if (part->least_after == MONEY_UNKNOWN)
+		with_others = MONEY_UNKNOWN;
 	if (!part->serves_a_target || with_others <= stretch)
 		return with_others;
 
@@ -162,8 +264,8 @@ bound_before_boarding(SumFare *sum, const FareState *state, StopIndex stop, int 
 		bool continues = number == frame->part;
 		FareState inner = continues ? stretch_state(frame, state) : part->fare->start;
 		Money paid = continues ? frame->paid : sum->ops.price(&sum->fare, state, frame->stop);
-		Money bound =
-		    add_bounds(paid, bound_from_stretch(part, &inner, FARE_WAITING, stop, NONE, boardings));
+		Money bound = add_bounds(
+		    paid, bound_from_stretch(sum, part, &inner, FARE_WAITING, stop, NONE, boardings));
 
 		least = Min(least, bound);
 	}
@@ -186,8 +288,8 @@ sum_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop, C
 
 	FareState inner = stretch_state(frame, state);
 
-	return add_bounds(frame->paid, bound_from_stretch(&sum->parts[frame->part], &inner, place, stop,
-	                                                  call, boardings));
+	return add_bounds(frame->paid, bound_from_stretch(sum, &sum->parts[frame->part], &inner, place,
+	                                                  stop, call, boardings));
 }
 
 /* The times are those of the present stretch only if it is the last. Otherwise it may end now. */

@@ -71,7 +71,7 @@ sum_begin(Fare *base, int64 epoch)
 	}
 	sum_set_steps(sum);
 	sum->epoch = epoch;
-	sum->knows_least_after = false;
+	sum->knows_least_after = sum->bounds_have_tolls = false;
 	intern_table_trim(sum->frame_numbers);
 	sum->frames.count = interned_count(sum->frame_numbers);
 	if (sum->frames.count == 0)

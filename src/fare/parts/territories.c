@@ -55,6 +55,7 @@ join_parts(StopEdge edge, void *context)
 
 			if (from == to)
 				continue;
+			*vector_add(land->crossings) = (PartCrossing){from, to, edge.from, edge.to};
 			*vector_add(land->junctions[from]) = edge.from;
 			*vector_add(land->junctions[to]) = edge.to;
 			*vector_add(land->neighbours[from]) = to;

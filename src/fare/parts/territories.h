@@ -9,6 +9,13 @@
 
 typedef int32 PartIndex;
 
+/* A change from one part to another. */
+typedef struct PartCrossing
+{
+	PartIndex from, to;
+	StopIndex from_stop, to_stop;
+} PartCrossing;
+
 typedef struct Territories
 {
 	const Timetable *timetable;
@@ -18,6 +25,7 @@ typedef struct Territories
 
 	/* By part: its stops from or to which one can change with another part, and those parts. */
 	IntVector *junctions, *neighbours;
+	VECTOR(PartCrossing) crossings;
 } Territories;
 
 /* `route_parts` has a part or NONE for each route. The result is in `keep`. */
