@@ -91,6 +91,36 @@ def test_a_change_crosses_the_street_and_leaves_later(db):
                        FROM cfare.journeys('f', 'A', 'B', '2025-06-16 8:00')""") == "08:20:00"
 
 
+def times(db, function, time, options=""):
+    return db.run(f"""SELECT to_char(departure, 'FMHH24:MI'), to_char(arrival, 'FMHH24:MI')
+                      FROM cfare.{function}('f', 'A', 'B', %s, max_duration => '3 hours'
+                                            {options})""", f"2025-06-16 {time}")
+
+
+@pytest.mark.parametrize("trips", [
+    {"a": "A 8:00 M 8:05 A 8:10 N 8:15 A 8:20 B 8:40"},
+    {"a": "A 8:00 M 8:10", "b": "M 8:10 A 8:20 N 8:30", "c": "N 8:30 B 8:40"}])
+def test_a_vehicle_that_comes_by_again_is_boarded_then(db, trips):
+    load_trips(db, trips, block="k")
+    assert times(db, "journeys", "8:00") == [("8:20", "8:40")]
+    assert times(db, "journeys", "8:00", ", vias => '{M}'") == [("8:00", "8:40")]
+
+
+@pytest.mark.parametrize("trips", [
+    {"a": "A 8:00 B 8:10 N 8:15 B 8:20 M 8:30 B 8:40"},
+    {"a": "A 8:00 N 8:05", "b": "N 8:05 B 8:10 M 8:30", "c": "M 8:30 B 8:40"}])
+def test_a_vehicle_is_left_when_it_first_comes_by(db, trips):
+    load_trips(db, trips, block="k")
+    assert times(db, "journeys_arriving", "9:00") == [("8:00", "8:10")]
+    assert times(db, "journeys_arriving", "9:00", ", vias => '{M}'") == [("8:00", "8:40")]
+
+
+def test_a_loop_is_ridden_if_the_vehicle_takes_nobody_on_after_it(db):
+    load_trips(db, {"a": "A 8:00 M 8:10 A 8:20 B 8:40"})
+    db.run("UPDATE cfare.stop_times SET pickup_type = 1 WHERE stop_sequence = 2")
+    assert times(db, "journeys", "8:00") == [("8:00", "8:40")]
+
+
 def test_a_relaxed_set_has_no_round_trips(db):
     load_trips(db, {"direct": "A 8:00 M 8:10 B 8:45", "on": "M 8:11 N 8:15",
                     "back": "N 8:20 M 8:25 B 8:46", "around": "N 8:20 B 8:47"})

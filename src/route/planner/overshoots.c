@@ -4,6 +4,7 @@
  *
  * A search keeps the first journey that it finds for a point, and boards a run at the first call
  * where it can be caught. If two lines share a stretch in opposite directions, that is the far end.
+ * If a vehicle comes by the origin twice, it is the first visit.
  */
 #include "postgres.h"
 
@@ -69,6 +70,19 @@ rides_meet(const Shortening *work, RideCall off, RideCall on, int32 boarded)
 	       walk < stop_distance(timetable, entered->stop, to);
 }
 
+/* Takes the shorter journey if the query allows it and the price stays. */
+static bool
+try_journey(Shortening *work, Journey shorter)
+{
+	Traces path = {0};
+
+	if (!retrace_rides(work->query->days, shorter.rides, shorter.nrides, &path) ||
+	    !adopt(work, shorter))
+		return false;
+	work->path = path;
+	return true;
+}
+
 /* Changes from one call to the other instead, if the query allows it and the price stays. */
 static bool
 try_change(Shortening *work, RideCall off, RideCall on)
@@ -76,7 +90,6 @@ try_change(Shortening *work, RideCall off, RideCall on)
 	Journey shorter = work->journey;
 	int32 before = off.ride + 1, after = shorter.nrides - on.ride;
 	Ride *rides = raw_array(Ride, before + after);
-	Traces path = {0};
 
 	memcpy(rides, shorter.rides, sizeof(Ride) * before);
 	memcpy(rides + before, shorter.rides + on.ride, sizeof(Ride) * after);
@@ -85,13 +98,10 @@ try_change(Shortening *work, RideCall off, RideCall on)
 	rides[before].seated = false;
 	shorter.rides = rides;
 	shorter.nrides = before + after;
-	if (!retrace_rides(work->query->days, rides, shorter.nrides, &path) || !adopt(work, shorter))
-	{
-		pfree(rides);
-		return false;
-	}
-	work->path = path;
-	return true;
+	if (try_journey(work, shorter))
+		return true;
+	pfree(rides);
+	return false;
 }
 
 /* Tries to change at `off` to the vehicle boarded for ride `boarded`, as far along as can be. */
@@ -136,6 +146,75 @@ shorten(Shortening *work)
 	return false;
 }
 
+/* Rides only from one call to the other, if the query allows it and the price stays. */
+static bool
+try_stretch(Shortening *work, RideCall on, RideCall off)
+{
+	const Timetable *timetable = work->timetable;
+	Journey shorter = work->journey;
+	const Ride *was_first = shorter.rides, *was_last = was_first + shorter.nrides - 1;
+	int32 count = off.ride - on.ride + 1;
+	Ride *first = raw_array(Ride, count), *last = first + count - 1;
+
+	memcpy(first, shorter.rides + on.ride, sizeof(Ride) * count);
+	first->from = on.position;
+	first->seated = false;
+	last->to = off.position;
+	shorter.rides = first;
+	shorter.nrides = count;
+	shorter.departure += run_departure(timetable, &first->run, first->from) -
+	                     run_departure(timetable, &was_first->run, was_first->from);
+	shorter.arrival += run_arrival(timetable, &last->run, last->to) -
+	                   run_arrival(timetable, &was_last->run, was_last->to);
+	if (try_journey(work, shorter))
+		return true;
+	pfree(first);
+	return false;
+}
+
+/* Boards the first vehicle only when it comes by the same stop again; false if it does not. */
+static bool
+board_later(Shortening *work)
+{
+	const Ride *rides = work->journey.rides;
+	int32 last = work->journey.nrides - 1;
+	StopIndex stop = call_at(work, (RideCall){0, rides[0].from})->stop;
+
+	for (int32 ride = 0; ride == 0 || (ride <= last && rides[ride].seated); ride++)
+		for (RideCall on = {ride, rides[ride].from + (ride == 0)}; on.position < rides[ride].to;
+		     on.position++)
+			if (call_at(work, on)->stop == stop &&
+			    try_stretch(work, on, (RideCall){last, rides[last].to}))
+				return true;
+	return false;
+}
+
+/* The mirror image: leaves the last vehicle at an earlier visit of the same stop. */
+static bool
+alight_sooner(Shortening *work)
+{
+	const Ride *rides = work->journey.rides;
+	int32 last = work->journey.nrides - 1;
+	StopIndex stop = call_at(work, (RideCall){last, rides[last].to})->stop;
+
+	for (int32 ride = last; ride == last || rides[ride + 1].seated; ride--)
+		for (RideCall off = {ride, rides[ride].to - (ride == last)};
+		     off.position > rides[ride].from; off.position--)
+			if (call_at(work, off)->stop == stop &&
+			    try_stretch(work, (RideCall){0, rides[0].from}, off))
+				return true;
+	return false;
+}
+
+/* In a window, both ends of a journey belong to its point. */
+static bool
+skip_loop(Shortening *work)
+{
+	if (work->query->window != NONE || work->journey.nrides == 0)
+		return false;
+	return work->query->arriving ? alight_sooner(work) : board_later(work);
+}
+
 /* The time saved may allow a later start, or in an arriving query an earlier end. */
 static void
 cut_waits(Shortening *work)
@@ -164,7 +243,7 @@ without_overshoots(const Request *query, Journey journey)
 {
 	Shortening work = {.query = query, .timetable = query->days->timetable, .journey = journey};
 
-	while (shorten(&work))
+	while (shorten(&work) || skip_loop(&work))
 		if (query->window == NONE)
 			cut_waits(&work);
 	return work.journey;
