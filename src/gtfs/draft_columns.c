@@ -19,6 +19,11 @@ static const char *const describing_words[] = {
 /* How long a pass lasts and how many rides it holds. One journey still pays its amount. */
 static const char *const pass_words[] = {"duration", "offset", "bundle", "validity", NULL};
 
+/* These outweigh a harmless word before them: source_zone is a zone, but zone_name is a name. */
+static const char *const condition_words[] = {
+	"area", "areas", "zone", "zones", "route", "routes", "stop", "stops", "network", "category",
+	"only", "required", "price", "cost", "fee", "surcharge", "discount", NULL};
+
 /* In such a column 0 is a value like any other, and not the default. */
 static const char *const quantity_words[] = {
 	"id", "amount", "price", "cost", "max", "limit", "count", "duration", "time", NULL};
@@ -29,27 +34,38 @@ static const char *const selector_words[] = {
 	"type", "only", "condition", "days", "time", "date", "amount", "price", NULL};
 /* clang-format on */
 
-/* Is one of the words a part of the name, between underscores? */
-static bool
-has_word(const char *name, const char *const *words)
+/* Where the last of the words stands in the name, between underscores. -1 if none does. */
+static int
+last_word(const char *name, const char *const *words)
 {
+	int position = -1;
+
 	for (const char *part = name; *part != '\0'; part += *part == '_')
 	{
 		Size length = strcspn(part, "_");
 
 		for (const char *const *word = words; *word != NULL; word++)
 			if (strlen(*word) == length && strncmp(part, *word, length) == 0)
-				return true;
+				position = part - name;
 		part += length;
 	}
-	return false;
+	return position;
+}
+
+static bool
+has_word(const char *name, const char *const *words)
+{
+	return last_word(name, words) >= 0;
 }
 
 bool
 column_can_change_price(const char *table, const char *column)
 {
-	return !has_word(column, describing_words) &&
-	       !(strcmp(table, "fare_products") == 0 && has_word(column, pass_words));
+	int harmless = last_word(column, describing_words);
+
+	if (strcmp(table, "fare_products") == 0)
+		harmless = Max(harmless, last_word(column, pass_words));
+	return last_word(column, condition_words) >= harmless;
 }
 
 static bool

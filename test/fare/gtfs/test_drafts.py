@@ -21,6 +21,7 @@ def prices(tariff):
     ("fare_products", "duration_amount", "P,5,USD,,,1 Q,3,USD"),
     ("fare_products", "bundle_amount", "P,5,USD,,,10 Q,3,USD"),
     ("fare_leg_rules", "fare_leg_name", "P,a,a,,,,,Local Q,b,b Q,c,c"),
+    ("fare_leg_rules", "zone_name", "P,a,a,,,,,Centre Q,b,b Q,c,c"),
     ("fare_leg_rules", "is_symmetrical", "P,a,a,,,,,0 Q,b,b,,,,,0 Q,c,c")])
 def test_a_harmless_column_is_named_and_ignored(db, table, column, rows):
     tariff = with_column(db, table, column, rows, fare_attributes="old,2,USD")
@@ -33,6 +34,9 @@ def test_a_harmless_column_is_named_and_ignored(db, table, column, rows):
     ("fare_products", "max_amount", "P,,USD,,,0 Q,3,USD", [None, 3, None, 6]),
     ("fare_products", "timeframe_id", "P,5,USD P,1,USD,child,,peak Q,3,USD", [5, 3, 8, 6]),
     ("fare_leg_rules", "min_distance", "P,a,a,,,,,9 Q,a,a Q,b,b Q,c,c", [None, 3, None, 6]),
+    ("fare_leg_rules", "source_area_id", "P,a,a,,,,,north Q,b,b Q,c,c", [None, 3, None, 6]),
+    ("fare_products", "phone_only", "P,5,USD,,,1 Q,3,USD", [None, 3, None, 6]),
+    ("fare_products", "duration_surcharge", "P,5,USD,,,2 Q,3,USD", [None, 3, None, 6]),
     ("fare_leg_rules", "amount", ",a,a,,,,,0 P,a,a Q,b,b Q,c,c", [None, 3, None, 6]),
     ("fare_transfer_rules", "filter_fare_product_id", "a,b,0,,,,,P b,c,0", [5, 3, None, 3]),
     ("fare_leg_join_rules", "duration_limit", "a,b,,,60", [5, 3, None, 6])])
