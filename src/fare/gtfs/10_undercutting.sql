@@ -76,14 +76,14 @@ COMMENT ON FUNCTION cfare.drop_undercutting_fares IS
     'Deletes and counts the rules that undercutting_fares lists, and the fares left without any.';
 
 CREATE FUNCTION cfare._leg_offers(feed text)
-RETURNS TABLE (leg text, leg_group_id text, fare_product_id text, fare_media_id text,
-               amount numeric)
+RETURNS TABLE (leg text[], rule_priority int, currency text, leg_group_id text,
+               fare_product_id text, fare_media_id text, amount numeric)
 LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 10000 SET search_path = pg_catalog, pg_temp
 SET enable_nestloop = off SET jit = off
 AS $$
-SELECT (l.network_id, l.from_area_id, l.to_area_id, l.from_timeframe_group_id,
-        l.to_timeframe_group_id, l.rule_priority, p.currency)::text,
-       l.leg_group_id, p.fare_product_id, p.fare_media_id, p.amount
+SELECT array_replace(ARRAY[l.from_timeframe_group_id, l.to_timeframe_group_id, l.network_id,
+                           l.from_area_id, l.to_area_id], NULL, ''),
+       l.rule_priority, p.currency, l.leg_group_id, p.fare_product_id, p.fare_media_id, p.amount
 FROM cfare.fare_leg_rules l JOIN cfare.fare_products p USING (feed, fare_product_id)
 LEFT JOIN cfare.feed_options o USING (feed)
 WHERE l.feed = $1 AND l.transfer_only IS DISTINCT FROM 1
@@ -102,18 +102,30 @@ SET enable_nestloop = off SET jit = off
 AS $$
 WITH offers AS (
     SELECT * FROM cfare._leg_offers($1)
-), by_medium AS (
-    SELECT o.leg, o.fare_media_id, min(o.amount) AS amount FROM offers o GROUP BY 1, 2
+), shapes AS (
+    -- An empty timeframe matches any, and with priorities so does an empty network or area. So
+    -- each offer is looked up in every shape that offers have.
+    SELECT DISTINCT ARRAY(SELECT o.leg[i] = '' AND (i <= 2 OR o.rule_priority IS NOT NULL)
+                          FROM generate_series(1, 5) i) AS matches_any
+    FROM offers o
+), wanted AS MATERIALIZED (
+    SELECT ARRAY(SELECT CASE WHEN s.matches_any[i] THEN '' ELSE o.leg[i] END
+                 FROM generate_series(1, 5) i) AS leg,
+           o.rule_priority, o.currency, o.fare_product_id, o.fare_media_id, o.amount,
+           min(o.amount) OVER (PARTITION BY o.leg, o.rule_priority, o.currency, o.fare_media_id)
+               AS least_by_medium
+    FROM offers o, shapes s
 )
-SELECT 'medium', c.fare_media_id, min(d.fare_media_id COLLATE "C")
-FROM by_medium c JOIN by_medium d USING (leg)
-WHERE c.amount < d.amount AND c.fare_media_id <> d.fare_media_id GROUP BY 2
-UNION ALL
-SELECT 'fare', c.fare_product_id, min(d.fare_product_id COLLATE "C")
-FROM offers c JOIN offers d USING (leg)
-WHERE c.amount < d.amount AND c.fare_product_id <> d.fare_product_id
-  AND coalesce(c.fare_media_id = d.fare_media_id, true)
-GROUP BY 2
+SELECT u.kind, u.id, min(u.dearer COLLATE "C")
+FROM offers c JOIN wanted d USING (leg, currency), LATERAL (
+    SELECT 'medium', c.fare_media_id, d.fare_media_id
+    WHERE c.amount < d.least_by_medium AND c.fare_media_id <> d.fare_media_id
+    UNION ALL
+    SELECT 'fare', c.fare_product_id, d.fare_product_id
+    WHERE c.amount < d.amount AND c.fare_product_id <> d.fare_product_id
+      AND coalesce(c.fare_media_id = d.fare_media_id, true)) u (kind, id, dearer)
+WHERE c.rule_priority IS NOT DISTINCT FROM d.rule_priority
+GROUP BY 1, 2
 $$;
 COMMENT ON FUNCTION cfare._undercutting_offers IS
     'Private. The media and products of Fares v2 that cost less than another for the same legs.';

@@ -28,6 +28,12 @@ WITH fares AS (
 ), sold AS (
     SELECT * FROM v2 WHERE fare_product_id IN (
         SELECT l.fare_product_id FROM cfare.fare_leg_rules l WHERE l.feed = $1)
+), undercutting AS (
+    SELECT * FROM cfare._undercutting_offers($1)
+), other_media AS (
+    SELECT ARRAY(SELECT o.fare_media_id COLLATE "C" FROM cfare._leg_offers($1) o
+                 WHERE o.fare_media_id IS NOT NULL
+                 EXCEPT SELECT u.id FROM undercutting u WHERE u.kind = 'medium' ORDER BY 1) AS ids
 )
 SELECT 'fare_attributes.txt',
        format('fares without rules cover only rides that no fare with rules covers: %s',
@@ -78,15 +84,13 @@ SELECT 'fare_products.txt',
               'are concessions, leave them out: %s',
               CASE u.kind WHEN 'medium' THEN 'fare media' ELSE 'products' END,
               cfare._some_names(array_agg(u.id)),
-              CASE u.kind WHEN 'medium' THEN format(
-                  'INSERT INTO cfare.feed_options (feed, fare_media) VALUES (%L, %L)', $1,
-                  ARRAY(SELECT DISTINCT o.fare_media_id COLLATE "C" FROM cfare._leg_offers($1) o
-                        WHERE o.fare_media_id IS NOT NULL
-                        EXCEPT SELECT m.id FROM cfare._undercutting_offers($1) m
-                        WHERE m.kind = 'medium' ORDER BY 1))
-                  || ' ON CONFLICT (feed) DO UPDATE SET fare_media = excluded.fare_media'
-              ELSE 'give them a rider_category_id in cfare.fare_products' END)
-FROM cfare._undercutting_offers($1) u
+              CASE WHEN u.kind = 'fare' THEN 'give them a rider_category_id in cfare.fare_products'
+                   WHEN (SELECT ids = '{}' FROM other_media)
+                   THEN 'list the media of ordinary riders in cfare.feed_options.fare_media'
+                   ELSE format('INSERT INTO cfare.feed_options (feed, fare_media) VALUES (%L, %L) '
+                               'ON CONFLICT (feed) DO UPDATE SET fare_media = excluded.fare_media',
+                               $1, (SELECT ids FROM other_media)) END)
+FROM undercutting u
 WHERE EXISTS (SELECT FROM sold)
 GROUP BY u.kind
 $$;

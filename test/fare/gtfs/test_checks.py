@@ -50,6 +50,27 @@ def test_the_import_names_media_and_products_that_undercut(db):
                                     fare_leg_rules="P child")) == ["child"]
 
 
+@pytest.mark.parametrize("rules, columns, named", [
+    ("P,,r,,,,,0 child,,,,,,,0", ",rule_priority", ["child"]),
+    ("P,,r,,,,,1 child,,,,,,,0", ",rule_priority", []),
+    ("P,,,,,,,0 child,,r,,,,,0", ",rule_priority", []),
+    ("P,,r child", "", []),
+    ("P,,r,,,peak child,,r", "", ["child"])])
+@pytest.mark.parametrize("products", ["P,3,USD child,1,USD", "P,3,USD,,card child,1,USD,,child"])
+def test_a_rule_undercuts_the_narrower_ones_that_it_covers(db, products, rules, columns, named):
+    tariff = SmallTariff(db, chain("r"), {"fare_leg_rules": columns}, fare_products=products,
+                         fare_leg_rules=rules, fare_media="card,2 child,2")
+    assert undercutting(tariff) == named
+
+
+def test_the_advice_never_leaves_out_every_medium(db):
+    tariff = SmallTariff(db, chain("r", "s"), fare_media="card,2 cash,0",
+                         fare_leg_rules="P,,r Q,,s",
+                         fare_products="P,1,USD,,card P,2,USD,,cash Q,2,USD,,card Q,1,USD,,cash")
+    assert undercutting(tariff) == ["card, cash"]
+    assert tariff.warnings[-1].endswith("of ordinary riders in cfare.feed_options.fare_media")
+
+
 def test_check_model_on_v1(db):
     SmallTariff(db, LINE, fare_attributes="near,1,USD dear,2,USD,0 lost,1,USD",
                 fare_rules="near,r,A,B near,r,B,C dear,r,A,B lost,,A,nowhere")
