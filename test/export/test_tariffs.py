@@ -120,6 +120,16 @@ def test_a_designed_tariff_can_be_published(undone, design):
     assert_same_prices(undone, "sample", MORNING)
 
 
+def test_zone_prices_that_invite_splitting_become_through_fares(undone):
+    """Without walks between stations, a ticket could only be split where a through fare holds."""
+    undone.run("""
+        SELECT cfare.create_zone_model('m', '{1,2,9}', 'EUR');
+        DELETE FROM cfare.transfers;
+        SELECT cfare.rebuild_footpaths('sample', walk_radius => 0)""")
+    rules = assert_same_prices(undone, "sample", MORNING)["fare_rules.txt"]
+    assert all(rule["origin_id"] and rule["destination_id"] for rule in rules)
+
+
 def test_overlap_areas_become_zones_of_their_own(undone):
     undone.run(MODELS["zones"][0] + """;
         INSERT INTO cfare.stop_zones SELECT 'm', stop_id, zone FROM cfare.stop_zones""")
