@@ -4,8 +4,8 @@
  *
  * A transfer rule can say this much: the k-th transfer on a ticket adds a fixed amount, and a
  * boarding after too many transfers or too much time needs a new ticket. Every state of the graph
- *is visited to see whether it says the same. Times between two numbers of its conditions are alike,
- *so one "age" stands for each such span.
+ * is visited to see whether it says the same. Times between two numbers of its conditions are
+ * alike, so one "age" stands for each such span.
  */
 #include "postgres.h"
 

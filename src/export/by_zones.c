@@ -3,8 +3,8 @@
  *		Fares v1 for a tariff in which the zones of the stops ridden through fix the price.
  *
  * Fares v2 sees only the ends of a leg, but v1 has contains_id. Each set of zones that a way can
- *have gets a fare. The sets at the tariff's top price are too many, and share one fare that covers
- *all.
+ * have gets a fare. The sets at the tariff's top price are too many, and share one fare that covers
+ * all.
  *
  * Under v1 a rider may cut a journey into several tickets, which must never be cheaper. If it would
  * be, each fare also names its origins and destinations. That makes it a through fare, which holds

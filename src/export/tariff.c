@@ -3,8 +3,8 @@
  *		Finds a form in which GTFS holds a model exactly.
  *
  * A model is judged by the prices that it gives, whoever built it. If it looks only at transfers
- *and at the time since the first boarding, its ticket graph is followed. Any other must be free of
- * times and trips, and is then taken along every way through the feed, to see what fixes its price.
+ * and at the time since the first boarding, its ticket graph is followed. Any other must be free of
+ * times and trips. It is taken along every way through the feed, to see what fixes its price.
  */
 #include "postgres.h"
 
@@ -162,8 +162,8 @@ export_tariff(Export *export, const char *model)
 		return;
 	if (tariff.graph == NULL)
 		refuse_tariff(&tariff, by_pairs,
-		              "A fare for the distance ridden depends on the way taken. One with "
-		              "distance => 'beeline' does not.");
+		              "A fare for the distance ridden depends on the way taken. Pass "
+		              "distance => 'beeline' to create_distance_model or save_tariff.");
 
 	const char *by_zones = export_by_zones(&tariff);
 

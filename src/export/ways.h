@@ -4,7 +4,7 @@
  *
  * A way is any series of rides that changes, walks or staying seated join, however long and with
  * any loops. Every journey is a way, so what holds for the price of all ways holds for all
- *journeys.
+ * journeys.
  */
 #ifndef CFARE_EXPORT_WAYS_H
 #define CFARE_EXPORT_WAYS_H

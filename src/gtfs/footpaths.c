@@ -215,15 +215,13 @@ join_streets(Walking *walking)
 	}
 }
 
-/* Infinite past the limit. Between the platforms of one station, nobody takes the street. */
+/* Infinite past the limit. */
 static double
 metres_within(const Walking *walking, int32 from, int32 to, double limit)
 {
-	const WalkStop *a = &walking->stops.items[from], *b = &walking->stops.items[to];
+	const WalkStop *stops = walking->stops.items;
 
-	return a->station != NONE && a->station == b->station
-	           ? great_circle(a->lat, a->lon, b->lat, b->lon)
-	           : streets_distance(walking->streets, &a->spot, &b->spot, limit);
+	return streets_distance(walking->streets, &stops[from].spot, &stops[to].spot, limit);
 }
 
 /* For a walk that the feed asks for. It is straight if the streets know no way. */

@@ -62,7 +62,6 @@ BEGIN ATOMIC
            CASE WHEN l.trip_id IS NOT NULL
                 THEN cfare._ride_geometry(leg_geometries.feed, l.trip_id, rides.from_sequence,
                                           rides.to_sequence)
-                WHEN a.parent_station = b.parent_station THEN ST_MakeLine(a.geom, b.geom)
                 ELSE cfare._walk_geometry(
                     leg_geometries.feed,
                     CASE WHEN l.from_stop_id IS NULL THEN ends.start ELSE a.geom END,

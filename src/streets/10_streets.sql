@@ -8,6 +8,26 @@ COMMENT ON TABLE cfare.streets IS
     'The lines that the walks of a feed follow. They join where they share a vertex.';
 CALL cfare._register_table('cfare.streets', 'streets');
 
+-- It cannot rebuild the footpaths itself: a restore fires it too, and brings its own.
+CREATE FUNCTION cfare._note_street_edit() RETURNS trigger
+LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+DECLARE
+    callers text;
+BEGIN
+    -- Functions that write streets, such as import_streets, see to the footpaths.
+    GET DIAGNOSTICS callers = PG_CONTEXT;
+    IF strpos(callers, E'\n') = 0 THEN
+        RAISE NOTICE 'the footpaths between stops do not follow this edit of the streets yet'
+            USING HINT = 'Call cfare.rebuild_footpaths for the feed when your edits are done.';
+    END IF;
+    RETURN NULL;
+END
+$$;
+COMMENT ON FUNCTION cfare._note_street_edit IS
+    'Private. Tells who edits cfare.streets with plain SQL that the footpaths are outdated.';
+CREATE TRIGGER note_edit AFTER INSERT OR UPDATE OR DELETE OR TRUNCATE ON cfare.streets
+EXECUTE FUNCTION cfare._note_street_edit();
+
 CREATE FUNCTION cfare._line_points(line geometry) RETURNS path
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN line::path;

@@ -27,7 +27,7 @@ further,further,0.011,1.01,,
 BANKS = "SELECT 'LINESTRING(1.03 0.002,1 0.002,1 0,1.03 0)'::geometry AS geom"
 STRAIGHT = {"Nn": 112, "Ss": 112, "ns": 223, "NS": 223, "Ns": 249, "Sn": 249, "X1X2": 223,
             "farfurther": 112}
-BY_STREET = {"Nn": 112, "Ss": 112, "X1X2": 223, "farfurther": 112}
+BY_STREET = {"Nn": 112, "Ss": 112, "X1X2": 4671, "farfurther": 112}
 ACROSS = """SELECT extract(epoch FROM min(arrival - departure))
             FROM cfare.journeys_between('f', 'POINT(1.01 0.002)', 'POINT(1.01 0)',
                                         '2025-06-02 12:00Z', max_trips => 0, max_walk => 5000)"""
@@ -92,6 +92,23 @@ def test_the_next_query_sees_a_new_bridge(town):
     assert town.value(ACROSS) == 2246
     town.run("ROLLBACK TO before")
     assert town.value(ACROSS) == 2447
+
+
+def test_an_edit_of_the_streets_asks_for_new_footpaths(town):
+    del town.connection.notices[:]
+    give(town, f"SELECT ST_Segmentize(geom, 0.01001) AS geom FROM ({BANKS}) b")
+    assert town.connection.notices == []
+    town.run("INSERT INTO cfare.streets VALUES ('f', 'SRID=4326;LINESTRING(1.01 0.002,1.01 0)')")
+    assert "cfare.rebuild_footpaths" in town.connection.notices[-1]
+    town.run("SELECT cfare.rebuild_footpaths('f')")
+    assert footpaths(town)["ns"] == 223
+
+
+def test_a_walk_between_platforms_is_drawn_along_the_streets(town):
+    give(town)
+    assert town.value("""
+        SELECT round(ST_Length(cfare.journey_geometry('f', legs)::geography, false))
+        FROM cfare.journeys('f', 'X1', 'X2', '2025-06-02 12:00Z', max_trips => 0)""") == 4670
 
 
 def test_edits_and_transfer_rules_win(town):

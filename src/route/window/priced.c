@@ -3,8 +3,9 @@
  *		The search of a window for the limits that are a price.
  *
  * One scan, with the minutes as its starts, finds all that the highest limit allows. A relaxation
- *of the fare may promise too much, so its journeys are priced truly. If one then misses its limit,
- *and no other arrives as soon within it, the minutes up to its own are scanned with a tighter fare.
+ * of the fare may promise too much, so its journeys are priced truly. If one then misses its limit,
+ * and no other arrives as soon within it, the minutes up to its own are scanned with a tighter
+ * fare.
  */
 #include "postgres.h"
 
