@@ -13,6 +13,7 @@
 #include "miscadmin.h"
 
 #include "export/tariff.h"
+#include "support/decimal.h"
 #include "support/intern.h"
 
 #define MOST_STATES 1000000
@@ -153,7 +154,7 @@ find_limits(const TransferStudy *study, int32 *allowed, int32 *too_old)
 
 /* To GTFS, a rider who stays seated into another route boards anew. To a ticket graph, not. */
 static void
-refuse_interlining(const Tariff *tariff)
+refuse_interlining(const Tariff *tariff, const bool *routes)
 {
 	const Timetable *timetable = tariff->export->timetable;
 	const Ways *ways = tariff->ways;
@@ -164,7 +165,7 @@ refuse_interlining(const Tariff *tariff)
 			RouteIndex before = timetable->patterns.items[from].route;
 			RouteIndex after = timetable->patterns.items[ways->seats.items[i]].route;
 
-			if (before != after)
+			if (before != after && (routes == NULL || (routes[before] && routes[after])))
 				refuse_tariff(
 				    tariff,
 				    psprintf("Riders can stay seated from route \"%s\" into route \"%s\". GTFS "
@@ -176,10 +177,21 @@ refuse_interlining(const Tariff *tariff)
 		}
 }
 
-/* Transfers that add the same share the rule of the last one, since the least sufficient applies.
- */
-static void
-write_rules(Tariff *tariff, const TransferStudy *study, int32 allowed, int32 too_old)
+/* A sum counts in the smallest unit of any of its parts. */
+static Money
+price_after(const Tariff *tariff, const TransferStudy *study, int32 transfers)
+{
+	int128 price =
+	    study->prices[transfers] * power_of_ten(tariff->ways->fare->scale - study->graph->scale);
+
+	if (price > MONEY_LIMIT)
+		refuse_tariff(tariff, "A price has too many digits.", NULL);
+	return (Money) price;
+}
+
+/* Transfers that add the same share the rule of the last one: the least sufficient applies. */
+static TicketRules
+ticket_rules(const Tariff *tariff, const TransferStudy *study, int32 allowed, int32 too_old)
 {
 	TransferPrice *rules = new_array(TransferPrice, allowed + 1);
 	bool is_timed = too_old < study->ages.count;
@@ -187,16 +199,14 @@ write_rules(Tariff *tariff, const TransferStudy *study, int32 allowed, int32 too
 
 	for (int32 k = 1; k <= allowed; k++)
 	{
-		Money amount = study->prices[k] - study->prices[k - 1];
+		Money amount = price_after(tariff, study, k) - price_after(tariff, study, k - 1);
 
 		if (count == 0 || rules[count - 1].amount != amount)
 			count++;
 		rules[count - 1] = (TransferPrice){k < study->most_transfers ? k : NONE, amount};
 	}
-	if (is_timed || count != 1 || rules[0].count != NONE)
-		refuse_interlining(tariff);
-	write_transfer_fares(tariff, study->prices[0], rules, count,
-	                     is_timed ? study->ages.items[too_old] - 1 : NONE);
+	return (TicketRules){NULL, price_after(tariff, study, 0), rules, count,
+	                     is_timed ? study->ages.items[too_old] - 1 : NONE};
 }
 
 static int64 *
@@ -210,9 +220,8 @@ unseen_array(Size count)
 }
 
 const char *
-export_by_transfers(Tariff *tariff)
+find_ticket_rules(const Tariff *tariff, const Model *graph, const bool *routes, TicketRules *ticket)
 {
-	const Model *graph = tariff->graph;
 	TransferStudy study = {graph, .is_regular = true};
 	int32 allowed, too_old;
 
@@ -239,6 +248,20 @@ export_by_transfers(Tariff *tariff)
 	for (int32 k = 0; k <= allowed; k++)
 		if (study.prices[k] == MONEY_UNKNOWN)
 			return "Some journeys have an unknown price.";
-	write_rules(tariff, &study, allowed, too_old);
+	*ticket = ticket_rules(tariff, &study, allowed, too_old);
+	if (ticket->duration_limit != NONE || ticket->ntransfers != 1 ||
+	    ticket->transfers[0].count != NONE)
+		refuse_interlining(tariff, routes);
 	return NULL;
+}
+
+const char *
+export_by_transfers(Tariff *tariff)
+{
+	TicketRules ticket;
+	const char *problem = find_ticket_rules(tariff, tariff->graph, NULL, &ticket);
+
+	if (problem == NULL)
+		write_tickets(tariff, &ticket, 1);
+	return problem;
 }

@@ -32,8 +32,11 @@ cfare_export_gtfs(PG_FUNCTION_ARGS)
 	Export export = {.timetable = timetable_get(text_to_cstring(PG_GETARG_TEXT_PP(0))),
 	                 .queries = new_array(const char *, gtfs_file_count)};
 
-	if (!model_is_gtfs(model) && !model_is(model, MODEL_NONE))
+	if (model_is_gtfs(model))
+		check_own_fares(&export, model);
+	else if (!model_is(model, MODEL_NONE))
 		export_tariff(&export, model);
+	check_conformance(&export);
 	export_edited_walks(&export);
 	for (const FileSpec *spec = gtfs_files; spec < gtfs_files + gtfs_file_count; spec++)
 		if (model == NULL || fares_of(spec) == NULL || model_is(model, fares_of(spec)))

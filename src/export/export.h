@@ -26,6 +26,12 @@ extern void export_set_column(Export *export, const char *table, const char *col
 /* tables.c. Adds the file of a table, unless it has no rows. */
 extern void export_table(Export *export, const FileSpec *spec);
 
+/* checks.c. Raises an error if the feed's own fare files would price a merged feed otherwise. */
+extern void check_own_fares(const Export *export, const char *model);
+
+/* checks.c. Warns of what cfare reads back, although the reference forbids it. */
+extern void check_conformance(const Export *export);
+
 /* walks.c. Adds transfers for the footpaths that an import would not make as they are. */
 extern void export_edited_walks(Export *export);
 

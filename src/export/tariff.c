@@ -13,8 +13,8 @@
 #include "export/tariff.h"
 #include "fare/models.h"
 #include "fare/offers/catalogue.h"
+#include "fare/parts/definition.h"
 #include "gtfs/values.h"
-#include "sql/catalog.h"
 
 const char *
 amount_text(const Tariff *tariff, Money amount)
@@ -59,15 +59,11 @@ inspect_graph(Tariff *tariff, const Model *graph)
 static List *
 parts_of(const char *model)
 {
+	const PartsModel *whole = parts_model_get(model);
 	List *parts = NIL;
 
-	if (!own_relation_exists("model_parts"))
-		return NIL;
-
-	Rows *rows = rows_open("SELECT part_model FROM cfare.model_parts WHERE model = $1", model);
-
-	while (rows_next(rows))
-		parts = lappend(parts, rows->nulls[0] ? NULL : pstrdup(rows_text(rows, 0)));
+	for (PartIndex part = 0; whole != NULL && part < whole->parts.count; part++)
+		parts = lappend(parts, (void *) whole->parts.items[part]);
 	return parts;
 }
 
@@ -147,7 +143,8 @@ export_tariff(Export *export, const char *model)
 		              "Set the currency in cfare.models.");
 	tariff.ways = ways_create(fare);
 
-	const char *by_transfers = tariff.is_only_graph ? export_by_transfers(&tariff) : "";
+	const char *by_transfers =
+	    tariff.is_only_graph ? export_by_transfers(&tariff) : export_by_parts(&tariff);
 
 	if (by_transfers == NULL)
 		return;
@@ -160,6 +157,10 @@ export_tariff(Export *export, const char *model)
 
 	if (by_pairs == NULL)
 		return;
+	if (parts_model_get(model) != NULL)
+		refuse_tariff(&tariff, by_pairs,
+		              "A model of parts is exported if each part is a flat fare or a ticket with "
+		              "limits on time and transfers, and has no parts itself.");
 	if (tariff.graph == NULL)
 		refuse_tariff(&tariff, by_pairs,
 		              "A fare for the distance ridden depends on the way taken. Pass "

@@ -21,26 +21,41 @@ typedef struct Tariff
 
 /*
  * Each form adds its files and gives NULL if it prices every journey as the tariff does. Otherwise
- * it adds nothing, and gives a sentence that says why not; the first gives "" for a graph that
- * looks at places. The other two need a fare that does not depend on times or trips.
+ * it adds nothing, and gives a sentence that says why not; the first two give "" for a model
+ * that looks at places. The others need a fare that does not depend on times or trips.
  */
 extern const char *export_by_transfers(Tariff *tariff);
+extern const char *export_by_parts(Tariff *tariff);
 extern const char *export_by_pairs(Tariff *tariff);
 extern const char *export_by_zones(Tariff *tariff);
 
 /* v2_files.c. One ticket for any journey. */
 extern void write_flat_fare(Tariff *tariff, Money price);
 
-/* v2_files.c. A row of fare_transfer_rules.txt. NONE is no limit. */
+/* A row of fare_transfer_rules.txt. NONE is no limit. */
 typedef struct TransferPrice
 {
 	int32 count;
 	Money amount;
 } TransferPrice;
 
-/* v2_files.c. A ticket for any first ride, and what it costs to change so often within its time. */
-extern void write_transfer_fares(Tariff *tariff, Money price, const TransferPrice *transfers,
-                                 int32 count, int64 duration_limit);
+/* A ticket for any first ride, and what it costs to change so often within its time. */
+typedef struct TicketRules
+{
+	const char *network; /* where it holds; NULL for everywhere */
+	Money price;
+	const TransferPrice *transfers;
+	int32 ntransfers;
+	int64 duration_limit; /* or NONE */
+} TicketRules;
+
+/* by_transfers.c. For a graph that prices these routes, or with NULL all. Gives what a form does.
+ */
+extern const char *find_ticket_rules(const Tariff *tariff, const Model *graph, const bool *routes,
+                                     TicketRules *ticket);
+
+/* v2_files.c */
+extern void write_tickets(Tariff *tariff, const TicketRules *tickets, int32 count);
 
 /* v2_files.c. The products of fare_products.txt, each written once. */
 typedef struct Products

@@ -1,6 +1,6 @@
 /*
  * v2_files.c
- *		The products of Fares v2, and its files for tickets that hold anywhere.
+ *		The products of Fares v2, and its files for tickets that hold anywhere in a network.
  */
 #include "postgres.h"
 
@@ -31,33 +31,50 @@ product_for(Products *products, Money amount)
 	return id;
 }
 
+static const char *
+leg_group_of(const TicketRules *ticket)
+{
+	return ticket->network != NULL ? ticket->network : LEG_GROUP;
+}
+
+static void
+write_transfers(ExportFile *rules, Products *products, const TicketRules *ticket)
+{
+	bool is_timed = ticket->duration_limit != NONE;
+
+	for (const TransferPrice *transfer = ticket->transfers;
+	     transfer < ticket->transfers + ticket->ntransfers; transfer++)
+		EXPORT_ROW(rules, leg_group_of(ticket), leg_group_of(ticket),
+		           psprintf("%d", transfer->count),
+		           is_timed ? psprintf(INT64_FORMAT, ticket->duration_limit) : NULL,
+		           is_timed ? DEPARTURE_TO_DEPARTURE : NULL, ADDED_TO_FIRST_LEG,
+		           transfer->amount != 0 ? product_for(products, transfer->amount) : NULL);
+}
+
 void
-write_transfer_fares(Tariff *tariff, Money price, const TransferPrice *transfers, int32 count,
-                     int64 duration_limit)
+write_tickets(Tariff *tariff, const TicketRules *tickets, int32 count)
 {
 	List **files = &tariff->export->files;
 	Products products = products_create(tariff);
-	bool is_timed = duration_limit != NONE;
+	ExportFile *legs =
+	    export_file_create(files, "fare_leg_rules", "leg_group_id,network_id,fare_product_id");
+	ExportFile *transfers = NULL;
 
-	EXPORT_ROW(export_file_create(files, "fare_leg_rules", "leg_group_id,fare_product_id"),
-	           LEG_GROUP, product_for(&products, price));
-	if (count == 0)
-		return;
-
-	ExportFile *rules =
-	    export_file_create(files, "fare_transfer_rules",
-	                       "from_leg_group_id,to_leg_group_id,transfer_count,duration_limit,"
-	                       "duration_limit_type,fare_transfer_type,fare_product_id");
-
-	for (const TransferPrice *transfer = transfers; transfer < transfers + count; transfer++)
-		EXPORT_ROW(rules, LEG_GROUP, LEG_GROUP, psprintf("%d", transfer->count),
-		           is_timed ? psprintf(INT64_FORMAT, duration_limit) : NULL,
-		           is_timed ? DEPARTURE_TO_DEPARTURE : NULL, ADDED_TO_FIRST_LEG,
-		           transfer->amount != 0 ? product_for(&products, transfer->amount) : NULL);
+	for (const TicketRules *ticket = tickets; ticket < tickets + count; ticket++)
+	{
+		EXPORT_ROW(legs, leg_group_of(ticket), ticket->network,
+		           product_for(&products, ticket->price));
+		if (ticket->ntransfers > 0 && transfers == NULL)
+			transfers = export_file_create(
+			    files, "fare_transfer_rules",
+			    "from_leg_group_id,to_leg_group_id,transfer_count,duration_limit,"
+			    "duration_limit_type,fare_transfer_type,fare_product_id");
+		write_transfers(transfers, &products, ticket);
+	}
 }
 
 void
 write_flat_fare(Tariff *tariff, Money price)
 {
-	write_transfer_fares(tariff, price, &(TransferPrice){NONE, 0}, 1, NONE);
+	write_tickets(tariff, &(TicketRules){NULL, price, &(TransferPrice){NONE, 0}, 1, NONE}, 1);
 }

@@ -8,6 +8,7 @@
 #include "miscadmin.h"
 
 #include "export/ways.h"
+#include "timetable/blocks.h"
 
 typedef struct NumberPair
 {
@@ -56,27 +57,69 @@ seat_link(const Timetable *timetable, PatternIndex from, PatternIndex to)
 	    pattern_calls(timetable, to)[0].stop};
 }
 
+static bool
+has_seat_rule(const Timetable *timetable, TripIndex from, TripIndex to)
+{
+	const SeatRule *rules = timetable->seat_rules.items;
+	int32 found = FIRST_NOT(0, timetable->seat_rules.count,
+	                        rules[at].from_trip < from ||
+	                            (rules[at].from_trip == from && rules[at].to_trip < to));
+
+	return found < timetable->seat_rules.count && rules[found].from_trip == from &&
+	       rules[found].to_trip == to;
+}
+
+static void
+add_block_seats(const Timetable *timetable, const BlockTrips *blocks, const bool *is_running,
+                NumberPairs *seats)
+{
+	const Trip *trips = timetable->trips.items;
+	const BlockTrip *before = NULL;
+
+	for (const BlockTrip *trip = blocks->items; trip < blocks->items + blocks->count; trip++)
+	{
+		if (trips[trip->trip].service == NONE || !is_running[trips[trip->trip].service])
+			continue;
+		if (before != NULL && block_continues(timetable, before, trip) &&
+		    !has_seat_rule(timetable, before->trip, trip->trip))
+			*vector_add(*seats) =
+			    (NumberPair){trips[before->trip].pattern, trips[trip->trip].pattern};
+		before = trip;
+	}
+	sort_pairs(seats);
+}
+
+/* Days with the same services link the same trips, unless time zones shift them. */
+static NumberPairs
+block_seats(const Timetable *timetable)
+{
+	BlockTrips blocks = block_trips(timetable);
+	int32 nservices = names_count(&timetable->service_ids);
+	bool *is_running = new_array(bool, nservices);
+	InternTable *day_kinds = intern_table_create();
+	NumberPairs seats = {0};
+
+	for (DateADT day = timetable->first_day; day <= timetable->last_day && blocks.count > 0; day++)
+	{
+		int32 known = interned_count(day_kinds);
+
+		CHECK_FOR_INTERRUPTS();
+		for (int32 service = 0; service < nservices; service++)
+			is_running[service] = service_runs_on(timetable, service, day);
+		if (intern(day_kinds, is_running, nservices) < known && timetable->agency_timezones == 1)
+			continue;
+		align_block_trips(timetable, &blocks, day);
+		add_block_seats(timetable, &blocks, is_running, &seats);
+	}
+	return seats;
+}
+
 static NumberPairs
 seated_patterns(const Timetable *timetable)
 {
 	const Trip *trips = timetable->trips.items;
-	NumberPairs blocks = {0}, seats = {0};
+	NumberPairs seats = block_seats(timetable);
 
-	for (const Trip *trip = trips; trip < trips + timetable->trips.count; trip++)
-		if (trip->block != NONE && trip->pattern != NONE)
-			*vector_add(blocks) = (NumberPair){trip->block, trip->pattern};
-	sort_pairs(&blocks);
-	for (int32 i = 0, start = 0; i < blocks.count; i++)
-	{
-		NumberPair from = blocks.items[i];
-
-		CHECK_FOR_INTERRUPTS();
-		if (from.first != blocks.items[start].first)
-			start = i;
-		for (int32 j = start; j < blocks.count && blocks.items[j].first == from.first; j++)
-			if (share_station(timetable, seat_link(timetable, from.second, blocks.items[j].second)))
-				*vector_add(seats) = (NumberPair){from.second, blocks.items[j].second};
-	}
 	for (int32 i = 0; i < timetable->seat_rules.count; i++)
 	{
 		const SeatRule *rule = &timetable->seat_rules.items[i];
