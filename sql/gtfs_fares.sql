@@ -1,5 +1,12 @@
--- The examples of docs/gtfs-fares.md, on a bus from A to B and a train from B to C.
+-- The examples of docs/gtfs-fares.md.
 BEGIN;
+SELECT cfare.load_sample();
+
+SELECT e.total, e.ticket, e.first_leg, e.last_leg, e.amount
+FROM cfare.journeys('sample', 'market', 'cathedral', '2026-06-15 08:00+02') j,
+     cfare.explain_fare('sample', j.legs) e;
+
+-- A bus from A to B, and a train from B to C.
 INSERT INTO cfare.feeds (feed) VALUES ('town');
 INSERT INTO cfare.agency (feed, agency_timezone) VALUES ('town', 'UTC');
 INSERT INTO cfare.calendar_dates (feed, service_id, date, exception_type)
@@ -38,6 +45,9 @@ VALUES ('town', 'local', 'road', 'bus'), ('town', 'regional', 'rail', 'train');
 INSERT INTO cfare.fare_transfer_rules (feed, from_leg_group_id, to_leg_group_id, fare_transfer_type, fare_product_id)
 VALUES ('town', 'local', 'regional', 0, 'upgrade');
 EXECUTE explained;
-SELECT price, tickets FROM cfare.journeys('town', 'A', 'C', '2026-06-15 08:00Z', rider_category => 'child', fare_media => 'card');
+SELECT e.ticket, e.reason, e.amount
+FROM cfare.journeys('town', 'A', 'C', '2026-06-15 08:00Z') j, cfare.explain_fare('town', j.legs) e;
+SELECT price, tickets
+FROM cfare.journeys('town', 'A', 'C', '2026-06-15 08:00Z', rider_category => 'child', fare_media => 'card');
 SELECT price FROM cfare.journeys('town', 'A', 'C', '2026-06-15 08:00Z', rider_category => 'senior');
 ROLLBACK;
