@@ -7,10 +7,11 @@ from support.probes import new_database, new_role
 from support.surface import SET_UP, functions
 
 FOR_EDITORS = {
+    "assign_hop_zones", "merge_feeds",
     "import_gtfs", "drop_feed", "rebuild_footpaths", "compile_feed", "load_sample",
     "load_rail_sample", "create_flat_model", "create_zone_model", "create_distance_model",
     "create_timed_model",
-    "create_offer_model", "assign_zones", "assign_hop_zones", "merge_feeds", "drop_model", "save_zone_tariff", "import_timpass",
+    "create_offer_model", "assign_zones", "drop_model", "save_zone_tariff", "import_timpass",
     "network_from_lines", "network_from_feed", "drop_network", "run_batch", "drop_batch",
     "save_tariff", "drop_undercutting_fares",
     "import_streets", "load_city_sample", "drop_streets"}

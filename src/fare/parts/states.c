@@ -208,7 +208,7 @@ after_step(FunctionCallInfo fcinfo, Jsonb *before, HeapTupleHeader header)
 		const PartRow *row = row_for_step(model, &step);
 		const char *part = row != NULL ? model->parts.items[row->part] : MODEL_NONE;
 
-		if (model_is(part, MODEL_NONE))
+		if (part == NULL || model_is(part, MODEL_NONE))
 			state = (PartsState){.model = state.model};
 		else if (state.part == NULL || strcmp(model_of(state.part), part) != 0)
 			state =

@@ -52,7 +52,7 @@ put_in_frame(SumFare *sum, SumFrame frame, int32 number, FareState *states, int 
 			frame.upper_amount = upper_amount;
 			number = find_frame(sum, &frame);
 		}
-		state->amount = (int64) number << 32 | (uint32) state->amount;
+		state->amount = (int64) ((uint64) number << 32 | (uint32) state->amount);
 	}
 	return count;
 }

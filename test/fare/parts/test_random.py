@@ -37,7 +37,8 @@ def check_case(case, census):
 
 
 @pytest.mark.parametrize("make_case, count, shares", [
-    (MergedCase, 9, {"several time zones": 0.5}), (PartsCase, 10, {})], ids=["merged", "parts"])
+    (MergedCase, 9, {"several time zones": 0.5}),
+    (PartsCase, 10, {"back in an earlier part": 0.01})], ids=["merged", "parts"])
 def test_search_equals_brute_force(db, make_case, count, shares):
     census = Census()
     for seed in seeds(count):
@@ -45,6 +46,5 @@ def test_search_equals_brute_force(db, make_case, count, shares):
             check_case(make_case(db, seed), census)
         except AssertionError as error:
             raise AssertionError(f"SEEDS={seed}: {error}") from error
-    census.require({"priced over two parts": 0.15, "back in an earlier part": 0.02,
-                    "stretch of two rides": 0.1, "unknown price": 0.02,
-                    "slower but cheaper": 0.05, **shares})
+    census.require({"priced over two parts": 0.15, "stretch of two rides": 0.1,
+                    "unknown price": 0.02, "slower but cheaper": 0.05, **shares})

@@ -47,10 +47,12 @@ def test_four_buses_in_porto_alegre(db, outside):
                       WHERE feed = 'poa' AND starts_with(stop_id, 'bus:'))
         SELECT DISTINCT cfare.price('poa', legs, model => 'porto alegre')
         FROM ends, generate_series(1, 150) n,
-             cfare.journeys('poa', stops[n], stops[n + 150], '2019-05-13 14:00-03', model => 'none'),
+             cfare.journeys('poa', stops[n], stops[n + 150], '2019-05-13 14:00-03',
+                            model => 'none'),
              LATERAL (SELECT array_agg(l.departure) AS boardings FROM unnest(legs) l
                       WHERE starts_with(trip_id, 'bus:') AND NOT seated) buses
-        WHERE trips = 4 AND cardinality(boardings) = 4 AND boardings[2] - boardings[1] <= '1 hour'""")
+        WHERE trips = 4 AND cardinality(boardings) = 4
+          AND boardings[2] - boardings[1] <= '1 hour'""")
     assert prices == [(decimal.Decimal("16.80"),)]
 
 
@@ -62,7 +64,8 @@ def test_grand_central_to_stamford_has_one_price(db, outside):
         SELECT array_agg(n::text) AS zones, array_agg(ST_Difference(
                    ST_Buffer(geom::geography, 12000 * n)::geometry,
                    ST_Buffer(geom::geography, 12000 * (n - 1))::geometry)) AS areas
-        FROM cfare.stops, generate_series(1, 15) n WHERE feed = 'mnr' AND stop_name = 'Grand Central';
+        FROM cfare.stops, generate_series(1, 15) n
+        WHERE feed = 'mnr' AND stop_name = 'Grand Central';
         SELECT cfare.assign_zones('rings', 'mnr', zones, areas) FROM rings""")
 
     def prices():
