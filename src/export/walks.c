@@ -62,7 +62,7 @@ export_edited_walks(Export *export)
 	WalkEdits edits = {timetable, new_array(bool, timetable->walks.count)};
 
 	initStringInfo(&edits.rows);
-	visit_footpaths(timetable->feed, compare_walk, &edits);
+	visit_footpaths(timetable->feed, timetable->feed, compare_walk, &edits);
 	for (StopIndex from = 0; from < timetable->stops.count; from++)
 		foreach_owned (i, timetable->walk_index.items, from)
 			if (!edits.is_made[i])

@@ -67,6 +67,7 @@ typedef struct GridEntry
 typedef struct Walking
 {
 	const char *feed;
+	const char *streets_feed; /* NULL for the feed itself */
 	double radius, speed, cell_size;
 	bool joins_members; /* only the walks from one member to another are wanted */
 	Streets *streets;
@@ -206,7 +207,8 @@ build_grid(Walking *walking)
 static void
 join_streets(Walking *walking)
 {
-	walking->streets = streets_get(walking->feed);
+	walking->streets =
+	    streets_get(walking->streets_feed != NULL ? walking->streets_feed : walking->feed);
 	for (WalkStop *place = walking->stops.items;
 	     place < walking->stops.items + walking->stops.count; place++)
 	{
@@ -443,11 +445,11 @@ make_footpaths_between(const char *feed, const Names *members)
 }
 
 void
-visit_footpaths(const char *feed, void (*visitor)(void *, const char *, const char *, double),
-                void *argument)
+visit_footpaths(const char *feed, const char *streets_feed,
+                void (*visitor)(void *, const char *, const char *, double), void *argument)
 {
 	MemoryContext caller = enter_work_memory("cfare footpaths");
-	Walking walking = {.feed = feed};
+	Walking walking = {.feed = feed, .streets_feed = streets_feed};
 
 	load_walking(&walking);
 	for (int32 stop = 0; stop < walking.stops.count; stop++)

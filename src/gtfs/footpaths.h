@@ -16,8 +16,8 @@ extern int64 make_footpaths(const char *feed);
 /* For a merged feed: only those between near stops of different members. */
 extern int64 make_footpaths_between(const char *feed, const Names *members);
 
-/* Lists the footpaths that make_footpaths would make, and writes nothing. */
-extern void visit_footpaths(const char *feed,
+/* Lists the footpaths that make_footpaths would make along the streets of `streets_feed`. */
+extern void visit_footpaths(const char *feed, const char *streets_feed,
                             void (*visitor)(void *argument, const char *from_stop_id,
                                             const char *to_stop_id, double seconds),
                             void *argument);

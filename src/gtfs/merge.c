@@ -17,6 +17,7 @@
 #include "gtfs/claim.h"
 #include "gtfs/footpaths.h"
 #include "gtfs/member_rows.h"
+#include "gtfs/member_walks.h"
 #include "gtfs/spec.h"
 #include "gtfs/writer.h"
 #include "sql/arguments.h"
@@ -185,26 +186,32 @@ copy_traits(Merging *merging)
 	}
 }
 
-/*
- * The members' footpaths are kept, with whatever users made of them. But streets stay when a feed
- * is replaced, and if only the merged feed has any, every walk must be measured along them.
- */
+/* Streets stay when a feed is replaced. One that has none yet gets those of its members. */
+static bool
+provide_streets(Merging *merging)
+{
+	if (run_for_members(merging, "SELECT FROM cfare.streets WHERE feed = $1 LIMIT 1") > 0)
+		return true;
+
+	MergedTable *streets = merged_table(merging, "streets");
+
+	streets->rows = run_for_members(
+	    merging, "INSERT INTO cfare.streets (feed, geom) SELECT DISTINCT ON (geom::bytea) "
+	             "$1, geom FROM cfare.streets WHERE feed = ANY ($2) ORDER BY geom::bytea");
+	return streets->rows > 0;
+}
+
 static void
 join_members(Merging *merging)
 {
 	const char *feed = merging->claim.feed;
 
-	if (run_for_members(merging, "SELECT FROM cfare.streets WHERE feed = $1 LIMIT 1") == 0)
-		merged_table(merging, "streets")->rows = run_for_members(
-		    merging, "INSERT INTO cfare.streets (feed, geom) SELECT DISTINCT ON (geom::bytea) "
-		             "$1, geom FROM cfare.streets WHERE feed = ANY ($2) ORDER BY geom::bytea");
-	else if (run_for_members(merging, "SELECT FROM cfare.streets WHERE feed = ANY ($2) LIMIT 1") ==
-	         0)
-	{
-		merged_table(merging, "footpaths")->rows = make_footpaths(feed);
-		return;
-	}
-	copy_table(merging, "footpaths");
+	if (!provide_streets(merging))
+		copy_table(merging, "footpaths");
+	else
+		for (int32 i = 0; i < names_count(&merging->names); i++)
+			merged_table(merging, "footpaths")->rows +=
+			    copy_member_walks(feed, merging->members[i].name);
 	merged_table(merging, "footpaths")->rows += make_footpaths_between(feed, &merging->names);
 }
 

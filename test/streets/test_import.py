@@ -111,6 +111,21 @@ def test_a_walk_between_platforms_is_drawn_along_the_streets(town):
         FROM cfare.journeys('f', 'X1', 'X2', '2025-06-02 12:00Z', max_trips => 0)""") == 4670
 
 
+@pytest.mark.parametrize("owner", ["other", "land"])
+def test_a_member_without_streets_follows_those_of_the_merged_feed(town, owner):
+    load(town, FILES, feed="other")
+    town.run("""UPDATE cfare.footpaths SET duration = '99 s'
+                WHERE (feed, from_stop_id, to_stop_id) = ('f', 'n', 's');
+                DELETE FROM cfare.footpaths WHERE (feed, from_stop_id) = ('f', 'far');
+                SELECT cfare.merge_feeds('land', '{f,other}')""")
+    town.run("SELECT cfare.import_streets(%s, %s)", owner, BANKS)
+    town.run("SELECT cfare.merge_feeds('land', '{f,other}', replace => true)")
+    assert dict(town.run("""
+        SELECT replace(from_stop_id || to_stop_id, 'f:', ''), extract(epoch FROM duration)
+        FROM cfare.footpaths WHERE feed = 'land' AND from_stop_id < to_stop_id
+          AND starts_with(from_stop_id, 'f:')""")) == {"Nn": 112, "Ss": 112, "X1X2": 4671, "ns": 99}
+
+
 def test_edits_and_transfer_rules_win(town):
     load(town, {**TOWN, "transfers.txt": """from_stop_id,to_stop_id,transfer_type,min_transfer_time
 N,S,2,60\nN,s,0,\nX1,X2,3,\n"""}, walk_speed=1)
