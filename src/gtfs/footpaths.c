@@ -411,11 +411,10 @@ make_footpaths(const char *feed)
 	Walking walking = {.feed = feed};
 
 	/* A station's row to itself is about its platforms, and so is applied too. */
-	run_for_feed(
-	    "UPDATE cfare.transfers SET in_footpaths = true WHERE " STOP_TO_STOP_RULE
-	    " AND NOT in_footpaths AND (from_stop_id <> to_stop_id OR EXISTS (SELECT FROM "
-	    "cfare.stops s WHERE s.feed = $1 AND stop_id = from_stop_id AND location_type = 1))",
-	    feed, 0, NULL, NULL);
+	run_for_feed("UPDATE cfare.transfers SET in_footpaths = true WHERE " STOP_TO_STOP_RULE
+	             " AND NOT in_footpaths AND (from_stop_id <> to_stop_id OR from_stop_id IN "
+	             "(SELECT stop_id FROM cfare.stops s WHERE s.feed = $1 AND location_type = 1))",
+	             feed, 0, NULL, NULL);
 	push_fresh_snapshot();
 	load_walking(&walking);
 	PopActiveSnapshot();

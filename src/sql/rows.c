@@ -67,6 +67,11 @@ Rows *
 rows_open(const char *query, const char *name)
 {
 	int level = use_own_search_path();
+
+	/* The planner takes a feed that is not yet analyzed for one row, and would loop over it. */
+	(void) set_config_option("enable_nestloop", "off", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
+	                         true, 0, false);
+
 	Rows *rows = open_cursor(query, name);
 
 	AtEOXact_GUC(true, level);

@@ -80,13 +80,15 @@ walking_time(const Timetable *timetable, double metres)
 
 /* Release 1.0 took 0,0 for a place, and stored walks of no time between all stops there. */
 #define JOINS_STOPS_WITHOUT_POSITION                                                               \
-	"EXISTS (SELECT FROM cfare.stops a, cfare.stops b WHERE a.feed = $1 AND b.feed = $1 "          \
+	"(p.from_stop_id IN (SELECT stop_id FROM cfare.stops "                                         \
+	"WHERE feed = $1 AND stop_lat = 0 AND stop_lon = 0) "                                          \
+	"AND EXISTS (SELECT FROM cfare.stops a, cfare.stops b WHERE a.feed = $1 AND b.feed = $1 "      \
 	"AND a.stop_id = p.from_stop_id AND b.stop_id = p.to_stop_id "                                 \
 	"AND (a.stop_lat, a.stop_lon, b.stop_lat, b.stop_lon) = (0, 0, 0, 0) "                         \
 	"AND (a.parent_station = b.parent_station) IS NOT TRUE "                                       \
 	"AND NOT EXISTS (SELECT FROM cfare.transfers t WHERE t.feed = $1 AND t.in_footpaths "          \
 	"AND t.from_stop_id IN (a.stop_id, a.parent_station) "                                         \
-	"AND t.to_stop_id IN (b.stop_id, b.parent_station)))"
+	"AND t.to_stop_id IN (b.stop_id, b.parent_station))))"
 
 /* Along pathways if there are any, and else in a straight line. */
 static Seconds

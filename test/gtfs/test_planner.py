@@ -58,3 +58,25 @@ def test_imports_of_two_feeds_do_not_wait_for_each_other(db):
         assert load(second, LARGE, "second")["trips.txt"] == (TRIPS, [])
         assert "run ANALYZE cfare.stop_times" in "".join(second.connection.notices)
         first.run("COMMIT")
+
+
+def test_import_reads_each_stop_a_few_times_though_the_planner_knows_none(db):
+    stations = range(500)
+    files = {
+        **FILES,
+        "stops.txt": FILES["stops.txt"] + "".join(
+            f"s{i},,40,{i / 10},,1,\np{i},,40,{i / 10},,0,s{i}\n" for i in stations),
+        "pathways.txt": "pathway_id,from_stop_id,to_stop_id,pathway_mode,is_bidirectional\n"
+                        "way,S1,S2,1,1\n",
+        "transfers.txt": "from_stop_id,to_stop_id,transfer_type,min_transfer_time\n" + "".join(
+            f"s{i},s{i},2,60\n" for i in stations)}
+    stops_read = """SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_all_tables
+                    WHERE relid = 'cfare.stops'::regclass"""
+    load(db, FILES, "earlier")
+    db.run("BEGIN")
+    try:
+        before = db.value(stops_read)
+        load(db, files, "unknown")
+        assert db.value(stops_read) - before < 100 * len(stations)
+    finally:
+        db.run("ROLLBACK")
