@@ -40,7 +40,7 @@ VALUES = {
     "origins": "'{market,zoo}'", "destinations": "'{cathedral}'", "depart": MORNING,
     "arrive_by": NOON, "tap_out": NOON, "old_model": "'sample'", "new_model": "'gtfs_v1'",
     "network": "'town'", "source": "1", "currency": "'EUR'", "prices": "'{2,3}'",
-    "export_gtfs.model": "'gtfs_v1'",
+    "export_gtfs.model": "'gtfs_v1'", "way:geometry": "'SRID=4326;LINESTRING(10.2 51.1,11 51.1)'",
     "caps": """'{"month": 90}'""",
     "bounds": """'{"1": [0, 2]}'""", "scenario": """'{"1": 2}'""", "path:_int8": "'{1,2}'",
     "pricer": "'public.pricer'", "role": "'pg_monitor'", "schema": "'gtfs'", "max_zones": "2",
