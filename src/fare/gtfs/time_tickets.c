@@ -63,12 +63,67 @@ v2_find_time_ticket(const V2Tariff *tariff, const RiderPrices *rider_prices)
 		     !time_ticket_add_price(&ticket, prices[rule->product])))
 			return none;
 	}
-
-	/* Whoever stays seated into another route may buy there, for less than at the next boarding. */
-	if (ticket.nprices > 1 &&
-	    (tariff->continuing_routes != NULL || tariff->timetable->seat_rules.count > 0))
-		return none;
 	return ticket;
+}
+
+/* Does a transfer rule lead from each leg that is sold to each? */
+static bool
+links_all_legs(const V2Tariff *tariff, const Money *prices)
+{
+	Bitmapset *from = NULL, *to = NULL;
+	const TransferRule *end;
+
+	for (int32 i = 0; i < tariff->leg_rules.count; i++)
+		if (prices[tariff->leg_rules.items[i].product] < MONEY_UNKNOWN)
+		{
+			from = bms_add_member(from, tariff->leg_rules.items[i].from_class);
+			to = bms_add_member(to, tariff->leg_rules.items[i].to_class);
+		}
+	for (int first = -1; (first = bms_next_member(from, first)) >= 0;)
+		for (int second = -1; (second = bms_next_member(to, second)) >= 0;)
+			if (rules_between(tariff, first, second, &end) == end)
+				return false;
+	return true;
+}
+
+/* So it is if every route's network has the same pairs of timeframe and price. */
+bool
+v2_is_priced_by_time(const V2Tariff *tariff, const RiderPrices *rider_prices)
+{
+	const Timetable *timetable = tariff->timetable;
+	const TimeTicket *ticket = &rider_prices->time_ticket;
+	const Money *prices = rider_prices->price_lists.items[0].prices;
+
+	if (ticket->nprices < 2 || tariff->by_priority || names_count(&timetable->timezone_names) > 1 ||
+	    !links_all_legs(tariff, prices))
+		return false;
+
+	Bitmapset **pairs = new_array(Bitmapset *, no_network(tariff) + 1), *all = NULL;
+
+	for (int32 i = 0; i < tariff->leg_rules.count; i++)
+	{
+		const LegRule *rule = &tariff->leg_rules.items[i];
+		int32 network = rule->network == ANY ? no_network(tariff) : rule->network;
+		int pair = (rule->from_timeframe + 1) * MOST_TICKET_PRICES +
+		           time_ticket_price_index(ticket, prices[rule->product]);
+
+		if (rule->from_area != ANY)
+			return false;
+		if (prices[rule->product] >= MONEY_UNKNOWN)
+			continue;
+		pairs[network] = bms_add_member(pairs[network], pair);
+		all = bms_add_member(all, pair);
+	}
+	for (PatternIndex pattern = 0; pattern < timetable->patterns.count; pattern++)
+	{
+		int32 network = tariff->route_networks[timetable->patterns.items[pattern].route];
+
+		if (!bms_equal(all,
+		               pairs[bms_is_member(network, tariff->listed_networks) ? network
+		                                                                     : no_network(tariff)]))
+			return false;
+	}
+	return true;
 }
 
 static int
@@ -92,5 +147,9 @@ v2_as_time_ticket(Fare *base, TimeTicket *ticket)
 	*ticket = ((V2Fare *) base)->rider_prices->time_ticket;
 	ticket->price_at = v2_price_at;
 	ticket->fare = base;
-	return ticket->nprices > 0;
+
+	/* Whoever stays seated into another route may buy there, for less than at the next boarding. */
+	return ticket->nprices == 1 ||
+	       (ticket->nprices > 1 && ((V2Fare *) base)->tariff->continuing_routes == NULL &&
+	        base->timetable->seat_rules.count == 0);
 }

@@ -27,6 +27,7 @@
 #define NO_BUNDLE 0 /* a flat bundle that covers nothing */
 #define UNLIMITED_TRANSFERS 255
 #define MOST_BUNDLES (PG_INT32_MAX / (UNLIMITED_TRANSFERS + 1))
+#define COUNTED_RIDES 15
 #define REMEMBERED_GAPS 4096
 #define KNOWN_COVERAGES 64 /* the bits of Coverage.includes */
 
@@ -123,7 +124,7 @@ typedef struct V1Tariff
 	Seconds shortest_window; /* of any bundle */
 	Money *least_by_route;   /* the price of the cheapest bundle that covers it */
 	Money least_price;
-	Money least_per_ride; /* no bundle costs less for each ride that it allows */
+	Money least_for_rides[COUNTED_RIDES + 1]; /* by the number of rides, whatever their routes */
 	int32 most_outcomes, most_zones;
 	bool all_flat, all_renewable, any_tracked, timed;
 	BundleGap *gaps; /* a hash table in which a new entry replaces the old */

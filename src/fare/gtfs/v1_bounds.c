@@ -163,7 +163,7 @@ ahead_on_bundle(V1Fare *fare, int32 number)
 }
 
 /*
- * The larger of two bounds. Each boarding beyond the transfers left costs at least least_per_ride.
+ * The larger of two bounds. The boardings beyond the transfers left cost at least least_for_rides.
  * And the rider must reach a target in the price graph: on the bundle held or, if that is flat,
  * without it.
  */
@@ -173,7 +173,9 @@ v1_bound(Fare *base, const FareState *state, FarePlace place, StopIndex stop, Ca
 {
 	V1Fare *fare = (V1Fare *) base;
 	const V1Graph *bounds = fare->graph;
-	Money by_rides = Max(boardings - transfers_left(state), 0) * fare->tariff->least_per_ride;
+	Money by_rides =
+	    fare->tariff
+	        ->least_for_rides[Min(Max(boardings - transfers_left(state), 0), COUNTED_RIDES)];
 	Money ahead = MONEY_UNKNOWN;
 
 	if (is_stranded(state, place))

@@ -431,9 +431,6 @@ add_bundle(V1Tariff *tariff, const FareBundle *bundle)
 	tariff->shortest_window = Min(tariff->shortest_window, bundle->window);
 	tariff->least_price = Min(tariff->least_price, bundle->price);
 	tariff->timed |= bundle_is_timed(bundle);
-	tariff->least_per_ride =
-	    Min(tariff->least_per_ride,
-	        bundle->transfers == UNLIMITED_TRANSFERS ? 0 : bundle->price / (bundle->transfers + 1));
 }
 
 /* Puts a bundle before nearly all that it beats. One that is kept needlessly only costs time. */
@@ -493,6 +490,25 @@ longest_list(const IntVector *lists, int32 count)
 }
 
 static void
+find_least_for_rides(V1Tariff *tariff)
+{
+	Money *least = tariff->least_for_rides;
+
+	for (int rides = 1; rides <= COUNTED_RIDES; rides++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		least[rides] = MONEY_LIMIT;
+		for (int32 i = NO_BUNDLE + 1; i < tariff->bundles.count; i++)
+		{
+			const FareBundle *bundle = &tariff->bundles.items[i];
+
+			least[rides] =
+			    Min(least[rides], bundle->price + least[Max(rides - bundle->transfers - 1, 0)]);
+		}
+	}
+}
+
+static void
 compare_coverages(V1Tariff *tariff)
 {
 	Coverage *coverages = tariff->coverages.items;
@@ -521,7 +537,6 @@ v1_compile(const V1Rows *rows, V1Variant variant, MemoryContext keep)
 	                     .shortest_window = NEVER,
 	                     .least_by_route = raw_array(Money, nroutes),
 	                     .least_price = MONEY_LIMIT,
-	                     .least_per_ride = MONEY_LIMIT,
 	                     .all_flat = true,
 	                     .all_renewable = true,
 	                     .gaps = new_array(BundleGap, REMEMBERED_GAPS)};
@@ -545,6 +560,7 @@ v1_compile(const V1Rows *rows, V1Variant variant, MemoryContext keep)
 		add_fares_without_rules(&maker);
 	make_bundles(&maker);
 	compare_coverages(tariff);
+	find_least_for_rides(tariff);
 	tariff->most_outcomes =
 	    3 + longest_list(tariff->by_route, nroutes) + longest_list(tariff->by_zone, rows->nzones);
 	return tariff;

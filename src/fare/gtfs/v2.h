@@ -170,6 +170,7 @@ typedef struct RiderPrices
 	    *most_saved[2]; /* forward and backward, by class: what a transfer saves on the next leg */
 	Money least_per_chain;
 	TimeTicket time_ticket; /* without prices if the tariff is none */
+	bool priced_by_time;    /* that ticket has several prices, which depend on the time alone */
 	Money least_per_ride;   /* that any ride adds; negative if a total can fall */
 } RiderPrices;
 
@@ -457,7 +458,11 @@ extern Money v2_bound_in_time(Fare *fare, const FareState *state, FarePlace plac
 
 /* time_tickets.c */
 extern TimeTicket v2_find_time_ticket(const V2Tariff *tariff, const RiderPrices *rider_prices);
+extern bool v2_is_priced_by_time(const V2Tariff *tariff, const RiderPrices *rider_prices);
 extern bool v2_as_time_ticket(Fare *base, TimeTicket *ticket);
+
+/* v2_peak.c. The chain of relaxations from an exact fare down to its timeless one. */
+extern Fare *v2_peak_relaxations(const V2Fare *exact, Fare *timeless);
 
 /* v2_explain.c */
 extern List *v2_explain(Fare *fare, const Ride *rides, int nrides);

@@ -278,6 +278,7 @@ build_rider(const CacheRequest *request)
 			               fill_price_list(tariff, choice->category, media.items[i], currency));
 		find_least_prices(tariff, prices);
 		prices->time_ticket = v2_find_time_ticket(tariff, prices);
+		prices->priced_by_time = v2_is_priced_by_time(tariff, prices);
 		for (int backward = 0; backward < 2; backward++)
 			prices->most_saved[backward] = find_savings(tariff, prices, backward);
 	}

@@ -373,7 +373,10 @@ new_fare_with_relaxations(const V2Rider *rider, int32 currency, V2Mode mode, boo
 	Fare *fare = new_fare(rider, currency, mode, backward);
 	bool has_limits = rider->tariff->shortest_limit != NEVER;
 
-	if (mode != MODE_TIMELESS)
+	if (mode == MODE_EXACT && rider->by_currency[currency].priced_by_time)
+		fare->relaxed =
+		    v2_peak_relaxations((V2Fare *) fare, new_fare(rider, currency, MODE_TIMELESS, false));
+	else if (mode != MODE_TIMELESS)
 		fare->relaxed = new_fare_with_relaxations(
 		    rider, currency,
 		    mode == MODE_EXACT && has_limits ? MODE_OPTIONAL_TRANSFERS : MODE_TIMELESS, backward);

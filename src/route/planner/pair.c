@@ -327,15 +327,18 @@ find_cheaper(Planning *planning, Fare *exact)
 	}
 	if (search_in_lanes(planning, exact, &lower_bounds))
 	{
-		if (some_are_missed(planning, &lower_bounds))
+		/* That takes the place of the loosest relaxation, if there is one. */
+		if (optimist == exact && some_are_missed(planning, &lower_bounds))
 			search_with(planning, exact, exact, &lower_bounds, by_departure);
-		return;
 	}
-	if (planning->query->arriving)
-		lower_bounds = lower_bounds_for_arriving(planning, exact, &lower_bounds);
-	lower_bounds = search_with(planning, exact, optimist, &lower_bounds, by_departure);
-	if (optimist != exact && planning->query->arriving && exact->backward != NULL)
-		lower_bounds = search_backward(planning, exact, lower_bounds);
+	else
+	{
+		if (planning->query->arriving)
+			lower_bounds = lower_bounds_for_arriving(planning, exact, &lower_bounds);
+		lower_bounds = search_with(planning, exact, optimist, &lower_bounds, by_departure);
+		if (optimist != exact && planning->query->arriving && exact->backward != NULL)
+			lower_bounds = search_backward(planning, exact, lower_bounds);
+	}
 	while (optimist != exact && some_are_missed(planning, &lower_bounds))
 	{
 		optimist = tighter_fare(exact, optimist);
