@@ -30,9 +30,15 @@ VALUES ('town', 'city', 2.00, 'EUR'), ('town', 'region', 4.50, 'EUR');
 INSERT INTO cfare.fare_rules (feed, fare_id, origin_id, destination_id)
 VALUES ('town', 'city', 'inner', 'inner'), ('town', 'region', 'outer', 'inner');
 EXECUTE explained;
+INSERT INTO cfare.fare_attributes (feed, fare_id, price, currency_type) VALUES ('town', 'child', 1.00, 'EUR');
+INSERT INTO cfare.fare_rules (feed, fare_id, origin_id, destination_id) VALUES ('town', 'child', 'inner', 'inner');
+SELECT finding, subject, detail FROM cfare.check_model('gtfs_v1', feed => 'town');
+SELECT cfare.drop_undercutting_fares('town');
 INSERT INTO cfare.fare_rules (feed, fare_id, origin_id, destination_id)
 VALUES ('town', 'region', 'inner', 'outer');
 EXECUTE explained;
+INSERT INTO cfare.feed_options (feed, fare_media) VALUES ('town', '{card}');
+UPDATE cfare.feed_options SET split_tickets = true WHERE feed = 'town';
 
 -- Fares v2 takes over.
 INSERT INTO cfare.rider_categories (feed, rider_category_id, is_default_fare_category)

@@ -86,7 +86,11 @@ typedef struct FareOps
 	CallPosition (*quiet_until)(Fare *fare, const FareState *state, const Run *run,
 	                            CallPosition call);
 
-	/* Optional. Every ride ends with it, even if the rider stays seated for the next. */
+	/*
+	 * Optional. Every ride ends with it, even if the rider stays seated for the next. That boarding
+	 * then follows at once: in between, an outcome is never aged, and is only compared with the
+	 * outcomes of the same run.
+	 */
 	int (*alight)(Fare *fare, const FareState *from, const Run *run, CallPosition call,
 	              FareState *out);
 

@@ -26,7 +26,7 @@ class V2Pricer:
         self.tables = timetable.feed.tables
         self.listed = functools.cache(lambda table, name: set(timetable.feed.column(table, name)))
         self.categories = {rider_category} if rider_category else {
-            row["rider_category_id"] for row in self.tables["rider_categories"]
+            row.get("rider_category_id") for row in self.tables["rider_categories"]
             if row["is_default_fare_category"] == 1}
         self.media = ([fare_media] if fare_media else timetable.feed.options.get("fare_media")
                       or timetable.feed.column("fare_media", "fare_media_id") or [None])
@@ -102,14 +102,14 @@ class V2Pricer:
                   "from_area_id": self.areas(leg[0].from_stop_id),
                   "to_area_id": self.areas(leg[-1].to_stop_id)}
         timely = [row for row in self.tables["fare_leg_rules"]
-                  if self.in_timeframe(row["from_timeframe_group_id"], leg[0].from_stop_id,
+                  if self.in_timeframe(row.get("from_timeframe_group_id"), leg[0].from_stop_id,
                                        leg[0].departure)
-                  and self.in_timeframe(row["to_timeframe_group_id"], leg[-1].to_stop_id,
+                  and self.in_timeframe(row.get("to_timeframe_group_id"), leg[-1].to_stop_id,
                                         leg[-1].arrival)]
 
         def matching(empty_matches):
             return [row for row in timely if all(
-                row[name] in held if row[name]
+                row[name] in held if row.get(name)
                 else empty_matches(value not in self.listed("fare_leg_rules", name)
                                    for value in held)
                 for name, held in values.items())]
@@ -123,8 +123,8 @@ class V2Pricer:
         return [row for rank, row in ranked if rank == max(rank for rank, _ in ranked)]
 
     def offers(self, row, product, medium):
-        return (row["fare_product_id"] == product and row["fare_media_id"] in (None, medium)
-                and row["rider_category_id"] in {None, *self.categories})
+        return (row.get("fare_product_id") == product and row.get("fare_media_id") in (None, medium)
+                and row.get("rider_category_id") in {None, *self.categories})
 
     def _amount(self, product, medium):
         """None if the rider cannot buy the product."""
@@ -140,7 +140,7 @@ class V2Pricer:
 
     def transfer_rules(self, paid, leg, rule):
         """The rules that lead from the legs paid to this one under the leg rule."""
-        if not paid or self.amount(rule["fare_product_id"], paid[-1].medium) is None:
+        if not paid or self.amount(rule.get("fare_product_id"), paid[-1].medium) is None:
             return []
         key = self.transfer_key(paid[-1].rule, rule)
         first = next(before.rides for before in reversed(paid) if not before.transfer)
@@ -157,7 +157,7 @@ class V2Pricer:
             return math.inf if row["transfer_count"] in (None, -1) else row["transfer_count"]
 
         rows = [row for row in self.rows_with_key(key) if in_time(row) and count(row) >= nth
-                and self.amount(row["fare_product_id"], paid[-1].medium) is not None]
+                and self.amount(row.get("fare_product_id"), paid[-1].medium) is not None]
         return [row for row in rows if count(row) == min(map(count, rows))]
 
     def rows_with_key(self, key):
@@ -171,13 +171,13 @@ class V2Pricer:
             transfers = self.transfer_rules(paid, leg, rule)
             for row in transfers:
                 last = paid[-1]
-                by_type = (0, self.amount(rule["fare_product_id"], last.medium), 0 if last.transfer
-                           else -self.amount(last.rule["fare_product_id"], last.medium))
-                yield (self.amount(row["fare_product_id"], last.medium)
+                by_type = (0, self.amount(rule.get("fare_product_id"), last.medium), 0 if last.transfer
+                           else -self.amount(last.rule.get("fare_product_id"), last.medium))
+                yield (self.amount(row.get("fare_product_id"), last.medium)
                        + by_type[row["fare_transfer_type"]],
                        PaidLeg(leg, rule, last.medium, self.transfer_key(last.rule, rule)))
             for medium in () if transfers else self.media:
-                if (amount := self.amount(rule["fare_product_id"], medium)) is not None:
+                if (amount := self.amount(rule.get("fare_product_id"), medium)) is not None:
                     yield amount, PaidLeg(leg, rule, medium, None)
 
     def _payments(self, legs):
@@ -188,9 +188,9 @@ class V2Pricer:
 
     def product_rows(self, rule):
         """Those that the rider could buy; a rule without a product stands for its own."""
-        return [rule] if rule["fare_product_id"] is None else [
+        return [rule] if rule.get("fare_product_id") is None else [
             row for row in self.tables["fare_products"]
-            if any(self.offers(row, rule["fare_product_id"], medium) for medium in self.media)]
+            if any(self.offers(row, rule.get("fare_product_id"), medium) for medium in self.media)]
 
     def possible_rules(self, leg):
         least = max((rank for rank, row in self.leg_rules(leg) if not row.get("transfer_only")),

@@ -42,6 +42,10 @@ class TimeTicketCase(FareCase):
             route["network_id"] = network
         if peak:
             V2Maker(self.feed, seed, ()).add_timeframes()
+        if peak and seed % 4:  # where riders can stay seated into another route, there are no lanes
+            self.feed.link_blocks = False
+            self.feed.tables["transfers"] = [row for row in self.feed.tables["transfers"]
+                                             if row["transfer_type"] != 4]
         for product in PRICES if peak else ("calm",):
             self.feed.add("fare_products", fare_product_id=product, amount=PRICES[product],
                           currency="EUR")

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "fare/gtfs/seated.h"
+#include "support/pareto.h"
 
 const bool *
 find_continuing_routes(const Timetable *timetable)
@@ -25,4 +26,27 @@ find_continuing_routes(const Timetable *timetable)
 			any = continuing[trip_route(timetable, rule->from_trip)] = true;
 	}
 	return any ? continuing : NULL;
+}
+
+bool
+has_interlining(const Timetable *timetable)
+{
+	const Trip *trips = timetable->trips.items;
+	RouteIndex *block_routes = filled_array(timetable->trips.count, NONE);
+	bool found = false;
+
+	for (TripIndex trip = 0; trip < timetable->trips.count && !found; trip++)
+		if (trips[trip].pattern != NONE && trips[trip].block != NONE)
+		{
+			RouteIndex *route = &block_routes[trips[trip].block];
+
+			found = *route != NONE && *route != trip_route(timetable, trip);
+			*route = trip_route(timetable, trip);
+		}
+	pfree(block_routes);
+	return found || pareto_any(timetable->seat_rules,
+	                           member->allowed && trips[member->from_trip].pattern != NONE &&
+	                               trips[member->to_trip].pattern != NONE &&
+	                               trip_route(timetable, member->from_trip) !=
+	                                   trip_route(timetable, member->to_trip));
 }

@@ -23,6 +23,9 @@
 /* By route: may one of its runs go on as another of its own? NULL if that holds for none. */
 extern const bool *find_continuing_routes(const Timetable *timetable);
 
+/* May a run go on as one of another route? */
+extern bool has_interlining(const Timetable *timetable);
+
 /* The mark for whoever leaves the run at this call, or 0 if the ride cannot go on from there. */
 static inline uint64
 terminus_mark(const bool *continuing, const Timetable *timetable, const Run *run, CallPosition call,

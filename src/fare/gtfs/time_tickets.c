@@ -150,6 +150,5 @@ v2_as_time_ticket(Fare *base, TimeTicket *ticket)
 
 	/* Whoever stays seated into another route may buy there, for less than at the next boarding. */
 	return ticket->nprices == 1 ||
-	       (ticket->nprices > 1 && ((V2Fare *) base)->tariff->continuing_routes == NULL &&
-	        base->timetable->seat_rules.count == 0);
+	       (ticket->nprices > 1 && !((V2Fare *) base)->tariff->has_interlining);
 }

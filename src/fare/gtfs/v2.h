@@ -137,6 +137,7 @@ typedef struct V2Tariff
 	bool by_priority, all_settle_on_boarding;
 	bool uses_timeframes[2];     /* where a leg starts, and where it ends */
 	bool transfers_always_apply; /* no rule has a duration_limit or a transfer_count */
+	bool has_interlining;
 	bool has_drafts, has_draft_products;
 	bool drafts_skip_legs; /* a draft transfer rule may link legs that are not consecutive */
 

@@ -308,6 +308,7 @@ build_tariff(const CacheRequest *request)
 	tariff->timetable = timetable;
 	tariff->feed = fares;
 	tariff->continuing_routes = fares->continuing_routes;
+	tariff->has_interlining = has_interlining(timetable);
 	tariff->has_drafts = fares->draft_columns != NIL;
 	tariff->has_draft_products = has_draft_column(tariff, "fare_products", "");
 	tariff->drafts_skip_legs = has_draft_column(tariff, "fare_transfer_rules", "consecutive");
