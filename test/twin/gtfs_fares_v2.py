@@ -171,8 +171,9 @@ class V2Pricer:
             transfers = self.transfer_rules(paid, leg, rule)
             for row in transfers:
                 last = paid[-1]
-                by_type = (0, self.amount(rule.get("fare_product_id"), last.medium), 0 if last.transfer
-                           else -self.amount(last.rule.get("fare_product_id"), last.medium))
+                own, earlier = (self.amount(each["fare_product_id"], last.medium)
+                                for each in (rule, last.rule))
+                by_type = (0, own, 0 if last.transfer else -earlier)
                 yield (self.amount(row.get("fare_product_id"), last.medium)
                        + by_type[row["fare_transfer_type"]],
                        PaidLeg(leg, rule, last.medium, self.transfer_key(last.rule, rule)))

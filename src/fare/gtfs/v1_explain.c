@@ -53,12 +53,13 @@ static void
 keep_better(const Cutting *cutting, Ticketing cut)
 {
 	Ticketings *cuts = &cutting->cuts[cut.end_ride];
-	Ticketing *rival = cuts->count > 0 ? &cuts->items[cuts->count - 1] : NULL;
+	int32 last = cuts->count - 1;
 
-	if (rival == NULL || (cutting->through != NULL && rival->first_ride != cut.first_ride))
-		*vector_add(*cuts) = cut;
-	else if (compare_ticketings(&cut, rival) < 0)
-		*rival = cut;
+	vector_reserve(*cuts, 1);
+	if (last < 0 || (cutting->through != NULL && cuts->items[last].first_ride != cut.first_ride))
+		cuts->items[cuts->count++] = cut;
+	else if (compare_ticketings(&cut, &cuts->items[last]) < 0)
+		cuts->items[last] = cut;
 }
 
 static bool

@@ -145,7 +145,8 @@ describe_classes(V2Tariff *tariff)
 static void
 find_alike_classes(V2Tariff *tariff, bool backward)
 {
-	IntVector *terms = new_array(IntVector, tariff->nclasses), firsts = {0};
+	IntVector *terms = new_array(IntVector, tariff->nclasses);
+	int32 *firsts = filled_array(tariff->nclasses, NONE);
 	InternTable *distinct = intern_table_create();
 
 	for (int32 i = 0; i < tariff->transfer_rules.count; i++)
@@ -169,9 +170,9 @@ find_alike_classes(V2Tariff *tariff, bool backward)
 
 		int32 number = intern_ints(distinct, terms[class].items, terms[class].count);
 
-		if (number == firsts.count)
-			*vector_add(firsts) = class;
-		tariff->classes[class].sides[backward].alike = firsts.items[number];
+		if (firsts[number] == NONE)
+			firsts[number] = class;
+		tariff->classes[class].sides[backward].alike = firsts[number];
 	}
 }
 

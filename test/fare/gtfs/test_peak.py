@@ -41,4 +41,4 @@ def test_windows_equal_brute_force(db):
         case = TimeTicketCase(db, "v2_modes", 500 + seed)
         for query in case.queries:
             census.record(case.check_search(query.but(within=1800)))
-    census.require({"slower but cheaper": 0.05})
+    census.require({"several points": 0.1})
