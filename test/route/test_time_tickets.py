@@ -7,6 +7,8 @@ from twin.cases import Census
 from twin.compare import search, seeds, switched_off
 from twin.time_tickets import KINDS, PRICES, TimeTicketCase
 
+FORCED_SEEDS = (206, 213, 228, 295, 361, 387)  # about one seed in thirty has such a query
+
 
 def search_in_lanes(case, query):
     """The rows, and whether they took a scan but no priced round, as only one in lanes does."""
@@ -40,6 +42,22 @@ def test_search_equals_brute_force(db, kind):
     census.require({"forward in lanes": 0.05, "backward in lanes": 0.05, "two tickets": 0.1})
 
 
+def test_a_ticket_that_holds_must_be_used_before_a_peak(db):
+    """Buying anew just before the price rises would be cheaper, and the lanes promise it."""
+    scanned_again = 0
+    for seed in FORCED_SEEDS:
+        case = TimeTicketCase(db, "v2_unseated", seed)
+        for query in case.queries:
+            for variant in (query, query.but(arriving=True, time=query.latest)):
+                db.run("SELECT cfare.reset_search_stats()")
+                search(db, case.feed.name, variant)
+                if db.value("SELECT rounds = 0 AND second_searches > 1 FROM cfare.search_stats()"):
+                    scanned_again += 1
+                    case.check_search(variant)
+                    case.check_matrix(variant)
+    assert scanned_again >= 3
+
+
 def test_a_party_pays_so_many_tickets(db):
     party = psycopg2.extensions.AsIs("cfare.party(travellers => 3)")
     in_lanes = 0
@@ -70,7 +88,7 @@ def test_both_scans_agree_on_a_city(db, rnv, function, ends):
         f"""SELECT origin, destination, {time}, trips, price
             FROM cfare.{function}('rnv', {ends}, '2016-11-03 16:30+01', max_trips => %s,
                                   max_duration => '5 hours')
-            WHERE trips <= 7""", rnv.stops[:1], trips))
+            WHERE trips <= 7""", [rnv.pairs(1)[0][0]], trips))
         for trips in (7, 8))
     assert len(in_lanes) > 2000 and len({row[4] for row in in_lanes}) > 3
     assert in_lanes == general

@@ -13,7 +13,7 @@ from twin.random_models import ModelMaker
 from twin.tickets import Model, TicketPricer, Transition, load_model
 from twin.timetable import Timetable
 
-KINDS = ("v1", "v2", "v2_peak", "v2_modes", "graph", "graph_peak")
+KINDS = ("v1", "v2", "v2_peak", "v2_modes", "v2_unseated", "graph", "graph_peak")
 PRICES = {"calm": decimal.Decimal("2.50"), "peak": decimal.Decimal("3.75")}
 
 
@@ -23,6 +23,8 @@ class TimeTicketCase(FareCase):
         self.feed = random_feed(f"ticket {kind} {seed}", f"{kind}_{seed}")
         self.window = self.rng.choice((0, 5, 10, 15, 20, 30)) * MINUTE
         self.pricing = {}
+        if kind == "v2_unseated":
+            self.forbid_staying_seated()
         if kind == "v1":
             self.feed.add("fare_attributes", fare_id="single", price=PRICES["calm"],
                           currency_type="EUR", payment_method=0, transfer_duration=self.window)
@@ -35,6 +37,14 @@ class TimeTicketCase(FareCase):
             self.add_graph(seed, peak=kind == "graph_peak")
         else:
             self.price = (V1Pricer if kind == "v1" else V2Pricer)(self.timetable)
+
+    def forbid_staying_seated(self):
+        """Several prices are scanned in lanes only where no vehicle changes its route."""
+        tables = self.feed.tables
+        for trip in tables["trips"]:
+            trip["block_id"] = None
+        tables["transfers"] = [row for row in tables.get("transfers", ())
+                               if row["transfer_type"] not in (4, 5)]
 
     def add_v2(self, seed, peak, modes):
         groups = ("bus", "rail") if modes else ("city",)

@@ -398,6 +398,9 @@ v2_open(const V2Tariff *tariff, const FareOptions *options)
 		    new_fare_with_relaxations(rider, currency, timed ? MODE_EXACT : MODE_TIMELESS, false);
 		(*link)->backward = new_fare_with_relaxations(
 		    rider, currency, timed ? MODE_OPTIONAL_TRANSFERS : MODE_TIMELESS, true);
+		if (rider->by_currency[currency].priced_by_time)
+			(*link)->backward =
+			    v2_backward_ticket(new_fare(rider, currency, MODE_EXACT, false), (*link)->backward);
 		link = &(*link)->next_currency;
 	}
 	return first;

@@ -273,9 +273,9 @@ some_are_missed(const Planning *planning, Journeys *promised)
 
 /* An arriving query scans backward, and so reaches the latest departures first. */
 static Journeys
-search_backward(Planning *planning, Fare *exact, Journeys lower_bounds)
+search_backward(Planning *planning, Fare *exact, Fare *loosest, Journeys lower_bounds)
 {
-	for (Fare *fare = optimistic_fare(exact->backward); some_are_missed(planning, &lower_bounds);
+	for (Fare *fare = loosest; some_are_missed(planning, &lower_bounds);
 	     fare = tighter_fare(exact->backward, fare))
 	{
 		begin_search(planning->query, fare);
@@ -327,6 +327,9 @@ find_cheaper(Planning *planning, Fare *exact)
 	}
 	if (search_in_lanes(planning, exact, &lower_bounds))
 	{
+		if (planning->query->arriving && exact->backward != NULL)
+			lower_bounds = search_backward(planning, exact, exact->backward, lower_bounds);
+
 		/* That takes the place of the loosest relaxation, if there is one. */
 		if (optimist == exact && some_are_missed(planning, &lower_bounds))
 			search_with(planning, exact, exact, &lower_bounds, by_departure);
@@ -337,7 +340,8 @@ find_cheaper(Planning *planning, Fare *exact)
 			lower_bounds = lower_bounds_for_arriving(planning, exact, &lower_bounds);
 		lower_bounds = search_with(planning, exact, optimist, &lower_bounds, by_departure);
 		if (optimist != exact && planning->query->arriving && exact->backward != NULL)
-			lower_bounds = search_backward(planning, exact, lower_bounds);
+			lower_bounds =
+			    search_backward(planning, exact, optimistic_fare(exact->backward), lower_bounds);
 	}
 	while (optimist != exact && some_are_missed(planning, &lower_bounds))
 	{

@@ -280,34 +280,54 @@ are_few(const Row *row, int32 ntargets)
 	return ntargets <= Min(PAIRS_FOR_A_SCAN, row->exits->ntargets / PAIRS_FOR_A_SCAN);
 }
 
-/*
- * Searches with ever tighter fares, none of which charges more than `exact`. A scan in lanes is
- * tighter than any relaxation that ignores time, and so takes its place.
- */
+/* Searches from `fare` towards `tightest`, while many targets are open. */
+static void
+search_ever_tighter(Row *row, Fare *exact, Fare *fare, Fare *tightest)
+{
+	for (;; fare = tighter_fare(tightest, fare))
+	{
+		begin_search(row->query, fare);
+
+		int32 open = needs_scan(fare, row->way.days) ? search_by_scan(row, exact, fare, NULL)
+		                                             : search_in_rounds(row, exact, fare);
+
+		if (fare == tightest || are_few(row, open))
+			return;
+	}
+}
+
+/* Counts the targets that stay open, or gives NONE if there can be no scan in lanes. */
+static int32
+search_in_lanes(Row *row, Fare *exact)
+{
+	TimeTicket ticket;
+
+	if (!begin_time_ticket(row->query, exact, &ticket))
+		return NONE;
+	doubt_all_prices(row, ticket.prices[0]);
+	return search_by_scan(row, exact, NULL, &ticket);
+}
+
+/* A scan in lanes takes the place of the loosest relaxation, if there is one. */
+static Fare *
+after_loosest(Fare *exact)
+{
+	return exact->relaxed == NULL ? exact : tighter_fare(exact, optimistic_fare(exact));
+}
+
 static void
 find_cheaper(Row *row, Fare *exact)
 {
 	Fare *tightest = row->query->arriving ? exact->backward : exact;
-	Fare *fare = tightest != NULL ? optimistic_fare(tightest) : NULL;
-	TimeTicket ticket;
-	int32 open = NONE;
+	int32 open = search_in_lanes(row, exact);
 
-	if (begin_time_ticket(row->query, exact, &ticket))
-	{
-		doubt_all_prices(row, ticket.prices[0]);
-		open = search_by_scan(row, exact, NULL, &ticket);
-	}
-	else if (fare == NULL || fare->ops->timing != NULL)
+	if (open == NONE && (tightest == NULL || optimistic_fare(tightest)->ops->timing != NULL))
 		doubt_all_prices(row, MONEY_LEAST);
-	for (; fare != NULL && (open == NONE || !are_few(row, open));
-	     fare = fare != tightest ? tighter_fare(tightest, fare) : NULL)
-	{
-		begin_search(row->query, fare);
-		if (needs_scan(fare, row->way.days))
-			open = search_by_scan(row, exact, fare, NULL);
-		else if (open == NONE || fare->ops->worth_waiting != NULL)
-			open = search_in_rounds(row, exact, fare);
-	}
+	if (tightest != NULL && open == NONE)
+		search_ever_tighter(row, exact, optimistic_fare(tightest), tightest);
+	else if (tightest != NULL && open > 1)
+		search_ever_tighter(row, exact, row->query->arriving ? tightest : after_loosest(exact),
+		                    tightest);
 	for (int32 target = 0; target < row->exits->ntargets; target++)
 		row->unproven[target] |= row->missed[target].count > 0;
 }
