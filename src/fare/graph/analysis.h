@@ -48,6 +48,7 @@ typedef struct TicketAnalysis
 	uint64 reads[NSTEP_KINDS]; /* the quantity_bit of all that can decide such a step */
 	Spans longest;
 	bool may_renew;        /* it, or a ticket in its reach */
+	Money lowest_ahead;    /* the least `lowest` in its reach; 0 for a blank */
 	Money lowest, highest; /* of its price, over its extent */
 	Range *extent;         /* NULL if no journey can hold the ticket */
 	uint64 *reach;         /* a bit for each ticket */

@@ -78,13 +78,13 @@ decide(Machine *machine, const TicketState *a, const TicketState *b, Difference 
 
 Margin
 machine_margin(Machine *machine, const TicketState *a, const TicketState *b, Difference in_states,
-               Leeway leeway)
+               MarginTerms terms)
 {
 	Difference difference = compare_ticket_states(machine, a, b, in_states);
 
 	if (machine->fixed_caps != NULL && difference.above != 0)
 		return (Margin){.whole = MONEY_UNKNOWN, .beside_metres = MONEY_UNKNOWN};
-	return price_margin(machine->analysis, a->ticket, b->ticket, difference, leeway);
+	return price_margin(machine->analysis, a->ticket, b->ticket, difference, terms);
 }
 
 bool

@@ -74,6 +74,7 @@ graph_begin(Fare *base, int64 epoch)
 	fare->epoch = epoch;
 	fare->has_endpoints = false;
 	fare->first_renewal = -NEVER;
+	fare->price_limit = MONEY_UNKNOWN;
 	fare->known_clock = (KnownClock){0};
 	ledger_begin(&fare->ledger, fare->memory, !model->is_plain);
 	base->start = machine_begin(fare->machine, settings.prune_by_fare ? NULL : model->caps);
@@ -147,6 +148,8 @@ forward_fare(CompiledModel *compiled, Machine *machine)
 	}
 	if (machine->relaxed)
 		return fare;
+	if (model_renews(compiled->model))
+		fare->ops.set_price_limit = ledger_set_price_limit;
 	if (compiled->model->caps[Q_WAIT] > 0)
 		fare->ops.alight = graph_alight;
 	if (compiled->timed || compiled->overlay->has_trip_marks)

@@ -55,6 +55,7 @@ typedef struct GraphFare
 	MemoryContext memory;
 	int64 epoch;
 	Leeway leeway;
+	Money price_limit;     /* MONEY_UNKNOWN if there is none, or it does not limit the renewals */
 	Seconds first_renewal; /* none can be due before, so none is taken early either */
 	bool has_simple_steps; /* no step offers a choice of tickets, or passes zones */
 	Ledger ledger;
@@ -98,6 +99,7 @@ extern int graph_take_step(GraphFare *fare, const FareState *from, const Machine
 
 /* ledger_prices.c: the operations of FareOps for a model that is not plain. */
 extern Money ledger_price(Fare *fare, const FareState *state, StopIndex stop);
+extern void ledger_set_price_limit(Fare *fare, Money limit);
 extern bool ledger_dominates(Fare *fare, const FareState *a, const FareState *b);
 
 /* ledger_prices.c: the state that has paid for its ticket and holds a blank. False if that is

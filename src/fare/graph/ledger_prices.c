@@ -14,11 +14,12 @@ enum
 	ELAPSED_ORDER_SHIFT = 4,
 	WAIT_SHIFT = 6,
 	LEEWAY_SHIFT = 8,
-	SECOND_ID_SHIFT = 10,
+	RENEWALS_SHIFT = 10, /* plus 1, so that no question is 0 */
+	SECOND_ID_SHIFT = 14,
 	FIRST_ID_SHIFT = SECOND_ID_SHIFT + ID_BITS
 };
 
-#define IN_USE_BIT (UINT64CONST(1) << 63)
+StaticAssertDecl(FIRST_ID_SHIFT + ID_BITS <= 64, "a question must fit its memo");
 
 static inline Money
 price_of_stretch(const Machine *machine, const FareState *state)
@@ -50,6 +51,32 @@ settle_up(GraphFare *fare, const FareState *state, int32 blank_state, FareState 
 	return true;
 }
 
+void
+ledger_set_price_limit(Fare *base, Money limit)
+{
+	GraphFare *fare = (GraphFare *) base;
+
+	if (fare->machine->analysis->cheapest_renewal > 0 && limit < MONEY_UNKNOWN - 1)
+		fare->price_limit = limit;
+}
+
+/* How often a rider who has paid that much can renew within the price limit. */
+static inline int
+affordable_renewals(const GraphFare *fare, const TicketState *ticket_state, Money paid)
+{
+	const Analysis *analysis = fare->machine->analysis;
+	int count = 0;
+
+	if (fare->price_limit == MONEY_UNKNOWN)
+		return ANY_RENEWALS;
+	for (Money left =
+	         fare->price_limit - paid - analysis->of_ticket[ticket_state->ticket].lowest_ahead;
+	     left >= analysis->cheapest_renewal && count < ANY_RENEWALS;
+	     left -= analysis->cheapest_renewal)
+		count++;
+	return count;
+}
+
 static inline uint64
 order_of(bool below, bool above)
 {
@@ -57,7 +84,7 @@ order_of(bool below, bool above)
 }
 
 static pg_noinline void
-learn_margin(GraphFare *fare, const FareState *a, const FareState *b, uint64 question,
+learn_margin(GraphFare *fare, const FareState *a, const FareState *b, uint64 question, int renewals,
              MarginMemo *memo)
 {
 	static const int32 quantities[] = {Q_ZONES, Q_DISTANCE, Q_ELAPSED, Q_WAIT};
@@ -68,8 +95,9 @@ learn_margin(GraphFare *fare, const FareState *a, const FareState *b, uint64 que
 		note_difference(&difference, quantities[i], (question >> 2 * i) & 1,
 		                (question >> 2 * i) & 2);
 
-	Margin margin = machine_margin(machine, ticket_state_of(machine, a),
-	                               ticket_state_of(machine, b), difference, fare->leeway);
+	Margin margin =
+	    machine_margin(machine, ticket_state_of(machine, a), ticket_state_of(machine, b),
+	                   difference, (MarginTerms){fare->leeway, renewals});
 
 	*memo = (MarginMemo){.question = question, .margin = margin};
 }
@@ -88,7 +116,8 @@ ledger_dominates(Fare *base, const FareState *a, const FareState *b)
 
 	StretchTimes a_times = times_of(&fare->ledger, x, a), b_times = times_of(&fare->ledger, y, b);
 	int64 metres = metres_of(a) - metres_of(b);
-	uint64 question = IN_USE_BIT | (uint64) a->id << FIRST_ID_SHIFT |
+	int renewals = affordable_renewals(fare, y, paid_of(&fare->ledger, b));
+	uint64 question = (uint64) (renewals + 1) << RENEWALS_SHIFT | (uint64) a->id << FIRST_ID_SHIFT |
 	                  (uint64) b->id << SECOND_ID_SHIFT | (uint64) fare->leeway << LEEWAY_SHIFT;
 
 	if (needs & NEEDS_ZONES)
@@ -107,6 +136,6 @@ ledger_dominates(Fare *base, const FareState *a, const FareState *b)
 	MarginMemo *memo = &machine->margins[memo_slot(question)];
 
 	if (unlikely(memo->question != question))
-		learn_margin(fare, a, b, question, memo);
+		learn_margin(fare, a, b, question, renewals, memo);
 	return covers_margin(machine->model, &memo->margin, saved, metres);
 }

@@ -184,7 +184,7 @@ extern bool machine_dominates(Machine *machine, const FareState *a, const FareSt
 
 /* `in_states` is what the two differ in apart from their ticket states. */
 extern Margin machine_margin(Machine *machine, const TicketState *a, const TicketState *b,
-                             Difference in_states, Leeway leeway);
+                             Difference in_states, MarginTerms terms);
 
 /* The blanks have the first ticket states, so the start is 0. */
 static inline bool

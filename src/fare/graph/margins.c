@@ -11,7 +11,8 @@
  * renew first (-P), and then has the younger ticket; the first renews next (+P), and the pair is
  * as it was. No way is longer than 0, so a later expiry is never dearer. With a peak price the
  *first may pay more in each round, and there is no margin. If the first may renew early, though, it
- *does so together with the second, and they are alike from then on.
+ *does so together with the second, and they are alike from then on. A limit on the price also
+ * helps: it leaves the second rider only a few renewals, which the nodes count down.
  */
 #include "postgres.h"
 
@@ -34,7 +35,7 @@ typedef struct TicketPair
 {
 	Difference difference;
 	TicketIndex a, b;
-	int32 leeway;
+	MarginTerms terms;
 	int32 beside_metres; /* both must always pay the same for a metre, which is left out */
 } TicketPair;
 
@@ -143,7 +144,7 @@ node_of(MarginSearch *search, TicketPair pair)
 		live = 0;
 
 	/* The first rider can choose the times that the second chose. */
-	if (pair.leeway == LEEWAY_ANY_TIME)
+	if (pair.terms.leeway == LEEWAY_ANY_TIME)
 		live &= ~(quantity_bit(Q_ELAPSED) | quantity_bit(Q_WAIT));
 	pair.difference.below &= live;
 	pair.difference.above &= live;
@@ -215,8 +216,8 @@ moves_coincide(MarginSearch *search, const TicketPair *pair, const Move *x, cons
 	note_difference(&difference, Q_WAIT, at_any_age, at_any_age);
 	return cases_coincide(model, x->step, model->tickets[pair->a].caps, y->step,
 	                      model->tickets[pair->b].caps, difference) &&
-	       same_boarding(model, x->again, y->step, pair->leeway) &&
-	       same_boarding(model, y->again, x->step, pair->leeway) &&
+	       same_boarding(model, x->again, y->step, pair->terms.leeway) &&
+	       same_boarding(model, y->again, x->step, pair->terms.leeway) &&
 	       (x->again == NULL || y->again == NULL ||
 	        cases_coincide(model, x->again, NULL, y->again, NULL, (Difference){0}));
 }
@@ -238,6 +239,7 @@ arc_of(MarginSearch *search, const TicketPair *pair, const Move *x, const Move *
 
 	next.a = (a_renews ? x->again : x->step)->to;
 	next.b = (b_renews ? y->again : y->step)->to;
+	next.terms.renewals -= b_renews && next.terms.renewals != ANY_RENEWALS;
 	if (pair->beside_metres && (model->tickets[next.a].rate != model->tickets[next.b].rate ||
 	                            !keeps_rate(model, pair->a, x) || !keeps_rate(model, pair->b, y)))
 		return (PairArc){.length = MONEY_UNKNOWN};
@@ -260,7 +262,7 @@ add_steps(MarginSearch *search, int32 node, const TicketPair *pair, const Move *
 	PairStep step = {.from = node, .due = arc_of(search, pair, x, y), .early = {MONEY_UNKNOWN}};
 	const Moves *moves = &search->first_moves;
 
-	if (pair->leeway != LEEWAY_EARLY_RENEWAL || x->again != NULL || y->again == NULL)
+	if (pair->terms.leeway != LEEWAY_EARLY_RENEWAL || x->again != NULL || y->again == NULL)
 	{
 		intern(search->steps, &step, sizeof(step));
 		return;
@@ -292,14 +294,15 @@ expand(MarginSearch *search, int32 node)
 
 	if (at_end == MONEY_UNKNOWN || search->tries_left <= 0)
 		return MONEY_UNKNOWN;
-	list_moves(search, pair.a, pair.leeway, false, &search->first_moves);
-	list_moves(search, pair.b, pair.leeway, pair.leeway == LEEWAY_EARLY_RENEWAL,
+	list_moves(search, pair.a, pair.terms.leeway, false, &search->first_moves);
+	list_moves(search, pair.b, pair.terms.leeway, pair.terms.leeway == LEEWAY_EARLY_RENEWAL,
 	           &search->second_moves);
 	for (const Move *x = firsts->items; x < firsts->items + firsts->count; x++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (const Move *y = seconds->items; y < seconds->items + seconds->count; y++)
-			if (moves_coincide(search, &pair, x, y, y->is_early))
+			if ((y->again == NULL || pair.terms.renewals > 0) &&
+			    moves_coincide(search, &pair, x, y, y->is_early))
 				add_steps(search, node, &pair, x, y);
 		if (search->tries_left <= 0)
 			return MONEY_UNKNOWN;
@@ -386,10 +389,11 @@ margin_of(Analysis *analysis, TicketPair pair)
 }
 
 Margin
-price_margin(Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference, Leeway leeway)
+price_margin(Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference,
+             MarginTerms terms)
 {
 	const Model *model = analysis->model;
-	TicketPair pair = {.difference = difference, .a = a, .b = b, .leeway = leeway};
+	TicketPair pair = {.difference = difference, .a = a, .b = b, .terms = terms};
 	Margin margin = {.whole = MONEY_UNKNOWN,
 	                 .beside_metres = MONEY_UNKNOWN,
 	                 .rate = model->tickets[is_blank(model, a) ? b : a].rate};

@@ -20,6 +20,15 @@ typedef enum Leeway
 	LEEWAY_ANY_TIME       /* to take each step as if at any time */
 } Leeway;
 
+/* The rules under which two riders are compared. */
+typedef struct MarginTerms
+{
+	int16 leeway;   /* a Leeway */
+	int16 renewals; /* the most that the second rider can still afford, or ANY_RENEWALS */
+} MarginTerms;
+
+#define ANY_RENEWALS 14
+
 /* Either may be MONEY_UNKNOWN, for no limit. */
 typedef struct Margin
 {
@@ -29,7 +38,7 @@ typedef struct Margin
 } Margin;
 
 extern Margin price_margin(Analysis *analysis, TicketIndex a, TicketIndex b, Difference difference,
-                           Leeway leeway);
+                           MarginTerms terms);
 
 /* Is the first rider never dearer, having paid `saved` less and ridden `metres` more? */
 static inline bool

@@ -233,7 +233,8 @@ dominates(const BareModel *bare, const NamedState *a, const NamedState *b)
 	if (a->paid == MONEY_UNKNOWN || b->paid == MONEY_UNKNOWN)
 		return b->paid == MONEY_UNKNOWN;
 
-	Margin margin = price_margin(bare->analysis, a->ticket, b->ticket, difference, LEEWAY_NONE);
+	Margin margin = price_margin(bare->analysis, a->ticket, b->ticket, difference,
+	                             (MarginTerms){LEEWAY_NONE, ANY_RENEWALS});
 
 	return covers_margin(model, &margin, b->paid - a->paid,
 	                     a->values[Q_DISTANCE] - b->values[Q_DISTANCE]);

@@ -145,6 +145,10 @@ look_ahead(Analysis *analysis, TicketIndex ticket)
 	note_reads(model, &model->tickets[ticket], analysed->reads);
 	if (analysed->extent != NULL)
 		note_prices(model, ticket, analysed);
+	analysed->lowest_ahead = analysed->lowest;
+	for (int32 i = 0; i < analysed->cases.count && !is_blank(model, ticket); i++)
+		analysed->lowest_ahead = Min(analysed->lowest_ahead,
+		                             analysis->of_ticket[analysed->cases.items[i].to].lowest_ahead);
 }
 
 /* Sets `cheapest_renewal` and `lowest_rate`. */

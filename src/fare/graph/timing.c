@@ -114,12 +114,14 @@ gains_by_early_renewal(Analysis *analysis)
 		if (!analysis->of_ticket[ticket].may_renew)
 			continue;
 
-		Margin due = price_margin(analysis, ticket, ticket, younger, LEEWAY_NONE);
+		Margin due = price_margin(analysis, ticket, ticket, younger,
+		                          (MarginTerms){LEEWAY_NONE, ANY_RENEWALS});
 
 		if (Min(due.whole, due.beside_metres) <= 0)
 			continue;
 
-		Margin early = price_margin(analysis, ticket, ticket, younger, LEEWAY_EARLY_RENEWAL);
+		Margin early = price_margin(analysis, ticket, ticket, younger,
+		                            (MarginTerms){LEEWAY_EARLY_RENEWAL, ANY_RENEWALS});
 
 		if (Min(early.whole, early.beside_metres) <= 0)
 			return true;
