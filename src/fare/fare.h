@@ -124,6 +124,12 @@ typedef struct FareOps
 	Money (*bound)(Fare *fare, const FareState *state, FarePlace place, StopIndex stop,
 	               CallIndex call, int boardings);
 
+	/*
+	 * Optional, after `begin`: no price above `limit` is of interest, until this or `begin` is
+	 * called again. `dominates` need then only hold for the steps that keep b's price within it.
+	 */
+	void (*set_price_limit)(Fare *fare, Money limit);
+
 	/* Optional; without it every pattern is FARE_ANY_RUN. */
 	FareTiming (*timing)(Fare *fare, PatternIndex pattern);
 

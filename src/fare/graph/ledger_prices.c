@@ -56,8 +56,10 @@ ledger_set_price_limit(Fare *base, Money limit)
 {
 	GraphFare *fare = (GraphFare *) base;
 
-	if (fare->machine->analysis->cheapest_renewal > 0 && limit < MONEY_UNKNOWN - 1)
-		fare->price_limit = limit;
+	bool limits_renewals =
+	    fare->machine->analysis->cheapest_renewal > 0 && limit < MONEY_UNKNOWN - 1;
+
+	fare->price_limit = limits_renewals ? limit : MONEY_UNKNOWN;
 }
 
 /* How often a rider who has paid that much can renew within the price limit. */

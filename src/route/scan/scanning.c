@@ -148,6 +148,8 @@ start_scan(const ScanOptions *options, const HopTable *table, Traces *traces)
 		scan->ahead = time_ahead_of(days, options->exits);
 	region_unite(&scan->hull, scan->given.regions, scan->given.nstarts);
 	scan->most_trips = scan->hull.worst.trips;
+	if (options->fare->ops->set_price_limit != NULL && settings.prune_by_bound)
+		options->fare->ops->set_price_limit(options->fare, scan->hull.worst.price);
 	update_bounds(scan);
 	return scan;
 }
