@@ -270,7 +270,8 @@ random_between(Annealer *annealer, double low, double high)
 	return low * pow(high / low, pg_prng_double(&annealer->random));
 }
 
-/* Cools from a random temperature, and then descends until no sweep gains. Returns the deviation.
+/*
+ * Cools from a random temperature, and then descends until no sweep gains. Returns the deviation.
  */
 static Total
 anneal(Annealer *annealer)

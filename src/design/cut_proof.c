@@ -37,7 +37,8 @@ typedef struct CutProof
 	int16 *counts; /* of each flow, by the stops that have zones; at least 1 */
 } CutProof;
 
-/* The stop before this one that it hangs from, or NONE. `depths` gives each stop's place in order.
+/*
+ * The stop before this one that it hangs from, or NONE. `depths` gives each stop's place in order.
  */
 static DemandStop
 find_bridge(const StopAdjacency *graph, const int32 *depths, DemandStop stop, DemandStop *stack,

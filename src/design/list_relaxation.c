@@ -68,7 +68,8 @@ make_table(ListRelaxation *relaxation, Multipliers by)
 	                   rounding_error(curve.magnitude, curve.terms + relaxation->demand.ncounts)};
 }
 
-/* If nobody reacts, revenue comes in multiples of one amount, and the target is rounded up to it.
+/*
+ * If nobody reacts, revenue comes in multiples of one amount, and the target is rounded up to it.
  */
 static double
 reachable_target(const Policy *policy, ListDemand demand)

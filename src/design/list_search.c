@@ -461,7 +461,8 @@ search_below(ListSearch search, PriceSteps ceiling, PriceSteps *needed)
 	return verdict;
 }
 
-/* A count without passengers gets the price before it, or as near to that as the conditions let it.
+/*
+ * A count without passengers gets the price before it, or as near to that as the conditions let it.
  */
 static void
 fill_unused_counts(const ListSearch *search, PriceSteps *prices)

@@ -39,7 +39,8 @@ cost_unit(const Policy *policy)
 	return has_whole_costs(policy) ? (double) policy->quantum : cost_scale(policy) * COST_UNIT;
 }
 
-/* A bound as the search counts: in the units of the demand if costs are whole, else in cost_unit.
+/*
+ * A bound as the search counts: in the units of the demand if costs are whole, else in cost_unit.
  */
 static Total
 total_of_bound(const Policy *policy, double cost)

@@ -21,7 +21,8 @@
 /* A search that ends sooner needs no bound along the way. */
 #define WORK_BEFORE_CLIMBING 100000000
 
-/* A tree with more stops, of which less is explored, will hardly be finished and gets short turns.
+/*
+ * A tree with more stops, of which less is explored, will hardly be finished and gets short turns.
  */
 #define FEW_STOPS 64
 #define HOPEFUL_PROGRESS 1e-4

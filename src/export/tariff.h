@@ -49,7 +49,8 @@ typedef struct TicketRules
 	int64 duration_limit; /* or NONE */
 } TicketRules;
 
-/* by_transfers.c. For a graph that prices these routes, or with NULL all. Gives what a form does.
+/*
+ * by_transfers.c. For a graph that prices these routes, or with NULL all. Gives what a form does.
  */
 extern const char *find_ticket_rules(const Tariff *tariff, const Model *graph, const bool *routes,
                                      TicketRules *ticket);

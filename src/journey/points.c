@@ -14,7 +14,8 @@
 
 #define LONGEST_WALK 100000
 
-/* A point looks swapped if swapping it brings it this near to a stop, and that many times nearer.
+/*
+ * A point looks swapped if swapping it brings it this near to a stop, and that many times nearer.
  */
 #define NEAR_IF_SWAPPED 50000
 #define TIMES_NEARER_IF_SWAPPED 10

@@ -1,7 +1,6 @@
 /*
  * streaming.c
- *		The body of a search function that returns one row for each call, and so never holds them
- *all.
+ *		The body of a search function that returns a row at a time, and never holds them all.
  */
 #include "postgres.h"
 

@@ -8,7 +8,8 @@
 
 #include "streets/area.h"
 
-/* Cells are made so large that the ranges hold about this many, but no smaller than so many metres.
+/*
+ * Cells are made so large that the ranges hold about this many, but no smaller than so many metres.
  */
 #define CELLS_WANTED 100000
 #define SMALLEST_CELL 10.0

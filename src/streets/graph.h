@@ -60,7 +60,8 @@ struct Streets
 {
 	StreetGraph graph;
 
-	/* The present search. Its arrays are kept, so that a short walk costs little in a large city.
+	/*
+	 * The present search. Its arrays are kept, so that a short walk costs little in a large city.
 	 */
 	VECTOR(WalkStart) starts; /* ordered by segment */
 	DIJKSTRA(Millimetres) search;

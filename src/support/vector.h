@@ -47,7 +47,8 @@ extern int32 *filled_array(Size count, int32 value);
 extern void *group_items(const void *items, const int32 *owners, int32 count, Size item_size,
                          int32 nowners, IntVector *index);
 
-/* Loops over the positions of one owner's items, given the array of starts that group_items makes.
+/*
+ * Loops over the positions of one owner's items, given the array of starts that group_items makes.
  */
 #define foreach_owned(position, starts, owner)                                                     \
 	for (int32 position = (starts)[owner], position##_end_ = (starts)[(owner) + 1];                \

@@ -22,7 +22,8 @@ extern BlockTrips block_trips(const Timetable *timetable);
 /* Counts their starts from that day's start in the feed's time zone, and orders them anew. */
 extern void align_block_trips(const Timetable *timetable, BlockTrips *trips, DateADT day);
 
-/* Does `after` start soon after `before`, in its block, and at the stop or station where it ends?
+/*
+ * Does `after` start soon after `before`, in its block, and at the stop or station where it ends?
  */
 extern bool block_continues(const Timetable *timetable, const BlockTrip *before,
                             const BlockTrip *after);

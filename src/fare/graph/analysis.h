@@ -34,7 +34,8 @@ typedef struct Case
 
 typedef VECTOR(Case) Cases;
 
-/* The most seconds that a stretch which ends on a ticket can have seen; NONE without such a step.
+/*
+ * The most seconds that a stretch which ends on a ticket can have seen; NONE without such a step.
  */
 typedef struct Spans
 {

@@ -185,7 +185,8 @@ add_way_ahead(const GraphFare *fare, const FareState *state, FarePlace place, St
 	       add_zones_ahead(fare, state, place, stop, least);
 }
 
-/* The least price of a ticket in the reach that has room for the counters. NULL `endings` are all.
+/*
+ * The least price of a ticket in the reach that has room for the counters. NULL `endings` are all.
  */
 static inline Money
 cheapest_with_room(const Analysis *analysis, TicketIndex held, const uint64 *endings,
@@ -266,7 +267,8 @@ bound_with_renewal(const Machine *machine, const FareState *state, int64 metres)
 	if (metres == 0 || analysis->lowest_rate <= 0 || analysis->cheapest_renewal < 2 * model->cent)
 		return present + analysis->cheapest_renewal;
 
-	/* Rounding saves the first two stretches up to a cent each, and any other less than its base.
+	/*
+	 * Rounding saves the first two stretches up to a cent each, and any other less than its base.
 	 */
 	Ticket by_metre = {.rate = analysis->lowest_rate};
 

@@ -3,8 +3,8 @@
  *		The changes of ticket along a journey, each with the condition that caused it.
  *
  * Pricing keeps only where each step of the fare leads. So that step is taken again, in each zone
- *of its stop until it leads there, and this time its parts are noted: a hop can pass several zones,
- * and a boarding can be taken twice.
+ * of its stop until it leads there, and this time its parts are noted: a hop can pass several
+ * zones, and a boarding can be taken twice.
  */
 #include "postgres.h"
 

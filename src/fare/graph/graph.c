@@ -111,7 +111,8 @@ graph_fare_init(GraphFare *fare, CompiledModel *compiled, Machine *machine, cons
 	for (int32 i = 0; i < model->ntickets && machine->relaxed; i++)
 		most_choices = Max(most_choices, model->tickets[i].ntransitions + 1);
 
-	/* Several choices in a row lead to any ticket, and a boarding does so with and without renewal.
+	/*
+	 * Several choices in a row lead to any ticket, and a boarding does so with and without renewal.
 	 */
 	if (machine->relaxed && (model_renews(model) || compiled->overlay->hop_rows != NULL))
 		most_choices = 2 * model->ntickets;

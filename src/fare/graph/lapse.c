@@ -56,7 +56,8 @@ time_after(Seconds instant, int64 seconds)
 	return seconds >= NEVER ? NEVER : Min(instant + seconds, NEVER);
 }
 
-/* Forgets an instant once no condition can tell how long ago it was. Else gives when that will be.
+/*
+ * Forgets an instant once no condition can tell how long ago it was. Else gives when that will be.
  */
 static inline Seconds
 forget_when_old(Seconds *instant, int64 cap, Seconds now)

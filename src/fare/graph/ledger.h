@@ -3,9 +3,9 @@
  *		What a state records beside its ticket state: the sum paid, and up to two times.
  *
  * The sum is that of the stretches that are over. It has 32 bits of FareState.amount.
- *FareState.time is the first boarding of the stretch. But if the next boarding will ask for `wait`,
- *alighting sets ALIGHTED_FLAG and stores its own time there. What does not fit, a very large sum or
- *both times at once, is interned in a Ledger, and the state has its number.
+ * FareState.time is the first boarding of the stretch. But if the next boarding will ask for
+ * `wait`, alighting sets ALIGHTED_FLAG and stores its own time there. What does not fit, a very
+ * large sum or both times at once, is interned in a Ledger, and the state has its number.
  */
 #ifndef CFARE_FARE_GRAPH_LEDGER_H
 #define CFARE_FARE_GRAPH_LEDGER_H

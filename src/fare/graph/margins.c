@@ -8,11 +8,11 @@
  * of them has a positive length, there is no margin.
  *
  * Take one price P for 90 minutes, and let the first rider's ticket be the younger. The second must
- * renew first (-P), and then has the younger ticket; the first renews next (+P), and the pair is
- * as it was. No way is longer than 0, so a later expiry is never dearer. With a peak price the
- *first may pay more in each round, and there is no margin. If the first may renew early, though, it
- *does so together with the second, and they are alike from then on. A limit on the price also
- * helps: it leaves the second rider only a few renewals, which the nodes count down.
+ * renew first (-P), and then has the younger ticket; the first renews next (+P), and the pair is as
+ * it was. No way is longer than 0, so a later expiry is never dearer. With a peak price the first
+ * may pay more in each round, and there is no margin. If the first may renew early, though, it does
+ * so together with the second, and they are alike from then on. A limit on the price also helps: it
+ * leaves the second rider only a few renewals, which the nodes count down.
  */
 #include "postgres.h"
 

@@ -187,7 +187,8 @@ extern const char *const model_tables[];
 /* In the current memory context; NULL if it is no ticket graph. `restricted` as in CacheRequest. */
 extern Model *model_load(const char *name, bool restricted);
 
-/* Derives `order`, `depth` and `caps`, and adds the blanks. A cycle without a renewal is an error.
+/*
+ * Derives `order`, `depth` and `caps`, and adds the blanks. A cycle without a renewal is an error.
  */
 extern void model_order_tickets(Model *model);
 

@@ -1,7 +1,6 @@
 /*
  * skipped_zones.c
- *		Finds the hops that seem to pass a zone, by comparing each with the way that slower trips
- *take.
+ *		Finds the hops that seem to pass a zone, by comparing each with slower trips.
  *
  * That way is the shortest one between the same two stations that is made of shorter hops. If it is
  * not much longer than the hop, the two probably follow the same track or road.

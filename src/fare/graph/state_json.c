@@ -6,7 +6,7 @@
  *		                             "variables": {"zones": ["A"], "stops": 2}}]}
  *
  * An outcome may also have "last_step", if the model reads `wait`, and "paid", after a renewal.
- *That is the string "unknown" if a ticket without a price was renewed.
+ * That is the string "unknown" if a ticket without a price was renewed.
  */
 #include "postgres.h"
 

@@ -31,7 +31,8 @@ is_limit(int64 seconds)
 	return seconds != NONE && seconds < NEVER;
 }
 
-/* One anchor must do. It is the last arrival if any ticket limits that, and else the last transfer.
+/*
+ * One anchor must do. It is the last arrival if any ticket limits that, and else the last transfer.
  */
 static void
 note_limits(StretchModel *stretches, const Analysis *analysis)
@@ -157,7 +158,8 @@ stretches_compile(CompiledModel *compiled)
 	return stretches;
 }
 
-/* Can a transfer with these effects fall into the case? Its clock counts unless `moment` is NONE.
+/*
+ * Can a transfer with these effects fall into the case? Its clock counts unless `moment` is NONE.
  */
 static bool
 fits_transfer(const Machine *machine, const Case *step, int32 effects, int64 moment)

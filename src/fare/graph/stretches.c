@@ -314,7 +314,8 @@ stretches_dominates(Fare *base, const FareState *a, const FareState *b)
 	return machine_dominates(fare->graph.machine, &a_totals, &b_totals);
 }
 
-/* What has been paid, and the least that the stretch can cost if it ends on one of these tickets.
+/*
+ * What has been paid, and the least that the stretch can cost if it ends on one of these tickets.
  */
 static inline Money
 least_with(const StretchFare *fare, const FareState *state, uint64 tickets)

@@ -7,10 +7,10 @@
  * boarding may be that first one or a transfer, and both are tried. The true stretches are among
  * those tried, and their true tickets are never ruled out, so the price is never too high.
  *
- * FareState.bits     a bit for each ticket that is ruled out
- * FareState.amount   as in ledger.h, without the flag
- * FareState.id       from the bottom: the ticket state of the totals, the BackwardStage, and
- *HAS_TRANSFER FareState.time     a BackwardTimes, interned if the state needs both
+ * FareState.bits     a bit for each ticket that is ruled out FareState.amount   as in ledger.h,
+ * without the flag FareState.id       from the bottom: the ticket state of the totals, the
+ * BackwardStage, and HAS_TRANSFER FareState.time     a BackwardTimes, interned if the state needs
+ * both
  */
 #ifndef CFARE_FARE_GRAPH_STRETCHES_H
 #define CFARE_FARE_GRAPH_STRETCHES_H

@@ -3,7 +3,7 @@
  *		How one bundle of Fares v1 is bought, and follows its group from ride to ride.
  *
  * A FareState has what was paid in `amount`, the bundle and its transfers left in `id`, and the
- *last time to board in `time`. For a tracked bundle, the high half of `bits` is the number of the
+ * last time to board in `time`. For a tracked bundle, the high half of `bits` is the number of the
  * checklist plus 1, or 0 for a blank one, and while aboard the low half is where the ride began.
  *
  * A backward search learns when a ride was boarded only where it leaves the ride. Until then a new

@@ -161,7 +161,8 @@ v1_dominates(Fare *base, const FareState *a, const FareState *b)
 	if (!bundle_held(fare, a)->flat)
 		return b->amount == MONEY_UNKNOWN || (!other->flat && can_follow(fare, a, b));
 
-	/* With no exit fare to come, `a` buys the bundle of `b` at the next boarding, or keeps its own.
+	/*
+	 * With no exit fare to come, `a` buys the bundle of `b` at the next boarding, or keeps its own.
 	 */
 	return (other->renewable && a->amount + other->price <= b->amount && !(a->bits & UNCHECKED)) ||
 	       lasts_as_long(fare, a, b);

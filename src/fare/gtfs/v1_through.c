@@ -12,7 +12,8 @@
 #include "fare/gtfs/v1_groups.h"
 #include "support/pareto.h"
 
-/* A state of V1Tariff.through, whose `amount` is 1 once a row with both zones has matched a ride.
+/*
+ * A state of V1Tariff.through, whose `amount` is 1 once a row with both zones has matched a ride.
  */
 typedef FareState Shadow;
 typedef VECTOR(Shadow) Shadows;

@@ -3,9 +3,9 @@
  *		A time ticket with several prices, taken from the last ride to the first.
  *
  * The general backward fare lets a rider buy a ticket while the one before still holds, which
- *dodges a peak that the real rider must pay. This one does not. Its state says between which times
- *the ticket for the rides at hand must have been bought: `time` is the earliest, or PAID if no ride
- * waits for one, and `id` the latest. Both are true times, not negated ones.
+ * dodges a peak that the real rider must pay. This one does not. Its state says between which times
+ * the ticket for the rides at hand must have been bought: `time` is the earliest, or PAID if no
+ * ride waits for one, and `id` the latest. Both are true times, not negated ones.
  */
 #include "postgres.h"
 

@@ -10,7 +10,8 @@
 
 #include "fare/gtfs/v2.h"
 
-/* The limits of a draft rule are not looked at, since its other columns may change their meaning.
+/*
+ * The limits of a draft rule are not looked at, since its other columns may change their meaning.
  */
 static bool
 draft_links(const V2Fare *fare, int32 doubts, const LegRule *leg)
@@ -32,7 +33,8 @@ draft_links(const V2Fare *fare, int32 doubts, const LegRule *leg)
 	return false;
 }
 
-/* A fare that ignores the time heeds only the rules that match at every time, and so stays cheaper.
+/*
+ * A fare that ignores the time heeds only the rules that match at every time, and so stays cheaper.
  */
 bool
 v2_meets_draft(V2Fare *fare, int32 doubts, int32 *next_doubts)

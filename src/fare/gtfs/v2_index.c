@@ -140,7 +140,8 @@ describe_classes(V2Tariff *tariff)
 	}
 }
 
-/* Bus and tram, say, are often two groups with the same transfers. A count ties a rule to its own.
+/*
+ * Bus and tram, say, are often two groups with the same transfers. A count ties a rule to its own.
  */
 static void
 find_alike_classes(V2Tariff *tariff, bool backward)

@@ -176,7 +176,8 @@ add_open_leg(V2Fare *fare, int32 first, LegHistory history)
 		return;
 	}
 
-	/* If a limit ends at the arrival, it takes the old clock even to know that no transfer is due.
+	/*
+	 * If a limit ends at the arrival, it takes the old clock even to know that no transfer is due.
 	 */
 	if (!needs_departure || (tariff->limits_end[true] && !fare->transfers_optional))
 	{

@@ -3,7 +3,7 @@
  *		The histories of Fares v2 that a fare has met, and the steps that it has taken from them.
  *
  * No time is part of a history or of a step's key, so a search meets few of either. Rules are
- *looked at once for each, and every later step is one look-up in a small table.
+ * looked at once for each, and every later step is one look-up in a small table.
  */
 #ifndef CFARE_FARE_GTFS_V2_MEMO_H
 #define CFARE_FARE_GTFS_V2_MEMO_H

@@ -1,15 +1,14 @@
 /*
  * v2_peak.c
- *		Relaxations for a ticket of Fares v2 that expires, and whose price depends on the time
- *alone.
+ *		Relaxations for a ticket of Fares v2 that expires, and is priced by the time alone.
  *
  * A transfer is compulsory, so a ticket that lasts longer can be worse: its holder misses the
  * chance to buy the next one before the price rises. Letting riders buy at any time removes that,
  * but then finds prices that nobody can have. Here they may buy while a ticket holds, except in a
  * stretch before each rise, the run-up. That is cut into slices, and a rider may buy there only
- *once the slice has begun in which the ticket expires. So tickets fail to compare only if they
- *expire in different slices. With an endless run-up and slices of a second, the prices are the true
- *ones.
+ * once the slice has begun in which the ticket expires. So tickets fail to compare only if they
+ * expire in different slices. With an endless run-up and slices of a second, the prices are the
+ * true ones.
  *
  * A FareState has what was paid in `amount`, and the last time to board on its ticket in `time`.
  */

@@ -155,7 +155,8 @@ find_least_prices(const V2Tariff *tariff, RiderPrices *rider_prices)
 	rider_prices->least_per_ride = per_ride;
 }
 
-/* By class: the dearest leg that a transfer can meet next. Forward, MONEY_UNKNOWN if only one can.
+/*
+ * By class: the dearest leg that a transfer can meet next. Forward, MONEY_UNKNOWN if only one can.
  */
 static Money *
 find_dearest_legs(const V2Tariff *tariff, const RiderPrices *rider_prices, bool backward)
@@ -224,7 +225,8 @@ list_media(const V2Tariff *tariff, int32 chosen)
 	return media;
 }
 
-/* A product without rows may have lost them for the lack of an amount, or stand for a rule's own.
+/*
+ * A product without rows may have lost them for the lack of an amount, or stand for a rule's own.
  */
 static void
 find_drafts(V2Rider *rider, int32 category, const IntVector *media)

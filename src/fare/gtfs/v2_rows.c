@@ -23,7 +23,8 @@ open_rows(const V2Tariff *tariff, const char *query)
 	return rows_open(query, tariff->timetable->feed);
 }
 
-/* The same with only a member's rows, if the tariff is one member's: those where `id` is its own.
+/*
+ * The same with only a member's rows, if the tariff is one member's: those where `id` is its own.
  */
 static Rows *
 open_own_rows(const V2Tariff *tariff, const char *id, const char *query)

@@ -314,7 +314,8 @@ cheapest_for(const Basket *basket, const TravellerGroup *group, OfferSet valid, 
 	if (regular == MONEY_UNKNOWN)
 		return best;
 
-	/* Below zero the largest share is cheapest. The regular fare is always valid and ends the loop.
+	/*
+	 * Below zero the largest share is cheapest. The regular fare is always valid and ends the loop.
 	 */
 	const TicketChoice *choice = group->shares.items + (regular < 0 ? group->shares.count - 1 : 0);
 

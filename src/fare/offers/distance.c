@@ -137,6 +137,8 @@ distance_tables_read(const char *model, const Names *classes, int scale, Money r
 	                           .rounding_step = (int128) round_to * power_of_ten(PLACES - scale)};
 	Names names = {0};
 
+	vector_reserve(distance.tables, 1);
+
 	/* Dear tables get the high bits, so that pricing meets them first and skips the others. */
 	Rows *rows = rows_open("SELECT class, (from_km * 1000)::int, base, rate"
 	                       " FROM cfare.distance_fares WHERE model = $1"

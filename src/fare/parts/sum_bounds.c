@@ -4,8 +4,8 @@
  *
  * A stretch starts at an origin or a junction and ends at a target or a junction, so each part
  * bounds its stretch with those as its endpoints. Either that stretch is the last, or others
- *follow. They cost at least the cheapest chain of neighbouring parts that leads to one with a
- *target.
+ * follow. They cost at least the cheapest chain of neighbouring parts that leads to one with a
+ * target.
  *
  * If all parts can take tolls at their targets, the bound is much tighter: the toll at a junction
  * is the bound of a new stretch beyond it.

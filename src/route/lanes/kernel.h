@@ -4,7 +4,7 @@
  *
  * It is compiled once for each kind of processor. The file that includes it defines SCAN_SLICE, the
  * function's name; KERNEL, its attributes; and the two operations that vector types lack:
- *lanes_max, and lane_bits, which gives a bit for each lane in which a comparison holds.
+ * lanes_max, and lane_bits, which gives a bit for each lane in which a comparison holds.
  */
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
@@ -298,7 +298,8 @@ take_lane_hop(LaneScan *scan, const HopSlice *slice, int32 at)
 		take_hop_in(scan, slice->nodes[at], slice->runs[at], &slice->hops[at], false);
 }
 
-/* Takes one run's instant hops again if a label came too late for them; those aboard stand aside.
+/*
+ * Takes one run's instant hops again if a label came too late for them; those aboard stand aside.
  */
 KERNEL static void
 repeat_lane_stretch(LaneScan *scan, const HopSlice *slice, int32 first, int32 end, int32 first_new)

@@ -125,7 +125,8 @@ reach_target(Enumerator *enumerator, const Aboard *left, NodeIndex node, Seconds
 	MemoryContextSwitchTo(work);
 }
 
-/* Boards the runs of a route from `run` up to `end`, but not the one that the rider has just left.
+/*
+ * Boards the runs of a route from `run` up to `end`, but not the one that the rider has just left.
  */
 static void
 board_runs(Enumerator *enumerator, const Aboard *left, RoutePosition at, RunIndex run, RunIndex end)

@@ -23,7 +23,8 @@ typedef struct Enumeration
 	const Journeys *beyond; /* the optima outside the window; what they beat is left out */
 } Enumeration;
 
-/* None of them comes back to a station that it has left, or to the vehicle that it has just left.
+/*
+ * None of them comes back to a station that it has left, or to the vehicle that it has just left.
  */
 extern Journeys enumerate_journeys(const Enumeration *enumeration);
 

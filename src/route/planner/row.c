@@ -100,7 +100,8 @@ is_matched(const Row *row, Fare *exact, const TargetLabel *found)
 	return journeys_cover(&row->results[found->target], criteria_of(row->query), &promise);
 }
 
-/* Adds what a search with `fare` found at true prices, and sets Row.missed. Counts those targets.
+/*
+ * Adds what a search with `fare` found at true prices, and sets Row.missed. Counts those targets.
  */
 static int32
 take_found(Row *row, Fare *exact, Fare *fare, const TargetLabels *found, const Traces *traces)

@@ -6,7 +6,8 @@
 
 #include "route/scan/labels.h"
 
-/* A bag is reviewed before each departure; where those are rare, also once it has this many labels.
+/*
+ * A bag is reviewed before each departure; where those are rare, also once it has this many labels.
  */
 #define LABELS_BEFORE_REVIEW 8
 

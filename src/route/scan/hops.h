@@ -74,7 +74,8 @@ first_hop_from(const HopSlice *slice, Seconds time)
 	return FIRST_NOT(0, slice->count, slice->hops[at].departure < time);
 }
 
-/* The first hop from `at` on whose node or run is marked, as one that labels are at or aboard of.
+/*
+ * The first hop from `at` on whose node or run is marked, as one that labels are at or aboard of.
  */
 static inline int32
 next_hop_in_use(const HopSlice *slice, int32 at, const int32 *nodes, const int32 *runs)

@@ -44,7 +44,8 @@ typedef struct WindowScan
 	Traces traces;
 } WindowScan;
 
-/* One that ignores time is left out: over a window it is little quicker, and nearly always fails.
+/*
+ * One that ignores time is left out: over a window it is little quicker, and nearly always fails.
  */
 static void
 add_stages(PricedWindow *search, Fare *fare, bool is_exact)
