@@ -7,6 +7,7 @@
 #include "access/xact.h"
 
 #include "cache/cache.h"
+#include "fare/backward_ticket.h"
 #include "fare/graph/graph_fare.h"
 #include "fare/kinds.h"
 #include "support/settings.h"
@@ -196,7 +197,15 @@ backward_fare(CompiledModel *compiled)
 	Fare *timed = stretches_open(compiled, true);
 
 	timed->relaxed = timeless;
-	return timed;
+	if (compiled->time_ticket.window == NONE || compiled->time_ticket.nprices == 1)
+		return timed;
+
+	/* Whether staying seated renews a ticket is up to the model, so either must be allowed. */
+	int32 nroutes = compiled->overlay->timetable->routes.count;
+	TimeTicket ticket;
+
+	graph_as_time_ticket(&forward_fare(compiled, compiled->exact)->fare, &ticket);
+	return backward_ticket_open(&ticket, memset(palloc(nroutes), true, nroutes), timed);
 }
 
 /* Every journey would silently cost the same. Once in a statement is enough. */

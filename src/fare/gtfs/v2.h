@@ -465,9 +465,6 @@ extern bool v2_as_time_ticket(Fare *base, TimeTicket *ticket);
 /* v2_peak.c. The chain of relaxations from an exact fare down to its timeless one. */
 extern Fare *v2_peak_relaxations(const V2Fare *exact, Fare *timeless);
 
-/* v2_backward_ticket.c. `forward` is an exact fare that nothing else uses. */
-extern Fare *v2_backward_ticket(Fare *forward, Fare *relaxed);
-
 /* v2_explain.c */
 extern List *v2_explain(Fare *fare, const Ride *rides, int nrides);
 

@@ -6,6 +6,7 @@
  */
 #include "postgres.h"
 
+#include "fare/backward_ticket.h"
 #include "fare/gtfs/v2_clock.h"
 #include "fare/gtfs/v2_memo.h"
 
@@ -399,8 +400,13 @@ v2_open(const V2Tariff *tariff, const FareOptions *options)
 		(*link)->backward = new_fare_with_relaxations(
 		    rider, currency, timed ? MODE_OPTIONAL_TRANSFERS : MODE_TIMELESS, true);
 		if (rider->by_currency[currency].priced_by_time)
+		{
+			TimeTicket ticket;
+
+			v2_as_time_ticket(new_fare(rider, currency, MODE_EXACT, false), &ticket);
 			(*link)->backward =
-			    v2_backward_ticket(new_fare(rider, currency, MODE_EXACT, false), (*link)->backward);
+			    backward_ticket_open(&ticket, tariff->continuing_routes, (*link)->backward);
+		}
 		link = &(*link)->next_currency;
 	}
 	return first;

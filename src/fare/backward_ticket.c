@@ -1,29 +1,30 @@
 /*
- * v2_backward_ticket.c
+ * backward_ticket.c
  *		A time ticket with several prices, taken from the last ride to the first.
  *
- * The general backward fare lets a rider buy a ticket while the one before still holds, which
+ * A general backward fare lets a rider buy a ticket while the one before still holds, which
  * dodges a peak that the real rider must pay. This one does not. Its state says between which times
  * the ticket for the rides at hand must have been bought: `time` is the earliest, or PAID if no
  * ride waits for one, and `id` the latest. Both are true times, not negated ones.
  */
 #include "postgres.h"
 
-#include "fare/gtfs/v2.h"
+#include "fare/backward_ticket.h"
 
 #define PAID (-NEVER)
+#define MUST_BE_SEATED 1 /* in FareState.bits: the ride began in the run before */
 
 typedef struct BackwardTicket
 {
 	Fare fare;
-	Fare *forward; /* knows the price at each boarding */
 	TimeTicket ticket;
+	const bool *continuing;
 } BackwardTicket;
 
 static void
 ticket_begin(Fare *base, int64 epoch)
 {
-	Fare *forward = ((BackwardTicket *) base)->forward;
+	Fare *forward = ((BackwardTicket *) base)->ticket.fare;
 
 	forward->ops->begin(forward, epoch);
 }
@@ -31,7 +32,7 @@ ticket_begin(Fare *base, int64 epoch)
 static void
 ticket_set_time_range(Fare *base, Seconds earliest, Seconds latest)
 {
-	Fare *forward = ((BackwardTicket *) base)->forward;
+	Fare *forward = ((BackwardTicket *) base)->ticket.fare;
 
 	forward->ops->set_time_range(forward, earliest, latest);
 }
@@ -52,15 +53,16 @@ static int
 ticket_alight(Fare *base, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	const TimeTicket *ticket = &((BackwardTicket *) base)->ticket;
-	const V2Tariff *tariff = ((V2Fare *) ticket->fare)->tariff;
+	const bool *continuing = ((BackwardTicket *) base)->continuing;
 	Seconds time = run_departure(base->timetable, run, call);
 	Seconds earliest = from->time == PAID ? time - ticket->window : from->time;
 	int count = 0;
 
-	if (terminus_mark(tariff->continuing_routes, base->timetable, run, call, true) != 0)
+	if (call == 0 && continuing != NULL &&
+	    continuing[base->timetable->patterns.items[run->pattern].route])
 	{
 		out[count] = *from;
-		out[count++].bits = RIDE_UNFINISHED;
+		out[count++].bits = MUST_BE_SEATED;
 	}
 	if (earliest > Min(time, from->id))
 		return count;
@@ -137,8 +139,9 @@ static const FareOps ticket_ops = {.begin = ticket_begin,
                                    .age = ticket_age};
 
 Fare *
-v2_backward_ticket(Fare *forward, Fare *relaxed)
+backward_ticket_open(const TimeTicket *ticket, const bool *continuing, Fare *relaxed)
 {
+	const Fare *forward = ticket->fare;
 	BackwardTicket *backward = palloc(sizeof(BackwardTicket));
 
 	*backward = (BackwardTicket){.fare = {.ops = &ticket_ops,
@@ -149,7 +152,7 @@ v2_backward_ticket(Fare *forward, Fare *relaxed)
 	                                      .amount_is_paid = true,
 	                                      .start = {.time = PAID, .id = NEVER},
 	                                      .relaxed = relaxed},
-	                             .forward = forward};
-	v2_as_time_ticket(forward, &backward->ticket);
+	                             .ticket = *ticket,
+	                             .continuing = continuing};
 	return &backward->fare;
 }
