@@ -31,9 +31,9 @@ add_chunk(LaneScan *scan)
 	Size size = sizeof(LaneArrival) * ARRIVALS_IN_CHUNK;
 
 	check_search_memory(CurrentMemoryContext, size);
-	if (scan->narrivals == MOST_ARRIVALS)
+	if (scan->narrivals == 1 << (31 - scan->call_bits))
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-		        errmsg("the search has more than %d arrivals", MOST_ARRIVALS),
+		        errmsg("the search has more than %d arrivals", scan->narrivals),
 		        errhint("Lower max_duration."));
 	*vector_add(scan->chunks) = palloc(size);
 }
@@ -48,14 +48,14 @@ trace_label(LaneScan *scan, int32 number, int trips)
 	{
 		const LaneArrival *arrival = arrival_of(scan, number);
 		int32 source = arrival->sources[trips];
-		bool seated = (source & STAYED_SEATED) == STAYED_SEATED;
+		bool seated = (source & scan->stayed_seated) == scan->stayed_seated;
 		Trace *ride = vector_add(*scan->traces);
 
-		number = source >> CALL_BITS;
+		number = source >> scan->call_bits;
 		*ride = (Trace){.parent = number != 0 ? scan->traces->count : NONE,
 		                .route = scan->run_routes[arrival->run],
 		                .run = arrival->run,
-		                .from = seated ? 0 : source & STAYED_SEATED,
+		                .from = seated ? 0 : source & scan->stayed_seated,
 		                .to = arrival->call,
 		                .seated = seated};
 		trips -= !seated;

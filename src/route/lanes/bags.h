@@ -23,11 +23,6 @@
 #define TICKET_EXPIRED (-NEVER)
 #define TICKET_PAID NEVER
 
-/* A label aboard has its arrival before and its call of boarding in one lane. */
-#define CALL_BITS 10
-#define STAYED_SEATED ((1 << CALL_BITS) - 1)
-#define MOST_ARRIVALS (1 << (31 - CALL_BITS))
-
 #define ARRIVALS_IN_CHUNK 16384
 
 typedef int32 TripLanes __attribute__((vector_size(LANES * sizeof(int32)), aligned(4), may_alias));
@@ -96,6 +91,10 @@ typedef struct LaneScan
 	int32 *run_slots, *seated_slots; /* by run */
 	VECTOR(LaneLabels) slots;
 	IntVector free_slots;
+
+	/* A source is an arrival, and in so many low bits the call of the boarding after it. */
+	int call_bits;
+	int32 stayed_seated; /* in place of a call: all those bits */
 
 	VECTOR(LaneArrival *) chunks;
 	int32 narrivals;

@@ -73,7 +73,7 @@ waiting_now(LaneScan *scan, NodeIndex node)
 		if (item->time > scan->now)
 			continue;
 
-		TripLanes sources = all_lanes(item->arrival << CALL_BITS);
+		TripLanes sources = all_lanes(item->arrival << scan->call_bits);
 
 		add_labels(&waiting[item->level], &item->times, &sources);
 		*item = here->later.items[--here->later.count];
@@ -139,7 +139,7 @@ change_from(LaneScan *scan, NodeIndex node, Seconds time, int level, const TripL
             int32 arrival)
 {
 	const DayTimetable *days = scan->given.days;
-	TripLanes sources = all_lanes(arrival << CALL_BITS);
+	TripLanes sources = all_lanes(arrival << scan->call_bits);
 
 	foreach_owned (i, days->change_index, node)
 	{
@@ -240,7 +240,7 @@ follow_lane_links(LaneScan *scan, RunIndex run, CallPosition call, int32 slot)
 				continue;
 
 			int32 arrival = add_arrival(scan, aboard, run, call);
-			TripLanes sources = all_lanes(arrival << CALL_BITS | STAYED_SEATED);
+			TripLanes sources = all_lanes(arrival << scan->call_bits | scan->stayed_seated);
 
 			add_labels(seated, &aboard->times, &sources);
 			scan->ready_now = true;

@@ -5,13 +5,15 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
 
 #include "route/lanes/bags.h"
 #include "route/lanes/lane_scan.h"
 #include "route/stats.h"
 #include "support/memory_limit.h"
-#include "support/pareto.h"
 #include "support/processor.h"
+
+#define MOST_CALL_BITS 9
 
 /* Lists the sums of tickets that the region allows; false if they are too many. */
 static bool
@@ -46,10 +48,18 @@ list_levels(LaneScan *scan)
 	return true;
 }
 
+/* The fewer bits the calls take, the more arrivals there can be. False if that would be few. */
 static bool
-calls_fit_in_lanes(const DayTimetable *days)
+fit_calls_in_lanes(LaneScan *scan)
 {
-	return !pareto_any(days->routes, member->ncalls > STAYED_SEATED);
+	const DayTimetable *days = scan->given.days;
+	uint32 longest = 1;
+
+	for (int32 i = 0; i < days->routes.count; i++)
+		longest = Max(longest, days->routes.items[i].ncalls);
+	scan->call_bits = pg_leftmost_one_pos32(longest) + 1;
+	scan->stayed_seated = (1 << scan->call_bits) - 1;
+	return scan->call_bits <= MOST_CALL_BITS;
 }
 
 /* A bag that lies in one cache line is read in half the time. */
@@ -103,7 +113,7 @@ scan_in_lanes(const ScanOptions *options, const TimeTicket *ticket, Traces *trac
 	Assert(options->nstarts == 1 && ticket->prices[0] > 0);
 	if (options->regions->upper_bounds.count == 0)
 		return true;
-	if (worst->trips >= LANES || !list_levels(&scan) || !calls_fit_in_lanes(options->days))
+	if (worst->trips >= LANES || !list_levels(&scan) || !fit_calls_in_lanes(&scan))
 		return false;
 #ifdef HAVE_AVX2_TARGET
 	if (may_use_avx2())
