@@ -115,7 +115,7 @@ def feeds(db: Database) -> Iterator[list[object]]:
 def scale(db: Database) -> Iterator[list[object]]:
     """One row on a generated region, and on one that is ten times as large."""
     networks = [GeneratedRegion(size).load(db, f"times_{size}") for size in (1, 10)]
-    for name in ("graph-flat-90", "graph-peak-90"):
+    for name in ("graph-flat-90", "graph-flat-60"):
         GRAPHS[name](db, f"scaled-{name}", networks[0])
         small, large = (
             time_variants(db, {"row": row_call(network, model=f"scaled-{name}")},

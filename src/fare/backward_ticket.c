@@ -34,7 +34,8 @@ ticket_set_time_range(Fare *base, Seconds earliest, Seconds latest)
 {
 	Fare *forward = ((BackwardTicket *) base)->ticket.fare;
 
-	forward->ops->set_time_range(forward, earliest, latest);
+	if (forward->ops->set_time_range != NULL)
+		forward->ops->set_time_range(forward, earliest, latest);
 }
 
 /* This is where the rider gets off, which changes nothing. */

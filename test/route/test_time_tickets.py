@@ -7,7 +7,8 @@ from twin.cases import Census
 from twin.compare import search, seeds, switched_off
 from twin.time_tickets import KINDS, PRICES, TimeTicketCase
 
-FORCED_SEEDS = (206, 213, 228, 295, 361, 387)  # about one seed in thirty has such a query
+# About one seed in thirty has a query for which the lanes promise too much.
+FORCED_SEEDS = {"v2_unseated": (206, 213, 228, 295, 361, 387), "graph_peak": range(200, 420)}
 
 
 def search_in_lanes(case, query):
@@ -42,20 +43,21 @@ def test_search_equals_brute_force(db, kind):
     census.require({"forward in lanes": 0.05, "backward in lanes": 0.05, "two tickets": 0.1})
 
 
-def test_a_ticket_that_holds_must_be_used_before_a_peak(db):
+@pytest.mark.parametrize("kind", FORCED_SEEDS)
+def test_a_ticket_that_holds_must_be_used_before_a_peak(db, kind):
     """Buying anew just before the price rises would be cheaper, and the lanes promise it."""
-    scanned_again = 0
-    for seed in FORCED_SEEDS:
-        case = TimeTicketCase(db, "v2_unseated", seed)
+    scanned_again = set()
+    for seed in FORCED_SEEDS[kind]:
+        case = TimeTicketCase(db, kind, seed)
         for query in case.queries:
             for variant in (query, query.but(arriving=True, time=query.latest)):
                 db.run("SELECT cfare.reset_search_stats()")
-                search(db, case.feed.name, variant)
+                search(db, case.feed.name, variant, **case.pricing)
                 if db.value("SELECT rounds = 0 AND second_searches > 1 FROM cfare.search_stats()"):
-                    scanned_again += 1
+                    scanned_again.add(variant.arriving); print("SEED", seed, variant.arriving)
                     case.check_search(variant)
                     case.check_matrix(variant)
-    assert scanned_again >= 3
+    assert scanned_again == {False, True}
 
 
 def test_a_party_pays_so_many_tickets(db):
