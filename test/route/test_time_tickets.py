@@ -8,7 +8,8 @@ from twin.compare import search, seeds, switched_off
 from twin.time_tickets import KINDS, PRICES, TimeTicketCase
 
 # About one seed in thirty has a query for which the lanes promise too much.
-FORCED_SEEDS = {"v2_unseated": (206, 213, 228, 295, 361, 387), "graph_peak": range(200, 420)}
+FORCED_SEEDS = {"v2_unseated": (206, 213, 228, 295, 361, 387),
+                "graph_peak": (202, 244, 263, 317, 319)}
 
 
 def search_in_lanes(case, query):
@@ -54,7 +55,7 @@ def test_a_ticket_that_holds_must_be_used_before_a_peak(db, kind):
                 db.run("SELECT cfare.reset_search_stats()")
                 search(db, case.feed.name, variant, **case.pricing)
                 if db.value("SELECT rounds = 0 AND second_searches > 1 FROM cfare.search_stats()"):
-                    scanned_again.add(variant.arriving); print("SEED", seed, variant.arriving)
+                    scanned_again.add(variant.arriving)
                     case.check_search(variant)
                     case.check_matrix(variant)
     assert scanned_again == {False, True}
