@@ -98,6 +98,7 @@ class Benchmark:
         peaks = []
         with Database() as db:
             db.run("SET max_parallel_workers_per_gather = 0")
+            db.run("SET jit = off")  # only the larger query would load the compiler
             for rows in (MILLION // 100, MILLION):
                 db.run(query(calls["price"], rows))
                 peaks.append((rows, private_megabytes(db, peak=True)))
