@@ -31,6 +31,9 @@ extern void *vector_grow(void *items, int32 *capacity, int64 needed, Size item_s
 /* The address of a new last item, which is not initialised. */
 #define vector_add(vector) (vector_reserve(vector, 1), &(vector).items[(vector).count++])
 
+/* One past the last item. C does not define adding 0 to the NULL of an empty vector. */
+#define vector_end(vector) ((vector).count == 0 ? (vector).items : (vector).items + (vector).count)
+
 /* Arrays of any size: zeroed, not initialised, or filled. */
 #define new_array(type, count)                                                                     \
 	((type *) palloc_extended(sizeof(type) * (Size) (count), MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO))

@@ -215,7 +215,7 @@ report_skipping_hops(const ModelFindings *report, const Overlay *overlay)
 	const Names *stop_ids = &overlay->timetable->stop_ids;
 	SkippingHops hops = find_skipping_hops(overlay);
 
-	for (const SkippingHop *hop = hops.items; hop < hops.items + hops.count; hop++)
+	for (const SkippingHop *hop = hops.items; hop < vector_end(hops); hop++)
 	{
 		ZoneIndex zone = overlay->stop_zones.items[overlay->zone_index.items[hop->by_way_of]];
 

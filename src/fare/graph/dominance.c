@@ -75,11 +75,10 @@ holds_after_any_step(Analysis *analysis, TicketIndex a, TicketIndex b, Differenc
 	const Model *model = analysis->model;
 	const TicketAnalysis *first = &analysis->of_ticket[a], *second = &analysis->of_ticket[b];
 
-	for (const Case *x = first->cases.items; x < first->cases.items + first->cases.count; x++)
+	for (const Case *x = first->cases.items; x < vector_end(first->cases); x++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		for (const Case *y = second->cases.items; y < second->cases.items + second->cases.count;
-		     y++)
+		for (const Case *y = second->cases.items; y < vector_end(second->cases); y++)
 			if ((x->to != a || y->to != b) &&
 			    cases_coincide(model, x, model->tickets[a].caps, y, model->tickets[b].caps,
 			                   difference) &&

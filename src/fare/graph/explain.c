@@ -150,7 +150,7 @@ graph_explain(Fare *base, const Ride *rides, int nrides)
 	Explanation explanation = {.machine = fare->machine};
 
 	fare_price_rides(base, rides, nrides, &steps);
-	for (const FareStep *step = steps.items; step < steps.items + steps.count; step++)
+	for (const FareStep *step = steps.items; step < vector_end(steps); step++)
 	{
 		const Ride *ride = &rides[step->ride];
 		bool boards = step->kind == STEP_BOARD;

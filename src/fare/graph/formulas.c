@@ -132,7 +132,7 @@ formulas_finish(Model *model)
 	model->zone_constants = (Names){0};
 	for (int32 i = 0; i < names_count(&met); i++)
 		names_add(&model->zone_constants, sorted[i]);
-	for (Test *test = model->tests.items; test < model->tests.items + model->tests.count; test++)
+	for (Test *test = model->tests.items; test < vector_end(model->tests); test++)
 		if (test->kind == TEST_AT_LEAST && test->first == Q_ZONE)
 			test->least =
 			    2 * names_find(&model->zone_constants, name_of(&met, (test->least - 1) / 2)) + 1 +

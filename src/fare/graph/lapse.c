@@ -23,7 +23,7 @@ static void
 outlast(const Model *model, const Cases *cases, const int64 *row, TicketIndex blank, Lapse *lapse)
 {
 	CHECK_FOR_INTERRUPTS();
-	for (const Case *step = cases->items; step < cases->items + cases->count; step++)
+	for (const Case *step = cases->items; step < vector_end(*cases); step++)
 		if (step->to != blank && is_still_possible(model, step, row))
 		{
 			lapse->elapsed = Min(Max(lapse->elapsed, step->ranges[Q_ELAPSED].high + 1), NEVER);

@@ -428,7 +428,7 @@ next_choice(const Model *model, const Cases *cases, const int64 *row, TicketInde
 	const int64 *caps = model->tickets[row[TICKET_CELL(model)]].caps;
 
 	CHECK_FOR_INTERRUPTS();
-	for (const Case *possible = cases->items; possible < cases->items + cases->count; possible++)
+	for (const Case *possible = cases->items; possible < vector_end(*cases); possible++)
 		if (possible->to > after && possible->to < none &&
 		    fits_at_some_time(model, possible, row, caps))
 			none = possible->to;

@@ -173,7 +173,7 @@ add_renewal(const MarginSearch *search, Moves *moves, Move move, TicketIndex bla
 {
 	const Cases *firsts = &search->analysis->of_ticket[blank].cases;
 
-	for (move.again = firsts->items; move.again < firsts->items + firsts->count; move.again++)
+	for (move.again = firsts->items; move.again < vector_end(*firsts); move.again++)
 		if (same_boarding(search->model, move.again, move.step, leeway))
 			*vector_add(*moves) = move;
 }
@@ -269,7 +269,7 @@ add_steps(MarginSearch *search, int32 node, const TicketPair *pair, const Move *
 	}
 
 	/* The first may renew with the second. One of its moves is what an old ticket would do. */
-	for (const Move *old = moves->items; old < moves->items + moves->count; old++)
+	for (const Move *old = moves->items; old < vector_end(*moves); old++)
 		if (holds_when_old(old->step) &&
 		    moves_coincide(search, &(TicketPair){.a = pair->a, .b = pair->a}, old, x, true) &&
 		    moves_coincide(search, pair, old, y, true))
@@ -297,10 +297,10 @@ expand(MarginSearch *search, int32 node)
 	list_moves(search, pair.a, pair.terms.leeway, false, &search->first_moves);
 	list_moves(search, pair.b, pair.terms.leeway, pair.terms.leeway == LEEWAY_EARLY_RENEWAL,
 	           &search->second_moves);
-	for (const Move *x = firsts->items; x < firsts->items + firsts->count; x++)
+	for (const Move *x = firsts->items; x < vector_end(*firsts); x++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		for (const Move *y = seconds->items; y < seconds->items + seconds->count; y++)
+		for (const Move *y = seconds->items; y < vector_end(*seconds); y++)
 			if ((y->again == NULL || pair.terms.renewals > 0) &&
 			    moves_coincide(search, &pair, x, y, y->is_early))
 				add_steps(search, node, &pair, x, y);

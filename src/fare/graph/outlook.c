@@ -40,7 +40,7 @@ measure_spans(Analysis *analysis)
 	for (int32 i = 0; i < model->ntickets + model->nblanks; i++)
 	{
 		TicketAnalysis *analysed = &analysis->of_ticket[model->order[i]];
-		const Case *first = analysed->cases.items, *end = first + analysed->cases.count;
+		const Case *first = analysed->cases.items, *end = vector_end(analysed->cases);
 
 		for (const Case *step = first; step < end; step++)
 			lengthen(&analysis->of_ticket[step->to].longest, spans_of(step));

@@ -49,7 +49,7 @@ build_graph(const Overlay *overlay, SkippingHops *unlisted)
 	IntVector starts = {0};
 
 	for (const Pattern *pattern = timetable->patterns.items;
-	     pattern < timetable->patterns.items + timetable->patterns.count; pattern++)
+	     pattern < vector_end(timetable->patterns); pattern++)
 		for (CallIndex call = pattern->first_call + 1; call < pattern->first_call + pattern->ncalls;
 		     call++)
 		{
@@ -136,7 +136,7 @@ find_skipping_hops(const Overlay *overlay)
 	SkippingHops unlisted = {0}, skipping = {0};
 	HopGraph graph = build_graph(overlay, &unlisted);
 
-	for (SkippingHop *hop = unlisted.items; hop < unlisted.items + unlisted.count; hop++)
+	for (SkippingHop *hop = unlisted.items; hop < vector_end(unlisted); hop++)
 		if (find_slower_way(&graph, hop->from, hop->to) &&
 		    (hop->by_way_of = stop_in_other_zone(&graph, hop->from, hop->to)) != NONE)
 			*vector_add(skipping) = *hop;

@@ -224,7 +224,7 @@ cheapest_of(const Model *model, const NamedStates *outcomes)
 {
 	const NamedState *cheapest = outcomes->items;
 
-	for (const NamedState *other = cheapest + 1; other < outcomes->items + outcomes->count; other++)
+	for (const NamedState *other = cheapest + 1; other < vector_end(*outcomes); other++)
 	{
 		Money saved = named_state_price(model, cheapest) - named_state_price(model, other);
 

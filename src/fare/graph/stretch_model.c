@@ -71,7 +71,7 @@ note_floating_limits(StretchModel *stretches, const Analysis *analysis)
 
 		if (!is_blank(model, ticket) && !has_ticket(&untransferred, ticket))
 			continue;
-		for (const Case *step = cases->items; step < cases->items + cases->count; step++)
+		for (const Case *step = cases->items; step < vector_end(*cases); step++)
 		{
 			if (is_blank(model, ticket) || may_be_hop(step))
 				add_ticket(&untransferred, step->to);
@@ -99,7 +99,7 @@ note_reach_by_transfer(StretchModel *stretches, const Analysis *analysis)
 		TicketIndex ticket = model->order[model->nblanks + i];
 		const Cases *cases = &analysis->of_ticket[ticket].cases;
 
-		for (const Case *step = cases->items; step < cases->items + cases->count; step++)
+		for (const Case *step = cases->items; step < vector_end(*cases); step++)
 			stretches->reach_by_transfer[ticket] |= may_be_transfer(step)
 			                                            ? analysis->of_ticket[step->to].reach[0]
 			                                            : stretches->reach_by_transfer[step->to];
@@ -200,7 +200,7 @@ find_tickets(const StretchModel *stretches, TicketsMemo asked)
 		    asked.question < 0 ? &of_ticket[ticket].cases : &of_ticket[ticket].renewals;
 
 		CHECK_FOR_INTERRUPTS();
-		for (const Case *step = cases->items; step < cases->items + cases->count; step++)
+		for (const Case *step = cases->items; step < vector_end(*cases); step++)
 			if (!fits_transfer(machine, step, asked.effects, asked.moment))
 				continue;
 			else if (asked.question == AFTER_TRANSFER)

@@ -20,7 +20,7 @@ parts_of(const ZoneGraphs *graphs, const Overlay *overlay, const IntVector *stop
 {
 	IntVector parts = {0};
 
-	for (const StopIndex *stop = stops->items; stop < stops->items + stops->count; stop++)
+	for (const StopIndex *stop = stops->items; stop < vector_end(*stops); stop++)
 		foreach_owned (i, overlay->zone_index.items, *stop)
 			*vector_add(parts) = graphs->item_parts[i];
 	return parts;
