@@ -275,7 +275,7 @@ some_are_missed(const Planning *planning, Journeys *promised)
 static Journeys
 search_backward(Planning *planning, Fare *exact, Fare *loosest, Journeys lower_bounds)
 {
-	for (Fare *fare = loosest; some_are_missed(planning, &lower_bounds);
+	for (Fare *fare = loosest; fare != NULL && some_are_missed(planning, &lower_bounds);
 	     fare = tighter_fare(exact->backward, fare))
 	{
 		begin_search(planning->query, fare);
@@ -286,8 +286,6 @@ search_backward(Planning *planning, Fare *exact, Fare *loosest, Journeys lower_b
 			scan_backward(planning, &stage);
 			lower_bounds = stage.found;
 		}
-		if (fare == exact->backward)
-			break;
 	}
 	return lower_bounds;
 }
@@ -316,7 +314,7 @@ search_in_lanes(Planning *planning, Fare *exact, Journeys *lower_bounds)
 static void
 find_cheaper(Planning *planning, Fare *exact)
 {
-	Fare *optimist = optimistic_fare(exact);
+	Fare *optimist = optimistic_fare(exact), *next;
 	bool by_departure = planning->criteria.departure;
 	Journeys lower_bounds = {0};
 
@@ -329,10 +327,7 @@ find_cheaper(Planning *planning, Fare *exact)
 	{
 		if (planning->query->arriving && exact->backward != NULL)
 			lower_bounds = search_backward(planning, exact, exact->backward, lower_bounds);
-
-		/* That takes the place of the loosest relaxation, if there is one. */
-		if (optimist == exact && some_are_missed(planning, &lower_bounds))
-			search_with(planning, exact, exact, &lower_bounds, by_departure);
+		next = fare_after_lanes(exact);
 	}
 	else
 	{
@@ -342,12 +337,11 @@ find_cheaper(Planning *planning, Fare *exact)
 		if (optimist != exact && planning->query->arriving && exact->backward != NULL)
 			lower_bounds =
 			    search_backward(planning, exact, optimistic_fare(exact->backward), lower_bounds);
+		next = tighter_fare(exact, optimist);
 	}
-	while (optimist != exact && some_are_missed(planning, &lower_bounds))
-	{
-		optimist = tighter_fare(exact, optimist);
-		lower_bounds = search_with(planning, exact, optimist, &lower_bounds, by_departure);
-	}
+	for (; next != NULL && some_are_missed(planning, &lower_bounds);
+	     next = tighter_fare(exact, next))
+		lower_bounds = search_with(planning, exact, next, &lower_bounds, by_departure);
 }
 
 Journeys

@@ -309,13 +309,6 @@ search_in_lanes(Row *row, Fare *exact)
 	return search_by_scan(row, exact, NULL, &ticket);
 }
 
-/* A scan in lanes takes the place of the loosest relaxation, if there is one. */
-static Fare *
-after_loosest(Fare *exact)
-{
-	return exact->relaxed == NULL ? exact : tighter_fare(exact, optimistic_fare(exact));
-}
-
 static void
 find_cheaper(Row *row, Fare *exact)
 {
@@ -327,7 +320,7 @@ find_cheaper(Row *row, Fare *exact)
 	if (tightest != NULL && open == NONE)
 		search_ever_tighter(row, exact, optimistic_fare(tightest), tightest);
 	else if (tightest != NULL && open > 1)
-		search_ever_tighter(row, exact, row->query->arriving ? tightest : after_loosest(exact),
+		search_ever_tighter(row, exact, row->query->arriving ? tightest : fare_after_lanes(exact),
 		                    tightest);
 	for (int32 target = 0; target < row->exits->ntargets; target++)
 		row->unproven[target] |= row->missed[target].count > 0;

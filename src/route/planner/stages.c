@@ -40,7 +40,17 @@ optimistic_fare(Fare *fare)
 Fare *
 tighter_fare(Fare *fare, Fare *relaxed)
 {
+	if (fare == relaxed)
+		return NULL;
 	return fare->relaxed == relaxed ? fare : tighter_fare(fare->relaxed, relaxed);
+}
+
+Fare *
+fare_after_lanes(Fare *exact)
+{
+	Fare *loosest = optimistic_fare(exact);
+
+	return loosest == exact ? exact : tighter_fare(exact, loosest);
 }
 
 bool

@@ -38,8 +38,11 @@ extern bool is_beyond_window(const Request *query, const Journey *journey);
 /* The fare to search with first: the loosest of its relaxations, or else itself. */
 extern Fare *optimistic_fare(Fare *fare);
 
-/* The fare that `relaxed` is the relaxation of: `fare`, or another of its relaxations. */
+/* The fare before `relaxed` in the chain of relaxations that starts at `fare`, or NULL. */
 extern Fare *tighter_fare(Fare *fare, Fare *relaxed);
+
+/* What to search with if a scan in lanes, which stands for the loosest relaxation, fell short. */
+extern Fare *fare_after_lanes(Fare *exact);
 
 /* After it has begun a search: can a later run of some route be cheaper? */
 extern bool depends_on_the_run(Fare *fare, const DayTimetable *days);
