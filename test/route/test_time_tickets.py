@@ -3,6 +3,7 @@ import psycopg2.extensions
 import pytest
 
 from support.networks import load_network
+from support.small_feed import load
 from twin.cases import Census
 from twin.compare import search, seeds, switched_off
 from twin.time_tickets import KINDS, PRICES, TimeTicketCase
@@ -73,6 +74,47 @@ def test_a_party_pays_so_many_tickets(db):
             in_lanes += scanned
             assert [row[1:4] for row in together] == [(*row[1:3], 3 * row.price) for row in alone]
     assert in_lanes > 0
+
+
+def load_star(db, lines, calls, headway):
+    """Lines from one hub, with a minute between stops. One more leaves the end of the first."""
+    routes = {f"r{line}": ["hub", *(f"{line}.{call}" for call in range(1, calls))]
+              for line in range(lines)} | {"on": [f"0.{calls - 1}", "end"]}
+    stops = sorted({stop for route in routes.values() for stop in route})
+    load(db, {f"{name}.txt": "\n".join(rows) for name, rows in {
+        "agency": ["agency_id,agency_timezone", "a,UTC"],
+        "calendar_dates": ["service_id,date,exception_type", "day,20260615,1"],
+        "stops": ["stop_id,stop_lat,stop_lon",
+                  *(f"{stop},{1 + i // 100},{i % 100}" for i, stop in enumerate(stops))],
+        "routes": ["route_id,agency_id,route_type", *(f"{route},a,3" for route in routes)],
+        "trips": ["trip_id,route_id,service_id", *(f"{route},{route},day" for route in routes)],
+        "stop_times": ["trip_id,stop_sequence,stop_id,arrival_time,departure_time", *(
+            f"{route},{i},{stop},{i // 60}:{i % 60:02}:00,{i // 60}:{i % 60:02}:00"
+            for route in routes for i, stop in enumerate(routes[route]))],
+        "frequencies": ["trip_id,start_time,end_time,headway_secs",
+                        *(f"{route},0:00:00,20:00:00,{headway}" for route in routes)],
+        "fare_attributes": ["fare_id,price,currency_type,payment_method,transfers,"
+                            "transfer_duration", "single,2,EUR,0,,1800"]}.items()})
+    db.run("SELECT cfare.reset_search_stats()")
+
+
+@pytest.mark.parametrize("calls", [63, 64, 65, 511, 512])
+def test_the_last_calls_of_a_long_route_are_traced_back(db, calls):
+    """A lane keeps the call in as few bits as the longest route needs."""
+    load_star(db, 1, calls, 3600)
+    assert db.run("""SELECT price, (SELECT array_agg(from_stop_id) FROM unnest(legs))
+                     FROM cfare.journeys('f', %s, 'end', '2026-06-15 00:00Z')
+                     ORDER BY price LIMIT 1""", f"0.{calls - 2}") == [
+        (2 if (1 - calls) % 60 < 30 else 4, [f"0.{calls - 2}", f"0.{calls - 1}"])]
+
+
+def test_a_scan_in_lanes_takes_millions_of_arrivals(db):
+    """Each run brings a fresher ticket to every stop, and none is fresh enough for the end."""
+    load_star(db, 70, 60, 60)
+    assert db.run("""SELECT price, count(*)
+                     FROM cfare.fare_matrix('f', '{hub}', NULL, '2026-06-15 00:00Z')
+                     GROUP BY price ORDER BY price""") == [(0, 1), (2, 70 * 59), (4, 1)]
+    assert db.value("SELECT labels FROM cfare.search_stats()") > 2 ** 21
 
 
 @pytest.fixture(scope="module")

@@ -76,8 +76,8 @@ class SmallTariff:
         return self.call("explain_fare", "ticket, first_leg, last_leg, amount::float8, currency, "
                          "total::float8", numbers, arguments)
 
-    def journeys(self, origin, destination, depart):
+    def journeys(self, origin, destination, depart, model=None):
         return self.db.run("""SELECT to_char(departure, 'FMHH24:MI'), to_char(arrival, 'FMHH24:MI'),
                                      price::float8, currency, tickets
-                              FROM cfare.journeys('f', %s, %s, %s)""",
-                           origin, destination, f"{DAY} {depart}Z")
+                              FROM cfare.journeys('f', %s, %s, %s, %s)""",
+                           origin, destination, f"{DAY} {depart}Z", model)

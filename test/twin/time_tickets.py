@@ -13,7 +13,8 @@ from twin.random_models import ModelMaker
 from twin.tickets import Model, TicketPricer, Transition, load_model
 from twin.timetable import Timetable
 
-KINDS = ("v1", "v2", "v2_peak", "v2_modes", "v2_unseated", "graph", "graph_peak")
+KINDS = ("v1", "v2", "v2_peak", "v2_modes", "v2_unseated", "graph", "graph_peak",
+         "graph_modes")
 PRICES = {"calm": decimal.Decimal("2.50"), "peak": decimal.Decimal("3.75")}
 
 
@@ -34,7 +35,7 @@ class TimeTicketCase(FareCase):
         self.queries = list(random_queries(self.feed, seed))
         load(db, self.feed)
         if kind.startswith("graph"):
-            self.add_graph(seed, peak=kind == "graph_peak")
+            self.add_graph(seed, peak=kind != "graph", modes=kind == "graph_modes")
         else:
             self.price = (V1Pricer if kind == "v1" else V2Pricer)(self.timetable)
 
@@ -68,13 +69,21 @@ class TimeTicketCase(FareCase):
                           transfer_count=-1 if before == after else None,
                           duration_limit=self.window, duration_limit_type=1, fare_transfer_type=0)
 
-    def add_graph(self, seed, peak):
-        model = Model(self.feed.name, tickets={"start": 0, **PRICES})
+    def add_graph(self, seed, peak, modes):
+        """With `modes`, buses have a peak ticket of their own, for odd seeds at the calm price."""
+        tickets = dict(PRICES)
+        model = Model(self.feed.name)
         if peak:
             maker = ModelMaker(model, self.timetable, self.rng)
             start, end = sorted((maker.clock(), maker.clock()))
-            model.transitions.append(("start", "peak", f"clock >= {start} AND clock < {end}"))
+            in_peak = f"clock >= {start} AND clock < {end}"
+            if modes:
+                in_peak += f" AND weekday = {maker.weekday()}"
+                tickets["bus"] = PRICES["calm" if seed % 2 else "peak"]
+                model.transitions.append(("start", "bus", f"route_type = 3 AND {in_peak}"))
+            model.transitions.append(("start", "peak", in_peak))
+        model.tickets = {"start": 0, **tickets}
         model.transitions += [("start", "calm", "true"), *(
-            Transition(ticket, "start", f"elapsed > {self.window}", True) for ticket in PRICES)]
+            Transition(ticket, "start", f"elapsed > {self.window}", True) for ticket in tickets)]
         load_model(self.db, model)
         self.price, self.pricing = TicketPricer(model, self.timetable), {"model": model.name}

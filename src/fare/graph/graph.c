@@ -48,6 +48,7 @@ build_compiled(const CacheRequest *request)
 	bound_graphs_init(&compiled->graphs, model);
 	compiled->renews_early = compiled->timed && gains_by_early_renewal(compiled->analysis);
 	compiled->time_ticket = time_ticket_of(compiled->analysis);
+	compiled->priced_by_time = graph_is_priced_by_time(compiled);
 	compiled->backward = backward_compile(compiled);
 	compiled->stretches = stretches_compile(compiled);
 	return compiled;
@@ -77,6 +78,7 @@ graph_begin(Fare *base, int64 epoch)
 	fare->first_renewal = -NEVER;
 	fare->price_limit = MONEY_UNKNOWN;
 	fare->known_clock = (KnownClock){0};
+	fare->priced_moment = NONE;
 	ledger_begin(&fare->ledger, fare->memory, !model->is_plain);
 	base->start = machine_begin(fare->machine, settings.prune_by_fare ? NULL : model->caps);
 }
@@ -168,11 +170,14 @@ forward_fare(CompiledModel *compiled, Machine *machine)
 
 /* With early renewal, where that helps, and then without any times. */
 static Fare *
-relaxed_fare(CompiledModel *compiled)
+relaxed_fare(GraphFare *exact)
 {
+	CompiledModel *compiled = exact->compiled;
 	Fare *timeless =
 	    compiled->relaxed != NULL ? &forward_fare(compiled, compiled->relaxed)->fare : NULL;
 
+	if (compiled->priced_by_time)
+		return graph_peak_relaxations(exact, timeless);
 	if (!compiled->renews_early)
 		return timeless;
 
@@ -200,7 +205,7 @@ backward_fare(CompiledModel *compiled)
 	if (compiled->time_ticket.window == NONE || compiled->time_ticket.nprices == 1)
 		return timed;
 
-	/* Whether staying seated renews a ticket is up to the model, so either must be allowed. */
+	/* Staying seated is no boarding here, whatever the route. */
 	int32 nroutes = compiled->overlay->timetable->routes.count;
 	TimeTicket ticket;
 
@@ -238,7 +243,7 @@ open_ticket_graph(const FareRequest *request, Fare **opened)
 
 	if (compiled->lacks_zones)
 		warn_of_no_zones(compiled);
-	fare->fare.relaxed = relaxed_fare(compiled);
+	fare->fare.relaxed = relaxed_fare(fare);
 	fare->fare.backward = backward_fare(compiled);
 	*opened = &fare->fare;
 	return true;

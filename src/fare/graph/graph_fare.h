@@ -22,6 +22,7 @@ typedef struct CompiledModel
 	FareTiming timing; /* of the patterns without marks on their trips */
 	bool renews_early; /* it has the relaxation with LEEWAY_EARLY_RENEWAL */
 	TimeTicket time_ticket;
+	bool priced_by_time; /* it is a PeakTariff */
 	Machine *exact, *relaxed;
 	BoundGraphs graphs;
 	struct BackwardModel *backward;
@@ -61,6 +62,8 @@ typedef struct GraphFare
 	Ledger ledger;
 	KnownOffset known_offset;
 	KnownClock known_clock;
+	int64 priced_moment; /* the last that TimeTicket.price_at was asked for, or NONE */
+	int price_index;     /* its answer */
 
 	bool has_endpoints;               /* the members below are set */
 	uint64 *endings;                  /* the tickets that a journey to the targets can end on */
@@ -123,8 +126,12 @@ extern Seconds graph_age(Fare *fare, FareState *state, Seconds now);
 extern TimeTicket time_ticket_of(const Analysis *analysis);
 extern bool graph_as_time_ticket(Fare *fare, TimeTicket *ticket);
 
-/* timing.c. The first sets GraphFare.known_clock to the span around that time. */
-extern void learn_clock(GraphFare *fare, Seconds time, int32 timezone);
+/* time_ticket.c. The first is part of compiling. If it holds, the second gives Fare.relaxed. */
+extern bool graph_is_priced_by_time(const CompiledModel *compiled);
+extern Fare *graph_peak_relaxations(GraphFare *exact, Fare *timeless);
+
+/* timing.c. The first gives the span around a time, both counted from `epoch`. */
+extern KnownClock clock_around(GraphFare *fare, int64 epoch, Seconds time, int32 timezone);
 extern FareTiming graph_timing(Fare *fare, PatternIndex pattern);
 
 /* timing.c. Does a younger ticket dominate more if the rider may renew early? */
@@ -162,7 +169,7 @@ clock_moment(GraphFare *fare, StopIndex stop, Seconds time)
 	int32 timezone = fare->fare.timetable->stops.items[stop].timezone;
 
 	if (unlikely(time < known->from || time >= known->until || timezone != known->timezone))
-		learn_clock(fare, time, timezone);
+		fare->known_clock = clock_around(fare, fare->epoch, time, timezone);
 	return known->moment;
 }
 

@@ -350,8 +350,8 @@ machine_advance(Machine *machine, const MachineKey *key)
 		reading.wait = machine->waits.items[spans / machine->elapsed_times.count];
 	if (told & NEEDS_CLOCK)
 	{
-		reading.clock = machine->clocks.items[(key->moment >> WEEKDAY_BITS) % (1 << CLOCK_BITS)];
-		reading.weekday = key->moment % (1 << WEEKDAY_BITS);
+		reading.clock = clock_of_moment(machine, key->moment);
+		reading.weekday = weekday_of_moment(key->moment);
 	}
 	if (told & NEEDS_ZONE)
 		enter_zone(machine, caps, (ZoneIndex) (key->zone_and_kind >> KEY_ZONE_SHIFT) - 1, &reading);

@@ -247,6 +247,19 @@ moment_of_clock(int32 clock_level, int weekday)
 	return (int64) clock_level << WEEKDAY_BITS | weekday;
 }
 
+/* The highest threshold of `clock` that the moment has reached. */
+static inline int64
+clock_of_moment(const Machine *machine, int64 moment)
+{
+	return machine->clocks.items[(moment >> WEEKDAY_BITS) % (1 << CLOCK_BITS)];
+}
+
+static inline int
+weekday_of_moment(int64 moment)
+{
+	return moment % (1 << WEEKDAY_BITS);
+}
+
 static inline uint32
 memo_slot(uint64 key)
 {

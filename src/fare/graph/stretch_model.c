@@ -175,9 +175,9 @@ fits_transfer(const Machine *machine, const Case *step, int32 effects, int64 mom
 		if (!is_shared_fact(model, q) || model->caps[q] == 0 || (reads_time(q) && moment == NONE))
 			continue;
 		if (q == Q_CLOCK)
-			value = machine->clocks.items[moment >> WEEKDAY_BITS];
+			value = clock_of_moment(machine, moment);
 		if (q == Q_WEEKDAY)
-			value = moment % (1 << WEEKDAY_BITS);
+			value = weekday_of_moment(moment);
 		for (const Effect *effect = first; effect < first + size / sizeof(Effect); effect++)
 			if (effect->variable == q)
 				value = Max(value, effect->value);

@@ -39,12 +39,12 @@ offset_at(KnownOffset *known, const pg_tz *timezone, int64 instant)
 	}
 }
 
-void
-learn_clock(GraphFare *fare, Seconds time, int32 timezone)
+KnownClock
+clock_around(GraphFare *fare, int64 epoch, Seconds time, int32 timezone)
 {
 	const Thresholds *clocks = &fare->machine->clocks;
 	const KnownOffset *offset = &fare->known_offset;
-	int64 instant = fare->epoch + time, week = 7 * SECS_PER_DAY;
+	int64 instant = epoch + time, week = 7 * SECS_PER_DAY;
 	int64 local = instant + offset_at(&fare->known_offset,
 	                                  fare->fare.timetable->timezones[timezone], instant);
 	int64 since_monday = ((local + (WEEKDAY_OF_EPOCH - 1) * SECS_PER_DAY) % week + week) % week;
@@ -54,11 +54,10 @@ learn_clock(GraphFare *fare, Seconds time, int32 timezone)
 	    level + 1 < clocks->count ? Min(clocks->items[level + 1], SECS_PER_DAY) : SECS_PER_DAY;
 	int weekday = fare->machine->model->caps[Q_WEEKDAY] > 0 ? since_monday / SECS_PER_DAY + 1 : 0;
 
-	fare->known_clock = (KnownClock){
-	    .timezone = timezone,
-	    .from = Max(instant - clock + clocks->items[level], offset->from) - fare->epoch,
-	    .until = Min(instant - clock + next, offset->until) - fare->epoch,
-	    .moment = moment_of_clock(level, weekday)};
+	return (KnownClock){.timezone = timezone,
+	                    .from = Max(instant - clock + clocks->items[level], offset->from) - epoch,
+	                    .until = Min(instant - clock + next, offset->until) - epoch,
+	                    .moment = moment_of_clock(level, weekday)};
 }
 
 /* Of two holders of the ticket, is the one with less time elapsed never dearer? */

@@ -14,7 +14,7 @@
 #ifndef CFARE_FARE_GTFS_PRICE_GRAPH_H
 #define CFARE_FARE_GTFS_PRICE_GRAPH_H
 
-#include "fare/gtfs/seated.h"
+#include "fare/seated.h"
 
 /* Small, since each search reads them all. A price that does not fit is lowered. */
 typedef struct PriceArc

@@ -9,6 +9,7 @@
 
 #include "utils/builtins.h"
 
+#include "fare/time_range.h"
 #include "support/intern.h"
 #include "support/names.h"
 #include "timetable/timetable.h"
@@ -45,26 +46,6 @@ only_own(const FeedFares *fares, const char *id)
 	return fares->prefix[0] == '\0'
 	           ? ""
 	           : psprintf(" AND starts_with(%s, %s)", id, quote_literal_cstr(fares->prefix));
-}
-
-/* The times of a search as a fare meets them: negated if it runs backward. */
-typedef struct TimeRange
-{
-	Seconds start, horizon;
-} TimeRange;
-
-#define ALL_TIME ((TimeRange){-NEVER, NEVER})
-
-static inline TimeRange
-time_range(Seconds earliest, Seconds latest, bool backward)
-{
-	return backward ? (TimeRange){-latest, -earliest} : (TimeRange){earliest, latest};
-}
-
-static inline bool
-can_run_out(TimeRange range, Seconds limit)
-{
-	return limit != NEVER && range.start + limit < range.horizon;
 }
 
 static inline StopIndex

@@ -6,6 +6,7 @@
 
 #include "fare/gtfs/v1.h"
 #include "fare/gtfs/v2_memo.h"
+#include "fare/peak_ticket.h"
 
 bool
 v1_as_time_ticket(Fare *base, TimeTicket *ticket)
@@ -151,4 +152,33 @@ v2_as_time_ticket(Fare *base, TimeTicket *ticket)
 	/* Whoever stays seated into another route may buy there, for less than at the next boarding. */
 	return ticket->nprices == 1 ||
 	       (ticket->nprices > 1 && !((V2Fare *) base)->tariff->has_interlining);
+}
+
+static Money
+v2_price_at_instant(Fare *base, int64 instant, int64 *end)
+{
+	const V2Fare *fare = (V2Fare *) base;
+	const Money *prices = fare->rider_prices->price_lists.items[0].prices;
+	KnownFrameSet frames = v2_frame_set_at(fare->tariff, 0, instant);
+	Money price = MONEY_UNKNOWN;
+
+	for (int32 i = 0; i < fare->tariff->leg_rules.count; i++)
+	{
+		const LegRule *rule = &fare->tariff->leg_rules.items[i];
+
+		if (timeframe_holds(fare->tariff, frames.frame_set, rule->from_timeframe) == HOLDS_ALWAYS)
+			price = Min(price, prices[rule->product]);
+	}
+	*end = frames.end;
+	return price;
+}
+
+Fare *
+v2_peak_relaxations(V2Fare *exact, Fare *timeless)
+{
+	return peak_relaxations(&(PeakTariff){.exact = &exact->fare,
+	                                      .ticket = &exact->rider_prices->time_ticket,
+	                                      .price_at = v2_price_at_instant,
+	                                      .continuing = exact->tariff->continuing_routes},
+	                        timeless);
 }

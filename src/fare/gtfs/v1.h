@@ -22,7 +22,7 @@
 #include "fare/fare.h"
 #include "fare/gtfs/currencies.h"
 #include "fare/gtfs/rules.h"
-#include "fare/gtfs/seated.h"
+#include "fare/seated.h"
 
 #define NO_BUNDLE 0 /* a flat bundle that covers nothing */
 #define UNLIMITED_TRANSFERS 255

@@ -23,7 +23,7 @@
 #include "fare/fare.h"
 #include "fare/gtfs/currencies.h"
 #include "fare/gtfs/rules.h"
-#include "fare/gtfs/seated.h"
+#include "fare/seated.h"
 
 #define NOT_SOLD (MONEY_UNKNOWN + 1) /* MONEY_UNKNOWN is a price in another currency */
 #define UNLIMITED_COUNT PG_INT32_MAX
@@ -462,8 +462,8 @@ extern TimeTicket v2_find_time_ticket(const V2Tariff *tariff, const RiderPrices 
 extern bool v2_is_priced_by_time(const V2Tariff *tariff, const RiderPrices *rider_prices);
 extern bool v2_as_time_ticket(Fare *base, TimeTicket *ticket);
 
-/* v2_peak.c. The chain of relaxations from an exact fare down to its timeless one. */
-extern Fare *v2_peak_relaxations(const V2Fare *exact, Fare *timeless);
+/* time_tickets.c. If it is priced by time: the relaxations down to the timeless one. */
+extern Fare *v2_peak_relaxations(V2Fare *exact, Fare *timeless);
 
 /* v2_explain.c */
 extern List *v2_explain(Fare *fare, const Ride *rides, int nrides);

@@ -6,8 +6,8 @@
  * same route, alighting marks each outcome with the route and with what may follow. The marks use
  * the low half of FareState.bits.
  */
-#ifndef CFARE_FARE_GTFS_SEATED_H
-#define CFARE_FARE_GTFS_SEATED_H
+#ifndef CFARE_FARE_SEATED_H
+#define CFARE_FARE_SEATED_H
 
 #include "fare/fare.h"
 

@@ -1,6 +1,6 @@
 /*
- * v2_peak.c
- *		Relaxations for a ticket of Fares v2 that expires, and is priced by the time alone.
+ * peak_ticket.c
+ *		Relaxations for a ticket that expires, and is priced by the time alone.
  *
  * A transfer is compulsory, so a ticket that lasts longer can be worse: its holder misses the
  * chance to buy the next one before the price rises. Letting riders buy at any time removes that,
@@ -16,7 +16,9 @@
 
 #include "miscadmin.h"
 
-#include "fare/gtfs/v2.h"
+#include "fare/peak_ticket.h"
+#include "fare/seated.h"
+#include "fare/time_range.h"
 
 /* A time with one price. */
 typedef struct PricePeriod
@@ -31,8 +33,7 @@ typedef struct PeakFare
 {
 	Fare fare;
 	FareOps ops;
-	const V2Tariff *tariff;
-	const Money *prices; /* by product */
+	PeakTariff tariff;
 	Money cheapest, dearest;
 	Seconds window, run_up, slice;
 
@@ -40,21 +41,6 @@ typedef struct PeakFare
 	TimeRange range;
 	VECTOR(PricePeriod) periods; /* none without a range */
 } PeakFare;
-
-static Money
-price_in_frames(const PeakFare *fare, int32 frame_set)
-{
-	Money price = MONEY_UNKNOWN;
-
-	for (int32 i = 0; i < fare->tariff->leg_rules.count; i++)
-	{
-		const LegRule *rule = &fare->tariff->leg_rules.items[i];
-
-		if (timeframe_holds(fare->tariff, frame_set, rule->from_timeframe) == HOLDS_ALWAYS)
-			price = Min(price, fare->prices[rule->product]);
-	}
-	return price;
-}
 
 static void
 peak_begin(Fare *base, int64 epoch)
@@ -71,20 +57,16 @@ peak_set_time_range(Fare *base, Seconds earliest, Seconds latest)
 {
 	PeakFare *fare = (PeakFare *) base;
 	PricePeriod later = {.next_rise = NEVER, .price = MONEY_UNKNOWN};
-	int32 frame_set = NONE;
 
 	fare->range = time_range(earliest, latest, false);
 	fare->periods.count = 0;
-	for (Seconds time = earliest; time <= Max(earliest, latest);)
+	for (int64 time = earliest, end; time <= Max(earliest, latest); time = end - fare->epoch)
 	{
-		KnownFrameSet frames = v2_frame_set_at(fare->tariff, 0, fare->epoch + time);
+		Money price = fare->tariff.price_at(fare->tariff.exact, fare->epoch + time, &end);
 
 		CHECK_FOR_INTERRUPTS();
-		if (frames.frame_set != frame_set)
-			*vector_add(fare->periods) =
-			    (PricePeriod){.start = time, .price = price_in_frames(fare, frames.frame_set)};
-		frame_set = frames.frame_set;
-		time = frames.end - fare->epoch;
+		if (time == earliest || price != vector_end(fare->periods)[-1].price)
+			*vector_add(fare->periods) = (PricePeriod){.start = time, .price = price};
 	}
 	for (int32 i = fare->periods.count - 1; i >= 0; i--)
 	{
@@ -125,6 +107,16 @@ slice_start(const PeakFare *fare, const PricePeriod *period, Seconds expiry)
 	return expiry - fare->slice + 1 + (period->next_rise - 1 - expiry) % fare->slice;
 }
 
+/* Does staying seated for this run need no ticket? */
+static bool
+rides_on(const PeakFare *fare, const FareState *state, const Run *run)
+{
+	RouteIndex route = fare->fare.timetable->patterns.items[run->pattern].route;
+
+	return fare->tariff.seat_is_free ||
+	       kind_of_boarding(state, route, true) == BOARDING_CONTINUES_RIDE;
+}
+
 /*
  * Buying while a ticket holds can only pay shortly before a run-up. Earlier, the rider does as well
  * by buying once it has expired.
@@ -139,13 +131,10 @@ peak_board(Fare *base, const FareState *from, const Run *run, CallPosition call,
 	int count = 0;
 
 	out[0] = (FareState){.amount = from->amount, .time = from->time};
-	if (unlikely(seated) &&
-	    kind_of_boarding(from, base->timetable->patterns.items[run->pattern].route, seated) ==
-	        BOARDING_CONTINUES_RIDE)
+	if (unlikely(seated) && rides_on(fare, from, run))
 		return 1;
 	if (unlikely(fare->periods.count == 0))
-		period.price =
-		    price_in_frames(fare, v2_frame_set_at(fare->tariff, 0, fare->epoch + time).frame_set);
+		period.price = fare->tariff.price_at(fare->tariff.exact, fare->epoch + time, &(int64){0});
 	if (period.price == MONEY_UNKNOWN)
 		return 0;
 	count += time <= from->time;
@@ -161,8 +150,8 @@ static int
 peak_alight(Fare *base, const FareState *from, const Run *run, CallPosition call, FareState *out)
 {
 	out[0] = *from;
-	out[0].bits = terminus_mark(((PeakFare *) base)->tariff->continuing_routes, base->timetable,
-	                            run, call, false);
+	out[0].bits =
+	    terminus_mark(((PeakFare *) base)->tariff.continuing, base->timetable, run, call, false);
 	return 1;
 }
 
@@ -242,36 +231,34 @@ peak_age(Fare *base, FareState *state, Seconds now)
 }
 
 static Fare *
-new_peak_fare(const V2Fare *exact, int windows, int slices, Fare *relaxed)
+new_peak_fare(const PeakTariff *tariff, int windows, int slices, Fare *relaxed)
 {
-	const TimeTicket *ticket = &exact->rider_prices->time_ticket;
+	const TimeTicket *ticket = tariff->ticket;
 	PeakFare *fare = palloc(sizeof(PeakFare));
 
-	*fare =
-	    (PeakFare){.fare = {.ops = &fare->ops,
-	                        .timetable = exact->fare.timetable,
-	                        .currency = exact->fare.currency,
-	                        .scale = exact->fare.scale,
-	                        .most_outcomes = 2,
-	                        .start = {.time = -NEVER},
-	                        .relaxed = relaxed},
-	               .ops = {.begin = peak_begin,
-	                       .set_time_range = peak_set_time_range,
-	                       .board = peak_board,
-	                       .alight = exact->tariff->continuing_routes != NULL ? peak_alight : NULL,
-	                       .price = peak_price,
-	                       .dominates = peak_dominates,
-	                       .bound = peak_bound,
-	                       .timing = peak_timing,
-	                       .age = peak_age,
-	                       .bound_in_time = peak_bound_in_time},
-	               .tariff = exact->tariff,
-	               .prices = exact->rider_prices->price_lists.items[0].prices,
-	               .cheapest = ticket->prices[0],
-	               .dearest = ticket->prices[ticket->nprices - 1],
-	               .window = ticket->window,
-	               .run_up = windows == NONE ? 2 * NEVER : windows * Max(ticket->window, 1),
-	               .slice = slices == NONE ? 1 : Max(ticket->window / slices, 1)};
+	*fare = (PeakFare){.fare = {.ops = &fare->ops,
+	                            .timetable = tariff->exact->timetable,
+	                            .currency = tariff->exact->currency,
+	                            .scale = tariff->exact->scale,
+	                            .most_outcomes = 2,
+	                            .start = {.time = -NEVER},
+	                            .relaxed = relaxed},
+	                   .ops = {.begin = peak_begin,
+	                           .set_time_range = peak_set_time_range,
+	                           .board = peak_board,
+	                           .alight = tariff->continuing != NULL ? peak_alight : NULL,
+	                           .price = peak_price,
+	                           .dominates = peak_dominates,
+	                           .bound = peak_bound,
+	                           .timing = peak_timing,
+	                           .age = peak_age,
+	                           .bound_in_time = peak_bound_in_time},
+	                   .tariff = *tariff,
+	                   .cheapest = ticket->prices[0],
+	                   .dearest = ticket->prices[ticket->nprices - 1],
+	                   .window = ticket->window,
+	                   .run_up = windows == NONE ? 2 * NEVER : windows * Max(ticket->window, 1),
+	                   .slice = slices == NONE ? 1 : Max(ticket->window / slices, 1)};
 
 	/* So that it grows in the fare's memory context, and not in that of a search. */
 	vector_reserve(fare->periods, 1);
@@ -280,7 +267,7 @@ new_peak_fare(const V2Fare *exact, int windows, int slices, Fare *relaxed)
 
 /* The loosest is nearly always right. Each further one keeps many more states apart. */
 Fare *
-v2_peak_relaxations(const V2Fare *exact, Fare *timeless)
+peak_relaxations(const PeakTariff *tariff, Fare *timeless)
 {
 	static const struct
 	{
@@ -289,6 +276,6 @@ v2_peak_relaxations(const V2Fare *exact, Fare *timeless)
 	Fare *fare = timeless;
 
 	for (int i = 0; i < lengthof(steps); i++)
-		fare = new_peak_fare(exact, steps[i].windows, steps[i].slices, fare);
+		fare = new_peak_fare(tariff, steps[i].windows, steps[i].slices, fare);
 	return fare;
 }

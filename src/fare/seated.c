@@ -4,7 +4,7 @@
  */
 #include "postgres.h"
 
-#include "fare/gtfs/seated.h"
+#include "fare/seated.h"
 #include "support/pareto.h"
 
 const bool *
