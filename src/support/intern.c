@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "common/hashfn.h"
+#include "port/pg_crc32c.h"
 
 #include "support/intern.h"
 #include "support/memory_limit.h"
@@ -22,13 +23,24 @@ typedef struct InternSlot
 	char status;
 } InternSlot;
 
+/* Processors have an instruction for this, so long values take a fraction of hash_bytes's time. */
+static inline uint32
+hash_value(InternedValue value)
+{
+	pg_crc32c crc;
+
+	INIT_CRC32C(crc);
+	COMP_CRC32C(crc, value.bytes, value.size);
+	return murmurhash32(crc);
+}
+
 #define VALUE(slots, number) (((const InternTable *) (slots)->private_data)->values.items[number])
 
 #define SH_PREFIX intern_slots
 #define SH_ELEMENT_TYPE InternSlot
 #define SH_KEY_TYPE int32
 #define SH_KEY number
-#define SH_HASH_KEY(slots, key) hash_bytes(VALUE(slots, key).bytes, VALUE(slots, key).size)
+#define SH_HASH_KEY(slots, key) hash_value(VALUE(slots, key))
 #define SH_EQUAL(slots, a, b)                                                                      \
 	(VALUE(slots, a).size == VALUE(slots, b).size &&                                               \
 	 memcmp(VALUE(slots, a).bytes, VALUE(slots, b).bytes, VALUE(slots, a).size) == 0)

@@ -381,8 +381,8 @@ forget(const Model *model, int64 *row, const int64 *caps)
 		row[LAST_ZONE_CELL(model)] = NONE;
 }
 
-int32
-machine_learn(Machine *machine, const MachineKey *key)
+static int32
+work_out_step(Machine *machine, const MachineKey *key)
 {
 	machine_advance(machine, key);
 
@@ -394,6 +394,21 @@ machine_learn(Machine *machine, const MachineKey *key)
 		return machine->row[TICKET_CELL(machine->model)] - machine->model->ntickets;
 	forget(machine->model, machine->row, caps);
 	return intern_ticket_state(machine, caps);
+}
+
+/* Two neighbouring slots share their steps, so that two keys with one slot do not evict each other.
+ */
+void
+machine_learn(Machine *machine, const MachineKey *key, StepMemo *memo)
+{
+	StepMemo *neighbour = &machine->steps[(memo - machine->steps) ^ 1];
+	StepMemo found = *neighbour;
+
+	if (found.next == 0 || !step_keys_equal(found.key, *key))
+		found = (StepMemo){.key = *key, .next = work_out_step(machine, key)};
+	if (memo->next != 0)
+		*neighbour = *memo;
+	*memo = found;
 }
 
 const int64 *

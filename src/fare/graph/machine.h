@@ -169,8 +169,8 @@ extern const int64 *conclude_at_any_time(Machine *machine, int64 *row, const Mac
 /* Leaves the quantities after a step in machine->row, before any ticket is chosen. */
 extern void machine_advance(Machine *machine, const MachineKey *key);
 
-/* The next ticket state, or NONE. After a renewal it is that of a blank. */
-extern int32 machine_learn(Machine *machine, const MachineKey *key);
+/* Fills the key's memo with the next ticket state, or NONE. After a renewal that is a blank's. */
+extern void machine_learn(Machine *machine, const MachineKey *key, StepMemo *memo);
 
 /* The level in Machine.distances; an error for more metres than a state can hold. */
 extern int32 distance_level_of(const Machine *machine, int64 metres);
@@ -303,9 +303,8 @@ machine_step(Machine *machine, const FareState *from, const MachineStep *step, F
 	if (unlikely(memo->next == 0 || !step_keys_equal(memo->key, key)))
 	{
 		MachineKey unknown = key; /* so that `key` can stay in registers */
-		int32 next = machine_learn(machine, &unknown);
 
-		*memo = (StepMemo){.key = key, .next = next};
+		machine_learn(machine, &unknown, memo);
 	}
 	if (memo->next == NONE)
 		return false;
