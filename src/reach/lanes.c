@@ -130,9 +130,9 @@ wait_narrow(const LaneFormat *format, void *row)
 	    _mm_mullo_epi16(_mm_setr_epi16(8, 7, 6, 5, 4, 3, 2, 1), _mm_set1_epi16(SECS_PER_MINUTE));
 	__m128i next = empty;
 
-	for (__m128i_u *at = (__m128i_u *) ((char *) row + format->row_size); at-- > (__m128i_u *) row;)
+	for (__m128i_u *at = (__m128i_u *) ((char *) row + format->row_size); at > (__m128i_u *) row;)
 	{
-		__m128i lanes = *at;
+		__m128i lanes = *--at;
 
 		lanes = WAIT_WITHIN(lanes, 1, empty);
 		lanes = WAIT_WITHIN(lanes, 2, empty);

@@ -52,7 +52,8 @@ def upgraded():
             new.run("pg_upgrade", "--old-bindir", old.bindir, "--new-bindir", new.bindir,
                     "--old-datadir", old.data, "--new-datadir", new.data, "--username", USER,
                     "--socketdir", new.home, "--link", "--no-sync", cwd=new.home,
-                    env={"PATH": os.environ["PATH"], "PGPASSWORD": old.password})
+                    env={name: value for name, value in os.environ.items()
+                         if not name.startswith("PG")} | {"PGPASSWORD": old.password})
         except RuntimeError as error:
             logs = new.data.glob("pg_upgrade_output.d/*/log/pg_upgrade_dump_*.log")
             pytest.fail("\n".join([str(error), *(log.read_text()[-6000:] for log in logs

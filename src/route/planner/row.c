@@ -113,8 +113,10 @@ take_found(Row *row, Fare *exact, Fare *fare, const TargetLabels *found, const T
 		row->missed[target].count = 0;
 
 	/* Last to first: a label that a later one beats needs no pricing. */
-	for (const TargetLabel *label = found->items + found->count; label-- > found->items;)
+	for (int32 i = found->count - 1; i >= 0; i--)
 	{
+		const TargetLabel *label = &found->items[i];
+
 		CHECK_FOR_INTERRUPTS();
 		if (!is_matched(row, exact, label))
 			add_journey(row->query, row->way.days, &row->pairs[label->target], traces, label, fare,
