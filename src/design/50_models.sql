@@ -51,7 +51,13 @@ BEGIN
     INSERT INTO cfare.stop_zones (model, stop_id, zone)
     SELECT DISTINCT $1, u.stop_id, u.zone::text
     FROM unnest(stop_ids, zone_numbers) AS u (stop_id, zone);
-    PERFORM cfare._save_passed_zones(model);
+    IF cfare._needs_later_table('hop_zones', model) THEN
+        PERFORM cfare._save_passed_zones(model);
+    ELSE
+        RAISE WARNING 'model "%" will not charge for the zones that an express passes', model USING
+            DETAIL = 'This role has no rights on cfare.hop_zones.',
+            HINT = 'Have cfare.grant_access repeated for it, and save the tariff again.';
+    END IF;
 END
 $$;
 COMMENT ON FUNCTION cfare.save_zone_tariff IS

@@ -6,7 +6,7 @@
 
 #include "fare/model_rows.h"
 #include "fare/models.h"
-#include "sql/catalog.h"
+#include "sql/later_tables.h"
 
 static const ModelTable models_table = {
     .name = "models",
@@ -26,7 +26,7 @@ model_has_parts(const char *model, bool restricted)
 {
 	bool found = false;
 
-	if (own_relation_exists("model_parts"))
+	if (needs_later_table(model_parts_table.name, model))
 		for (ModelRows *rows = model_rows_open(&model_parts_table, model, restricted);
 		     model_rows_next(rows);)
 			found = true;

@@ -19,6 +19,7 @@
 #include "gtfs/writer.h"
 #include "sql/arguments.h"
 #include "sql/catalog.h"
+#include "sql/later_tables.h"
 #include "sql/results.h"
 #include "sql/rows.h"
 #include "support/work_memory.h"
@@ -202,12 +203,13 @@ cfare_drop_feed(PG_FUNCTION_ARGS)
 	if (!has_schema_of_release_1_0())
 		run_for_feed("SELECT cfare._lock_rows($1, 'cfare.feeds')", feed, 0, NULL, NULL);
 
-	uint64 rows = run_for_feed("DELETE FROM cfare.feeds WHERE feed = $1", feed, 0, NULL, NULL);
+	uint64 rows = 0;
 
-	if (own_relation_exists("feed_options"))
+	if (needs_later_table("feed_options", feed))
 		rows += run_for_feed("DELETE FROM cfare.feed_options WHERE feed = $1", feed, 0, NULL, NULL);
-	if (own_relation_exists("streets"))
+	if (needs_later_table("streets", feed))
 		rows += run_for_feed("DELETE FROM cfare.streets WHERE feed = $1", feed, 0, NULL, NULL);
+	rows += run_for_feed("DELETE FROM cfare.feeds WHERE feed = $1", feed, 0, NULL, NULL);
 	if (rows + delete_feed_rows(feed) == 0)
 		run_for_feed("SELECT cfare._require_feed($1)", feed, 0, NULL, NULL);
 	run_for_feed("SELECT cfare._drop_image($1)", feed, 0, NULL, NULL);

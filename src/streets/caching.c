@@ -7,12 +7,13 @@
 #include "access/xact.h"
 #include "miscadmin.h"
 #include "port/pg_crc32c.h"
-#include "utils/acl.h"
 #include "utils/snapmgr.h"
 
 #include "cache/cache.h"
 #include "cache/images.h"
 #include "cache/stamps.h"
+#include "sql/catalog.h"
+#include "sql/later_tables.h"
 #include "streets/graph.h"
 #include "support/work_memory.h"
 
@@ -82,15 +83,6 @@ stored_image(const char *feed, pg_uuid_t version)
 	           : NULL;
 }
 
-/* A role that may not read the table still walks in the feeds that never had streets. */
-static bool
-may_have_streets(const CacheRequest *request)
-{
-	return own_relation_exists("streets") &&
-	       (!stamp_is_blank(request->version) ||
-	        pg_class_aclcheck(own_relation("streets"), GetUserId(), ACL_SELECT) == ACLCHECK_OK);
-}
-
 static void *
 build_streets(const CacheRequest *request)
 {
@@ -102,8 +94,9 @@ build_streets(const CacheRequest *request)
 	{
 		MemoryContextSwitchTo(scratch);
 
-		StreetGraph graph =
-		    may_have_streets(request) ? compile_streets(request->name) : (StreetGraph){0};
+		StreetGraph graph = needs_later_table("streets", request->name)
+		                        ? compile_streets(request->name)
+		                        : (StreetGraph){0};
 
 		MemoryContextSwitchTo(request->keep);
 		image = pack_graph(request->name, graph);

@@ -100,6 +100,40 @@ def test_within_a_loop(db, reader, expression, table, switch):
                            """) == [(True,), (False,)] * 2
 
 
+LATER_ROWS = {
+    "feed_options": ("fares_v1", "('{}', true)"), "hop_zones": ("model", "('{}', 'a', 'b', '{{}}')"),
+    "model_parts": ("model", "('{}', 1, 'gtfs_v1')")}
+
+
+@pytest.mark.parametrize("table", LATER_ROWS)
+def test_a_later_table_is_needed_only_where_it_has_rows(db, expected, reader, table):
+    name, row = LATER_ROWS[table]
+    db.run(f"""REVOKE SELECT ON cfare.{table} FROM {reader};
+               INSERT INTO cfare.{table} VALUES {row.format('other')}""")
+    with Database(db.name, user=reader) as session:
+        assert outcome(session, PROBES[name].query) == expected[name]
+        db.run(f"INSERT INTO cfare.{table} VALUES {row.format('sample')}")
+        assert outcome(session, PROBES[name].query) == DENIED
+    db.run(f"DELETE FROM cfare.{table}")
+
+
+def test_an_editor_without_later_tables_replaces_feeds_and_models(db, expected, editor):
+    db.run(f"""BEGIN;
+               REVOKE ALL ON cfare.feed_options, cfare.feed_members, cfare.import_problems,
+                             cfare.streets, cfare.hop_zones, cfare.model_parts FROM {editor};
+               SET LOCAL ROLE {editor}""")
+    try:
+        for _ in range(2):
+            load(db, FILES | {"fare_products.txt": "fare_product_id,amount,currency\np,2,EUR",
+                              "fare_leg_rules.txt": "fare_product_id\np"})
+            db.run("""SELECT cfare.save_zone_tariff('sample', '{market}', '{1}', '{2}', 'EUR',
+                                                    replace => true)""")
+        assert "express" in db.connection.notices[-1]
+        db.run("SELECT cfare.check_model('gtfs_v2', 'f'); SELECT cfare.drop_feed('f')")
+    finally:
+        db.run("ROLLBACK")
+
+
 def test_a_restricted_editor_stores_no_image(db, expected, editor):
     with Database(db.name) as session:
         session.run(f"""

@@ -70,7 +70,6 @@ def test_from_the_dump_in_a_fresh_install(stored):
     db = new_database(stored, "restored", "template0")
     subprocess.run([*PSQL, stored.server.conninfo(db.name)], input=stored.dump, check=True)
     assert installed_version(db) == VERSION
-    db.run("SELECT cfare.grant_access('reader')")  # the dump cannot know of later tables
     check(stored, db.name)
 
 

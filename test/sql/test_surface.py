@@ -1,8 +1,11 @@
 """Every function of the catalogue: who may call it, from where, and with what."""
+import re
+
 import psycopg2
 import pytest
 
 from support.database import Database
+from support.places import ROOT
 from support.probes import new_database, new_role
 from support.surface import SET_UP, functions
 
@@ -117,6 +120,21 @@ def test_a_role_can_call_all_that_is_meant_for_it(db, expected, access, barred):
             assert found[key] == expected[key], key
         elif name != "load_rail_sample":  # It finds its sample loaded, and writes nothing.
             assert "permission denied" in found[key] or "only the owner" in found[key], key
+
+
+@pytest.mark.parametrize("access, barred", [
+    ("reader", FOR_EDITORS | FOR_THE_OWNER), ("editor", FOR_THE_OWNER)])
+def test_the_grants_of_release_1_0_serve_its_functions(db, expected, access, barred):
+    """A restored dump grants nothing on the tables that came later."""
+    script = (ROOT / "versions/cfare--1.0.sql").read_text()
+    released = set(re.findall(r"^CREATE \w+ cfare\.(\w+)", script, re.MULTILINE))
+    later = [table for table in db.value("SELECT cfare._public_tables()").split(", ")
+             if table.removeprefix("cfare.") not in released]
+    calls = {key: call for key, call in public_calls(db).items() if call[0] in released - barred}
+    assert "cfare.feed_options" in later and len(calls) > 60
+    with new_role(db, access) as role, Database(db.name, user=role) as session:
+        db.run(f"REVOKE ALL ON {', '.join(later)} FROM {role}")
+        assert results(db, session, calls) == {key: expected[key] for key in calls}
 
 
 # A double of every built-in function, operator and type, which fails when it is used.

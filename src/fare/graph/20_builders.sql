@@ -1,20 +1,26 @@
 CREATE FUNCTION cfare.drop_model(model text, if_exists boolean DEFAULT false) RETURNS void
 LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
-    known boolean;
+    known boolean := false;
 BEGIN
     PERFORM cfare._lock_rows(model, 'cfare.models');
+    IF cfare._needs_later_table('hop_zones', model) THEN
+        DELETE FROM cfare.hop_zones r WHERE r.model = $1;
+        known := FOUND;
+    END IF;
+    IF cfare._needs_later_table('model_parts', model) THEN
+        DELETE FROM cfare.model_parts r WHERE r.model = $1;
+        known := known OR FOUND;
+    END IF;
     -- Rows without their row in cfare.models go too, so that half a model can be cleared away.
     WITH m AS (DELETE FROM cfare.models r WHERE r.model = $1 RETURNING 1),
          t AS (DELETE FROM cfare.tickets r WHERE r.model = $1 RETURNING 1),
          a AS (DELETE FROM cfare.transitions r WHERE r.model = $1 RETURNING 1),
          z AS (DELETE FROM cfare.stop_zones r WHERE r.model = $1 RETURNING 1),
-         h AS (DELETE FROM cfare.hop_zones r WHERE r.model = $1 RETURNING 1),
-         p AS (DELETE FROM cfare.model_parts r WHERE r.model = $1 RETURNING 1),
          v AS (DELETE FROM cfare.variables r WHERE r.model = $1 RETURNING 1),
          k AS (DELETE FROM cfare.marks r WHERE r.model = $1 RETURNING 1)
-    SELECT EXISTS (TABLE m UNION TABLE t UNION TABLE a UNION TABLE z UNION TABLE h
-                   UNION TABLE p UNION TABLE v UNION TABLE k)
+    SELECT known OR EXISTS (TABLE m UNION TABLE t UNION TABLE a UNION TABLE z UNION TABLE v
+                            UNION TABLE k)
     INTO known;
     known := cfare._drop_offer_rows(model) OR known;
     IF NOT known AND if_exists IS NOT TRUE THEN
@@ -44,7 +50,9 @@ BEGIN
     IF replace THEN
         DELETE FROM cfare.distance_fares r WHERE r.model = $1;
         DELETE FROM cfare.regular_fares r WHERE r.model = $1;
-        DELETE FROM cfare.model_parts r WHERE r.model = $1;
+        IF cfare._needs_later_table('model_parts', model) THEN
+            DELETE FROM cfare.model_parts r WHERE r.model = $1;
+        END IF;
         DELETE FROM cfare.transitions r WHERE r.model = $1;
         DELETE FROM cfare.tickets r WHERE r.model = $1;
         DELETE FROM cfare.models r WHERE r.model = $1;

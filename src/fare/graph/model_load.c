@@ -14,6 +14,7 @@
 #include "fare/model_rows.h"
 #include "fare/models.h"
 #include "sql/catalog.h"
+#include "sql/later_tables.h"
 
 const char *const model_tables[] = {"models",    "tickets",   "transitions", "stop_zones",
                                     "hop_zones", "variables", "marks",       NULL};
@@ -390,7 +391,7 @@ model_load(const char *name, bool restricted)
 	load_marks(model, restricted);
 	load_transitions(model, restricted, old_schema);
 	load_stop_zones(model, restricted);
-	if (!old_schema)
+	if (needs_later_table(hop_zones_table.name, name))
 		load_hop_zones(model, restricted);
 	parse_conditions(model);
 	model_order_tickets(model);

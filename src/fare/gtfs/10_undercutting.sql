@@ -75,6 +75,17 @@ $$;
 COMMENT ON FUNCTION cfare.drop_undercutting_fares IS
     'Deletes and counts the rules that undercutting_fares lists, and the fares left without any.';
 
+CREATE FUNCTION cfare._listed_media(feed text) RETURNS text[]
+LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF NOT cfare._needs_later_table('feed_options', feed) THEN
+        RETURN NULL;
+    END IF;
+    RETURN (SELECT o.fare_media FROM cfare.feed_options o WHERE o.feed = $1);
+END
+$$;
+COMMENT ON FUNCTION cfare._listed_media IS 'Private. The fare media of a feed''s options, or NULL.';
+
 CREATE FUNCTION cfare._leg_offers(feed text)
 RETURNS TABLE (leg text[], rule_priority int, currency text, leg_group_id text,
                fare_product_id text, fare_media_id text, amount numeric)
@@ -85,9 +96,8 @@ SELECT array_replace(ARRAY[l.from_timeframe_group_id, l.to_timeframe_group_id, l
                            l.from_area_id, l.to_area_id], NULL, ''),
        l.rule_priority, p.currency, l.leg_group_id, p.fare_product_id, p.fare_media_id, p.amount
 FROM cfare.fare_leg_rules l JOIN cfare.fare_products p USING (feed, fare_product_id)
-LEFT JOIN cfare.feed_options o USING (feed)
 WHERE l.feed = $1 AND l.transfer_only IS DISTINCT FROM 1
-  AND coalesce(p.fare_media_id = ANY (o.fare_media), true)
+  AND coalesce(p.fare_media_id = ANY ((SELECT cfare._listed_media($1))::text[]), true)
   AND (p.rider_category_id IS NULL OR p.rider_category_id IN (
       SELECT c.rider_category_id FROM cfare.rider_categories c
       WHERE c.feed = $1 AND c.is_default_fare_category = 1))

@@ -220,7 +220,7 @@ check_fares_v1(const ModelCheck *check, const V1Tariff *tariff)
 		    is_checked_id(check, rows_text(rows, 0)))
 			report_finding(check, "fare never wins", rows_text(rows, 0),
 			               "it covers no ride, or another fare covers the same for no more");
-	if (own_relation_exists("feed_options"))
+	if (!has_schema_of_release_1_0())
 		report_findings_of(check, &undercutting_fares);
 }
 
@@ -267,6 +267,6 @@ check_fares_v2(const ModelCheck *check, const V2Tariff *tariff)
 		               "a journey that one of its rows could apply to has no price");
 	report_unpriced_rides(check, v2_open(tariff, &(FareOptions){0}), &areas);
 	report_findings_of(check, &idle_products);
-	if (own_relation_exists("feed_options"))
+	if (!has_schema_of_release_1_0())
 		report_findings_of(check, &undercut_products);
 }

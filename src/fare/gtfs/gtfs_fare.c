@@ -13,7 +13,7 @@
 #include "fare/models.h"
 #include "cache/cache.h"
 #include "gtfs/draft_columns.h"
-#include "sql/catalog.h"
+#include "sql/later_tables.h"
 
 /* The row with the options of a feed that is $1, or of one of its members, as SQL. */
 static const char *
@@ -81,7 +81,7 @@ read_feed_fares(const Timetable *timetable, const char *member)
 		fares->has_v2 = rows_bool(rows, 1, false);
 	}
 	read_draft_columns(fares, member);
-	if (own_relation_exists("feed_options"))
+	if (member != NULL || needs_later_table("feed_options", timetable->feed))
 		read_options(fares, member);
 	return fares;
 }

@@ -36,14 +36,24 @@ BEGIN ATOMIC
 END;
 COMMENT ON FUNCTION cfare._dot_parts IS 'Private. A model and its parts as statements of DOT.';
 
+CREATE FUNCTION cfare._has_parts(model text) RETURNS boolean
+LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF NOT cfare._needs_later_table('model_parts', model) THEN
+        RETURN false;
+    END IF;
+    RETURN EXISTS (SELECT FROM cfare.model_parts p WHERE p.model = $1 COLLATE "C");
+END
+$$;
+COMMENT ON FUNCTION cfare._has_parts IS 'Private. Is the model made of others?';
+
 CREATE FUNCTION cfare.ticket_graph_dot(model text, conditions boolean DEFAULT true) RETURNS text
 LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 10000
 BEGIN ATOMIC
     SELECT concat(
         'digraph ', cfare._dot_string(model), E' {\n  rankdir=LR;\n',
         E'  node [shape=box, style=rounded];\n',
-        CASE WHEN EXISTS (SELECT FROM cfare.model_parts p WHERE p.model = $1 COLLATE "C")
-             THEN cfare._dot_parts(model, conditions)
+        CASE WHEN cfare._has_parts(model) THEN cfare._dot_parts(model, conditions)
              WHEN cfare._require_model(model) THEN cfare._dot_tickets(model, '', conditions) END,
         '}');
 END;

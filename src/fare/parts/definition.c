@@ -12,6 +12,7 @@
 #include "fare/models.h"
 #include "fare/parts/definition.h"
 #include "sql/catalog.h"
+#include "sql/later_tables.h"
 
 #define MODELS_KEPT 64
 
@@ -32,10 +33,12 @@ read_definition(const CacheRequest *request)
 	MemoryContextSwitchTo(request->keep);
 
 	PartsModel *model = palloc0(sizeof(PartsModel));
-	ModelRows *rows = model_rows_open(&model_parts_table, request->name, request->restricted);
 
 	model->name = pstrdup(request->name);
-	while (model_rows_next(rows))
+	if (!needs_later_table(model_parts_table.name, request->name))
+		return model;
+	for (ModelRows *rows = model_rows_open(&model_parts_table, request->name, request->restricted);
+	     model_rows_next(rows);)
 		*vector_add(model->rows) =
 		    (PartRow){.seq = DatumGetInt32(rows->values[1]),
 		              .part = add_part(model, model_rows_text(rows, 2)),

@@ -10,6 +10,7 @@
 #include "fare/parts/sum.h"
 #include "gtfs/member_rows.h"
 #include "sql/catalog.h"
+#include "sql/later_tables.h"
 
 typedef struct FeedMembers
 {
@@ -32,9 +33,10 @@ read_members(const CacheRequest *request)
 	MemoryContext scratch = MemoryContextSwitchTo(request->keep);
 	FeedMembers *members = palloc0(sizeof(FeedMembers));
 
-	read_names(&members->names,
-	           "SELECT member COLLATE \"C\" FROM cfare.feed_members WHERE feed = $1 ORDER BY 1",
-	           request->name);
+	if (needs_later_table("feed_members", request->name))
+		read_names(&members->names,
+		           "SELECT member COLLATE \"C\" FROM cfare.feed_members WHERE feed = $1 ORDER BY 1",
+		           request->name);
 	if (names_count(&members->names) == 0)
 		return members;
 	read_names(&members->categories,
