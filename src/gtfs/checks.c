@@ -4,7 +4,9 @@
  */
 #include "postgres.h"
 
+#include "mb/pg_wchar.h"
 #include "miscadmin.h"
+#include "utils/builtins.h"
 #include "utils/formatting.h"
 
 #include "gtfs/loader.h"
@@ -68,6 +70,19 @@ note_stop(Loader *loader)
 	MemoryContextSwitchTo(row_memory);
 }
 
+/* Without a final period, capitals, or the full-width forms of East Asian keyboards. */
+static char *
+plain_spelling(const char *id)
+{
+	if (GetDatabaseEncoding() == PG_UTF8)
+		id = TextDatumGetCString(DirectFunctionCall2(
+		    unicode_normalize_func, CStringGetTextDatum(id), CStringGetTextDatum("NFKC")));
+
+	Size length = strlen(id);
+
+	return asc_tolower(id, length - (length > 0 && id[length - 1] == '.'));
+}
+
 /* Ids are compared exactly, so a slip of the keyboard makes a zone of its own. */
 static void
 compare_zones(Loader *loader)
@@ -80,8 +95,7 @@ compare_zones(Loader *loader)
 	for (int32 i = 0; i < names_count(zones); i++)
 	{
 		const char *zone = name_of(zones, i);
-		Size length = strlen(zone);
-		int32 number = names_add(&plain, asc_tolower(zone, length - (zone[length - 1] == '.')));
+		int32 number = names_add(&plain, plain_spelling(zone));
 
 		CHECK_FOR_INTERRUPTS();
 		if (firsts[number] == NONE)
@@ -108,6 +122,15 @@ finish_stops(Loader *loader)
 			report_warning(loader->report, NULL, "parent_station \"%s\" is not a station",
 			               excerpt(parent));
 	}
+}
+
+static void
+note_route(Loader *loader)
+{
+	if (!has_value(loader, "route_type"))
+		report_warning(loader->report, NULL,
+		               "route \"%s\" has no route_type, so no search with modes takes it",
+		               value_of(loader, "route_id")->text);
 }
 
 static void
@@ -293,6 +316,7 @@ checks_for(const char *table)
 	static const FileChecks all[] = {
 	    {"agency", .note = note_agency},
 	    {"stops", start_stops, NULL, note_stop, finish_stops},
+	    {"routes", .note = note_route},
 	    {"calendar", .note = note_calendar},
 	    {"calendar_dates", .note = note_calendar_date},
 	    {"trips", .admit = admit_trip},
