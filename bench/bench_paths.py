@@ -1,13 +1,11 @@
 """Sets of passenger routes on TimPassLib, against Algorithm 1 of the tropical Dijkstra paper.
 
 The instances are in the folder timpass of CFARE_DATA; without it, only a made-up grid is measured.
-CFARE_LONG=1 adds Erding without a transfer limit.
 Times are those of the processor, for the backend as for the baseline.
 """
 from __future__ import annotations
 
 import io
-import os
 import pathlib
 import random
 import statistics
@@ -16,8 +14,6 @@ import tempfile
 import zipfile
 from dataclasses import dataclass
 from typing import Iterator
-
-import psycopg2
 
 from report import print_table
 from support.database import Database
@@ -144,16 +140,9 @@ def without_limit(network: str, count: int) -> Rows:
     with Database() as db:
         origins = sample_origins(db, network, count)
     for origin in origins:
-        for kind in KINDS:
-            with Database() as db:
-                db.run("""SET cfare.search_memory = '4GB'; SET cfare.max_paths = 2000000000;
-                          SET statement_timeout = '2min'""")
-                outcome: object
-                try:
-                    outcome = search(db, network, origin, kind, None, False).routes
-                except psycopg2.OperationalError as error:
-                    outcome = error.diag.message_primary
-                yield origin, kind, outcome, backend_seconds(db), private_megabytes(db, peak=True)
+        with Database() as db:
+            trial = search(db, network, origin, "essential", None, listed=False)
+            yield origin, trial.routes, trial.seconds, private_megabytes(db, peak=True)
 
 
 def main() -> None:
@@ -180,10 +169,9 @@ def main() -> None:
          "peak MB", "seconds in the paper, on its machine"),
         (row for (network, limit), count in zip(PAPER, (12, 27)) if network in loaded
          for row in against_paper(network, limit, count)))
-    if os.environ.get("CFARE_LONG") and "Erding_NDP_S020" in loaded:
-        print_table("Erding without a transfer limit, counted within 4 GB and 2 minutes a source",
-                    ("source", "set", "routes", "seconds", "peak MB"),
-                    without_limit("Erding_NDP_S020", 6))
+    if "Erding_NDP_S020" in loaded:
+        print_table("Erding without a transfer limit, the essential set counted",
+                    ("source", "routes", "seconds", "peak MB"), without_limit("Erding_NDP_S020", 6))
 
 
 if __name__ == "__main__":

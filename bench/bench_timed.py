@@ -24,6 +24,7 @@ from timing import Timing, Variant, journeys_call, literal, time_variants
 PAIRS = int(os.environ.get("PAIRS", "500"))
 ORIGINS = int(os.environ.get("ORIGINS", "20"))
 PARTS = os.environ.get("PARTS", "tariffs,feeds,scale,vectors").split(",")
+GALLERY_SHARE = 4  # its tariffs are slow, and get only one in so many of those
 HOURS = (-2.5, 0, 4, 9, 14)  # from 08:00
 GTFS_TARIFFS = ("v1-90", "v1-60", "v2-flat-90", "v2-peak-90", "v2-peak-60", "v2-two-modes-90")
 
@@ -75,13 +76,15 @@ def queries(network: Network) -> dict[str, Variant]:
 
 def measure_tariff(name: str, network: Network) -> list[object]:
     """In a new connection, whose growth is at least the memory of its largest search."""
+    share = GALLERY_SHARE if name.startswith("gallery") else 1
+    origins, pairs = (max(count // share, len(HOURS)) for count in (ORIGINS, PAIRS))
     with Database() as db:
         before = private_megabytes(db)
-        row = over_the_day(db, network, rows, network.pairs(ORIGINS))
-        query = over_the_day(db, network, queries, network.pairs(PAIRS))
+        row = over_the_day(db, network, rows, network.pairs(origins))
+        query = over_the_day(db, network, queries, network.pairs(pairs))
         memory = private_megabytes(db, peak=True) - before
     single = query["single"]
-    return [name, row["row"].mean, row["row"].mean / row["plain"].mean,
+    return [name, f"{origins}, {pairs}", row["row"].mean, row["row"].mean / row["plain"].mean,
             row["arriving"].mean / row["row"].mean, single.mean, single.mean / query["plain"].mean,
             max(single.milliseconds) / row["row"].mean, query["window"].mean / single.mean,
             query["arriving"].mean / single.mean, memory]
@@ -138,10 +141,10 @@ def vectors(db: Database) -> Iterator[list[object]]:
 
 def main(db: Database) -> None:
     if "tariffs" in PARTS:
-        print_table(f"Tickets that expire: {ORIGINS} rows and {PAIRS} pairs",
-                    ("tariff", "row, ms", "/ plain row", "arriving / row", "query, ms",
-                     "/ plain query", "slowest / row", "window / query", "arriving / query",
-                     "peak MB"), tariffs(db))
+        print_table("Tickets that expire",
+                    ("tariff", "rows, pairs", "row, ms", "/ plain row", "arriving / row",
+                     "query, ms", "/ plain query", "slowest / row", "window / query",
+                     "arriving / query", "peak MB"), tariffs(db))
     if "feeds" in PARTS and HAVE_DATA:
         print_table(f"Feeds whose own tickets expire: {PAIRS} pairs",
                     ("feed", "plain, ms", "priced, ms", "ratio", "slowest, ms"), feeds(db))
