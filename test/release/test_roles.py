@@ -101,7 +101,8 @@ def test_within_a_loop(db, reader, expression, table, switch):
 
 
 LATER_ROWS = {
-    "feed_options": ("fares_v1", "('{}', true)"), "hop_zones": ("model", "('{}', 'a', 'b', '{{}}')"),
+    "feed_options": ("fares_v1", "('{}', true)"),
+    "hop_zones": ("model", "('{}', 'a', 'b', '{{}}')"),
     "model_parts": ("model", "('{}', 1, 'gtfs_v1')")}
 
 
