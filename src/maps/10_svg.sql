@@ -28,7 +28,8 @@ BEGIN ATOMIC
     SELECT ST_XMin(extent), ST_YMax(extent), scale * squeeze, scale, margin,
            ceil(across * squeeze * scale + 2 * margin)::int, ceil(down * scale + 2 * margin)::int
     FROM (SELECT ST_XMax(extent) - ST_XMin(extent), ST_YMax(extent) - ST_YMin(extent),
-                 cosd((ST_YMin(extent) + ST_YMax(extent)) / 2)) AS box (across, down, squeeze),
+                 greatest(cosd((ST_YMin(extent) + ST_YMax(extent)) / 2), 1e-6))
+             AS box (across, down, squeeze),
          LATERAL (SELECT (size - 2 * margin) / greatest(across * squeeze, down, 1e-4))
              AS fitted (scale);
 END;

@@ -13,6 +13,14 @@ LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 RETURN round(extract(epoch FROM value) / 60, 2);
 COMMENT ON FUNCTION cfare._map_value(interval) IS 'Private. A duration to draw, in minutes.';
 
+CREATE FUNCTION cfare._map_value(value text) RETURNS numeric
+LANGUAGE plpgsql IMMUTABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    RAISE datatype_mismatch USING MESSAGE = 'value of points must be a number or an interval, not text';
+END
+$$;
+COMMENT ON FUNCTION cfare._map_value(text) IS 'Private. Refuses a value that is text.';
+
 CREATE FUNCTION cfare._round_breaks(low numeric, high numeric) RETURNS numeric[]
 LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
 BEGIN ATOMIC
@@ -272,9 +280,11 @@ BEGIN
         RETURN NULL;
     END IF;
     EXECUTE pg_catalog.format(
-        $query$ SELECT ARRAY(SELECT (cfare._lon_lat(points.geom::pg_catalog.text),
-                                     cfare._map_value(points.value))::cfare._valued_point
-                             FROM %s AS points) $query$, cfare._subquery(points))
+        $query$ SELECT ARRAY(
+                    SELECT (cfare._lon_lat(cfare._geometry_in_row(
+                                points.geom::pg_catalog.text, pg_catalog.row_number() OVER (), 'points')),
+                            cfare._map_value(points.value))::cfare._valued_point
+                    FROM %s AS points) $query$, cfare._subquery(points))
     INTO valued;
     PERFORM cfare._check_value_map(feed, valued, breaks);
     RETURN cfare._draw_value_map(feed, valued, title, subtitle, breaks, water);

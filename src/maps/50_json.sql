@@ -41,7 +41,8 @@ BEGIN ATOMIC
         'route', CASE WHEN r.route_id IS NOT NULL THEN jsonb_build_object(
             'route_id', r.route_id, 'name', coalesce(r.route_short_name, r.route_long_name),
             'long_name', r.route_long_name, 'type', r.route_type, 'color', '#' || r.route_color) END)
-    FROM unnest(legs) WITH ORDINALITY l
+    FROM cfare.complete_legs(feed, legs) AS completed
+    CROSS JOIN unnest(coalesce(completed.legs, _legs_json.legs)) WITH ORDINALITY l
     LEFT JOIN cfare.trips t ON t.feed = $1 AND t.trip_id = l.trip_id
     LEFT JOIN cfare.routes r ON r.feed = $1 AND r.route_id = t.route_id;
 END;
@@ -58,16 +59,14 @@ BEGIN ATOMIC
     SELECT jsonb_build_object(
         'departure', travel.legs -> 0 -> 'departure', 'arrival', travel.legs -> -1 -> 'arrival',
         'trips', travel.trips, 'legs', travel.legs, 'tickets', fare.tickets, 'price', total.price,
-        'currency', CASE WHEN total.price IS NOT NULL THEN fare.currency END)
+        'currency', total.currency)
     FROM (SELECT coalesce(jsonb_agg(item ORDER BY leg), '[]') AS legs,
                  count(*) FILTER (WHERE item @> '{"mode": "ride", "seated": false}') AS trips
           FROM cfare._legs_json(feed, journey_json.legs)) AS travel,
-         (SELECT coalesce(jsonb_agg(to_jsonb(t) - 'ordinality' ORDER BY t.ordinality), '[]') AS tickets,
-                 min(t.currency) AS currency
+         (SELECT coalesce(jsonb_agg(to_jsonb(t) - 'ordinality' ORDER BY t.ordinality), '[]') AS tickets
           FROM cfare._held_tickets(feed, journey_json.legs, model, rider_category, fare_media, party)
               WITH ORDINALITY t) AS fare,
-         cfare.price(feed, journey_json.legs, model, rider_category, fare_media, party)
-             AS total (price)
+         cfare.try_price(feed, journey_json.legs, model, rider_category, fare_media, party) AS total
     WHERE feed IS NOT NULL AND journey_json.legs IS NOT NULL;
 END;
 COMMENT ON FUNCTION cfare.journey_json IS

@@ -35,15 +35,15 @@ open_points(const CallSite *site, const char *argument, const char *column, cons
 	Rows *shape = rows_open_user_query(psprintf("SELECT * FROM %s AS point LIMIT 0", query));
 	NamedColumn geom = required_column(shape, argument, "geom");
 
-	/* A geometry, a geography and WKT all pass as text, which needs no name of PostGIS. */
 	if (TypeCategory(geom.type) != TYPCATEGORY_USER &&
 	    TypeCategory(geom.type) != TYPCATEGORY_STRING)
 		refuse_column_type(&geom, "a geometry");
 	required_column(shape, argument, column);
 	rows_close(shape);
 	return rows_open_user_query(
-	    psprintf("SELECT cfare._lon_lat(geom::pg_catalog.text), %s::pg_catalog.%s FROM %s AS point",
-	             column, type, query));
+	    psprintf("SELECT cfare._lon_lat(cfare._geometry_in_row(geom::pg_catalog.text, "
+	             "pg_catalog.row_number() OVER (), '%s')), %s::pg_catalog.%s FROM %s AS point",
+	             argument, column, type, query));
 }
 
 static void

@@ -16,20 +16,16 @@ BEGIN ATOMIC
                     number, 'is not on the earth',
                     'A line without an SRID is read as longitude and latitude.') END
     FROM (SELECT (ST_Dump(CASE
-                     WHEN line IS NULL OR rtrim(GeometryType(line), 'M') NOT IN (
-                         'LINESTRING', 'MULTILINESTRING', 'CIRCULARSTRING', 'COMPOUNDCURVE',
-                         'MULTICURVE')
+                     WHEN line IS NULL OR GeometryType(line) NOT IN ('LINESTRING', 'MULTILINESTRING')
                      THEN cfare._refuse_street(
                          number, 'is not a line but ' || coalesce(GeometryType(line), 'NULL'),
                          'Leave such rows out. ST_Boundary gives the outline of an area.')
-                     WHEN ST_SRID(line) IN (0, 4326)
-                     THEN ST_SetSRID(ST_Force2D(ST_CurveToLine(line)), 4326)
-                     ELSE ST_Transform(ST_Force2D(ST_CurveToLine(line)), 4326) END)).geom)
+                     ELSE line END)).geom)
          AS parts (part)
     WHERE NOT ST_IsEmpty(part);
 END;
 COMMENT ON FUNCTION cfare._street_lines IS
-    'Private. The parts of a row of lines, flat and in degrees, or an error that names the row.';
+    'Private. The parts of a row of lines in degrees, or an error that names the row.';
 
 CREATE TYPE cfare._footpath_edit AS (from_stop_id text, to_stop_id text, duration interval);
 COMMENT ON TYPE cfare._footpath_edit IS
@@ -144,15 +140,15 @@ DECLARE
 BEGIN
     PERFORM cfare._check_street_import(feed, lines, replace);
     edits := cfare._take_footpath_edits(feed);
-    -- In one statement, the query may read the streets that it replaces. A geometry, a geography
-    -- and WKT all pass as text, which needs no name of PostGIS.
+    -- In one statement, the query may read the streets that it replaces.
     EXECUTE pg_catalog.format(
         $query$ WITH replaced AS (DELETE FROM cfare.streets WHERE feed OPERATOR(pg_catalog.=) $1)
                 INSERT INTO cfare.streets (feed, geom)
                 SELECT $1, part
                 FROM (SELECT lines.geom::pg_catalog.text, pg_catalog.row_number() OVER ()
                       FROM %s AS lines) AS numbered (shape, number),
-                     cfare._street_lines(shape, number) AS part $query$, cfare._subquery(lines))
+                     cfare._street_lines(cfare._geometry_in_row(shape, number, 'lines'), number)
+                         AS part $query$, cfare._subquery(lines))
     USING feed;
     PERFORM cfare._follow_streets(feed, edits);
     RETURN QUERY SELECT * FROM cfare._report_streets(feed);

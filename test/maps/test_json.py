@@ -38,6 +38,13 @@ def test_json_says_what_the_columns_say(sample, model, party):
              leg["route_id"] is None) for leg in legs]
 
 
+def test_a_recorded_leg_gets_its_times_and_no_ride_its_currency(sample):
+    ride, stay = (sample.value(f"SELECT cfare.journey_json('sample', {legs})") for legs in (
+        "ARRAY[cfare.make_leg('S1_out_0520', '2026-06-15', 'aldmoor', 'airport')]", "'{}'"))
+    assert ride["departure"] == "2026-06-15T05:20:00+02:00" < ride["arrival"]
+    assert (stay["price"], stay["currency"]) == (0, "EUR")
+
+
 def test_geojson_has_a_line_for_each_leg_from_door_to_door(sample):
     ends = "'SRID=4326;POINT(10.2 51.1)'", "'SRID=4326;POINT(10.63 51.1)'"
     (collection, legs), = sample.run(f"""

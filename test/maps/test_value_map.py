@@ -69,6 +69,11 @@ def test_bad_input(db):
     assert db.value("SELECT cfare.value_map(NULL, %s)", in_a_row("'{}'::int[]")) is None
     with pytest.raises(psycopg2.errors.InvalidParameterValue, match="row 2 of points"):
         draw(db, in_a_row("ARRAY[1]") + " UNION ALL SELECT 'LINESTRING(0 0,1 1)', 2")
+    with pytest.raises(psycopg2.errors.InvalidParameterValue, match="row 1 of points cannot be"):
+        draw(db, "SELECT 5 AS geom, 1 AS value")
+    with pytest.raises(psycopg2.errors.DatatypeMismatch, match="value of points"):
+        draw(db, in_a_row("ARRAY['one']"))
+    assert legend(draw(db, "SELECT 'POINT(0 90)' AS geom, 1 AS value"))
     with pytest.raises(psycopg2.errors.InvalidParameterValue, match="breaks"):
         draw(db, in_a_row("ARRAY[1]"), breaks="{1,NULL}")
 

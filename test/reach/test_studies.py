@@ -42,6 +42,7 @@ def with_row(values):
     ({"origins": with_row("'x', 'LINESTRING(0 0,1 1)', 1")}, "22023", "geom in row 3 of origins"),
     ({"destinations": with_row("'x', NULL, 1")}, "22023", "geom in row 3 of destinations"),
     ({"origins": with_row("'x', 'POINT(500000 0)', 1")}, "22023", "row 3 of origins is not one"),
+    ({"origins": with_row("'x', 'SRID=123;POINT(1 1)', 1")}, "22023", "row 3 of origins cannot be"),
     ({"origins": with_row("NULL, 'POINT(0 0)', 1")}, "22004", "id in row 3 of origins is NULL"),
     ({"destinations": with_row("'r10c11', 'POINT(0 0)', 1")}, "23505",
      'id "r10c11" in row 3 of destinations repeats that of row 2'),
