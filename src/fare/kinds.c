@@ -54,7 +54,7 @@ fare_open_request(const FareRequest *request)
 			continue;
 		if (request->options.party == 0 || kinds[i]->prices_parties)
 			return fare;
-		return fare_for_party(request->timetable, fare, request->options.party);
+		return fare_for_party(request, fare);
 	}
 	report_unknown_model(request->model);
 }
@@ -71,6 +71,7 @@ fare_request_for_part(const FareRequest *whole)
 	part.options.party = 0;
 	part.depth++;
 	part.except = NULL;
+	part.names = NULL;
 	return part;
 }
 

@@ -28,6 +28,9 @@ typedef struct FareRequest
 	FareOptions options;
 	int depth;                     /* how many models this one is a part of */
 	const struct FareKind *except; /* a kind that is not to be asked, or NULL */
+
+	/* For a part: gathers what its party may name, and the whole then checks that. Or NULL. */
+	struct TariffNames *names;
 } FareRequest;
 
 typedef struct FareKind
@@ -54,7 +57,7 @@ extern Fare *fare_open_request(const FareRequest *request);
  */
 extern FareRequest fare_request_for_part(const FareRequest *whole);
 
-/* The fare of a cfare.party in which everybody pays `single`. NULL stays NULL. */
-extern Fare *fare_for_party(const Timetable *timetable, Fare *single, Datum party);
+/* The fare of the request's party, if everybody pays `single`. NULL stays NULL. */
+extern Fare *fare_for_party(const FareRequest *request, Fare *single);
 
 #endif

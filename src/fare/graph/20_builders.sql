@@ -56,7 +56,7 @@ BEGIN
         DELETE FROM cfare.transitions r WHERE r.model = $1;
         DELETE FROM cfare.tickets r WHERE r.model = $1;
         DELETE FROM cfare.models r WHERE r.model = $1;
-    ELSIF EXISTS (SELECT FROM cfare.models r WHERE r.model = $1) THEN
+    ELSIF EXISTS (SELECT FROM cfare.models r WHERE r.model = $1) OR cfare._has_parts(model) THEN
         RAISE duplicate_object USING MESSAGE = format('model "%s" already exists', model),
             HINT = 'Pass replace => true, or call cfare.drop_model.';
     END IF;

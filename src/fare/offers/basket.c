@@ -10,54 +10,12 @@
 
 #include "fare/offers/basket.h"
 
-static void
-refuse_name(const Catalogue *catalogue, const char *kind, const char *name, const Names *known)
-{
-	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT),
-	        errmsg("%s \"%s\" does not exist in this tariff", kind, name),
-	        names_count(known) > 0
-	            ? errhint("Model \"%s\" has %s.", catalogue->model, list_names(known))
-	            : errhint("The tariff has none."));
-}
-
-static void
-check_fixed_offer(const Catalogue *catalogue, const char *kind, const char *name)
-{
-	Names known = {0};
-
-	for (int32 i = 0; i < catalogue->offers.count; i++)
-		if (catalogue->offers.items[i].price != MONEY_UNKNOWN)
-			names_add(&known, catalogue->offers.items[i].name);
-	if (names_find(&known, name) == NONE)
-		refuse_name(catalogue, kind, name, &known);
-}
-
-/* Raises an error for a card, pass or offer that the catalogue lacks. */
-static void
-check_names(const Catalogue *catalogue, const Party *party, OfferFilter filter)
-{
-	ListCell *cell;
-
-	for (int32 i = 0; i < party->count; i++)
-		if (party->travellers[i].card != NULL &&
-		    names_find(&catalogue->cards, party->travellers[i].card) == NONE)
-			refuse_name(catalogue, "card", party->travellers[i].card, &catalogue->cards);
-	foreach (cell, party->passes)
-	{
-		CHECK_FOR_INTERRUPTS();
-		check_fixed_offer(catalogue, "pass", lfirst(cell));
-	}
-	if (filter.name != NULL)
-		check_fixed_offer(catalogue, "fixed-price offer", filter.name);
-}
-
+/* A class that the catalogue lacks may be another part's, and costs nothing extra here. */
 static int32
 comfort_factor(const Catalogue *catalogue, const char *name)
 {
 	int32 number = names_find(&catalogue->comfort_classes, name);
 
-	if (number == NONE && strcmp(name, STANDARD_COMFORT) != 0)
-		refuse_name(catalogue, "comfort class", name, &catalogue->comfort_classes);
 	return number != NONE ? catalogue->comfort_factors.items[number] : FACTOR_UNIT;
 }
 
@@ -271,7 +229,6 @@ basket_create(const Catalogue *catalogue, const Party *party, int base_scale, Of
 	if (scale > MOST_PLACES)
 		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
 		        errmsg("offers and parties need prices with at most %d decimals", MOST_PLACES));
-	check_names(catalogue, party, filter);
 	*basket = (Basket){.catalogue = catalogue,
 	                   .party = party,
 	                   .scale = scale,

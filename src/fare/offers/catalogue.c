@@ -108,8 +108,8 @@ read_settings(Catalogue *catalogue)
 {
 	Rows *rows = rows_open("SELECT currency, start_ticket IS NOT NULL, r.model IS NOT NULL,"
 	                       " distance, base_model, round_to"
-	                       " FROM cfare.models m LEFT JOIN cfare.regular_fares r USING (model)"
-	                       " WHERE m.model = $1",
+	                       " FROM (SELECT $1) named (model) LEFT JOIN cfare.models USING (model)"
+	                       " LEFT JOIN cfare.regular_fares r USING (model)",
 	                       catalogue->model);
 
 	while (rows_next(rows))
@@ -255,7 +255,8 @@ build_catalogue(const CacheRequest *request)
 	catalogue->model = pstrdup(request->name);
 	catalogue->traits = request->parent;
 	read_scale(catalogue);
-	read_settings(catalogue);
+	if (!model_is(catalogue->model, MODEL_NONE))
+		read_settings(catalogue);
 	read_distance_fares(catalogue);
 	read_regions(catalogue);
 	read_surcharges(catalogue);
@@ -291,11 +292,11 @@ build_existence(const CacheRequest *request)
 {
 	bool *exists = MemoryContextAllocZero(request->keep, sizeof(bool));
 	ModelEntry entry = model_entry_read(request->name, request->restricted);
+	bool has_parts = model_has_parts(request->name, request->restricted);
 
-	*exists = entry.exists && entry.start_ticket == NULL &&
-	          !model_has_parts(request->name, request->restricted);
+	*exists = entry.exists && entry.start_ticket == NULL && !has_parts;
 	for (const char *const *table = catalogue_tables + 2;
-	     entry.exists && !*exists && *table != NULL; table++)
+	     (entry.exists || has_parts) && !*exists && *table != NULL; table++)
 		if (request->restricted || !was_never_filled(*table))
 			for (Rows *rows =
 			         rows_open(psprintf("SELECT FROM cfare.%s WHERE model = $1 LIMIT 1", *table),

@@ -8,6 +8,7 @@
 #include "fare/models.h"
 #include "fare/offers/check.h"
 #include "fare/offers/offer_fare.h"
+#include "fare/offers/party_names.h"
 #include "support/work_memory.h"
 
 /* Notes which offers each rule and each class of train can end, so that steps need no search. */
@@ -146,7 +147,19 @@ has_catalogue(const char *model)
 	return !model_is_gtfs(model) && !model_is(model, MODEL_NONE) && catalogue_exists(model);
 }
 
-/* An empty catalogue over the fare of each currency multiplies it, and checks the party. */
+/* A part leaves the check to the whole, since the party may name what only another part sells. */
+static void
+check_party(const FareRequest *request, const Catalogue *catalogue, const Party *party)
+{
+	TariffNames own = {.model = catalogue->model};
+
+	if (request->options.party == 0)
+		return;
+	add_tariff_names(request->names != NULL ? request->names : &own, catalogue);
+	if (request->names == NULL)
+		check_party_names(&own, party);
+}
+
 /* Without offers, a party pays so many times the price of one. */
 static bool
 party_as_time_ticket(Fare *self, TimeTicket *ticket)
@@ -162,15 +175,19 @@ party_as_time_ticket(Fare *self, TimeTicket *ticket)
 	return true;
 }
 
+/* An empty catalogue over the fare of each currency multiplies it. */
 Fare *
-fare_for_party(const Timetable *timetable, Fare *single, Datum value)
+fare_for_party(const FareRequest *request, Fare *single)
 {
-	const Party *party = party_read(value);
+	const Party *party = party_read(request->options.party);
 	Fare *first = NULL, **link = &first;
 
 	for (Fare *base = single; base != NULL; base = base->next_currency)
 	{
-		*link = wrap(catalogue_get(timetable, MODEL_NONE), party, base);
+		const Catalogue *empty = catalogue_get(request->timetable, MODEL_NONE);
+
+		check_party(request, empty, party);
+		*link = wrap(empty, party, base);
 		((OfferFare *) *link)->ops.as_time_ticket = party_as_time_ticket;
 		link = &(*link)->next_currency;
 	}
@@ -194,6 +211,7 @@ open_offers(const FareRequest *request, Fare **fare)
 		regular.model = catalogue->base_model;
 	if (catalogue->source == REGULAR_OWN_TICKETS || catalogue->source == REGULAR_BASE_MODEL)
 		base = fare_open_request(&regular);
+	check_party(request, catalogue, party);
 	*fare = wrap(catalogue, party, in_currency_of(catalogue, base));
 	return true;
 }
@@ -204,10 +222,23 @@ Fare *
 fare_open_fixed_prices(const Timetable *timetable, const char *model, Datum party,
                        const char *offer)
 {
+	/* Finding nothing would pass for a proof that none of the parts has a fixed price. */
+	if (!has_catalogue(model) && model != NULL && model_has_parts(model, true))
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+		        errmsg("model \"%s\" is made of parts, and a fixed price covers only one", model),
+		        errhint("Pass the part that has the offers as the model."));
+
 	const Catalogue *catalogue =
 	    catalogue_get(timetable, has_catalogue(model) ? model : MODEL_NONE);
-	OfferFare shared = shared_parts(
-	    basket_create(catalogue, party_read(party), 0, (OfferFilter){true, offer}), false);
+	const Party *travellers = party_read(party);
+	TariffNames names = {.model = catalogue->model};
+
+	add_tariff_names(&names, catalogue);
+	check_party_names(&names, travellers);
+	check_offer_name(&names, offer);
+
+	OfferFare shared =
+	    shared_parts(basket_create(catalogue, travellers, 0, (OfferFilter){true, offer}), false);
 
 	return &create_fare(&shared, NULL, NULL, false)->fare;
 }

@@ -6,6 +6,7 @@
 
 #include "fare/kinds.h"
 #include "fare/models.h"
+#include "fare/offers/party_names.h"
 #include "fare/parts/definition.h"
 #include "fare/parts/sum.h"
 
@@ -26,16 +27,20 @@ open_parts(const FareRequest *request, Fare **fare)
 
 	Fare **fares = raw_array(Fare *, model->parts.count);
 	FareRequest part = fare_request_for_part(request);
+	TariffNames names = {.model = model->name};
 	ErrorContextCallback context = {error_context_stack, name_the_whole, (void *) model->name};
 
 	error_context_stack = &context;
 	part.options.party = request->options.party;
+	part.names = request->names != NULL ? request->names : &names;
 	for (PartIndex i = 0; i < model->parts.count; i++)
 	{
 		part.model = model->parts.items[i];
 		fares[i] = fare_open_request(&part);
 	}
 	error_context_stack = context.previous;
+	if (request->options.party != 0 && request->names == NULL)
+		check_party_names(&names, party_read(request->options.party));
 	*fare = sum_open(parts_territories(model, request->timetable), fares, model->currency);
 	return true;
 }
