@@ -243,6 +243,22 @@ add_outcome(ResultRow *row, FunctionCallInfo fcinfo, const PolicyDesign *design)
 	row_add(row, BoolGetDatum(optimal));
 }
 
+/* The result does not record them, and under their defaults it would be another tariff. */
+static void
+recall_step_or_counting(FunctionCallInfo fcinfo, TariffKind kind)
+{
+	const char *step = numeric_normalize(PG_GETARG_NUMERIC(ARG_STEP));
+	const char *argument = NULL;
+
+	if (kind == TARIFF_DISTANCE && strcmp(step, "0.01") != 0)
+		argument = psprintf("step => %s", step);
+	else if (kind != TARIFF_DISTANCE && kind != TARIFF_FLAT &&
+	         strcmp(required_text(fcinfo, ARG_COUNTING, "counting"), "multiple") == 0)
+		argument = "counting => 'multiple'";
+	if (argument != NULL)
+		ereport(NOTICE, errmsg("pass %s also when you evaluate or save this tariff", argument));
+}
+
 PG_FUNCTION_INFO_V1(cfare_design_tariff);
 Datum
 cfare_design_tariff(PG_FUNCTION_ARGS)
@@ -257,6 +273,7 @@ cfare_design_tariff(PG_FUNCTION_ARGS)
 	    design_under(policy_with_min_revenue(call.policy, min_revenue), &call.family, false);
 	ResultRow row = {0};
 
+	recall_step_or_counting(fcinfo, call.family.kind);
 	add_tariff(&row, &call, &design);
 	add_outcome(&row, fcinfo, &design);
 	MemoryContextSwitchTo(caller);

@@ -282,3 +282,14 @@ def test_bart_keeps_its_revenue_with_round_prices(db, outside):
     design, = call(db, [row._replace(path=0) for row in rows], "distance", policy)
     assert design["optimal"]
     check_claims(design, rows, policy, None)
+
+
+@pytest.mark.parametrize("arguments, notice", [
+    ("'distance', step => 0.10", "step => 0.1"), ("'distance'", None), ("'flat', step => 1", None),
+    ("'zones', max_zones => 2, counting => 'multiple'", "counting => 'multiple'")])
+def test_a_notice_names_what_the_result_does_not_record(db, arguments, notice):
+    del db.connection.notices[:]
+    db.run(f"""SELECT cfare.design_tariff($$SELECT 1 AS passengers, 2 AS reference_price,
+                                            1 AS distance, ARRAY[1, 2] AS path$$, {arguments})""")
+    assert db.connection.notices == [
+        f"NOTICE:  pass {notice} also when you evaluate or save this tariff\n"] * bool(notice)
