@@ -4,7 +4,7 @@ SET cfare.progress_interval = 0;
 BEGIN;
 CREATE SCHEMA gtfs;
 CREATE TABLE gtfs.agency AS SELECT 'Europe/Berlin' AS agency_timezone;
-CREATE TABLE gtfs.routes AS SELECT 'r' AS route_id;
+CREATE TABLE gtfs.routes AS SELECT 'r' AS route_id, 3 AS route_type;
 CREATE TABLE gtfs.calendar_dates AS
 SELECT 'once' AS service_id, date '2025-01-31', 1 AS exception_type;
 CREATE TABLE gtfs.trips AS SELECT 'r' AS route_id, 'once' AS service_id, 'night' AS trip_id;

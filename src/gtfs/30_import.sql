@@ -65,11 +65,18 @@ RETURNS bigint
 LANGUAGE plpgsql VOLATILE COST 1000000 SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
     PERFORM cfare._require_feed(feed);
-    PERFORM cfare._lock_rows(feed, 'cfare.feeds', '{cfare.footpaths, cfare.transfers}');
+    PERFORM cfare._lock_rows(feed, 'cfare.feeds',
+                             '{cfare.footpaths, cfare.transfers, cfare.feed_members}');
     UPDATE cfare.feeds f
     SET walk_radius = coalesce(rebuild_footpaths.walk_radius, f.walk_radius),
         walk_speed = coalesce(rebuild_footpaths.walk_speed, f.walk_speed)
     WHERE f.feed = rebuild_footpaths.feed;
+    IF num_nonnulls(walk_radius, walk_speed) > 0 AND cfare._needs_later_table('feed_members', feed) THEN
+        UPDATE cfare.feed_members m
+        SET walk_radius = coalesce(rebuild_footpaths.walk_radius, m.walk_radius),
+            walk_speed = coalesce(rebuild_footpaths.walk_speed, m.walk_speed)
+        WHERE m.feed = rebuild_footpaths.feed;
+    END IF;
     DELETE FROM cfare.footpaths p WHERE p.feed = rebuild_footpaths.feed;
     RETURN cfare._make_footpaths(feed);
 END

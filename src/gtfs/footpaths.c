@@ -22,6 +22,7 @@
 #include "support/sphere.h"
 #include "gtfs/writer.h"
 #include "support/names.h"
+#include "sql/later_tables.h"
 #include "sql/rows.h"
 #include "streets/streets.h"
 #include "support/work_memory.h"
@@ -44,7 +45,8 @@ typedef struct WalkStop
 	int32 station; /* of a platform, else NONE */
 	int32 first_platform, next_platform;
 	int32 first_rule;
-	int32 member; /* of a merged feed */
+	int32 member; /* in Walking.member_paces, or NONE */
+	int32 side;   /* with `joins_members`: which of the feeds being merged it is from */
 	bool in_grid; /* served, and its position is known */
 
 	/* The best way so far from the stop at hand to this one. */
@@ -64,11 +66,18 @@ typedef struct GridEntry
 	int32 stop;
 } GridEntry;
 
+typedef struct Pace
+{
+	double radius, speed;
+} Pace;
+
 typedef struct Walking
 {
 	const char *feed;
 	const char *streets_feed; /* NULL for the feed itself */
-	double radius, speed, cell_size;
+	Pace pace;
+	VECTOR(Pace) member_paces; /* of a merged feed, for the walks within each member */
+	double widest_radius, cell_size;
 	bool joins_members; /* only the walks from one member to another are wanted */
 	Streets *streets;
 	Names ids;
@@ -184,7 +193,7 @@ build_grid(Walking *walking)
 	    rows_open("SELECT DISTINCT stop_id FROM cfare.stop_times WHERE feed = $1", walking->feed);
 
 	/* The margin is for rounding: a chord is never longer than its arc. */
-	walking->cell_size = Max(walking->radius + 1, SMALLEST_CELL);
+	walking->cell_size = Max(walking->widest_radius + 1, SMALLEST_CELL);
 	while (rows_next(rows))
 	{
 		int32 stop = names_find(&walking->ids, rows_text(rows, 0));
@@ -217,6 +226,16 @@ join_streets(Walking *walking)
 	}
 }
 
+static const Pace *
+pace_between(const Walking *walking, int32 from, int32 to)
+{
+	int32 member = walking->stops.items[from].member;
+
+	return member != NONE && member == walking->stops.items[to].member
+	           ? &walking->member_paces.items[member]
+	           : &walking->pace;
+}
+
 /* Infinite past the limit. */
 static double
 metres_within(const Walking *walking, int32 from, int32 to, double limit)
@@ -247,7 +266,8 @@ propose(Walking *walking, int32 from, int32 to, int32 rank, double seconds)
 	if (from == to)
 		return;
 	if (seconds < 0)
-		seconds = walking_seconds(metres_between(walking, from, to), walking->speed);
+		seconds = walking_seconds(metres_between(walking, from, to),
+		                          pace_between(walking, from, to)->speed);
 	if (!is_given)
 		seconds = pathway_seconds(&walking->pathways, from, to, seconds);
 	if (place->reached_from != from)
@@ -271,16 +291,17 @@ propose_near_stops(Walking *walking, int32 from)
 		for (int32 i = FIRST_NOT(0, walking->grid.count, walking->grid.items[at].number < lowest);
 		     i < walking->grid.count && walking->grid.items[i].number <= lowest + 2; i++)
 		{
-			if (walking->joins_members &&
-			    walking->stops.items[walking->grid.items[i].stop].member == place->member)
+			int32 to = walking->grid.items[i].stop;
+			const Pace *pace = pace_between(walking, from, to);
+
+			if (pace->radius == 0 ||
+			    (walking->joins_members && walking->stops.items[to].side == place->side))
 				continue;
 
-			double metres =
-			    metres_within(walking, from, walking->grid.items[i].stop, walking->radius);
+			double metres = metres_within(walking, from, to, pace->radius);
 
-			if (metres <= walking->radius)
-				propose(walking, from, walking->grid.items[i].stop, 0,
-				        walking_seconds(metres, walking->speed));
+			if (metres <= pace->radius)
+				propose(walking, from, to, 0, walking_seconds(metres, pace->speed));
 		}
 	}
 }
@@ -370,22 +391,48 @@ list_footpaths(Walking *walking, Writer *writer)
 	return count;
 }
 
+/* The feed's own pace, and those of its members. */
 static void
-load_walking(Walking *walking)
+load_paces(Walking *walking)
 {
+	Names members = {0};
 	Rows *rows =
 	    rows_open("SELECT walk_radius, walk_speed FROM cfare.feeds WHERE feed = $1", walking->feed);
 
 	while (rows_next(rows))
-	{
-		walking->radius = rows_float(rows, 0, 0);
-		walking->speed = rows_float(rows, 1, 0);
-	}
-	check_walking(walking->radius, walking->speed);
+		walking->pace = (Pace){rows_float(rows, 0, 0), rows_float(rows, 1, 0)};
+	check_walking(walking->pace.radius, walking->pace.speed);
+	walking->widest_radius = walking->pace.radius;
+	if (needs_later_table("feed_members", walking->feed))
+		for (rows = rows_open("SELECT member, walk_radius, walk_speed FROM cfare.feed_members "
+		                      "WHERE feed = $1",
+		                      walking->feed);
+		     rows_next(rows);)
+		{
+			Pace pace = {rows_float(rows, 1, walking->pace.radius),
+			             rows_float(rows, 2, walking->pace.speed)};
+
+			names_add(&members, rows_text(rows, 0));
+			*vector_add(walking->member_paces) = pace;
+			walking->widest_radius = Max(walking->widest_radius, pace.radius);
+		}
+	for (int32 stop = 0; stop < walking->stops.count; stop++)
+		walking->stops.items[stop].member = member_of_id(&members, name_of(&walking->ids, stop));
+}
+
+static void
+load_walking(Walking *walking)
+{
 	load_walk_stops(walking);
+	load_paces(walking);
 	load_rules(walking);
-	walking->pathways = pathway_walks(walking->feed, &walking->ids, walking->speed);
-	if (walking->radius > 0)
+
+	double *speeds = raw_array(double, walking->stops.count);
+
+	for (int32 stop = 0; stop < walking->stops.count; stop++)
+		speeds[stop] = pace_between(walking, stop, stop)->speed;
+	walking->pathways = pathway_walks(walking->feed, &walking->ids, walking->pace.speed, speeds);
+	if (walking->widest_radius > 0)
 		build_grid(walking);
 	join_streets(walking);
 }
@@ -435,7 +482,7 @@ make_footpaths_between(const char *feed, const Names *members)
 	load_walking(&walking);
 	PopActiveSnapshot();
 	for (int32 stop = 0; stop < walking.stops.count; stop++)
-		walking.stops.items[stop].member = member_of_id(members, name_of(&walking.ids, stop));
+		walking.stops.items[stop].side = member_of_id(members, name_of(&walking.ids, stop));
 
 	int64 count = write_footpaths(&walking);
 

@@ -222,7 +222,7 @@ names_known_ids(Loader *loader)
 		const char *problem = psprintf("%s \"%s\" %s %s", column->name, id,
 		                               skipped ? "was skipped in" : "is not in", id_homes[kind]);
 
-		if (column->rule.dangling == KEEP_ROW)
+		if (column->rule.dangling == KEEP_ROW || (column->rule.dangling == FOLLOW_SKIP && !skipped))
 		{
 			report_warning(loader->report, column, "%s", problem);
 			continue;

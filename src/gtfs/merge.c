@@ -93,13 +93,11 @@ read_member_names(Merging *merging)
 	}
 }
 
-/* The lock keeps an import from replacing the member while it is copied. */
 static MergedMember
-lock_member(const char *name, bool *links_blocks)
+read_member(const char *name, bool *links_blocks)
 {
 	MergedMember member = {.name = name};
 
-	run_for_feed("SELECT FROM cfare.feeds WHERE feed = $1 FOR SHARE", name, 0, NULL, NULL);
 	push_fresh_snapshot();
 
 	Rows *rows = rows_open("SELECT (SELECT link_blocks FROM cfare.feeds WHERE feed = $1), "
@@ -119,7 +117,7 @@ lock_member(const char *name, bool *links_blocks)
 
 /* A feed links all its blocks or none. */
 static void
-lock_members(Merging *merging)
+read_members(Merging *merging)
 {
 	int32 count = names_count(&merging->names);
 	bool *links_blocks = new_array(bool, count);
@@ -127,7 +125,7 @@ lock_members(Merging *merging)
 	merging->members = raw_array(MergedMember, count);
 	for (int32 i = 0; i < count; i++)
 	{
-		merging->members[i] = lock_member(name_of(&merging->names, i), &links_blocks[i]);
+		merging->members[i] = read_member(name_of(&merging->names, i), &links_blocks[i]);
 		merging->claim.link_blocks |= links_blocks[i];
 	}
 	for (int32 i = 0; i < count; i++)
@@ -144,10 +142,11 @@ merged_table(Merging *merging, const char *name)
 	return &merging->tables.items[merging->tables.count - 1];
 }
 
+/* As in the result of an import, `label` is the name of the file if the table has one. */
 static void
-copy_table(Merging *merging, const char *name)
+copy_table(Merging *merging, const char *name, const char *label)
 {
-	MergedTable *table = merged_table(merging, name);
+	MergedTable *table = merged_table(merging, label);
 
 	for (int32 i = 0; i < names_count(&merging->names); i++)
 		table->rows += copy_member_rows(name, merging->claim.feed, &merging->members[i]);
@@ -165,13 +164,18 @@ run_for_members(const Merging *merging, const char *statement)
 static void
 list_members(const Merging *merging)
 {
-	run_for_members(merging,
-	                "INSERT INTO cfare.feed_members "
-	                "(feed, member, split_tickets, fare_media, draft_fare_columns) "
-	                "SELECT $1, concat_ws(':', name, o.member), o.split_tickets, "
-	                "CASE WHEN o.fare_media IS NOT NULL THEN ARRAY("
-	                "  SELECT name || ':' || medium FROM unnest(o.fare_media) medium) END, "
-	                "o.draft_fare_columns FROM unnest($2) name, cfare._member_options(name) o");
+	run_for_members(
+	    merging,
+	    "INSERT INTO cfare.feed_members "
+	    "(feed, member, split_tickets, fare_media, draft_fare_columns, walk_radius, walk_speed) "
+	    "SELECT $1, concat_ws(':', name, o.member), o.split_tickets, "
+	    "CASE WHEN o.fare_media IS NOT NULL THEN ARRAY("
+	    "  SELECT name || ':' || medium FROM unnest(o.fare_media) medium) END, "
+	    "o.draft_fare_columns, coalesce(m.walk_radius, f.walk_radius), "
+	    "coalesce(m.walk_speed, f.walk_speed) "
+	    "FROM unnest($2) name JOIN cfare.feeds f ON f.feed = name "
+	    "CROSS JOIN cfare._member_options(name) o "
+	    "LEFT JOIN cfare.feed_members m ON (m.feed, m.member) = (name, o.member)");
 }
 
 static void
@@ -182,7 +186,7 @@ copy_traits(Merging *merging)
 	for (int i = 0; i < lengthof(tables); i++)
 	{
 		run_for_members(merging, psprintf("DELETE FROM cfare.%s WHERE feed = $1", tables[i]));
-		copy_table(merging, tables[i]);
+		copy_table(merging, tables[i], tables[i]);
 	}
 }
 
@@ -207,7 +211,7 @@ join_members(Merging *merging)
 	const char *feed = merging->claim.feed;
 
 	if (!provide_streets(merging))
-		copy_table(merging, "footpaths");
+		copy_table(merging, "footpaths", "footpaths");
 	else
 		for (int32 i = 0; i < names_count(&merging->names); i++)
 			merged_table(merging, "footpaths")->rows +=
@@ -274,13 +278,12 @@ cfare_merge_feeds(PG_FUNCTION_ARGS)
 	error_context_stack = &context;
 	check_claim(&merging.claim);
 	read_member_names(&merging);
-	if (merging.claim.replace)
-		run_for_members(&merging, "SELECT cfare._lock_rows($1, 'cfare.feeds')");
-	lock_members(&merging);
+	run_for_members(&merging, "SELECT cfare._lock_for_merge($1, $2)");
+	read_members(&merging);
 	claim_feed(&merging.claim);
 	list_members(&merging);
 	for (int i = 0; i < gtfs_file_count; i++)
-		copy_table(&merging, gtfs_files[i].table);
+		copy_table(&merging, gtfs_files[i].table, psprintf("%s.txt", gtfs_files[i].table));
 	copy_traits(&merging);
 	join_members(&merging);
 	run_for_members(&merging, "SELECT cfare.compile_feed($1)");

@@ -78,7 +78,7 @@ load_places(PathwayGraph *graph)
 
 /* A pathway takes its traversal_time, or else its length on foot, or else the straight line. */
 static void
-load_pathways(PathwayGraph *graph, double walk_speed)
+load_pathways(PathwayGraph *graph, double walk_speed, const double *speeds)
 {
 	VECTOR(Pathway) pathways = {0};
 	IntVector starts = {0};
@@ -103,7 +103,7 @@ load_pathways(PathwayGraph *graph, double walk_speed)
 		if (!(metres >= 0))
 			metres = great_circle(a->lat, a->lon, b->lat, b->lon);
 		if (seconds < 0)
-			seconds = walking_seconds(metres, walk_speed);
+			seconds = walking_seconds(metres, speeds != NULL ? speeds[from] : walk_speed);
 		*vector_add(starts) = from;
 		*vector_add(pathways) = (Pathway){to, seconds};
 		if (rows_int(rows, 2, 0) != 1)
@@ -162,7 +162,7 @@ add_walks(const PathwayGraph *graph, int32 from, int64 *seconds, int32 *joined_t
 }
 
 PathwayWalks
-pathway_walks(const char *feed, const Names *stop_ids, double walk_speed)
+pathway_walks(const char *feed, const Names *stop_ids, double walk_speed, const double *speeds)
 {
 	PathwayGraph graph = {.feed = feed, .stop_ids = stop_ids};
 	PathwayWalks walks = {0};
@@ -170,7 +170,7 @@ pathway_walks(const char *feed, const Names *stop_ids, double walk_speed)
 
 	/* Searching has never needed the right to read this table. */
 	if (pg_class_aclcheck(own_relation("pathways"), GetUserId(), ACL_SELECT) == ACLCHECK_OK)
-		load_pathways(&graph, walk_speed);
+		load_pathways(&graph, walk_speed, speeds);
 	if (graph.pathways.count == 0)
 		return walks;
 

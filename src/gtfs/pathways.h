@@ -17,8 +17,12 @@ typedef struct PathwayWalk
 /* Ordered by `from` and `to`. */
 typedef VECTOR(PathwayWalk) PathwayWalks;
 
-/* One walk for each two platforms that pathways join. `stop_ids` has every stop of the feed. */
-extern PathwayWalks pathway_walks(const char *feed, const Names *stop_ids, double walk_speed);
+/*
+ * One walk for each two platforms that pathways join. `stop_ids` has every stop of the feed.
+ * `speeds`, by stop, take the place of `walk_speed` unless they are NULL.
+ */
+extern PathwayWalks pathway_walks(const char *feed, const Names *stop_ids, double walk_speed,
+                                  const double *speeds);
 
 /* The position of the first walk that is not before this pair of platforms. */
 static inline int32

@@ -18,6 +18,7 @@
 #define LATITUDE BETWEEN(-90, 90)
 #define LONGITUDE BETWEEN(-180, 180)
 #define FLAG BETWEEN(0, 1)
+#define FOLLOWS(kind) .names = (kind), .dangling = FOLLOW_SKIP
 #define SKIPS(kind) .names = (kind), .dangling = SKIP_ROW
 #define REQUIRES(kind) .names = (kind), .dangling = REFUSE_ROW
 
@@ -58,7 +59,7 @@ const FileSpec gtfs_files[] = {
 		{"stop_access", FLAG})},
 	{"routes", REQUIRED_FILE, {"route_id"}, RULES(
 		{"route_id", .defines = ROUTE_IDS},
-		{"agency_id", .names = AGENCY_IDS},
+		{"agency_id", FOLLOWS(AGENCY_IDS)},
 		{"route_type", AT_LEAST(0)},
 		{"network_id", .defines = NETWORK_IDS},
 		{"route_color", .format = COLOR_TEXT},
@@ -118,7 +119,7 @@ const FileSpec gtfs_files[] = {
 		{"currency_type", .format = CURRENCY_TEXT},
 		{"payment_method", FLAG},
 		{"transfers", NEEDED, AT_LEAST(0)},
-		{"agency_id", .names = AGENCY_IDS},
+		{"agency_id", FOLLOWS(AGENCY_IDS)},
 		{"transfer_duration", NEEDED, AT_LEAST(0)})},
 	{"fare_rules", OPTIONAL_FILE, {NULL}, RULES(
 		{"fare_id", SKIPS(FARE_IDS)},

@@ -33,6 +33,7 @@ typedef enum IdKind
 typedef enum Dangling
 {
 	KEEP_ROW,
+	FOLLOW_SKIP, /* it stays, unless the row that defined the id was skipped */
 	SKIP_ROW,
 	REFUSE_ROW /* a flaw: see report_flaw */
 } Dangling;

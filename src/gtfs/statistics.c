@@ -83,6 +83,8 @@ analyze_feed(const char *feed)
 	for (int i = 0; i < gtfs_file_count; i++)
 		analyze_table(gtfs_files[i].table, feed);
 	analyze_table("footpaths", feed);
+	if (own_relation_exists("streets"))
+		analyze_table("streets", feed);
 	AtEOXact_GUC(true, level);
 }
 

@@ -454,7 +454,8 @@ load_changes(Compiler *compiler)
 	Changes *changes = compiler->changes = palloc0(sizeof(Changes));
 	IntVector matching = {0};
 
-	changes->pathways = pathway_walks(compiler->feed, &timetable->stop_ids, timetable->walk_speed);
+	changes->pathways =
+	    pathway_walks(compiler->feed, &timetable->stop_ids, timetable->walk_speed, NULL);
 	load_footpaths(compiler);
 	load_transfers(compiler);
 	vector_sort(timetable->seat_rules, by_trips);

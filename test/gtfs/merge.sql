@@ -27,9 +27,9 @@ INSERT INTO feed_options (feed, fare_media) VALUES ('hill', '{cash}');
 
 SELECT results_eq(
     $$SELECT file, rows, warnings FROM merge_feeds('land', '{valley,hill}')
-      WHERE file IN ('stops', 'trips', 'footpaths')$$,
-    $$VALUES ('stops', 10::bigint, '{}'::text[]),
-             ('trips', 5, '{"member hill does not link blocks, so its block_id is left out"}'),
+      WHERE file IN ('stops.txt', 'trips.txt', 'footpaths')$$,
+    $$VALUES ('stops.txt', 10::bigint, '{}'::text[]),
+             ('trips.txt', 5, '{"member hill does not link blocks, so its block_id is left out"}'),
              ('footpaths', 4, '{}')$$);
 SELECT set_eq($$SELECT from_stop_id, to_stop_id, duration FROM footpaths WHERE feed = 'land'$$,
               $$VALUES ('valley:C', 'valley:D', interval '2 min'), ('valley:D', 'valley:C', '2 min'),
@@ -54,9 +54,11 @@ FROM trip, (VALUES ('child', NULL, 3.5), ('hill:child', NULL, 3.5), (NULL, 'card
 SELECT throws_ok($$SELECT price('land', legs, rider_category => 'valley:child') FROM trip$$, '42704',
                  'rider category "valley:child" does not exist in any member of feed "land"');
 SELECT is(price('land', legs, 'gtfs_v1'), NULL, 'hill has no Fares v1') FROM trip;
+SELECT is_empty($$SELECT FROM check_model(NULL, 'land')$$, 'under its options, hill sells no card');
+INSERT INTO feed_options (feed, fare_media) VALUES ('land', '{card,cash}');
 SELECT results_eq($$SELECT finding, subject FROM check_model(NULL, 'land')$$,
                   $$VALUES ('undercutting medium', 'hill:card')$$, 'each member is checked by itself');
-INSERT INTO feed_options (feed, fare_media) VALUES ('land', '{hill:card}');
+UPDATE feed_options SET fare_media = '{hill:card}' WHERE feed = 'land';
 SELECT is(price('land', legs), 5.5, 'the merged feed''s own options come first') FROM trip;
 
 SELECT isnt_empty($$SELECT merge_feeds('world', '{land}')$$);

@@ -289,3 +289,16 @@ def test_every_error_names_the_feed(db, arguments):
     with pytest.raises(psycopg2.Error) as caught:
         load(db, feed="northern", **arguments)
     assert 'import of feed "northern"' in caught.value.diag.context
+
+
+def test_a_skipped_agency_leaves_nothing_to_the_other(db):
+    """A feed with one agency takes any agency_id for that one's."""
+    files = extended("agency.txt", "b,Red Lines,https://red.example,Mars/Phobos\n")
+    load(db, files | {
+        "routes.txt": files["routes.txt"] + "red,b,2,3,\nstale,c,3,3,\n",
+        "trips.txt": files["trips.txt"] + "red,week,x,\n", "fare_rules.txt": "fare_id\n",
+        "fare_attributes.txt": "fare_id,price,currency_type,transfers,agency_id\n"
+                               "ours,3,EUR,0,a\ntheirs,1,EUR,0,b\n"})
+    assert places(db) == [("agency", 3, "skipped"), ("fare_attributes", 3, "skipped"),
+                          ("routes", 3, "skipped"), ("trips", 4, "skipped")]
+    assert db.value("SELECT price FROM cfare.journeys('f', 'S1', '007', '2025-01-06 07:00Z')") == 3

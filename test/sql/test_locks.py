@@ -76,6 +76,24 @@ def test_moving_a_stop_and_rebuilding_footpaths_during_a_replace(db):
         assert done.result() == load(db, FILES)
 
 
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_merge_during_the_refresh_of_its_feed(db, first):
+    """The editor replaces a member and the merged feed, in either order."""
+    load(db, FILES)
+    merge = "SELECT count(*) FROM cfare.merge_feeds('land', '{f}', replace => true)"
+    db.run(merge)
+    with Database(db.name) as editor, Database(db.name) as merger, \
+            concurrent.futures.ThreadPoolExecutor(1) as pool:
+        steps = [lambda: load(editor, FILES), lambda: editor.run(merge)]
+        editor.run("BEGIN")
+        steps[first]()
+        done = pool.submit(merger.run, merge)
+        wait_until(lambda: waits(db, merger), "the merge to wait")
+        steps[1 - first]()
+        editor.run("COMMIT")
+        assert done.result() == db.run(merge)
+
+
 @pytest.mark.parametrize("table", ["feeds", "stops"])
 def test_lock_timeout_ends_the_wait(db, table):
     load(db, FILES)

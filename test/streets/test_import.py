@@ -126,6 +126,29 @@ def test_a_member_without_streets_follows_those_of_the_merged_feed(town, owner):
           AND starts_with(from_stop_id, 'f:')""")) == {"Nn": 112, "Ss": 112, "X1X2": 4671, "ns": 99}
 
 
+def test_streets_for_a_merged_feed_keep_the_pace_of_each_member(town):
+    def walks():
+        return dict(town.run("""
+            SELECT replace(from_stop_id || to_stop_id, 'f:', ''), extract(epoch FROM duration)
+            FROM cfare.footpaths WHERE feed = 'land' AND from_stop_id < to_stop_id
+              AND starts_with(from_stop_id, 'f:')"""))
+
+    load(town, FILES, feed="other")
+    town.run("SELECT cfare.merge_feeds('land', '{f,other}', walk_radius => 0, walk_speed => 2)")
+    town.run("SELECT cfare.import_streets('land', %s)", BANKS)
+    assert walks() == BY_STREET
+    town.run("SELECT cfare.drop_streets('land'), cfare.rebuild_footpaths('land')")
+    assert walks() == STRAIGHT
+    town.run("SELECT cfare.rebuild_footpaths('land', walk_radius => 120, walk_speed => 4)")
+    assert walks() == {"Nn": 28, "Ss": 28, "X1X2": 56, "farfurther": 28}
+
+
+def test_the_planner_knows_the_streets(town):
+    give(town, f"SELECT geom FROM ({BANKS}) banks, generate_series(1, 50)")
+    plan = town.value("EXPLAIN (FORMAT JSON) SELECT FROM cfare.streets WHERE feed = 'f'")
+    assert plan[0]["Plan"]["Plan Rows"] == 50
+
+
 def test_edits_and_transfer_rules_win(town):
     load(town, {**TOWN, "transfers.txt": """from_stop_id,to_stop_id,transfer_type,min_transfer_time
 N,S,2,60\nN,s,0,\nX1,X2,3,\n"""}, walk_speed=1)
@@ -149,6 +172,8 @@ N,S,2,60\nN,s,0,\nX1,X2,3,\n"""}, walk_speed=1)
     ("SELECT 'LINESTRING(500000 0,500001 0)' AS geom", "22023", "row 1 of lines is not on the"),
     ("SELECT 'LINESTRING(1 0,1 NaN,1 0.1)' AS geom", "22023", "not on the earth"),
     ("SELECT 'LINESTRING(0 0,10 0)' AS geom", "54000", "straight for more than 100 km"),
+    ("SELECT 'junk' AS geom", "22023", "row 1 of lines cannot be read"),
+    (BANKS + " UNION ALL SELECT 'SRID=123;LINESTRING(1 0,1 1)'", "22023", "row 2 of lines cannot"),
     (BANKS + " WHERE false", "22023", "no line"),
     ("SELECT 'LINESTRING(1 1,1 1)' AS geom", "22023", "no line"),
     (f"SELECT ST_Segmentize(geom, 0.001) AS geom FROM ({BANKS}) b", "53400",

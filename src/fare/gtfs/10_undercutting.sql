@@ -1,5 +1,6 @@
 -- Feeds often list concessions as if anybody could buy them. These find the fares and media that
--- may be such: they cost less than another that gives no more.
+-- may be such: they cost less than another that gives no more. In a merged feed, only the fares of one
+-- member compete, and the `prefix` of their ids tells which.
 
 CREATE FUNCTION cfare.undercutting_fares(feed text)
 RETURNS TABLE (fare_id text, route_id text, origin_id text, destination_id text, price numeric,
@@ -8,8 +9,11 @@ LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 100000 ROWS 10 SET search_path = p
 SET enable_nestloop = off SET jit = off
 AS $$
 SELECT cfare._require_feed($1);
-WITH fares AS (
-    SELECT a.fare_id, a.price, a.currency_type, coalesce(a.transfers, 255) AS transfers,
+WITH members AS MATERIALIZED (
+    SELECT member || ':' AS prefix FROM cfare._member_options($1)
+), fares AS (
+    SELECT coalesce((SELECT min(prefix) FROM members WHERE starts_with(a.fare_id, prefix)), '') AS prefix,
+           a.fare_id, a.price, a.currency_type, coalesce(a.transfers, 255) AS transfers,
            CASE WHEN a.transfers = 0 THEN 0
                 ELSE coalesce(a.transfer_duration, 2147483647) END AS duration,
            CASE WHEN (SELECT count(*) FROM cfare.agency g WHERE g.feed = $1) > 1
@@ -32,6 +36,7 @@ WITH fares AS (
     FROM offers
 ), wanted AS MATERIALIZED (
     SELECT o.fare_id, o.price, o.currency_type, o.transfers, o.duration, o.agency_id, has_rules,
+           o.prefix,
            CASE WHEN s.by_route THEN o.route ELSE '' END AS route,
            CASE WHEN s.by_origin THEN o.origin ELSE '' END AS origin,
            CASE WHEN s.by_destination THEN o.destination ELSE '' END AS destination,
@@ -41,7 +46,8 @@ WITH fares AS (
 SELECT DISTINCT ON (c.fare_id COLLATE "C", c.route, c.origin, c.destination)
        c.fare_id, nullif(c.route, ''), nullif(c.origin, ''), nullif(c.destination, ''), c.price,
        d.fare_id, d.price
-FROM offers c JOIN wanted d USING (has_rules, route, origin, destination, contains, currency_type)
+FROM offers c
+JOIN wanted d USING (prefix, has_rules, route, origin, destination, contains, currency_type)
 WHERE c.price < d.price AND c.transfers >= d.transfers AND c.duration >= d.duration
   AND coalesce(c.agency_id = d.agency_id, true)
 ORDER BY c.fare_id COLLATE "C", c.route, c.origin, c.destination, d.price, d.fare_id COLLATE "C"
@@ -75,29 +81,21 @@ $$;
 COMMENT ON FUNCTION cfare.drop_undercutting_fares IS
     'Deletes and counts the rules that undercutting_fares lists, and the fares left without any.';
 
-CREATE FUNCTION cfare._listed_media(feed text) RETURNS text[]
-LANGUAGE plpgsql STABLE STRICT PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
-BEGIN
-    IF NOT cfare._needs_later_table('feed_options', feed) THEN
-        RETURN NULL;
-    END IF;
-    RETURN (SELECT o.fare_media FROM cfare.feed_options o WHERE o.feed = $1);
-END
-$$;
-COMMENT ON FUNCTION cfare._listed_media IS 'Private. The fare media of a feed''s options, or NULL.';
-
 CREATE FUNCTION cfare._leg_offers(feed text)
-RETURNS TABLE (leg text[], rule_priority int, currency text, leg_group_id text,
+RETURNS TABLE (prefix text, leg text[], rule_priority int, currency text, leg_group_id text,
                fare_product_id text, fare_media_id text, amount numeric)
 LANGUAGE sql STABLE STRICT PARALLEL SAFE COST 10000 SET search_path = pg_catalog, pg_temp
 SET enable_nestloop = off SET jit = off
 AS $$
-SELECT array_replace(ARRAY[l.from_timeframe_group_id, l.to_timeframe_group_id, l.network_id,
+SELECT m.prefix,
+       array_replace(ARRAY[l.from_timeframe_group_id, l.to_timeframe_group_id, l.network_id,
                            l.from_area_id, l.to_area_id], NULL, ''),
        l.rule_priority, p.currency, l.leg_group_id, p.fare_product_id, p.fare_media_id, p.amount
 FROM cfare.fare_leg_rules l JOIN cfare.fare_products p USING (feed, fare_product_id)
+JOIN (SELECT coalesce(member || ':', ''), fare_media FROM cfare._member_options($1))
+    AS m (prefix, fare_media) ON starts_with(p.fare_product_id, m.prefix)
 WHERE l.feed = $1 AND l.transfer_only IS DISTINCT FROM 1
-  AND coalesce(p.fare_media_id = ANY ((SELECT cfare._listed_media($1))::text[]), true)
+  AND coalesce(p.fare_media_id = ANY (m.fare_media), true)
   AND (p.rider_category_id IS NULL OR p.rider_category_id IN (
       SELECT c.rider_category_id FROM cfare.rider_categories c
       WHERE c.feed = $1 AND c.is_default_fare_category = 1))
@@ -121,13 +119,13 @@ WITH offers AS (
 ), wanted AS MATERIALIZED (
     SELECT ARRAY(SELECT CASE WHEN s.matches_any[i] THEN '' ELSE o.leg[i] END
                  FROM generate_series(1, 5) i) AS leg,
-           o.rule_priority, o.currency, o.fare_product_id, o.fare_media_id, o.amount,
-           min(o.amount) OVER (PARTITION BY o.leg, o.rule_priority, o.currency, o.fare_media_id)
-               AS least_by_medium
+           o.prefix, o.rule_priority, o.currency, o.fare_product_id, o.fare_media_id, o.amount,
+           min(o.amount) OVER (PARTITION BY o.prefix, o.leg, o.rule_priority, o.currency,
+                                            o.fare_media_id) AS least_by_medium
     FROM offers o, shapes s
 )
 SELECT u.kind, u.id, min(u.dearer COLLATE "C")
-FROM offers c JOIN wanted d USING (leg, currency), LATERAL (
+FROM offers c JOIN wanted d USING (prefix, leg, currency), LATERAL (
     SELECT 'medium', c.fare_media_id, d.fare_media_id
     WHERE c.amount < d.least_by_medium AND c.fare_media_id <> d.fare_media_id
     UNION ALL

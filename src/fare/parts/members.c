@@ -79,7 +79,10 @@ members_for(const Timetable *timetable, const char *model)
 	return members->land != NULL ? members : NULL;
 }
 
-/* Gives the choice to each member that knows it and has none yet. False if no member knows it. */
+/*
+ * Gives the choice to the member that it names, or else to each that knows it and has none yet.
+ * False if no member knows it.
+ */
 static bool
 offer_choice(const FeedMembers *members, const Names *known, const char *choice,
              const char **chosen)
@@ -95,7 +98,7 @@ offer_choice(const FeedMembers *members, const Names *known, const char *choice,
 		if (names_find(known, id) == NONE)
 			continue;
 		is_known = true;
-		if (chosen[member] == NULL)
+		if (chosen[member] == NULL || id == choice)
 			chosen[member] = id;
 	}
 	return is_known;
