@@ -49,9 +49,14 @@ model_entry_read(const char *model, bool restricted)
 void
 report_unknown_model(const char *model)
 {
-	Rows *rows = rows_open("SELECT concat(string_agg(model, ', ') || ', ') FROM "
-	                       "(SELECT model FROM cfare.models ORDER BY model LIMIT 10) known",
-	                       NULL);
+	const char *with_parts = needs_later_table(model_parts_table.name, model)
+	                             ? "UNION SELECT model FROM cfare.model_parts"
+	                             : "";
+	Rows *rows =
+	    rows_open(psprintf("SELECT concat(string_agg(model, ', ') || ', ') FROM "
+	                       "(SELECT model FROM cfare.models %s ORDER BY model LIMIT 10) known",
+	                       with_parts),
+	              NULL);
 
 	rows_next(rows);
 	ereport(ERROR, errcode(ERRCODE_UNDEFINED_OBJECT), errmsg("model \"%s\" does not exist", model),

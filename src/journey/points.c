@@ -10,6 +10,7 @@
 #include "miscadmin.h"
 
 #include "journey/points.h"
+#include "sql/geometries.h"
 #include "support/warn_once.h"
 
 #define LONGEST_WALK 100000
@@ -110,8 +111,7 @@ warn_if_far(const CallSite *site, const char *argument, const Point *points, int
 const Point *
 argument_point(const CallSite *site, const char *argument)
 {
-	const Point *point = DatumGetPointP(
-	    OidFunctionCall1(own_function("_lon_lat"), argument_datum(site->args, argument)));
+	const Point *point = lon_lat_of(argument_datum(site->args, argument), argument);
 
 	if (!(fabs(point->x) <= 180 && fabs(point->y) <= 90))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),

@@ -1,9 +1,8 @@
 CREATE FUNCTION cfare._require_map_arguments(feed text, model text, margin float8) RETURNS boolean
 LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    IF model IS NOT NULL AND NOT EXISTS (SELECT FROM cfare.models m WHERE m.model = $2) THEN
-        RAISE undefined_object USING MESSAGE = format('model "%s" does not exist', model);
-    ELSIF (margin BETWEEN 1 AND 1e6) IS NOT TRUE THEN
+    PERFORM cfare._require_model(model) WHERE model IS NOT NULL;
+    IF (margin BETWEEN 1 AND 1e6) IS NOT TRUE THEN
         RAISE invalid_parameter_value USING MESSAGE = 'margin must be from 1 to 1000000 metres';
     END IF;
     RETURN cfare._require_feed(feed);

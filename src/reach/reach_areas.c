@@ -13,6 +13,7 @@
 #include "utils/geo_decls.h"
 
 #include "journey/points.h"
+#include "sql/geometries.h"
 #include "sql/results.h"
 #include "sql/rows.h"
 #include "reach/reach.h"
@@ -78,8 +79,8 @@ cfare_reach_opportunities(PG_FUNCTION_ARGS)
 	Datum subquery =
 	    OidFunctionCall1(own_function("_subquery"), argument_datum(site->args, "opportunities"));
 	Rows *rows = rows_open_user_query(
-	    psprintf("SELECT cfare._lon_lat(geom), amount::pg_catalog.numeric FROM %s AS place",
-	             TextDatumGetCString(subquery)));
+	    psprintf("SELECT %s, amount::pg_catalog.numeric FROM %s AS place",
+	             lon_lat_column("opportunities"), TextDatumGetCString(subquery)));
 
 	while (rows_next(rows))
 	{

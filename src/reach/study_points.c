@@ -12,6 +12,7 @@
 
 #include "reach/study_points.h"
 #include "sql/columns.h"
+#include "sql/geometries.h"
 #include "support/memory_limit.h"
 
 /* Amounts are summed exactly, as integers. These leave room for any number of rows. */
@@ -40,10 +41,8 @@ open_points(const CallSite *site, const char *argument, const char *column, cons
 		refuse_column_type(&geom, "a geometry");
 	required_column(shape, argument, column);
 	rows_close(shape);
-	return rows_open_user_query(
-	    psprintf("SELECT cfare._lon_lat(cfare._geometry_in_row(geom::pg_catalog.text, "
-	             "pg_catalog.row_number() OVER (), '%s')), %s::pg_catalog.%s FROM %s AS point",
-	             argument, column, type, query));
+	return rows_open_user_query(psprintf("SELECT %s, %s::pg_catalog.%s FROM %s AS point",
+	                                     lon_lat_column(argument), column, type, query));
 }
 
 static void

@@ -1,8 +1,7 @@
 /*
  * geometries.c
- *		Reads the geometry in a row of a user's query.
- *
- * PostGIS reports every problem as an internal error, and cannot know the row.
+ *		Reads users' geometries. PostGIS reports every problem as an internal error, without a
+ *place.
  */
 #include "postgres.h"
 
@@ -11,6 +10,7 @@
 #include "utils/lsyscache.h"
 
 #include "sql/catalog.h"
+#include "sql/geometries.h"
 
 typedef struct GeometryReader
 {
@@ -33,12 +33,58 @@ reader_of(FmgrInfo *call)
 	return call->fn_extra = reader;
 }
 
+/* In a PG_CATCH block. `row` is 0 for an argument that is itself the geometry. */
+static void
+blame_geometry(MemoryContext caller, const char *argument, int64 row)
+{
+	MemoryContextSwitchTo(caller);
+
+	ErrorData *error = CopyErrorData();
+
+	if (error->sqlerrcode != ERRCODE_INTERNAL_ERROR)
+		PG_RE_THROW();
+	FlushErrorState();
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+	        row > 0 ? errmsg("geom in row %lld of %s cannot be read: %s", (long long) row, argument,
+	                         error->message)
+	                : errmsg("%s cannot be read: %s", argument, error->message));
+}
+
+const Point *
+lon_lat_of(Datum geometry, const char *argument)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	volatile Datum point = 0;
+
+	PG_TRY();
+	{
+		point = OidFunctionCall1(own_function("_lon_lat"), geometry);
+	}
+	PG_CATCH();
+	{
+		blame_geometry(caller, argument, 0);
+	}
+	PG_END_TRY();
+	return DatumGetPointP(point);
+}
+
+const char *
+lon_lat_column(const char *argument)
+{
+	return has_schema_of_release_1_0()
+	           ? "cfare._lon_lat(geom)"
+	           : psprintf("cfare._lon_lat(cfare._geometry_in_row(geom::pg_catalog.text, "
+	                      "pg_catalog.row_number() OVER (), '%s'))",
+	                      argument);
+}
+
 PG_FUNCTION_INFO_V1(cfare_geometry_in_row);
 Datum
 cfare_geometry_in_row(PG_FUNCTION_ARGS)
 {
 	GeometryReader *reader = reader_of(fcinfo->flinfo);
 	MemoryContext caller = CurrentMemoryContext;
+	const char *argument = text_to_cstring(PG_GETARG_TEXT_PP(2));
 	volatile Datum geometry = 0;
 
 	PG_TRY();
@@ -50,16 +96,7 @@ cfare_geometry_in_row(PG_FUNCTION_ARGS)
 	}
 	PG_CATCH();
 	{
-		MemoryContextSwitchTo(caller);
-
-		ErrorData *error = CopyErrorData();
-
-		if (error->sqlerrcode != ERRCODE_INTERNAL_ERROR)
-			PG_RE_THROW();
-		FlushErrorState();
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-		        errmsg("geom in row %lld of %s cannot be read: %s", (long long) PG_GETARG_INT64(1),
-		               text_to_cstring(PG_GETARG_TEXT_PP(2)), error->message));
+		blame_geometry(caller, argument, PG_GETARG_INT64(1));
 	}
 	PG_END_TRY();
 	PG_RETURN_DATUM(geometry);

@@ -1,6 +1,6 @@
 BEGIN;
 \ir ../support/valley.psql
-SELECT plan(29);
+SELECT plan(31);
 
 -- Reach
 SELECT results_eq(
@@ -109,5 +109,10 @@ SELECT is(xpath('count(//*[local-name() = "script"])',
           '{0}', 'names stay text');
 SELECT is(cfare.fare_map('valley', NULL, '2026-06-15 08:00'), NULL, 'no origin, no map');
 
+SELECT throws_like($$SELECT cfare.reach_opportunities('valley', 'A', '2026-06-15 08:00',
+                                                      'SELECT ''POINT(1'' AS geom, 1 AS amount')$$,
+                   'geom in row 1 of opportunities cannot be read: %');
+SELECT throws_ok($$SELECT cfare.reach('valley', 'SRID=123;POINT(1 1)'::geometry, '2026-06-15 08:00')$$,
+                 '22023', NULL, 'an unknown SRID is bad input');
 SELECT * FROM finish();
 ROLLBACK;

@@ -1,13 +1,17 @@
 CREATE FUNCTION cfare._require_model(model text) RETURNS boolean
 LANGUAGE plpgsql STABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$
 BEGIN
-    IF NOT EXISTS (SELECT FROM cfare.models m WHERE m.model = $1) THEN
-        RAISE undefined_object USING MESSAGE = format('model "%s" does not exist', model);
+    IF EXISTS (SELECT FROM cfare.models m WHERE m.model = $1) THEN
+        RETURN true;
+    ELSIF cfare._has_parts(model) THEN
+        RAISE wrong_object_type USING
+            MESSAGE = format('model "%s" is made of parts, and has no zones of its own', model),
+            HINT = 'Pass one of its parts.';
     END IF;
-    RETURN true;
+    RAISE undefined_object USING MESSAGE = format('model "%s" does not exist', model);
 END
 $$;
-COMMENT ON FUNCTION cfare._require_model IS 'Private. An error unless the model exists.';
+COMMENT ON FUNCTION cfare._require_model IS 'Private. An error unless cfare.models has the model.';
 
 CREATE FUNCTION cfare._require_zone_areas(zones text[], dimensions int[]) RETURNS boolean
 LANGUAGE plpgsql IMMUTABLE PARALLEL SAFE SET search_path = pg_catalog, pg_temp AS $$

@@ -28,6 +28,8 @@ SELECT throws_ok(
 
 SELECT throws_ok($$SELECT create_flat_model('buses', 9, 'EUR')$$, '42710',
                  'model "buses" already exists');
+SELECT throws_ok($$SELECT zone_map('sample_rail', 'buses')$$, '42809',
+                 'model "buses" is made of parts, and has no zones of its own');
 INSERT INTO discounts (model, discount, percent, max_age) VALUES ('buses', 'child', 50, 14);
 SELECT is(price('sample_rail', legs, 'buses', party => party(ages => '{40,9}')), 3.00,
           'a discount counts though the whole has no row in cfare.models')
