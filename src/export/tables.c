@@ -12,6 +12,7 @@
 #include "utils/rel.h"
 
 #include "export/export.h"
+#include "gtfs/draft_columns.h"
 #include "gtfs/values.h"
 #include "sql/catalog.h"
 #include "sql/rows.h"
@@ -22,7 +23,6 @@
 
 /* The values of a draft's own columns are not stored, so this one tells which rows had some. */
 #define DRAFT_COLUMN "draft_rule"
-#define DRAFT_VALUE "(to_jsonb(t) ->> 'is_draft' IS DISTINCT FROM 'false')::int"
 
 typedef struct ExportColumn
 {
@@ -128,13 +128,16 @@ mark_draft_rows(TableExport *table)
 	rows_next(rows);
 	if (!rows->nulls[0])
 	{
+		const char *mark = draft_mark_of(table->spec->table);
+		const char *value = mark != NULL ? psprintf("(%s IS NOT FALSE)::int", mark) : "1";
+
 		ereport(
 		    WARNING,
 		    errmsg("the export of feed \"%s\" lacks these columns of a Fares v2 draft: %s",
 		           table->feed, rows_text(rows, 0)),
 		    errdetail("Rows that had values in them have a 1 in the column " DRAFT_COLUMN "."),
 		    errhint("Before you publish it, choose model => 'gtfs_v1' or a model of your own."));
-		*vector_add(table->columns) = (ExportColumn){DRAFT_COLUMN, DRAFT_VALUE, INT4OID};
+		*vector_add(table->columns) = (ExportColumn){DRAFT_COLUMN, value, INT4OID};
 	}
 	rows_close(rows);
 }

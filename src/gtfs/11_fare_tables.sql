@@ -64,7 +64,7 @@ CREATE TABLE cfare.fare_products (
     fare_media_id text,
     amount numeric NOT NULL,
     currency text NOT NULL,
-    is_draft boolean
+    is_draft_product boolean
 );
 CREATE INDEX ON cfare.fare_products (feed);
 ALTER TABLE cfare.fare_products REPLICA IDENTITY FULL;
@@ -81,7 +81,7 @@ CREATE TABLE cfare.fare_leg_rules (
     fare_product_id text NOT NULL,
     rule_priority int,
     transfer_only int,
-    is_draft boolean
+    is_draft_leg boolean
 );
 CREATE INDEX ON cfare.fare_leg_rules (feed);
 ALTER TABLE cfare.fare_leg_rules REPLICA IDENTITY FULL;
@@ -91,7 +91,7 @@ COMMENT ON COLUMN cfare.fare_leg_rules.rule_priority IS
     'NULL if the file lacks the column; 0 where it has the column and no value.';
 COMMENT ON COLUMN cfare.fare_leg_rules.transfer_only IS
     '1 if the rule applies only to a leg that a transfer rule leads to.';
-COMMENT ON COLUMN cfare.fare_leg_rules.is_draft IS
+COMMENT ON COLUMN cfare.fare_leg_rules.is_draft_leg IS
     'Had the row a value in one of feeds.draft_fare_columns? NULL if that is not known.';
 
 CREATE TABLE cfare.fare_leg_join_rules (
@@ -100,7 +100,7 @@ CREATE TABLE cfare.fare_leg_join_rules (
     to_network_id text,
     from_stop_id text,
     to_stop_id text,
-    is_draft boolean
+    is_draft_join boolean
 );
 CREATE INDEX ON cfare.fare_leg_join_rules (feed);
 ALTER TABLE cfare.fare_leg_join_rules REPLICA IDENTITY FULL;
@@ -116,7 +116,7 @@ CREATE TABLE cfare.fare_transfer_rules (
     duration_limit_type int,
     fare_transfer_type int NOT NULL,
     fare_product_id text,
-    is_draft boolean
+    is_draft_transfer boolean
 );
 CREATE INDEX ON cfare.fare_transfer_rules (feed);
 ALTER TABLE cfare.fare_transfer_rules REPLICA IDENTITY FULL;

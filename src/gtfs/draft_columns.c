@@ -90,3 +90,20 @@ value_can_change_price(const char *column, const char *value)
 		return has_word(column, quantity_words);
 	return !is_prose(value) || has_word(column, selector_words);
 }
+
+const char *
+draft_mark_of(const char *table)
+{
+	static const struct
+	{
+		const char *table, *mark;
+	} marks[] = {{"fare_products", "is_draft_product"},
+	             {"fare_leg_rules", "is_draft_leg"},
+	             {"fare_leg_join_rules", "is_draft_join"},
+	             {"fare_transfer_rules", "is_draft_transfer"}};
+
+	for (int i = 0; i < lengthof(marks); i++)
+		if (strcmp(table, marks[i].table) == 0)
+			return marks[i].mark;
+	return NULL;
+}

@@ -12,8 +12,6 @@
 #include "gtfs/loader.h"
 #include "sql/catalog.h"
 
-#define MARK "is_draft"
-
 /* What stands for a missing value in a draft row, or NULL if nothing can. */
 static const char *
 stand_in_for(const char *table, const char *column)
@@ -26,11 +24,13 @@ stand_in_for(const char *table, const char *column)
 void
 add_draft_columns(Loader *loader)
 {
+	const char *mark = draft_mark_of(loader->spec->table);
+
 	if (loader->spec->role != DRAFT_TELLING_FILE || loader->extras.count == 0 ||
-	    !own_column_exists(loader->spec->table, MARK))
+	    !own_column_exists(loader->spec->table, mark))
 		return;
 	*vector_add(loader->columns) =
-	    (FileColumn){.name = MARK, .type = BOOLOID, .position = NOT_IN_FILE};
+	    (FileColumn){.name = mark, .type = BOOLOID, .position = NOT_IN_FILE};
 	for (int i = 0; i < loader->columns.count; i++)
 		if (loader->columns.items[i].position == NONE && loader->report->lenient &&
 		    stand_in_for(loader->spec->table, loader->columns.items[i].name) != NULL)
@@ -56,7 +56,7 @@ mark_if_draft(Loader *loader)
 			is_draft = extra->changes_price = true;
 	}
 
-	int mark = column_named(loader, MARK);
+	int mark = column_named(loader, draft_mark_of(table));
 
 	if (mark == NONE)
 		return;

@@ -39,7 +39,8 @@ def test_every_column_of_every_table_is_filled(db):
     by_type = {"text": "S1", "int4": "1", "float8": "1.5", "numeric": "1.5",
                "interval": "1:00:00", "date": "20250102"}
     by_name = {"timezone": "UTC", "color": "000000", "currency": "EUR"}
-    never = ["feed", "geom", "in_footpaths", "is_draft", "location_group_id", "location_id",
+    never = ["feed", "geom", "in_footpaths", "is_draft_product", "is_draft_leg", "is_draft_join",
+             "is_draft_transfer", "location_group_id", "location_id",
              "start_pickup_drop_off_window", "end_pickup_drop_off_window"]
     tables = db.run("""
         SELECT table_name::text, array_agg(column_name::text), array_agg(udt_name::text)
@@ -74,7 +75,7 @@ def test_draft_columns_are_those_with_values(db):
              "fare_leg_rules.txt": "fare_product_id,min_distance,amount\np,,\n,,2.00\n"}
     warnings = load(db, files)["fare_leg_rules.txt"][1]
     assert "draft" in warnings[0] and warnings[0].endswith(": amount")
-    assert db.run("SELECT fare_product_id, is_draft FROM cfare.fare_leg_rules ORDER BY 2") == [
+    assert db.run("SELECT fare_product_id, is_draft_leg FROM cfare.fare_leg_rules ORDER BY 2") == [
         ("p", False), ("", True)]
     assert db.value(draft) == ["fare_leg_rules.amount"]
     load(db, changed("fare_leg_rules.txt", ",,2.00\n", "", files))

@@ -73,6 +73,16 @@ def test_from_the_dump_in_a_fresh_install(stored):
     check(stored, db.name)
 
 
+def test_from_the_dump_into_its_own_version_and_updated(stored):
+    """The way for a dump with values of our tables' row types."""
+    db = new_database(stored, "stepwise", "template0")
+    db.run("CREATE EXTENSION cfare VERSION %s CASCADE", stored.version)
+    subprocess.run([*PSQL, stored.server.conninfo(db.name)], check=True,
+                   input=stored.dump.replace(b"CREATE SCHEMA cfare;", b""))
+    db.run("ALTER EXTENSION cfare UPDATE")
+    check(stored, db.name)
+
+
 def test_the_comparison_sees_a_changed_price(stored):
     db = new_database(stored, "edited", "cfare")
     db.run("UPDATE cfare.tickets SET price = price + 1 WHERE model = 'sample'")

@@ -150,6 +150,16 @@ def test_rights_extend_to_new_tables_and_are_dumped(old):
         for role, rights in [(reader, "SELECT"), (editor, "SELECT,INSERT,DELETE,UPDATE")]}
 
 
+@pytest.mark.parametrize("table, granted", [("feeds", True), ("tickets", False)])
+def test_rights_do_not_extend_past_row_security(old, table, granted):
+    with new_role(old, "editor") as editor:
+        old.run(f"ALTER TABLE cfare.{table} ENABLE ROW LEVEL SECURITY")
+        old.run("ALTER EXTENSION cfare UPDATE TO x_new")
+        assert old.value("SELECT has_table_privilege(%s, 'cfare.x_added', 'SELECT, INSERT')",
+                         editor) == granted
+        assert granted or "no row security yet" in old.connection.notices[-1]
+
+
 def test_a_frozen_version_builds_without_python(tmp_path):
     def make(*goals):
         return subprocess.run(["make", "-sC", tmp_path, *goals], capture_output=True, text=True)

@@ -45,6 +45,30 @@ def test_an_upgraded_release_equals_a_fresh_install(db, version):
         assert differences(old, db) == set()
 
 
+def test_users_columns_of_our_row_types_do_not_stop_the_upgrade(db):
+    with new_database() as old:
+        old.run("CREATE EXTENSION cfare VERSION '1.0' CASCADE; SELECT cfare.load_sample()")
+        tables = old.value("SELECT cfare._public_tables()").split(", ")
+        old.run(f"""CREATE TABLE audit ({', '.join(f'{name[6:]} {name}' for name in tables)});
+                    INSERT INTO audit (transitions) SELECT t FROM cfare.transitions t;
+                    ALTER EXTENSION cfare UPDATE""")
+        assert differences(old, db) == set()
+        assert old.run("SELECT (transitions).condition, false FROM audit ORDER BY 1") == old.run(
+            "SELECT condition, renew FROM cfare.transitions ORDER BY 1") != []
+
+
+def test_a_natural_join_of_released_tables_compares_no_new_column(db):
+    shared = """SELECT a.table_name, b.table_name, column_name
+                FROM information_schema.columns a
+                JOIN information_schema.columns b USING (table_schema, column_name)
+                WHERE table_schema = 'cfare' AND a.table_name < b.table_name"""
+    with new_database() as old:
+        old.run("CREATE EXTENSION cfare VERSION '1.0' CASCADE")
+        before = set(old.run(shared))
+    tables = {table for *pair, _ in before for table in pair if not table.startswith("_")}
+    assert {row for row in db.run(shared) if {*row[:2]} <= tables} <= before
+
+
 def test_the_comparison_tells_a_whole_upgrade_from_a_lacking_one(db, scripts):
     old_sql, new_sql = ("".join(f"{sql};\n" for sql in column) for column in zip(*CHANGES))
     for name, sql in [("made_up", (scripts / SCRIPT).read_text() + old_sql),

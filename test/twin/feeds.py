@@ -5,6 +5,9 @@ import dataclasses
 import io
 import zipfile
 
+DRAFT_MARKS = {"fare_products": "is_draft_product", "fare_leg_rules": "is_draft_leg",
+               "fare_leg_join_rules": "is_draft_join", "fare_transfer_rules": "is_draft_transfer"}
+
 
 @dataclasses.dataclass
 class Feed:
@@ -81,6 +84,8 @@ def load(db, feed):
     db.insert("cfare.feeds (feed, walk_radius, walk_speed, link_blocks, draft_fare_columns)",
               [(feed.name, *options, drafts or None)])
     for table, rows in feed.tables.items():
-        insert_rows(db, table, "feed", feed.name, rows)
+        insert_rows(db, table, "feed", feed.name, [
+            {DRAFT_MARKS[table] if column == "is_draft" else column: value
+             for column, value in row.items()} for row in rows])
     db.insert("cfare.footpaths (feed, from_stop_id, to_stop_id, duration)",
               ((feed.name, *pair, time_text(seconds)) for pair, seconds in feed.footpaths.items()))

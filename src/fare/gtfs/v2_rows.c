@@ -8,6 +8,7 @@
 
 #include "fare/gtfs/v2.h"
 #include "cache/cache.h"
+#include "gtfs/draft_columns.h"
 #include "sql/catalog.h"
 
 #define OF_THE_FEED "WHERE feed = $1"
@@ -55,7 +56,10 @@ draft_flag(const V2Tariff *tariff, const char *table)
 {
 	if (!has_draft_column(tariff, table, ""))
 		return "false";
-	return own_column_exists(table, "is_draft") ? "is_draft IS NOT FALSE" : "true";
+
+	const char *mark = draft_mark_of(table);
+
+	return own_column_exists(table, mark) ? psprintf("%s IS NOT FALSE", mark) : "true";
 }
 
 /*

@@ -8,6 +8,9 @@ DECLARE
     added regclass[] := ARRAY(SELECT unnest(public_relations)::oid EXCEPT SELECT unnest(earlier));
     initial pg_init_privs[] := ARRAY(SELECT p FROM pg_init_privs p
                                      WHERE classoid = 'pg_class'::regclass AND objoid = ANY (added));
+    -- Policies on feeds and models alone hide no rows of other tables.
+    has_policies boolean := EXISTS (SELECT FROM pg_class WHERE oid = ANY (old_tables) AND relrowsecurity
+                                    AND relname NOT IN ('feeds', 'models'));
     held record;
 BEGIN
     IF cardinality(added) = 0 THEN
@@ -21,7 +24,14 @@ BEGIN
           AND privilege_type IN ('SELECT', 'INSERT', 'UPDATE', 'DELETE')
         GROUP BY grantee, privilege_type ORDER BY 1, 2
     LOOP
-        IF held.everywhere THEN
+        IF has_policies THEN
+            IF held.privilege_type = 'SELECT' THEN
+                RAISE WARNING 'role % gets no rights on the new tables of cfare, since they have no '
+                              'row security yet', held.role
+                    USING HINT = format('Give policies to %s, and repeat cfare.grant_access.',
+                                        array_to_string(added, ', '));
+            END IF;
+        ELSIF held.everywhere THEN
             EXECUTE format('GRANT %s ON %s TO %s', held.privilege_type,
                            array_to_string(added, ', '), held.role);
         ELSIF held.privilege_type = 'SELECT' THEN
