@@ -10,7 +10,7 @@ CREATE TABLE cfare.feed_members (
     PRIMARY KEY (feed, member)
 );
 COMMENT ON TABLE cfare.feed_members IS
-    'The members of each merged feed, with the options of their fares and walks as they were at the merge.';
+    'The members of each merged feed, with their options for fares and walks at the merge.';
 COMMENT ON COLUMN cfare.feed_members.member IS
     'What its ids start with, before a colon. For a member of a member, both names.';
 CALL cfare._register_table('cfare.feed_members', 'fares');

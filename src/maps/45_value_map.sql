@@ -282,7 +282,8 @@ BEGIN
     EXECUTE pg_catalog.format(
         $query$ SELECT ARRAY(
                     SELECT (cfare._lon_lat(cfare._geometry_in_row(
-                                points.geom::pg_catalog.text, pg_catalog.row_number() OVER (), 'points')),
+                                points.geom::pg_catalog.text, pg_catalog.row_number() OVER (),
+                                'points')),
                             cfare._map_value(points.value))::cfare._valued_point
                     FROM %s AS points) $query$, cfare._subquery(points))
     INTO valued;

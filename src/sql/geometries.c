@@ -1,7 +1,8 @@
 /*
  * geometries.c
- *		Reads users' geometries. PostGIS reports every problem as an internal error, without a
- *place.
+ *		Reads users' geometries, with errors that name the argument and the row.
+ *
+ * PostGIS reports every problem as an internal error, and cannot know the place.
  */
 #include "postgres.h"
 

@@ -396,9 +396,7 @@ work_out_step(Machine *machine, const MachineKey *key)
 	return intern_ticket_state(machine, caps);
 }
 
-/*
- * Two neighbouring slots share their steps, so that two keys with one slot do not evict each other.
- */
+/* Neighbouring slots share their steps, so that two keys with one slot do not evict each other. */
 void
 machine_learn(Machine *machine, const MachineKey *key, StepMemo *memo)
 {

@@ -12,7 +12,8 @@ SELECT cfare._require_feed($1);
 WITH members AS MATERIALIZED (
     SELECT member || ':' AS prefix FROM cfare._member_options($1)
 ), fares AS (
-    SELECT coalesce((SELECT min(prefix) FROM members WHERE starts_with(a.fare_id, prefix)), '') AS prefix,
+    SELECT coalesce((SELECT min(prefix) FROM members WHERE starts_with(a.fare_id, prefix)), '')
+               AS prefix,
            a.fare_id, a.price, a.currency_type, coalesce(a.transfers, 255) AS transfers,
            CASE WHEN a.transfers = 0 THEN 0
                 ELSE coalesce(a.transfer_duration, 2147483647) END AS duration,
