@@ -180,13 +180,16 @@ Fare *
 fare_for_party(const FareRequest *request, Fare *single)
 {
 	const Party *party = party_read(request->options.party);
+
+	if (single == NULL)
+		return NULL;
+
+	const Catalogue *empty = catalogue_get(request->timetable, MODEL_NONE);
 	Fare *first = NULL, **link = &first;
 
+	check_party(request, empty, party);
 	for (Fare *base = single; base != NULL; base = base->next_currency)
 	{
-		const Catalogue *empty = catalogue_get(request->timetable, MODEL_NONE);
-
-		check_party(request, empty, party);
 		*link = wrap(empty, party, base);
 		((OfferFare *) *link)->ops.as_time_ticket = party_as_time_ticket;
 		link = &(*link)->next_currency;
@@ -222,14 +225,15 @@ Fare *
 fare_open_fixed_prices(const Timetable *timetable, const char *model, Datum party,
                        const char *offer)
 {
+	bool has_offers = has_catalogue(model);
+
 	/* Finding nothing would pass for a proof that none of the parts has a fixed price. */
-	if (!has_catalogue(model) && model != NULL && model_has_parts(model, true))
+	if (!has_offers && model != NULL && model_has_parts(model, true))
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 		        errmsg("model \"%s\" is made of parts, and a fixed price covers only one", model),
 		        errhint("Pass the part that has the offers as the model."));
 
-	const Catalogue *catalogue =
-	    catalogue_get(timetable, has_catalogue(model) ? model : MODEL_NONE);
+	const Catalogue *catalogue = catalogue_get(timetable, has_offers ? model : MODEL_NONE);
 	const Party *travellers = party_read(party);
 	TariffNames names = {.model = catalogue->model};
 

@@ -11,7 +11,6 @@
 #include "fare/model_rows.h"
 #include "fare/models.h"
 #include "fare/parts/definition.h"
-#include "sql/catalog.h"
 #include "sql/later_tables.h"
 
 #define MODELS_KEPT 64
@@ -91,7 +90,7 @@ get_within(const char *name, List *around)
 const PartsModel *
 parts_model_get(const char *model)
 {
-	return own_relation_exists("model_parts") ? get_within(model, NIL) : NULL;
+	return get_within(model, NIL);
 }
 
 const PartRow *

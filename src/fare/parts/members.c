@@ -9,7 +9,6 @@
 #include "fare/models.h"
 #include "fare/parts/sum.h"
 #include "gtfs/member_rows.h"
-#include "sql/catalog.h"
 #include "sql/later_tables.h"
 
 typedef struct FeedMembers
@@ -70,8 +69,7 @@ members_for(const Timetable *timetable, const char *model)
 {
 	/* Most feeds are told from a merged one without a query: no id of a route has a colon. */
 	if (!model_is_gtfs(model) || timetable == NULL || names_count(&timetable->route_ids) == 0 ||
-	    memchr(timetable->route_ids.text.items, ':', timetable->route_ids.text.count) == NULL ||
-	    !own_relation_exists("feed_members"))
+	    memchr(timetable->route_ids.text.items, ':', timetable->route_ids.text.count) == NULL)
 		return NULL;
 
 	const FeedMembers *members = cache_get(&members_cache_kind, timetable, timetable->feed, NULL);
